@@ -1,0 +1,34 @@
+"""Replenishment with fixed turnover times: solve, verify and certify schedules."""
+
+from rftt.describe import describe
+from rftt.files import read_instance, read_schedule, read_solution, write_solution
+from rftt.solving import solve
+from rftt_core import (
+    Horizon,
+    InputError,
+    Instance,
+    MethodError,
+    RfttError,
+    RfttWarning,
+    Schedule,
+    Solution,
+    Visits,
+)
+
+__all__ = [
+    "Horizon",
+    "InputError",
+    "Instance",
+    "MethodError",
+    "RfttError",
+    "RfttWarning",
+    "Schedule",
+    "Solution",
+    "Visits",
+    "describe",
+    "read_instance",
+    "read_schedule",
+    "read_solution",
+    "solve",
+    "write_solution",
+]

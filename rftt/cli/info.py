@@ -1,0 +1,36 @@
+"""`rftt info`."""
+
+from __future__ import annotations
+
+import click
+
+from rftt.cli import options
+from rftt.cli.terminal import print_facts, print_json
+from rftt.describe import describe
+from rftt_core import Instance, limits
+from rftt_core.numbers import exact, show
+from rftt_core.solution import TITLES
+
+
+@click.command()
+@options.instance_argument
+@options.json_option
+def info(instance: Instance, as_json: bool) -> None:
+    """Describe an instance: its shape and size, quick bounds, and the methods that fit."""
+    data = describe(instance)
+    if as_json:
+        print_json(data)
+        return
+    taus = list(data["turnovers"])
+    counts = ", ".join(f"{tau} (x{count})" for tau, count in data["turnovers"].items())
+    facts = [(key, str(data[key])) for key in ("name", "shape", "depot", "vertices", "edges", "clients")]
+    facts += [(key, str(data[key])) for key in ("metric", "cycles") if data[key]]
+    facts += [
+        ("turnovers", f"{taus[0]} to {taus[-1]}, {len(taus)} values" if len(taus) > 12 else counts or "none"),
+        ("farthest", show(exact(data["farthest"], "the distance", limits.CLAIM_DIGITS))),
+        ("age states", f"10^{data['log10_states']} before reductions"),
+    ]
+    for objective, title in TITLES.items():
+        bound = show(exact(data["lower_bound"][objective], "the bound", limits.CLAIM_DIGITS))
+        facts.append((title, f"at least {bound}; methods: auto, {', '.join(data['methods'][objective])}"))
+    print_facts(facts)

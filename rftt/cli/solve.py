@@ -1,0 +1,41 @@
+"""`rftt solve`."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import click
+
+import rftt
+from rftt.cli import options
+from rftt.cli.terminal import note, print_facts, print_json
+from rftt.files.storage import check_writable
+from rftt.methods import METHODS
+
+_METHOD_HELP = "\b\nMethods:\n  auto            picks by shape and size\n" + "\n".join(
+    f"  {method.name:<15} {'/'.join(method.objectives):<8} {method.guarantee}" for method in METHODS.values()
+)
+
+
+@click.command(epilog=_METHOD_HELP)
+@options.instance_argument
+@options.objective_option
+@click.option("--method", default="auto", show_default=True, help="One of the methods below.")
+@click.option("--period", type=int, metavar="L", help="Allow only schedules that repeat after L days.")
+@click.option("--max-period", type=int, metavar="L", help="Allow every period up to L days.")
+@options.time_limit_option
+@options.seed_option
+@options.workers_option
+@click.option("-o", "--output", metavar="FILE", help="Save the solution as JSON.")
+@options.json_option
+def solve(instance: rftt.Instance, output: str | None, as_json: bool, **settings: Any) -> None:
+    """Find a schedule, and a lower bound that holds for every period."""
+    if output:
+        check_writable(output)
+    solution = rftt.solve(instance, say=note, **settings)
+    if output:
+        rftt.write_solution(solution, output)
+    if as_json:
+        print_json(solution.to_dict())
+    else:
+        print_facts([*solution.facts(), ("proof", str(solution.proof))])

@@ -1,0 +1,47 @@
+"""Printing. Results go to standard output, everything else to standard error."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Iterable
+from typing import Any
+
+import click
+
+from rftt.files.json_text import format_json
+
+_COLOURS = {"optimal": "green", "feasible": "green", "checked": "green", "infeasible": "red", "failed": "red"}
+
+
+def harmless(text: str) -> str:
+    """Text in which no name can move the cursor or change the colours."""
+    return text if text.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
+def _encodable(text: str, stream: Any) -> str:
+    encoding = getattr(stream, "encoding", None) or "utf-8"
+    return text.encode(encoding, "backslashreplace").decode(encoding)
+
+
+def styled(text: str, colour: str | None = None, bold: bool = False) -> str:
+    plain = os.environ.get("NO_COLOR") or not sys.stdout.isatty() or not (colour or bold)
+    return text if plain else click.style(text, fg=colour, bold=bold)
+
+
+def line(text: str = "", colour: str | None = None, bold: bool = False) -> None:
+    click.echo(styled(_encodable(harmless(text), sys.stdout), colour, bold))
+
+
+def note(text: str) -> None:
+    click.echo(_encodable(harmless(text), sys.stderr), err=True)
+
+
+def print_facts(facts: Iterable[tuple[str, str]]) -> None:
+    for label, text in facts:
+        colour = _COLOURS.get(text.split(":")[0]) if label in ("status", "verdict", "proof") else None
+        line(f"{label:<13} {text}", colour)
+
+
+def print_json(data: dict[str, Any]) -> None:
+    click.echo(format_json(data), nl=False)

@@ -1,0 +1,95 @@
+"""Bytes in and out: size limits on reading, and files that are written whole or not at all."""
+
+from __future__ import annotations
+
+import codecs
+import os
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, TypeAlias
+
+from rftt_core import limits
+from rftt_core.errors import InputError
+
+PathLike: TypeAlias = str | os.PathLike[str]
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+@contextmanager
+def located(path: PathLike) -> Iterator[None]:
+    """Put the file's name in front of any complaint about its content."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def read_bytes(path: PathLike, most: int | None = None) -> bytes:
+    most = most or limits.FILE_BYTES
+    too_large = InputError(
+        f"the file is above the size limit of {most >> 20:,} MB. Split it, or drop what is not needed."
+    )
+    try:
+        with open(path, "rb") as file:
+            if os.fstat(file.fileno()).st_size > most:
+                raise too_large
+            chunks = []
+            while chunk := file.read(1 << 24):
+                chunks.append(chunk)
+                if len(chunks) << 24 > most + (1 << 24):
+                    raise too_large
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}. Check the path.") from None
+    return b"".join(chunks)
+
+
+def marked_encoding(data: bytes) -> str | None:
+    """The encoding that a byte-order mark shows, or that the zero bytes of unmarked UTF-16 do."""
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    start = data[:400]
+    for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
+        if 4 * start[offset::2].count(0) > len(start):
+            return encoding
+    return None
+
+
+def check_writable(path: PathLike) -> None:
+    """Complain now, not after the work is done."""
+    target = Path(path)
+    if target.is_dir() or not target.parent.is_dir():
+        why = "it is a folder" if target.is_dir() else f"there is no folder {target.parent}"
+        raise InputError(f"{path}: cannot be written, as {why}. Choose another path.")
+
+
+@contextmanager
+def writing(path: PathLike) -> Iterator[IO[bytes]]:
+    """A file that takes the place of `path` only once it is complete."""
+    check_writable(path)
+    device = Path(path).exists() and not Path(path).is_file()
+    target = Path(path) if device else Path(path).resolve()
+    draft = target if device else target.with_name(f".rftt-{secrets.token_hex(6)}.part")
+    try:
+        with open(draft, "wb") as file:
+            yield file
+        if not device:
+            os.replace(draft, target)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}. Choose another path.") from None
+    finally:
+        if not device:
+            draft.unlink(missing_ok=True)
+
+
+def write_text(path: PathLike, text: str) -> None:
+    with writing(path) as file:
+        file.write(text.encode(errors="backslashreplace"))

@@ -1,0 +1,1 @@
+"""Algorithms with a guarantee, lower bounds for every period, and local search."""

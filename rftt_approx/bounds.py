@@ -1,0 +1,124 @@
+"""Lower bounds that take near-linear time. Each holds for schedules of every period."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable
+from fractions import Fraction
+
+from rftt_core import limits
+from rftt_core.cactus import NEVER, Cactus
+from rftt_core.errors import MethodError
+from rftt_core.instance import Instance
+from rftt_core.numbers import sum_of_ratios
+from rftt_core.routing import Router, SubsetCosts
+from rftt_core.solution import Bound
+
+
+def require_cactus(instance: Instance, what: str) -> Cactus:
+    if instance.network.cactus is None:
+        raise MethodError(f"{what} needs a network in which no edge lies on two cycles")
+    return instance.network.cactus
+
+
+def added_costs(instance: Instance) -> dict[int, int]:
+    """For each turnover, what its clients add to the route through all more frequent ones, on a cactus."""
+    cactus = require_cactus(instance, "the frequency bound")
+    least = cactus.least_behind(instance.taus)
+    added: dict[int, int] = defaultdict(int)
+    for vertex in cactus.order:
+        if vertex not in cactus.arm_of:
+            added[least[vertex]] += 2 * cactus.cost[vertex]
+    for cycle in cactus.cycles:
+        unpaid = cycle.lap
+        for tau, cost in sorted((least[v], cactus.cost[v]) for arm in cycle.arms for v in arm):
+            added[tau] += min(2 * cost, unpaid)
+            unpaid = max(0, unpaid - 2 * cost)
+    added.pop(NEVER, None)
+    return added
+
+
+def frequency_bound(instance: Instance) -> Bound:
+    """The sum of added cost / turnover. It holds on cacti only; on trees it is the thesis's Gamma."""
+    return Bound(instance.value(sum_of_ratios(added_costs(instance))), {"kind": "frequency"})
+
+
+def ring_costs(instance: Instance) -> dict[int, int]:
+    """Twice the width of the rings around the depot, by the least turnover beyond each."""
+    distance = instance.network.from_depot
+    outward = sorted(instance.stops, key=distance.__getitem__)
+    rings: dict[int, int] = defaultdict(int)
+    least = NEVER
+    for vertex, inner in zip(reversed(outward), reversed([0, *outward][:-1]), strict=True):
+        least = min(least, instance.taus[vertex])
+        rings[least] += 2 * (distance[vertex] - distance[inner])
+    return rings
+
+
+def reach_bound(instance: Instance, objective: str) -> Bound:
+    """Each ring is crossed twice, as often as a client beyond it needs; on some day all of them are."""
+    rings = ring_costs(instance)
+    return Bound(
+        instance.value(sum_of_ratios(rings) if objective == "avg" else sum(rings.values())), {"kind": "reach"}
+    )
+
+
+def counting_bound(instance: Instance, period: int) -> Fraction:
+    """A scaled bound for one period alone, in which a client needs ceil(period / turnover) visits."""
+    costs = added_costs(instance) if instance.network.cactus else ring_costs(instance)
+    return Fraction(sum(cost * -(-period // tau) for tau, cost in costs.items()), period)
+
+
+def day_bound(instance: Instance, objective: str) -> Bound | None:
+    """The route through the daily clients and, for Min-Max, the client that adds most to it."""
+    daily = [vertex for vertex in instance.stops if instance.taus[vertex] == 1]
+    if instance.network.cactus is None and not 0 < len(daily) <= limits.EXACT_STOPS - (objective == "max"):
+        return None
+    extra = [_dearest_addition(instance, daily)] if objective == "max" and instance.stops else []
+    cost = Router(instance.network, daily + extra).route(daily + extra).cost
+    return Bound(
+        instance.value(cost), {"kind": "day"} | ({"client": instance.names[extra[0]]} if extra else {})
+    )
+
+
+def _dearest_addition(instance: Instance, daily: list[int]) -> int:
+    network, cactus = instance.network, instance.network.cactus
+    if cactus is None:
+        matrix = network.distances([0, *instance.stops])
+        rows = [0, *(row for row, vertex in enumerate(instance.stops, 1) if instance.taus[vertex] == 1)]
+        away = matrix[rows][:, 1:].min(axis=0).tolist()
+        remote = sorted(zip(away, instance.stops, strict=True))[-max(2, 256 >> len(daily)) :]
+        return max((SubsetCosts(network, [vertex], daily).costs[1], vertex) for _, vertex in remote)[1]
+    least = cactus.least_behind(instance.taus)
+    added, room = [0] * len(least), [0] * len(least)
+    unpaid = [
+        max(0, cycle.lap - 2 * sum(cactus.cost[v] for arm in cycle.arms for v in arm if least[v] == 1))
+        for cycle in cactus.cycles
+    ]
+    for vertex in cactus.order[1:]:
+        parent, step = cactus.parent[vertex], 2 * cactus.cost[vertex] * (least[vertex] > 1)
+        if place := cactus.arm_of.get(vertex):
+            before = room[parent] if cactus.arm_of.get(parent) == place else unpaid[place[0]]
+            step = min(step, before)
+            room[vertex] = before - step
+        added[vertex] = added[parent] + step
+    return max(instance.stops, key=added.__getitem__)
+
+
+def strongest(instance: Instance, objective: str, bounds: Iterable[Bound | None]) -> Bound:
+    """The best of the bounds. For Min-Max it is rounded up to a cost that a route can have."""
+    best = max(
+        (bound for bound in bounds if bound), key=lambda bound: bound.value, default=Bound(Fraction(), {})
+    )
+    grain = instance.value(instance.network.grain)
+    return best if objective == "avg" else best._replace(value=-(-best.value // grain) * grain)
+
+
+def quick_bound(instance: Instance, objective: str) -> Bound:
+    """The best of the bounds that cost next to nothing."""
+    if instance.network.cactus is None:
+        return strongest(
+            instance, objective, [reach_bound(instance, objective), day_bound(instance, objective)]
+        )
+    day = day_bound(instance, objective) if objective == "max" else None
+    return strongest(instance, objective, [frequency_bound(instance), day])

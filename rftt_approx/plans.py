@@ -1,0 +1,56 @@
+"""One period of days with their routes: the form in which solvers hold a schedule."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+from rftt_core.instance import Instance
+from rftt_core.routing import Router
+from rftt_core.schedule import Schedule
+
+
+@dataclass(frozen=True)
+class Plan:
+    days: list[list[int]]
+    """Each day's stops; in driving order where the network is no cactus."""
+    costs: list[int]
+
+    @classmethod
+    def driven(cls, instance: Instance, days: Sequence[list[int]]) -> Plan:
+        """Cost the days in the order given. Days with the same stops all take the best of their orders."""
+        network = instance.network
+        cost_of = network.cactus.route_cost if network.cactus else network.length
+        best: dict[frozenset[int], tuple[int, list[int]]] = {}
+        for order in dict.fromkeys(map(tuple, days)):
+            driven = cost_of(order), list(order)
+            best[frozenset(order)] = min(driven, best.get(frozenset(order), driven))
+        chosen = [best[frozenset(stops)] for stops in days]
+        return cls([order for _, order in chosen], [cost for cost, _ in chosen])
+
+    @classmethod
+    def routed(cls, instance: Instance, days: Iterable[list[int]]) -> Plan:
+        """Find an order for each day's stops."""
+        if instance.network.cactus:
+            return cls.driven(instance, list(days))
+        router = Router(instance.network, instance.stops, exact_stops=11)
+        return cls.driven(instance, [router.route(stops).stops for stops in days])
+
+    def value(self, objective: str) -> Fraction:
+        """The scaled cost."""
+        return Fraction(sum(self.costs), len(self.costs)) if objective == "avg" else Fraction(max(self.costs))
+
+    def schedule(self, instance: Instance) -> Schedule:
+        days = [tuple(instance.names[vertex] for vertex in stops) for stops in self.days]
+        return Schedule.from_days(
+            days, () if instance.network.cactus else [*filter(None, dict.fromkeys(days))]
+        )
+
+
+def divisor_plan(instance: Instance, period: int) -> Plan:
+    """A feasible plan for any period: each client takes the longest gap it can that divides the period."""
+    divisors = [gap for gap in range(1, period + 1) if period % gap == 0]
+    gaps = {tau: max(gap for gap in divisors if gap <= tau) for tau in set(instance.taus) - {0}}
+    days = [[v for v in instance.stops if day % gaps[instance.taus[v]] == 0] for day in range(period)]
+    return Plan.routed(instance, days)

@@ -1,0 +1,18 @@
+"""The problem itself: instances, schedules, network shapes, a day's route, solutions."""
+
+from rftt_core.errors import InputError, MethodError, RfttError, RfttWarning
+from rftt_core.instance import Instance
+from rftt_core.schedule import Schedule, Visits
+from rftt_core.solution import Horizon, Solution
+
+__all__ = [
+    "Horizon",
+    "InputError",
+    "Instance",
+    "MethodError",
+    "RfttError",
+    "RfttWarning",
+    "Schedule",
+    "Solution",
+    "Visits",
+]

@@ -1,0 +1,114 @@
+"""Integer arrays inside certificates: as lists, packed into the JSON, or in a file beside it.
+
+Reading treats all three as untrusted. The caller says how many entries the instance implies, and
+nothing larger is allocated; nothing is unpickled; only the solution's own folder is opened.
+"""
+
+from __future__ import annotations
+
+import base64
+import zipfile
+import zlib
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+
+from rftt_core.errors import InputError, quote
+from rftt_core.numbers import Array
+
+LISTED_ENTRIES = 2_000
+_TYPES = ("uint8", "uint16", "uint32", "int16", "int32", "int64")
+
+
+def map_arrays(value: Any, convert: Callable[[Array], Any]) -> Any:
+    """A copy of a certificate with short arrays as lists and the others converted."""
+    if isinstance(value, np.ndarray):
+        short = value.size <= LISTED_ENTRIES or value.dtype == object
+        return value.ravel().tolist() if short else convert(value.ravel())
+    if isinstance(value, dict):
+        return {key: map_arrays(item, convert) for key, item in value.items()}
+    if isinstance(value, list) and value and isinstance(value[0], dict | np.ndarray):
+        return [map_arrays(item, convert) for item in value]
+    return value
+
+
+def _little_endian(array: Array) -> memoryview:
+    return np.ascontiguousarray(array, array.dtype.newbyteorder("<")).view(np.uint8).data
+
+
+def pack(array: Array) -> dict[str, Any]:
+    return {
+        "type": array.dtype.name,
+        "packed": base64.b64encode(zlib.compress(_little_endian(array), 1)).decode(),
+    }
+
+
+def write_archive(file: IO[bytes], arrays: list[Array]) -> None:
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        for member, array in enumerate(arrays):
+            with archive.open(str(member), "w", force_zip64=True) as stream:
+                data = _little_endian(array)
+                for start in range(0, len(data), 1 << 24):
+                    stream.write(data[start : start + (1 << 24)])
+
+
+def read_array(source: object, entries: int, folder: Path | None) -> Array:
+    """A flat integer array of exactly `entries` entries."""
+    if isinstance(source, np.ndarray) and (source.dtype.name in _TYPES or source.dtype == object):
+        array = source.ravel()
+    elif isinstance(source, list) and set(map(type, source)) <= {int}:
+        narrow = max(map(abs, source), default=0) < 1 << 62
+        array = np.array(source, np.int64 if narrow else object)
+    elif isinstance(source, Mapping) and source.get("type") in _TYPES:
+        dtype = np.dtype(source["type"]).newbyteorder("<")
+        try:
+            data = _read_bytes(source, entries * dtype.itemsize, folder)
+        except (
+            OSError,
+            ValueError,
+            KeyError,
+            EOFError,
+            RuntimeError,
+            zipfile.BadZipFile,
+            zlib.error,
+        ) as error:
+            raise InputError(f"an array cannot be read: {error}") from None
+        array = np.frombuffer(data, dtype)
+    else:
+        raise InputError(f"{quote(source)} is not an array of integers")
+    if array.size != entries:
+        raise InputError(f"an array has {array.size:,} entries where the instance implies {entries:,}")
+    return array
+
+
+def _read_bytes(source: Mapping[str, Any], size: int, folder: Path | None) -> bytes | bytearray:
+    data: bytes | bytearray
+    if isinstance(source.get("packed"), str):
+        unpacker = zlib.decompressobj()
+        data = unpacker.decompress(base64.b64decode(source["packed"], validate=True), min(size, 1 << 62) + 1)
+        if len(data) <= size and not unpacker.eof:
+            raise ValueError("its packed data is cut short")
+    else:
+        name = source.get("file")
+        if not isinstance(name, str) or folder is None:
+            raise ValueError(
+                "it was not kept with this solution; save the solution with -o and verify that file"
+            )
+        path = (folder / name).resolve()
+        if path.parent != folder.resolve() or Path(name).name != name:
+            raise ValueError(f"{quote(name)} is outside the solution's folder")
+        if not path.is_file():
+            raise ValueError(f"{quote(name)} is missing; keep it beside the solution")
+        data = bytearray()
+        with zipfile.ZipFile(path) as archive:
+            member = archive.getinfo(str(source.get("member")))
+            if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+                raise ValueError("it is compressed by a method other than deflate")
+            with archive.open(member) as stream:
+                while len(data) <= size and (chunk := stream.read(min(1 << 24, size + 1 - len(data)))):
+                    data += chunk
+    if len(data) != size:
+        raise ValueError(f"it has {'more' if len(data) > size else 'fewer'} bytes than the {size:,} expected")
+    return data

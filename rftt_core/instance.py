@@ -1,0 +1,285 @@
+"""An instance: a network, a depot, and a turnover for each client (Definition 3.1)."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+from rftt_core import limits
+from rftt_core.cactus import Edge
+from rftt_core.clock import paused_collector
+from rftt_core.errors import InputError, check_keys, listing, quote, suggestion, warn
+from rftt_core.fields import name_of, named_items, sequence
+from rftt_core.metric import KINDS, Metric, Position, default_decimals
+from rftt_core.network import Network
+from rftt_core.numbers import Exact, as_json_number, exact, whole
+
+FORMAT = "rftt-instance/1"
+_KEYS = (
+    "format",
+    "name",
+    "note",
+    "depot",
+    "turnover",
+    "edges",
+    "positions",
+    "metric",
+    "decimals",
+    "geographic",
+)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Instance:
+    """Build one with `from_dict` or `from_networkx`.
+
+    Users see names and fractions. Methods see vertex numbers, with the depot at 0, and integer
+    costs that are the true costs times `scale`.
+    """
+
+    names: Sequence[str]
+    taus: Sequence[int]
+    """Each vertex's turnover; 0 for the depot and for junctions."""
+    network: Network
+    scale: int = 1
+    name: str = ""
+    note: str = ""
+    positions: Mapping[str, Position] = field(default_factory=dict)
+    geographic: bool = False
+    """Whether positions are longitude and latitude."""
+
+    def __repr__(self) -> str:
+        return (
+            f"<Instance {self.name!r}: {self.shape}, {len(self.names)} vertices, {len(self.stops)} clients>"
+        )
+
+    @property
+    def depot(self) -> str:
+        return self.names[0]
+
+    @property
+    def shape(self) -> str:
+        return self.network.shape
+
+    @cached_property
+    def stops(self) -> list[int]:
+        """The clients' vertex numbers."""
+        return [vertex for vertex, tau in enumerate(self.taus) if tau]
+
+    @cached_property
+    def turnover(self) -> dict[str, int]:
+        return {self.names[vertex]: self.taus[vertex] for vertex in self.stops}
+
+    @property
+    def clients(self) -> list[str]:
+        return list(self.turnover)
+
+    @cached_property
+    def index(self) -> dict[str, int]:
+        return {name: vertex for vertex, name in enumerate(self.names)}
+
+    def vertex(self, name: str, place: str) -> int:
+        """The number of a vertex that a route can stop at."""
+        vertex = self.index.get(name)
+        if vertex is None:
+            hint = suggestion(name, self.turnover) or " Use the names in the instance."
+            raise InputError(f"{place}: unknown client {quote(name)}.{hint}")
+        if not self.network.reaches(vertex):
+            raise InputError(
+                f"{place}: no way leads from the depot to {quote(name)}. Remove it or add an edge."
+            )
+        return vertex
+
+    def value(self, scaled: Exact) -> Fraction:
+        """A scaled cost in the user's unit."""
+        return Fraction(scaled) / self.scale
+
+    def with_taus(self, taus: Sequence[int]) -> Instance:
+        """The same network with other turnovers."""
+        return replace(self, taus=taus)
+
+    @classmethod
+    def from_dict(cls, data: object) -> Instance:
+        """Read the JSON form, described in docs/files.md."""
+        if not isinstance(data, Mapping):
+            raise InputError(f'an instance is an object with "depot" and "turnover", not {quote(data)}.')
+        if data.get("format", FORMAT) != FORMAT:
+            raise InputError(
+                f"format is {quote(data['format'])}, but an instance has {FORMAT!r}. Check the file."
+            )
+        check_keys(data, _KEYS, "instance")
+        for key, example in (("depot", '"0"'), ("turnover", '{"1": 2}')):
+            if key not in data:
+                raise InputError(f'the instance has no "{key}". Add one, such as "{key}": {example}.')
+        with paused_collector():
+            return _build(data)
+
+    @classmethod
+    def from_networkx(
+        cls,
+        graph: Any,
+        depot: object,
+        turnover: Mapping[Any, object] | str = "turnover",
+        weight: str = "weight",
+    ) -> Instance:
+        """Read a NetworkX graph. `turnover` is a mapping or a node attribute; `pos` gives positions."""
+        names: dict[str, object] = {}
+        for node in graph:
+            if names.setdefault(str(node), node) != node:
+                raise InputError(f"nodes {names[str(node)]!r} and {node!r} have the same text. Rename one.")
+        if str(depot) not in names:
+            raise InputError(
+                f"depot {quote(depot)} is not a node of the graph.{suggestion(str(depot), names)}"
+            )
+        if isinstance(turnover, str):
+            turnover = {node: tau for node, tau in graph.nodes(data=turnover) if tau is not None}
+        edges = []
+        for tail, head, cost in graph.edges(data=weight):
+            if cost is None:
+                raise InputError(
+                    f"edge {quote(tail)} to {quote(head)} has no {weight!r}. Set it, or name the "
+                    "attribute that holds the cost with weight=."
+                )
+            edges.append((str(tail), str(head), cost))
+        if graph.is_directed():
+            warn(
+                "the graph is directed but the model is not: every edge is driven both ways, at the cheaper cost."
+            )
+        return cls.from_dict(
+            {
+                "name": str(graph.name),
+                "depot": str(depot),
+                "turnover": {str(node): tau for node, tau in turnover.items()},
+                "edges": edges,
+                "positions": {str(node): list(at) for node, at in graph.nodes(data="pos") if at is not None},
+            }
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        data: dict[str, Any] = {"format": FORMAT, "name": self.name}
+        if self.note:
+            data["note"] = self.note
+        data |= {"depot": self.depot, "turnover": dict(self.turnover)}
+        if metric := self.network.metric:
+            data |= {"metric": metric.kind, "decimals": metric.decimals}
+        else:
+            data["edges"] = [
+                [self.names[u], self.names[v], cost if self.scale == 1 else as_json_number(self.value(cost))]
+                for u, v, cost in self.network.edges
+            ]
+            if self.geographic:
+                data["geographic"] = True
+        if self.positions:
+            data["positions"] = {name: [*map(as_json_number, at)] for name, at in self.positions.items()}
+        return data
+
+
+def _build(data: Mapping[str, Any]) -> Instance:
+    depot = name_of(data["depot"], "depot")
+    turnover = _read_turnover(data["turnover"], depot)
+    kind = data.get("metric")
+    if not isinstance(data.get("geographic", False), bool):
+        raise InputError(f'"geographic" is {quote(data["geographic"])}. Write true or false.')
+    geographic = kind == "geographic" or data.get("geographic", False)
+    positions = _read_positions(data.get("positions", {}), geographic)
+    index = {name: vertex for vertex, name in enumerate([depot, *turnover])}
+    if kind is None:
+        if "decimals" in data:
+            raise InputError('"decimals" rounds the distances of a "metric", but there is none. Remove it.')
+        if turnover and "edges" not in data:
+            raise InputError('the instance has no "edges". Add them, or give "positions" and a "metric".')
+        edges, scale = _read_edges(data.get("edges", []), index)
+        if edges and not any(0 in edge[:2] for edge in edges) and (turnover or depot not in positions):
+            hint = suggestion(depot, list(index)[1:]) or " Name a vertex of the network."
+            raise InputError(f"depot {quote(depot)} is on no edge.{hint}")
+        for name in positions:
+            index.setdefault(name, len(index))
+        network = Network(len(index), edges)
+    else:
+        metric = _read_metric(data, positions, index)
+        network, scale = Network(len(index), metric=metric), 10**metric.decimals
+    if len(index) > limits.VERTICES:
+        raise InputError(
+            f"{len(index):,} vertices are above the limit of {limits.VERTICES:,}. Split the instance."
+        )
+    if cut_off := [name for name in turnover if not network.reaches(index[name])]:
+        raise InputError(
+            f"client {listing(cut_off)} cannot be reached from depot {quote(depot)}. "
+            "Add an edge that leads there, or remove the turnover."
+        )
+    taus = [0, *turnover.values()] + [0] * (len(index) - len(turnover) - 1)
+    name, note = (name_of(data[key], key) if data.get(key) else "" for key in ("name", "note"))
+    return Instance(list(index), taus, network, scale, name, note, positions, geographic)
+
+
+def _read_turnover(data: object, depot: str) -> dict[str, int]:
+    turnover = named_items(data, "turnover")
+    for name, tau in turnover.items():
+        if type(tau) is not int or not 0 < tau <= limits.TURNOVER:
+            turnover[name] = whole(tau, f"the turnover of client {quote(name)}", most=limits.TURNOVER)
+    if turnover.pop(depot, None):
+        warn(f"depot {quote(depot)} has a turnover, which is ignored: every route starts there.")
+    return turnover
+
+
+def _read_positions(data: object, geographic: bool) -> dict[str, Position]:
+    positions = {}
+    for name, point in named_items(data, "positions").items():
+        place = f"the position of {quote(name)}"
+        x, y = (exact(axis, place) for axis in sequence(point, place, "[x, y]", 2))
+        if geographic and not (-180 <= x <= 360 and -90 <= y <= 90):
+            raise InputError(
+                f"{place} is longitude {float(x)}, latitude {float(y)}: off the globe. Check the order."
+            )
+        positions[name] = x, y
+    return positions
+
+
+def _read_metric(data: Mapping[str, Any], positions: dict[str, Position], index: dict[str, int]) -> Metric:
+    kind = data["metric"]
+    if kind not in KINDS:
+        raise InputError(f"metric is {quote(kind)}. Choose from {listing(KINDS)}.")
+    if "edges" in data:
+        raise InputError('the instance has both "edges" and a "metric". Remove one of them.')
+    for name, vertex in index.items():
+        if name not in positions:
+            role = "client" if vertex else "depot"
+            raise InputError(
+                f'{role} {quote(name)} has no position, which the metric needs. Add it to "positions".'
+            )
+    for name in positions:
+        index.setdefault(name, len(index))
+    points = [positions[name] for name in index]
+    return Metric(
+        kind, points, whole(data.get("decimals", default_decimals(kind, points)), "decimals", 0, 300)
+    )
+
+
+def _read_edges(data: object, index: dict[str, int]) -> tuple[list[Edge], int]:
+    """Edges with integer costs, and the scale. Loops and dearer parallel edges are never driven."""
+    cheapest: dict[tuple[int, int], Exact] = {}
+    for number, edge in enumerate(sequence(data, "edges", "a list of [from, to, cost]"), 1):
+        if type(edge) is not list or len(edge) != 3:
+            edge = sequence(edge, f"edge {number}", "[from, to, cost]", 3)
+        tail, head, cost = edge
+        if type(tail) is not str or type(head) is not str or not tail or not head:
+            tail, head = (name_of(end, f"an end of edge {number}") for end in (tail, head))
+        if type(cost) is not int or not 0 <= cost < 10**18:
+            place = f"the cost of edge {number} ({tail!r} to {head!r})"
+            if (cost := exact(cost, place)) < 0:
+                raise InputError(f"{place} is {quote(edge[2])}. Costs cannot be negative; give 0 or more.")
+        u, v = index.setdefault(tail, len(index)), index.setdefault(head, len(index))
+        ends = (u, v) if u < v else (v, u)
+        if u != v and cheapest.setdefault(ends, cost) > cost:
+            cheapest[ends] = cost
+    scale = 1
+    for denominator in {cost.denominator for cost in cheapest.values()}:
+        if (scale := math.lcm(scale, denominator)) > 10**limits.DIGITS:
+            raise InputError(
+                f"the costs' common denominator has over {limits.DIGITS} digits, the limit. Round them."
+            )
+    return [(u, v, c.numerator * (scale // c.denominator)) for (u, v), c in cheapest.items()], scale

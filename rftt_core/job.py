@@ -1,0 +1,41 @@
+"""What a method is asked to do."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import dataclass, field, replace
+from typing import TypeVar
+
+from rftt_core.clock import Clock
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Job:
+    objective: str = "avg"
+    clock: Clock = field(default_factory=Clock)
+    periods: Sequence[int] = ()
+    """The cyclic periods allowed; empty for any."""
+    seed: int = 0
+    workers: int = 1
+    say: Callable[[str], None] = lambda _: None
+    """Tells the user something worth knowing while they wait."""
+
+    def share(self, fraction: float = 1.0, most: float = float("inf")) -> Job:
+        return replace(self, clock=self.clock.share(fraction, most))
+
+
+def run_interruptibly(work: Callable[[], T], cancel: Callable[[], object], clock: Clock) -> T:
+    """Run a native solver on a thread, so that Ctrl-C is still heard and a stopped clock cancels it."""
+    with ThreadPoolExecutor(1) as pool:
+        future = pool.submit(work)
+        try:
+            while not wait([future], 0.02).done and not clock.expired:
+                pass
+        finally:
+            while not future.done():
+                cancel()
+                wait([future], 0.02)
+        return future.result()

@@ -1,0 +1,20 @@
+"""Limits on input and on exact work. Each is far above real use; docs/files.md lists them."""
+
+FILE_BYTES = 1 << 30
+NESTING = 32
+VERTICES = 5_000_000
+TURNOVER = 10**9
+DIGITS = 100
+"""Digits in an input number, counting the zeros that an exponent stands for."""
+CLAIM_DIGITS = 1_000_000
+"""Digits in a solution's fractions, whose denominators are as long as its period."""
+MATRIX_VERTICES = 15_000
+"""Stops on a network that is no cactus, where all distances between them are kept."""
+EXACT_STOPS = 16
+"""Stops in one biconnected block up to which a day is routed optimally."""
+TABLE_STOPS = 20
+"""Clients up to which the cost of every subset is tabulated."""
+ARM_TURNOVER = 200_000
+"""The longest turnover in the path and cycle programs."""
+LAP_DAY = 5_000_000
+"""The latest lap day that the cycle program examines."""

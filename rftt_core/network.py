@@ -1,0 +1,197 @@
+"""The graph behind an instance: its shape and its exact shortest paths. Vertex 0 is the depot."""
+
+from __future__ import annotations
+
+import heapq
+import math
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from rftt_core import limits
+from rftt_core.blocks import Blocks, find_blocks
+from rftt_core.cactus import Cactus, Edge, breadth_first, find_cactus
+from rftt_core.errors import InputError
+from rftt_core.metric import Metric
+from rftt_core.numbers import Array, integer_type
+
+SHAPES = ("path", "cycle", "tree", "cycle-tree", "cactus", "general")
+
+
+class Network:
+    """Integer costs on `edges`, which has no loops or parallels, or else a metric on all pairs."""
+
+    def __init__(self, size: int, edges: Sequence[Edge] = (), metric: Metric | None = None) -> None:
+        self.size, self.edges, self.metric = size, edges, metric
+        if metric is not None and size <= 3:
+            tails, heads = np.triu_indices(size, 1)
+            costs = metric.between(tails, heads)
+            self.edges = list(zip(tails.tolist(), heads.tolist(), costs.tolist(), strict=True))
+        self.implicit = metric if size > 3 else None
+        """The metric, where it stands in for edges that are not listed."""
+        self._known: tuple[dict[int, int], Array] = ({}, np.zeros((0, 0), np.int64))
+
+    @cached_property
+    def _search_tree(self) -> tuple[list[int], list[int], list[int]]:
+        return breadth_first(self.size, self.edges)
+
+    def reaches(self, vertex: int) -> bool:
+        return self.implicit is not None or self._search_tree[1][vertex] >= 0
+
+    @cached_property
+    def cactus(self) -> Cactus | None:
+        return None if self.implicit else find_cactus(self._search_tree, self.edges)
+
+    @cached_property
+    def shape(self) -> str:
+        """The narrowest of SHAPES that describes what the depot reaches."""
+        cactus = self.cactus
+        if cactus is None:
+            return "general"
+        if not cactus.cycles:
+            children = Counter(cactus.parent[vertex] for vertex in cactus.order[1:])
+            is_path = children.pop(0, 0) <= 2 and all(count == 1 for count in children.values())
+            return "path" if is_path else "tree"
+        if len(cactus.cycles) == 1 and len(cactus.arm_of) == len(cactus.order) - 1:
+            return "cycle"
+        roots = {cycle.root for cycle in cactus.cycles}
+        disjoint = len(roots) == len(cactus.cycles) and roots.isdisjoint(cactus.arm_of)
+        return "cycle-tree" if disjoint else "cactus"
+
+    @cached_property
+    def neighbours(self) -> list[dict[int, int]]:
+        neighbours: list[dict[int, int]] = [{} for _ in range(self.size)]
+        for tail, head, cost in self.edges:
+            neighbours[tail][head] = neighbours[head][tail] = cost
+        return neighbours
+
+    @cached_property
+    def blocks(self) -> Blocks:
+        if self.implicit:
+            return Blocks([0], [list(range(1, self.size))], [-1] + [0] * (self.size - 1))
+        return find_blocks(self.neighbours)
+
+    @cached_property
+    def grain(self) -> int:
+        """A number that divides the cost of every closed walk."""
+        if self.implicit:
+            return 1
+        if self.cactus is not None:
+            doubled = 2 * math.gcd(*self.cactus.cost)
+            return math.gcd(doubled, *(cycle.lap for cycle in self.cactus.cycles)) or 1
+        return math.gcd(*(cost for _, _, cost in self.edges)) or 1
+
+    @cached_property
+    def from_depot(self) -> Sequence[int]:
+        """The distance to each vertex that the depot reaches."""
+        if self.cactus is not None:
+            return self.cactus.distance
+        if self.implicit:
+            return list(self.implicit.between(np.zeros(1, int), np.arange(self.size)).tolist())
+        distance = self._dijkstra(0, range(self.size))[0]
+        return [distance.get(vertex, 0) for vertex in range(self.size)]
+
+    def leg(self, tail: int, head: int) -> tuple[int, list[int]]:
+        """The cost and vertices of a shortest path: the direct edge where nothing beats it."""
+        if tail == head:
+            return 0, [tail]
+        if self.cactus is not None:
+            return self.cactus.leg(tail, head)
+        place, matrix = self._known
+        known = int(matrix[place[tail], place[head]]) if tail in place and head in place else None
+        if self.implicit:
+            if known is None:
+                known = int(self.implicit.between(np.array([tail]), np.array([head]))[0])
+            return known, [tail, head]
+        if known is not None and self.neighbours[tail].get(head) == known:
+            return known, [tail, head]
+        distance, previous = self._dijkstra(tail, [head])
+        path = [head]
+        while path[-1] != tail:
+            path.append(previous[path[-1]])
+        return distance[head], path[::-1]
+
+    def length(self, stops: Sequence[int]) -> int:
+        """The cost of driving from the depot through the stops in order, and back."""
+        tails, heads = [0, *stops], [*stops, 0]
+        place, matrix = self._known
+        if all(vertex in place for vertex in tails):
+            return sum(matrix[[place[v] for v in tails], [place[v] for v in heads]].tolist())
+        if self.implicit:
+            return sum(self.implicit.between(np.array(tails), np.array(heads)).tolist())
+        return sum(self.leg(tail, head)[0] for tail, head in zip(tails, heads, strict=True))
+
+    def distances(self, vertices: Sequence[int]) -> Array:
+        """All distances between the vertices, in a type in which any tour's cost fits. Do not alter it."""
+        place, matrix = self._known
+        if all(vertex in place for vertex in vertices):
+            rows = [place[vertex] for vertex in vertices]
+            return matrix if rows == list(range(len(matrix))) else matrix[np.ix_(rows, rows)]
+        if len(vertices) > limits.MATRIX_VERTICES:
+            raise InputError(
+                f"{len(vertices):,} stops are above the limit of {limits.MATRIX_VERTICES:,} for a network "
+                "that needs a distance matrix. Split the instance by district."
+            )
+        matrix = self._all_pairs(list(vertices))
+        matrix = matrix.astype(integer_type(int(matrix.max()) * (len(vertices) + 2) * 2), copy=False)
+        if len(vertices) >= len(place):
+            self._known = ({vertex: row for row, vertex in enumerate(vertices)}, matrix)
+        return matrix
+
+    def _all_pairs(self, vertices: list[int]) -> Array:
+        count, chosen = len(vertices), np.array(vertices)
+        longest = 0 if self.implicit else 2 * max(self.from_depot) + 1
+        matrix = np.empty((count, count), integer_type(longest))
+        if self.implicit:
+            for start in range(0, count, 64):
+                matrix[start : start + 64] = self.implicit.between(chosen[start : start + 64, None], chosen)
+        elif 8 * len(self.edges) > self.size**2 and 4 * count > self.size:
+            matrix[:] = self._floyd(longest)[np.ix_(chosen, chosen)]
+        elif count * len(self.edges) > 500_000 and longest < 1 << 51:
+            from scipy.sparse import csr_array
+            from scipy.sparse.csgraph import dijkstra
+
+            # Doubles hold these integers and their sums exactly.
+            tails, heads, costs = np.array([(u, v, min(c, longest)) for u, v, c in self.edges]).T
+            ends = tails.astype(np.int32), heads.astype(np.int32)
+            graph = csr_array((costs.astype(float), ends), shape=(self.size, self.size))
+            step = max(1, 20_000_000 // self.size)
+            for start in range(0, count, step):
+                matrix[start : start + step] = dijkstra(graph, False, chosen[start : start + step])[:, chosen]
+        else:
+            for row, source in enumerate(vertices):
+                distance = self._dijkstra(source, vertices[row:])[0]
+                matrix[row, row:] = matrix[row:, row] = [distance[other] for other in vertices[row:]]
+        return matrix
+
+    def _floyd(self, longest: int) -> Array:
+        matrix = np.full(
+            (self.size, self.size), longest, np.int32 if longest < 1 << 30 else integer_type(longest)
+        )
+        tails, heads, costs = zip(*self.edges, strict=True)
+        matrix[tails, heads] = matrix[heads, tails] = [min(cost, longest) for cost in costs]
+        np.fill_diagonal(matrix, 0)
+        return close_under_paths(matrix)
+
+    def _dijkstra(self, source: int, targets: Iterable[int]) -> tuple[dict[int, int], dict[int, int]]:
+        distance, previous, waiting = {source: 0}, {}, set(targets)
+        queue = [(0, source)]
+        while queue and waiting:
+            reached, vertex = heapq.heappop(queue)
+            if reached > distance[vertex]:
+                continue
+            waiting.discard(vertex)
+            for other, cost in self.neighbours[vertex].items():
+                if other not in distance or reached + cost < distance[other]:
+                    distance[other], previous[other] = reached + cost, vertex
+                    heapq.heappush(queue, (reached + cost, other))
+        return distance, previous
+
+
+def close_under_paths(matrix: Array) -> Array:
+    """Floyd and Warshall's algorithm, in place."""
+    for via in range(len(matrix)):
+        np.minimum(matrix, matrix[:, via, None] + matrix[via], out=matrix)
+    return matrix

@@ -1,0 +1,103 @@
+"""Exact numbers: reading them, holding them in arrays without overflow, and showing them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from decimal import Decimal, InvalidOperation
+from fractions import Fraction
+from numbers import Integral, Real
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rftt_core import limits
+from rftt_core.errors import InputError, quote
+
+Exact: TypeAlias = int | Fraction
+Array: TypeAlias = NDArray[Any]
+
+_DECIMAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+_RATIO = re.compile(r"([+-]?\d+)/(0*[1-9]\d*)", re.ASCII)
+
+
+def exact(value: object, place: str, digits: int = limits.DIGITS) -> Exact:
+    """Read a number exactly: 0.1 is 1/10, whether it comes as a float, a Decimal or text."""
+    if type(value) is int and -(10**18) < value < 10**18:
+        return value
+    if isinstance(value, Fraction):
+        ratio = value
+    elif isinstance(value, str) and (match := _RATIO.fullmatch(value.strip())):
+        ratio = Fraction(exact(match[1], place, digits), exact(match[2], place, digits))
+    else:
+        ratio = Fraction(_decimal(value, place, digits))
+    return ratio.numerator if ratio.denominator == 1 else ratio
+
+
+def _decimal(value: object, place: str, digits: int) -> Decimal:
+    too_long = f"{place} has more than {digits} digits, the limit for a number. Round it or change the unit."
+    if isinstance(value, Decimal):
+        number = value
+    elif isinstance(value, Integral) and not isinstance(value, bool):
+        number = Decimal(int(value))
+    elif isinstance(value, Real) and not isinstance(value, bool):
+        number = Decimal(str(value))
+    elif isinstance(value, str) and _DECIMAL.fullmatch(value.strip()):
+        try:
+            number = Decimal(value.strip())
+        except InvalidOperation:
+            raise InputError(too_long) from None
+    else:
+        raise InputError(f"{place} is {quote(value)}, which is not a number. Write one such as 12 or 0.5.")
+    if not number.is_finite():
+        raise InputError(f"{place} is {number}. Give a finite number.")
+    _, figures, exponent = number.as_tuple()
+    if max(len(figures) + max(int(exponent), 0), -int(exponent)) > digits:
+        raise InputError(too_long)
+    return number
+
+
+def whole(value: object, place: str, least: int = 1, most: int | None = None) -> int:
+    """Read a whole number within limits; 3.0 counts as 3."""
+    number = exact(value, place)
+    if not isinstance(number, int) or number < least:
+        raise InputError(f"{place} is {quote(value)}. Give a whole number of at least {least}.")
+    if most is not None and number > most:
+        raise InputError(f"{place} is {quote(value)}, above the limit of {most:,}. Give a smaller number.")
+    return number
+
+
+def integer_type(largest: int) -> np.dtype[Any]:
+    """int64 where sums of two values up to `largest` fit in it, else Python's own integers."""
+    return np.dtype(np.int64 if largest < 1 << 62 else object)
+
+
+def sum_of_ratios(numerators: Mapping[int, int]) -> Fraction:
+    """Sum numerator / key, in pairs, which keeps long denominators out of most additions."""
+    terms = [Fraction(numerator, key) for key, numerator in numerators.items()]
+    while len(terms) > 1:
+        terms = [sum(terms[start : start + 2], Fraction()) for start in range(0, len(terms), 2)]
+    return terms[0] if terms else Fraction()
+
+
+def as_text(value: Exact) -> str:
+    """The exact form used in JSON, such as "8/3". Decimal has no limit on digits, unlike str."""
+    numerator = str(Decimal(value.numerator))
+    return numerator if value.denominator == 1 else f"{numerator}/{Decimal(value.denominator)}"
+
+
+def as_json_number(value: Exact) -> int | float | str:
+    """A JSON number where one reads back as exactly this value, else text."""
+    if value.denominator == 1:
+        return value.numerator if value.numerator.bit_length() < 10_000 else as_text(value)
+    return float(value) if Fraction(repr(float(value))) == value else as_text(value)
+
+
+def show(value: Exact) -> str:
+    """The form for people, such as 8/3 (2.667). A fraction too long to read is marked as rounded."""
+    text = as_text(value)
+    if value.denominator == 1:
+        return text if len(text) <= 30 else f"about {Decimal(value.numerator):.3e}"
+    rounded = f"{float(value):.3f}" if abs(float(value)) >= 0.1 else f"{float(value):.3g}"
+    return f"{text} ({rounded})" if len(text) <= 30 else f"about {rounded}"

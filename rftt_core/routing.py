@@ -1,0 +1,147 @@
+"""A day's route on any network."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from rftt_core import limits
+from rftt_core.cactus import splice
+from rftt_core.network import Network
+from rftt_core.numbers import Array, integer_type
+from rftt_core.tours import SubsetTours, good_tour
+
+
+class Route(NamedTuple):
+    stops: list[int]
+    """In driving order, without the depot."""
+    cost: int
+    kind: str
+    """How the order came about: "optimal", "good" (not proved optimal) or "given"."""
+
+
+class Router:
+    """Routes subsets of `stops`. Off a cactus it tours each biconnected block on its own."""
+
+    def __init__(self, network: Network, stops: Iterable[int], exact_stops: int = limits.EXACT_STOPS) -> None:
+        self.network, self.exact_stops = network, exact_stops
+        self._possible = {} if network.cactus else self._by_block(stops)
+        self._tables: dict[int, SubsetTours] = {}
+        self._toured: dict[tuple[int, ...], list[int]] = {}
+
+    def _by_block(self, stops: Iterable[int]) -> dict[int, list[int]]:
+        """The stops of each block, with the cut vertices that lead to stops further out."""
+        blocks, seen = self.network.blocks, {0}
+        for vertex in stops:
+            while vertex not in seen:
+                seen.add(vertex)
+                vertex = blocks.top[blocks.home[vertex]]
+        by_block: dict[int, list[int]] = {}
+        for vertex in sorted(seen)[1:]:
+            by_block.setdefault(blocks.home[vertex], []).append(vertex)
+        return by_block
+
+    def effort(self, stops: Collection[int]) -> float:
+        """Roughly the microseconds that routing the stops takes. It depends on the input alone."""
+        if self.network.cactus:
+            return 2.0 * len(self.network.cactus.order)
+        effort = 0.0
+        for block, due in self._by_block(stops).items():
+            if len(self._possible[block]) <= limits.EXACT_STOPS:
+                effort += 10 * len(due)
+            elif len(due) <= self.exact_stops:
+                effort += len(due) ** 2 * (12 + 2 ** len(due) / 800)
+            else:
+                effort += len(due) * (200 + len(due) / 20)
+        return effort
+
+    def route(self, stops: Collection[int]) -> Route:
+        wanted, kind = set(stops) - {0}, "optimal"
+        if cactus := self.network.cactus:
+            order = [vertex for vertex in dict.fromkeys(cactus.route(wanted)) if vertex in wanted]
+            return Route(order, cactus.route_cost(wanted), kind)
+        trips: dict[int, list[int]] = {}
+        for block, due in self._by_block(wanted).items():
+            top = self.network.blocks.top[block]
+            trips.setdefault(top, []).extend(self._tour(block, top, due))
+            if len(due) > self.exact_stops and len(self._possible[block]) > limits.EXACT_STOPS:
+                kind = "good"
+        order = [vertex for vertex in splice(trips) if vertex in wanted]
+        return Route(order, self.network.length(order), kind)
+
+    def _tour(self, block: int, top: int, due: list[int]) -> list[int]:
+        if len(due) <= 2:
+            return due
+        if (key := tuple(due)) not in self._toured:
+            if not self._toured:  # One matrix for all days.
+                self.network.distances([0, *sorted(v for stops in self._possible.values() for v in stops)])
+            stops = self._possible[block]
+            if len(stops) <= limits.EXACT_STOPS:
+                if block not in self._tables:
+                    self._tables[block] = SubsetTours(self.network.distances([top, *stops]))
+                rows = self._tables[block].order(sum(1 << stops.index(vertex) for vertex in due))
+            else:
+                stops, matrix = due, self.network.distances([top, *due])
+                exact = len(due) <= self.exact_stops
+                rows = SubsetTours(matrix).order((1 << len(due)) - 1) if exact else good_tour(matrix)
+            self._toured[key] = [stops[row - 1] for row in rows]
+        return self._toured[key]
+
+    def walk(self, route: Route) -> list[int]:
+        """Every vertex that the route passes, from the depot and back. Empty for a day off."""
+        if not route.stops:
+            return []
+        if self.network.cactus and route.kind == "optimal":
+            return self.network.cactus.route(route.stops)
+        walk = [0]
+        for tail, head in pairwise([0, *route.stops, 0]):
+            walk += self.network.leg(tail, head)[1][1:]
+        return walk
+
+
+class SubsetCosts:
+    """The optimal cost of visiting `always` and each subset of `stops`; bit i stands for stops[i]."""
+
+    def __init__(self, network: Network, stops: Sequence[int], always: Sequence[int] = ()) -> None:
+        self._stops = [*stops, *always]
+        self._always = (1 << len(self._stops)) - (1 << len(stops))
+        self._tours = None if network.cactus else SubsetTours(network.distances([0, *self._stops]))
+        self.costs = self._tours.costs[self._always :] if self._tours else _on_cactus(network, stops, always)
+
+    @staticmethod
+    def affordable(network: Network, stops: int, always: int = 0) -> bool:
+        return stops <= limits.TABLE_STOPS + 4 if network.cactus else stops + always <= limits.TABLE_STOPS
+
+    def order(self, subset: int) -> list[int]:
+        """The stops of that day, in optimal order where the network is no cactus."""
+        subset |= self._always
+        if self._tours:
+            return [self._stops[row - 1] for row in self._tours.order(subset)]
+        return [stop for bit, stop in enumerate(self._stops) if subset >> bit & 1]
+
+
+def _on_cactus(network: Network, stops: Sequence[int], always: Sequence[int]) -> Array:
+    cactus = network.cactus
+    assert cactus is not None
+    behind: dict[int, int] = {}
+    every_day = 1 << len(stops)
+    for vertex, bit in [*((v, 1 << i) for i, v in enumerate(stops)), *((v, every_day) for v in always)]:
+        while vertex and not behind.get(vertex, 0) & bit:
+            behind[vertex] = behind.get(vertex, 0) | bit
+            vertex = cactus.parent[vertex]
+    weights: dict[int, dict[int, int]] = {}  # By cycle, with -1 for the bridges.
+    for vertex, bits in behind.items():
+        weight = weights.setdefault(cactus.arm_of.get(vertex, (-1, 0))[0], {})
+        weight[bits] = weight.get(bits, 0) + 2 * cactus.cost[vertex]
+    subsets = np.arange(every_day, 2 * every_day)
+    dtype = integer_type(2 * sum(cactus.cost[vertex] for vertex in behind))
+    costs = np.zeros(every_day, dtype)
+    for index, weight in weights.items():
+        both_ways = np.zeros(every_day, dtype)
+        for bits, cost in weight.items():
+            both_ways[subsets & bits != 0] += cost
+        costs += both_ways if index < 0 else both_ways.clip(max=min(cactus.cycles[index].lap, both_ways[-1]))
+    return costs

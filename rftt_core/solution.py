@@ -1,0 +1,175 @@
+"""What a method finds, and the solution that is claimed once the verifier has replayed it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from pathlib import Path
+from typing import Any, NamedTuple, TypeAlias
+
+from rftt_core import limits
+from rftt_core.arrays import map_arrays, pack
+from rftt_core.errors import InputError, check_keys, listing, quote
+from rftt_core.fields import sequence
+from rftt_core.numbers import Array, as_text, exact, show, whole
+from rftt_core.schedule import Schedule
+
+FORMAT = "rftt-solution/1"
+OBJECTIVES = ("avg", "max")
+TITLES = {"avg": "Min-Avg", "max": "Min-Max"}
+Certificate: TypeAlias = dict[str, Any]
+
+
+class Bound(NamedTuple):
+    """A lower bound for schedules of every period, in the user's unit, with its proof."""
+
+    value: Fraction
+    certificate: Certificate
+
+
+@dataclass(frozen=True)
+class Horizon:
+    """A claim about the listed periods alone."""
+
+    periods: tuple[int, ...]
+    lower_bound: Fraction
+    proved: bool
+
+
+class Found(NamedTuple):
+    """A method's result before it is judged. It carries no cost: the replay decides that."""
+
+    schedule: Schedule
+    bound: Bound | None = None
+    horizon_bound: Fraction | None = None
+    """A lower bound that holds for the requested periods only."""
+
+
+@dataclass(frozen=True, repr=False)
+class Solution:
+    objective: str
+    method: str
+    status: str
+    """ "optimal" exactly when `lower_bound` equals `cost`, else "feasible"."""
+    cost: Fraction
+    lower_bound: Fraction
+    """Holds for schedules of every period."""
+    schedule: Schedule
+    certificate: Certificate = field(default_factory=dict, compare=False)
+    horizon: Horizon | None = None
+    proof: str | None = field(default=None, compare=False)
+    """The verifier's word, "checked" or "solver", if `solve` made this. Never read from a file."""
+    folder: Path | None = field(default=None, compare=False)
+    """Where the certificate's arrays are, if this was read from a file."""
+
+    @property
+    def gap(self) -> Fraction | None:
+        """cost / lower_bound - 1, or None where a positive cost has only the bound 0."""
+        if self.cost == self.lower_bound:
+            return Fraction()
+        return self.cost / self.lower_bound - 1 if self.lower_bound else None
+
+    def facts(self) -> list[tuple[str, str]]:
+        """The summary as labelled lines."""
+        gap = f", gap {show_gap(self.gap)}" if self.gap else ""
+        facts = [
+            ("status", self.status + ("" if self.status == "optimal" else " (not proved optimal)")),
+            (f"{TITLES[self.objective]} cost", show(self.cost)),
+            ("lower bound", f"{show(self.lower_bound)} for all periods{gap}"),
+        ]
+        if horizon := self.horizon:
+            first, last = horizon.periods[0], horizon.periods[-1]
+            periods = f"period {first}" if first == last else f"periods {first} to {last}"
+            claim = "proved best" if horizon.proved else f"not proved; at least {show(horizon.lower_bound)}"
+            facts.append(("horizon", f"{claim} for {periods} alone"))
+        return [*facts, ("method", self.method), ("period", f"{show(self.schedule.period)} days")]
+
+    def __repr__(self) -> str:
+        return "\n".join(f"{label:<13} {text}" for label, text in self.facts())
+
+    def to_dict(self, store: Callable[[Array], Any] = pack) -> dict[str, Any]:
+        """The JSON form. Long arrays are packed into it, unless `store` keeps them elsewhere."""
+        data: dict[str, Any] = {
+            "format": FORMAT,
+            "objective": self.objective,
+            "method": self.method,
+            "status": self.status,
+            "cost": as_text(self.cost),
+            "lower_bound": as_text(self.lower_bound),
+        }
+        if horizon := self.horizon:
+            bound = as_text(horizon.lower_bound)
+            data["horizon"] = {
+                "periods": list(horizon.periods),
+                "lower_bound": bound,
+                "proved": horizon.proved,
+            }
+        return data | {
+            "schedule": self.schedule.to_dict(),
+            "certificate": map_arrays(self.certificate, store),
+        }
+
+    @classmethod
+    def from_dict(cls, data: object, folder: Path | None = None) -> Solution:
+        """Read a solution's claims as they are written; `verify.check` says whether they are true."""
+        if not isinstance(data, Mapping):
+            raise InputError(f"a solution is a JSON object, not {quote(data)}.")
+        required = ("objective", "status", "cost", "lower_bound", "schedule")
+        check_keys(
+            data, ("format", "method", "horizon", "certificate", "name", "note", *required), "solution"
+        )
+        if missing := [key for key in required if key not in data]:
+            raise InputError(
+                f"the solution has no {listing(missing)}. Add what is missing, or give the schedule alone."
+            )
+        for key, choices in (
+            ("format", (FORMAT,)),
+            ("objective", OBJECTIVES),
+            ("status", ("optimal", "feasible")),
+        ):
+            if data.get(key, FORMAT) not in choices:
+                raise InputError(
+                    f'"{key}" of the solution is {quote(data[key])}. Choose from {listing(choices)}.'
+                )
+        return cls(
+            data["objective"],
+            str(data.get("method", "unknown")),
+            data["status"],
+            _claim(data["cost"], '"cost"'),
+            _claim(data["lower_bound"], '"lower_bound"'),
+            Schedule.from_dict(data["schedule"]),
+            data.get("certificate") or {},
+            None if data.get("horizon") is None else _read_horizon(data["horizon"]),
+            folder=folder,
+        )
+
+
+def show_gap(gap: Fraction) -> str:
+    """A percentage that never rounds a real gap to zero."""
+    return "under 0.01%" if 0 < gap < Fraction(1, 10_000) else f"{float(gap):.2%}"
+
+
+def _claim(value: object, place: str) -> Fraction:
+    claim = Fraction(exact(value, place, limits.CLAIM_DIGITS))
+    if abs(claim) > 10 ** (2 * limits.DIGITS):
+        raise InputError(
+            f"{place} is above 10^{2 * limits.DIGITS}, which no instance can cost. Check the file."
+        )
+    return claim
+
+
+def _read_horizon(data: object) -> Horizon:
+    keys = {"periods", "lower_bound", "proved"}
+    if (
+        not isinstance(data, Mapping)
+        or data.keys() != keys
+        or not isinstance(data["proved"], bool)
+        or not data["periods"]
+    ):
+        raise InputError(
+            f'"horizon" is {quote(data)}. Write {{"periods": [12], "lower_bound": "5", "proved": true}}.'
+        )
+    listed = sequence(data["periods"], '"periods" of the horizon', "a list of numbers")
+    periods = tuple(whole(period, "a period of the horizon") for period in listed)
+    return Horizon(periods, _claim(data["lower_bound"], '"lower_bound" of the horizon'), data["proved"])

@@ -1,0 +1,1 @@
+"""Exact methods: dynamic programs, the age tensor, CP-SAT and MILP."""

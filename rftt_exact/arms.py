@@ -1,0 +1,160 @@
+"""Exact optima on paths from the depot and on cycles (thesis 5.3 and 6)."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+
+import numpy as np
+
+from rftt_approx.bounds import day_bound
+from rftt_core import limits
+from rftt_core.cactus import NEVER
+from rftt_core.clock import Clock
+from rftt_core.errors import MethodError
+from rftt_core.instance import Instance
+from rftt_core.numbers import integer_type
+from rftt_core.schedule import Schedule, Visits
+from rftt_core.solution import Bound, Found
+
+
+def find_arms(instance: Instance) -> list[list[int]] | None:
+    """The paths from the depot out to its clients, or None if they branch or the shape has other cycles."""
+    cactus = instance.network.cactus
+    if cactus is None or instance.shape not in ("path", "cycle", "tree"):
+        return None
+    least = cactus.least_behind(instance.taus)
+    ending_at: dict[int, list[int]] = {}
+    for vertex in cactus.order[1:]:
+        if least[vertex] < NEVER:
+            arm = ending_at.pop(cactus.parent[vertex], None) if cactus.parent[vertex] else []
+            if arm is None:
+                return None
+            arm.append(vertex)
+            ending_at[vertex] = arm
+    return list(ending_at.values())
+
+
+class ArmTable:
+    """The table of thesis 5.3 for one arm, in time turnover^2 whatever the number of vertices.
+
+    phi[l] is the least cost of l days whose last goes to the far end. Vertices of equal turnover
+    merge into one row. A row is subadditive, so it differs from the one before only by a constant
+    and by its new entries; one array therefore holds them all in turn.
+    """
+
+    def __init__(self, instance: Instance, arm: list[int], least: list[int], clock: Clock) -> None:
+        assert instance.network.cactus is not None
+        self._clock = clock
+        self.clients: dict[int, list[str]] = {least[vertex]: [] for vertex in arm}
+        steps = dict.fromkeys(self.clients, 0)
+        for vertex in arm:
+            steps[least[vertex]] += 2 * instance.network.cactus.cost[vertex]
+            if instance.taus[vertex]:
+                self.clients[least[vertex]].append(instance.names[vertex])
+        if max(steps) > limits.ARM_TURNOVER:
+            raise MethodError(
+                f"a turnover of {max(steps):,} is above the program's limit of {limits.ARM_TURNOVER:,}"
+            )
+        self.round_trip = sum(steps.values())
+        self.phi = np.zeros(max(steps) + 1, integer_type(self.round_trip * 2 * limits.LAP_DAY))
+        self._first_gap, self._cut_by = [0, 0], [0, 0]
+        self.turnover = 1
+        for tau, step in steps.items():
+            self.extend(tau)
+            self.phi[1 : tau + 1] += step
+            self.turnover = tau
+        self.period, cost = 1, self.round_trip
+        for days, total in enumerate(self.phi.tolist()):
+            if total * self.period < cost * days:
+                self.period, cost = days, total
+        self.mean = Fraction(cost, self.period)
+
+    def extend(self, days: int) -> None:
+        """Continue the current row to `days`: a longer stretch needs a trip to its vertex on the way."""
+        if days >= len(self.phi):
+            self.phi = np.resize(self.phi, days + 1)
+        tau = self.turnover
+        for length in range(len(self._first_gap), days + 1):
+            if length % 256 == 0 and self._clock.expired:
+                raise MethodError("the dynamic program did not finish within the time limit")
+            options = self.phi[tau:0:-1] + self.phi[length - tau : length]
+            best = int(options.argmin())
+            self.phi[length] = options[best]
+            self._first_gap.append(tau - best)
+            self._cut_by.append(tau)
+
+    def visits(self, days: int) -> Iterator[tuple[str, Visits]]:
+        """An optimal schedule for `days` days, of which the last goes to the far end."""
+        reach = np.zeros(days + 1, np.int64)  # The turnover of the farthest row visited on each day.
+        reach[days] = self.turnover
+        stretches = [(0, days)]
+        while stretches:
+            start, length = stretches.pop()
+            if length > 1:
+                gap = self._first_gap[length]
+                reach[start + gap] = self._cut_by[length]
+                stretches += [(start, gap), (start + gap, length - gap)]
+        for tau, names in self.clients.items():
+            pattern = Visits(tuple(np.flatnonzero(reach >= tau).tolist()), days).shortest()
+            yield from ((name, pattern) for name in names)
+
+
+def solve_arms(instance: Instance, clock: Clock) -> Found:
+    """Min-Avg on paths from the depot, or on a cycle.
+
+    On a cycle a lap refills everyone, so the optimum is the best (phi_a(L) + phi_b(L) - saving) / L.
+    That is at least rho_a + rho_b - saving / L, with equality at the lcm of the arms' own periods,
+    which bounds L and ends the scan early.
+    """
+    cactus, arms = instance.network.cactus, find_arms(instance)
+    if cactus is None or arms is None:
+        raise MethodError("the ways to the clients must branch at the depot only")
+    least = cactus.least_behind(instance.taus)
+    tables = [ArmTable(instance, arm, least, clock) for arm in arms]
+    mean = sum((table.mean for table in tables), Fraction())
+    periods = [table.period for table in tables]
+    saving = sum(table.round_trip for table in tables) - cactus.cycles[0].lap if cactus.cycles else 0
+    if saving > 0:
+        mean, lap_day = _best_lap_day(tables, mean, saving)
+        periods = periods if lap_day == math.lcm(*periods) else [lap_day, lap_day]
+    visits = {
+        name: on for table, days in zip(tables, periods, strict=True) for name, on in table.visits(days)
+    }
+    return Found(Schedule(visits), Bound(instance.value(mean), {"kind": "arms"}))
+
+
+def _best_lap_day(tables: list[ArmTable], apart: Fraction, saving: int) -> tuple[Fraction, int]:
+    lap_day = math.lcm(*(table.period for table in tables))
+    total, scanned = int(apart * lap_day) - saving, 0
+    while scanned < (hopeless := saving / (apart - Fraction(total, lap_day))) - 1:
+        end = min(math.ceil(hopeless), 2 * scanned + 64)
+        if end > limits.LAP_DAY:
+            raise MethodError(f"the best lap may come after day {limits.LAP_DAY:,}, the program's limit")
+        for table in tables:
+            table.extend(end)
+        totals = sum(table.phi[scanned + 1 : end + 1].astype(object) for table in tables) - saving
+        for days, cost in enumerate(np.asarray(totals).tolist(), scanned + 1):
+            if cost * lap_day < total * days:
+                total, lap_day = cost, days
+        scanned = end
+    return Fraction(total, lap_day), lap_day
+
+
+def cycle_max(instance: Instance) -> Found:
+    """Algorithm 4: optimal Min-Max on a cycle, or a path with the depot anywhere, in linear time.
+
+    Daily clients are visited daily, and the rest of the two arms on alternate days.
+    """
+    arms = find_arms(instance)
+    if arms is None or len(arms) > 2:
+        raise MethodError("the clients must lie on a cycle or on at most two paths from the depot")
+    daily, visits = Visits.hp(1, 1), {}
+    all_daily = len(arms) < 2 or any(instance.taus[arm[-1]] == 1 for arm in arms)
+    for first, arm in enumerate(arms, 1):
+        alternate = Visits.hp(first, 2)
+        for vertex in arm:
+            if tau := instance.taus[vertex]:
+                visits[instance.names[vertex]] = daily if all_daily or tau == 1 else alternate
+    return Found(Schedule(visits), day_bound(instance, "max"))

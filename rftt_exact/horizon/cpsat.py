@@ -1,0 +1,58 @@
+"""The CP-SAT back end. It works in integers throughout."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from rftt_core.errors import MethodError
+from rftt_core.job import Job, run_interruptibly
+from rftt_exact.horizon.model import ONE, Model, Outcome
+
+LARGEST = 1 << 50
+"""The greatest objective that is passed on; CP-SAT reports bounds as doubles."""
+
+
+def solve(model: Model, job: Job) -> Outcome:
+    from ortools.sat.python import cp_model
+
+    program = cp_model.CpModel()
+    variables = [program.new_int_var(0, high, "") for high in model.highs]
+
+    def total(terms: dict[int, int]) -> Any:
+        return cp_model.LinearExpr.weighted_sum([variables[v] for v in terms], list(terms.values()))
+
+    for number, (terms, low, high) in enumerate(model.rows):
+        if number % 1024 == 0 and job.clock.expired:
+            return Outcome(None, 0)
+        program.add_linear_constraint(
+            total(terms), cp_model.INT_MIN if low is None else low, cp_model.INT_MAX if high is None else high
+        )
+    for nodes, arcs in model.circuits:
+        skips = [(node, node, ~variables[on]) for node, on in enumerate(nodes) if on != ONE]
+        program.add_circuit([(i, j, variables[arc]) for (i, j), arc in arcs.items()] + skips)
+    if model.objective:
+        program.minimize(total(model.objective))
+    for variable, value in zip(variables, model.hint or (), strict=False):
+        program.add_hint(variable, value)
+
+    solver = cp_model.CpSolver()
+    solver.parameters.max_time_in_seconds = job.clock.left
+    solver.parameters.random_seed = job.seed % (1 << 31)
+    solver.parameters.catch_sigint_signal = False
+    solver.parameters.absolute_gap_limit = 0
+    solver.parameters.num_workers = job.workers
+    if model.objective:
+        # With few workers the default mix has no strong LP, and Min-Avg gets the bound 0.
+        solver.parameters.linearization_level = 2
+        if job.workers < 8:
+            solver.parameters.subsolvers.extend(["max_lp", "default_lp"])
+    status = run_interruptibly(lambda: solver.solve(program), solver.stop_search, job.clock)
+    if status == cp_model.MODEL_INVALID:
+        raise MethodError(f"CP-SAT refused the model: {program.validate()}")
+    if status == cp_model.INFEASIBLE:
+        return Outcome(None, None)
+    if status == cp_model.UNKNOWN:
+        return Outcome(None, 0)
+    return Outcome(
+        list(solver.response_proto.solution), int(solver.best_objective_bound) if model.objective else 0
+    )

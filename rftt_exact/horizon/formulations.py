@@ -1,0 +1,183 @@
+"""The cost of each day of a period as a linear expression, in the way that suits the network."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+from itertools import pairwise, permutations
+
+import numpy as np
+
+from rftt_approx.plans import Plan
+from rftt_core.cactus import NEVER, Cactus
+from rftt_core.instance import Instance
+from rftt_core.routing import SubsetCosts
+from rftt_exact.horizon.model import ONE, Circuit, Model, Terms
+
+
+def edge_model(instance: Instance, cactus: Cactus, period: int, unit: int) -> Model:
+    """A variable for each tree edge and day, and on a cactus one for each lap and day.
+
+    A vertex that is needed only for the sake of its single child shares that child's variables.
+    """
+    model, least = Model(unit), cactus.least_behind(instance.taus)
+    below: dict[int, list[int]] = {}
+    needed: dict[int, list[int]] = {}
+    for vertex in reversed(cactus.order[1:]):
+        if least[vertex] == NEVER:
+            continue
+        below.setdefault(cactus.parent[vertex], []).append(vertex)
+        children = below.get(vertex, [])
+        inherits = any(least[child] == least[vertex] for child in children)
+        if least[vertex] == 1:
+            needed[vertex] = [ONE] * period
+        elif inherits and len(children) == 1:
+            needed[vertex] = needed[children[0]]
+        else:
+            needed[vertex] = days = model.daily(f"reach{vertex}", period)
+            model.serve(days, least[vertex], windows=not inherits)
+            if not inherits:
+                model.visits[vertex] = days
+            for child in children:
+                for outer, inner in zip(needed[child], days, strict=True):
+                    model.implies(outer, inner)
+    laps = [model.daily(f"lap{index}", period) for index in range(len(cactus.cycles))]
+    both_ways: dict[tuple[int, int], int] = {}  # For a cycle and a `needed` variable: needed, and no lap.
+    for day in range(period):
+        cost = Counter({days[day]: cycle.lap for days, cycle in zip(laps, cactus.cycles, strict=True)})
+        for vertex, days in needed.items():
+            paid = days[day]
+            if vertex in cactus.arm_of:
+                key = laps[cactus.arm_of[vertex][0]][day], paid
+                if key not in both_ways:
+                    both_ways[key] = model.variable(f"arm{vertex}_day{day + 1}")
+                    model.implies(paid, both_ways[key], key[0])
+                paid = both_ways[key]
+            cost[paid] += 2 * cactus.cost[vertex]
+        model.day_costs.append({variable: total // unit for variable, total in cost.items()})
+
+    def encode(plan: list[list[int]]) -> Iterator[int]:
+        ones = {ONE}
+        for day, stops in enumerate(plan):
+            reached, lapped = cactus.needed(stops)
+            ones.update(needed[vertex][day] for vertex in reached & needed.keys())
+            ones.update(laps[index][day] for index in lapped)
+        yield from ones
+        yield from (arm for (lap, need), arm in both_ways.items() if need in ones and lap not in ones)
+
+    model.encode = encode
+    model.decode = lambda values: Plan.driven(
+        instance, [[v for v in instance.stops if values[needed[v][day]]] for day in range(period)]
+    )
+    return model
+
+
+def _visit_variables(model: Model, instance: Instance, period: int) -> None:
+    for vertex in instance.stops:
+        if instance.taus[vertex] > 1:
+            model.visits[vertex] = model.daily(f"visit{vertex}", period)
+            model.serve(model.visits[vertex], instance.taus[vertex])
+
+
+class Subsets:
+    """Models over the exact cost of every set of the clients that are not daily."""
+
+    def __init__(self, instance: Instance) -> None:
+        self._instance = instance
+        self._free = [vertex for vertex in instance.stops if instance.taus[vertex] > 1]
+        self._table = SubsetCosts(
+            instance.network, self._free, [v for v in instance.stops if instance.taus[v] == 1]
+        )
+        self.costs = self._table.costs
+
+    def _start(self, period: int, unit: int) -> Model:
+        model = Model(unit)
+        _visit_variables(model, self._instance, period)
+
+        def decode(values: list[int]) -> Plan:
+            subsets = [
+                sum(values[model.visits[vertex][day]] << bit for bit, vertex in enumerate(self._free))
+                for day in range(period)
+            ]
+            return Plan.driven(self._instance, [self._table.order(subset) for subset in subsets])
+
+        model.decode = decode
+        return model
+
+    def _members(self, model: Model, subset: int, day: int) -> list[int]:
+        return [model.visits[vertex][day] for bit, vertex in enumerate(self._free) if subset >> bit & 1]
+
+    def column_model(self, period: int, unit: int) -> Model:
+        """A variable for each day and set. A set that can take one more client for free is left out."""
+        model, subsets = self._start(period, unit), np.arange(len(self.costs))
+        closure = subsets.copy()
+        for bit in range(len(self._free)):
+            free_of_charge = self.costs[closure | 1 << bit] == self.costs[closure]
+            closure[free_of_charge] |= 1 << bit
+        kept = np.unique(closure).tolist()
+        columns = {subset: model.daily(f"set{subset}", period) for subset in kept}
+        for day in range(period):
+            model.require({days[day]: 1 for days in columns.values()}, 1, 1)
+            for bit, vertex in enumerate(self._free):
+                holding = {days[day]: 1 for subset, days in columns.items() if subset >> bit & 1}
+                model.require(holding | {model.visits[vertex][day]: -1}, 0, 0)
+            model.day_costs.append({days[day]: int(self.costs[s]) // unit for s, days in columns.items()})
+
+        def encode(plan: list[list[int]]) -> Iterator[int]:
+            for day, stops in enumerate(plan):
+                subset = int(closure[sum(1 << bit for bit, v in enumerate(self._free) if v in stops)])
+                yield from (columns[subset][day], *self._members(model, subset, day))
+
+        model.encode = encode
+        return model
+
+    def capped_model(self, period: int, cap: int) -> Model:
+        """No objective: each least set that costs more than the cap is forbidden on every day."""
+        model, subsets = self._start(period, 1), np.arange(len(self.costs))
+        over = np.asarray(self.costs > cap, bool)
+        least = over.copy()
+        for bit in range(len(self._free)):
+            least &= (subsets >> bit & 1 == 0) | ~over[subsets ^ 1 << bit]
+        for subset in np.flatnonzero(least).tolist():
+            for day in range(period):
+                members = [ONE, *self._members(model, subset, day)]
+                model.require(dict.fromkeys(members, 1), high=len(members) - 1)
+        return model
+
+
+def circuit_model(instance: Instance, period: int, unit: int) -> Model:
+    """A circuit a day over the shortest distances between the depot and the clients."""
+    model, vertices = Model(unit), [0, *instance.stops]
+    distance = (instance.network.distances(vertices) // unit).tolist()
+    _visit_variables(model, instance, period)
+    any_daily = len(model.visits) < len(instance.stops)
+    for day in range(period):
+        nodes = [model.visits[vertex][day] if vertex in model.visits else ONE for vertex in vertices]
+        if not any_daily:
+            nodes[0] = model.variable(f"drive_day{day + 1}")
+            for visit in nodes[1:]:
+                model.implies(visit, nodes[0])
+        pairs = permutations(range(len(vertices)), 2)
+        arcs = {(i, j): model.variable(f"arc{vertices[i]}_{vertices[j]}_day{day + 1}") for i, j in pairs}
+        model.circuits.append(Circuit(nodes, arcs))
+        cost: Terms = {arc: distance[i][j] for (i, j), arc in arcs.items()}
+        model.day_costs.append(cost)
+    node_of = {vertex: node for node, vertex in enumerate(vertices)}
+
+    def encode(plan: list[list[int]]) -> Iterator[int]:
+        for (nodes, arcs), stops in zip(model.circuits, plan, strict=True):
+            for i, j in pairwise([0, *map(node_of.__getitem__, stops), 0] if stops else []):
+                yield from (nodes[i], arcs[i, j])
+
+    def decode(values: list[int]) -> Plan:
+        days = []
+        for circuit in model.circuits:
+            following = {i: j for (i, j), arc in circuit.arcs.items() if values[arc]}
+            order = [following.get(0, 0)]
+            while order[-1]:
+                order.append(following[order[-1]])
+            days.append([vertices[node] for node in order[:-1]])
+        return Plan.driven(instance, days)
+
+    model.encode, model.decode = encode, decode
+    return model

@@ -1,0 +1,76 @@
+"""An integer program in a form that every back end can take."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from typing import NamedTuple, TypeAlias
+
+from rftt_approx.plans import Plan
+
+Terms: TypeAlias = dict[int, int]
+"""A coefficient for each variable."""
+ONE = 0
+"""The variable that is fixed at 1. Solvers lose constants in an objective, but not this."""
+
+
+class Row(NamedTuple):
+    terms: Terms
+    low: int | None
+    high: int | None
+
+
+class Circuit(NamedTuple):
+    """One day's tour. Node 0 is the depot, and a node is on the tour when its variable is 1."""
+
+    nodes: list[int]
+    arcs: dict[tuple[int, int], int]
+
+
+class Outcome(NamedTuple):
+    values: list[int] | None
+    """The best solution found, if any."""
+    bound: int | None
+    """No solution has a lower objective. None if there is no solution at all."""
+
+
+@dataclass
+class Model:
+    """All variables are integers from 0 up. Day costs are in `unit`s, rounded down."""
+
+    unit: int = 1
+    names: list[str] = field(default_factory=lambda: ["one"])
+    highs: list[int] = field(default_factory=lambda: [1])
+    rows: list[Row] = field(default_factory=lambda: [Row({ONE: 1}, 1, 1)])
+    circuits: list[Circuit] = field(default_factory=list)
+    objective: Terms = field(default_factory=dict)
+    day_costs: list[Terms] = field(default_factory=list)
+    visits: dict[int, list[int]] = field(default_factory=dict)
+    """For each client that needs them, a variable a day."""
+    decode: Callable[[list[int]], Plan] = field(init=False)
+    encode: Callable[[list[list[int]]], Iterable[int]] = field(init=False)
+    """The variables that are 1 when the days have these stops."""
+    hint: list[int] | None = None
+
+    def variable(self, name: str, high: int = 1) -> int:
+        self.names.append(name)
+        self.highs.append(high)
+        return len(self.names) - 1
+
+    def daily(self, name: str, period: int) -> list[int]:
+        return [self.variable(f"{name}_day{day + 1}") for day in range(period)]
+
+    def require(self, terms: Terms, low: int | None = None, high: int | None = None) -> None:
+        self.rows.append(Row(terms, low, high))
+
+    def implies(self, cause: int, *effects: int) -> None:
+        """If `cause` is 1, so is one of the effects."""
+        if cause not in effects and ONE not in effects:
+            self.require({cause: -1} | dict.fromkeys(effects, 1), low=0)
+
+    def serve(self, days: list[int], turnover: int, windows: bool = True) -> None:
+        """At least one visit in every window, and so at least period / turnover in all."""
+        period = len(days)
+        self.require(dict.fromkeys(days, 1), low=-(-period // turnover))
+        for start in range(period if windows and turnover < period else 0):
+            self.require({days[(start + offset) % period]: 1 for offset in range(turnover)}, low=1)

@@ -1,0 +1,188 @@
+"""The best schedule whose period is one of those asked for."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from rftt_approx.bounds import counting_bound, quick_bound
+from rftt_approx.plans import Plan, divisor_plan
+from rftt_core.errors import MethodError
+from rftt_core.instance import Instance
+from rftt_core.job import Job
+from rftt_core.routing import SubsetCosts
+from rftt_core.solution import Found
+from rftt_exact.horizon.formulations import Subsets, circuit_model, edge_model
+from rftt_exact.horizon.model import ONE, Model, Outcome
+
+MOST_TERMS = 3_000_000
+_COLUMN_CLIENTS, _CAPPED_CLIENTS = 10, 14
+
+
+@dataclass(frozen=True)
+class BackEnd:
+    solve: Callable[[Model, Job], Outcome]
+    largest: int
+    """The greatest objective value that it handles reliably. Costs are coarsened to fit."""
+
+
+def uncovered(periods: list[int]) -> list[int]:
+    """A schedule of period L also has every multiple of L as a period, so L needs no model of its own."""
+    allowed, longest = set(periods), max(periods)
+    return [period for period in periods if allowed.isdisjoint(range(2 * period, longest + 1, period))]
+
+
+def model_size(instance: Instance, period: int) -> int:
+    """Roughly the number of coefficients in the model."""
+    windows = sum(tau for tau in instance.taus if 1 < tau < period)
+    routes = 4 * len(instance.names) if instance.network.cactus else 4 * len(instance.stops) ** 2
+    return period * (windows + routes)
+
+
+class PeriodSolver:
+    """Holds the best plan so far and, for each period, a bound on the plans that could beat it."""
+
+    def __init__(self, instance: Instance, job: Job, back_end: BackEnd, start: Plan, floor: Fraction) -> None:
+        self.instance, self.job, self.back_end, self.best = instance, job, back_end, start
+        self.bounds = {
+            period: self._attainable(max(floor, counting_bound(instance, period)), period)
+            for period in uncovered(list(job.periods))
+        }
+        self._free = sum(tau > 1 for tau in instance.taus)
+
+    @property
+    def value(self) -> Fraction:
+        return self.best.value(self.job.objective)
+
+    @property
+    def bound(self) -> Fraction:
+        return min(self.value, *self.bounds.values())
+
+    def _days_summed(self, period: int) -> int:
+        return period if self.job.objective == "avg" else 1
+
+    def _attainable(self, bound: Fraction, period: int) -> Fraction:
+        step = Fraction(self.instance.network.grain, self._days_summed(period))
+        return math.ceil(bound / step) * step
+
+    @cached_property
+    def _subsets(self) -> Subsets | None:
+        daily = len(self.instance.stops) - self._free
+        fits = self._free <= _CAPPED_CLIENTS and SubsetCosts.affordable(
+            self.instance.network, self._free, daily + 2
+        )
+        return Subsets(self.instance) if fits else None
+
+    def run(self) -> None:
+        """Take the promising periods first, in equal shares of the time; what one leaves goes to the rest."""
+        for _ in range(2):
+            waiting = sorted(self.bounds, key=self.bounds.__getitem__)
+            while waiting := [
+                p for p in waiting if self.bounds[p] < self.value and not self.job.clock.expired
+            ]:
+                job, period = self.job.share(1 / len(waiting)), waiting.pop(0)
+                if job.objective == "max" and self._subsets:
+                    self._lower_the_cap(self._subsets, period, job)
+                else:
+                    self._optimise(period, job)
+
+    def _offer(self, plan: Plan) -> None:
+        if plan.value(self.job.objective) < self.value:
+            self.best = plan
+
+    def _lower_the_cap(self, subsets: Subsets, period: int, job: Job) -> None:
+        levels, stride = np.unique(subsets.costs).tolist(), 1
+        while not job.clock.expired and (
+            caps := [c for c in levels if self.bounds[period] <= c < self.value]
+        ):
+            cap, stride = caps[max(len(caps) - stride, (len(caps) - 1) // 2)], stride * 4
+            model = self._pin_rotation(subsets.capped_model(period, cap))
+            values, bound = self.back_end.solve(model, job)
+            if values is not None:
+                self._offer(model.decode(values))
+            elif bound is None:
+                self.bounds[period] = Fraction(cap + 1)
+            else:
+                return
+        self.bounds[period] = Fraction(min(c for c in levels if c >= min(self.bounds[period], levels[-1])))
+
+    def build(self, period: int) -> Model:
+        """The whole model for one period, with nothing that depends on the plans found so far."""
+        instance, cactus = self.instance, self.instance.network.cactus
+        if model_size(instance, period) > MOST_TERMS:
+            raise MethodError(
+                f"the model for period {period} would have about {model_size(instance, period):,} "
+                f"coefficients, above the limit of {MOST_TERMS:,}"
+            )
+        ceiling = 2 * sum(instance.network.from_depot[v] for v in instance.stops)
+        ceiling += sum(cycle.lap for cycle in cactus.cycles) if cactus else 0
+        unit = ceiling * period // self.back_end.largest + 1
+        if cactus:
+            model = edge_model(instance, cactus, period, unit)
+        elif self._subsets and self._free <= _COLUMN_CLIENTS and period << self._free <= 100_000:
+            model = self._subsets.column_model(period, unit)
+        else:
+            model = circuit_model(instance, period, unit)
+        if self.job.objective == "avg":
+            for costs in model.day_costs:
+                for variable, cost in costs.items():
+                    model.objective[variable] = model.objective.get(variable, 0) + cost
+        else:
+            worst = model.variable("worst_day", ceiling // unit + 1)
+            model.objective[worst] = 1
+            for costs in model.day_costs:
+                model.require(costs | {worst: -1}, high=0)
+        return self._pin_rotation(model)
+
+    def _rarest(self, model: Model) -> int | None:
+        return max(
+            model.visits,
+            key=lambda v: (self.instance.taus[v], self.instance.network.from_depot[v]),
+            default=None,
+        )
+
+    def _pin_rotation(self, model: Model) -> Model:
+        """Any schedule can be rotated to visit the rarest client on day 1."""
+        if (rarest := self._rarest(model)) is not None:
+            model.require({model.visits[rarest][0]: 1}, low=1)
+        return model
+
+    def _start_from_best(self, model: Model, period: int) -> None:
+        days = self.best.days * (period // len(self.best.days))
+        rarest = self._rarest(model)
+        turn = next((day for day in range(period) if rarest in days[day]), 0)
+        model.hint = [0] * len(model.names)
+        for variable in (ONE, *model.encode(days[turn:] + days[:turn])):
+            model.hint[variable] = 1
+        if self.job.objective == "max":
+            hint = model.hint
+            hint[-1] = max(sum(cost * hint[v] for v, cost in day.items()) for day in model.day_costs)
+
+    def _optimise(self, period: int, job: Job) -> None:
+        model, days = self.build(period), self._days_summed(period)
+        if period % len(self.best.days) == 0:
+            self._start_from_best(model, period)
+            cut_off = self.value * days // model.unit
+        else:
+            cut_off = (math.ceil(self.value * days) - 1) // model.unit
+        floor = math.ceil(self.bounds[period] * days) if model.unit == 1 else 0
+        model.require(model.objective, floor, cut_off)
+        values, bound = self.back_end.solve(model, job)
+        if values is not None:
+            self._offer(model.decode(values))
+        proved = (cut_off + 1 if bound is None else min(bound, cut_off + 1)) * model.unit
+        self.bounds[period] = max(self.bounds[period], self._attainable(Fraction(proved, days), period))
+
+
+def solve_periods(instance: Instance, job: Job, back_end: BackEnd) -> Found:
+    bound = quick_bound(instance, job.objective)
+    plans = [divisor_plan(instance, period) for period in uncovered(list(job.periods))[-24:]]
+    start = min(plans, key=lambda plan: plan.value(job.objective))
+    solver = PeriodSolver(instance, job, back_end, start, bound.value * instance.scale)
+    solver.run()
+    return Found(solver.best.schedule(instance), bound, instance.value(solver.bound))

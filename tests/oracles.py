@@ -1,0 +1,100 @@
+"""Slow, obvious references that share no code with the product, and the instances to try them on."""
+
+import itertools
+import json
+import random
+from fractions import Fraction
+from functools import cache
+from pathlib import Path
+
+import networkx as nx
+
+from rftt import Instance
+
+ROOT = Path(__file__).parent.parent
+KINDS = ("path", "cycle", "tree", "cactus", "general")
+
+
+@cache
+def known(name):
+    return [json.loads(line) for line in (ROOT / "tests/known" / f"{name}.jsonl").read_text().splitlines()]
+
+
+def named(name):
+    return Instance.from_dict(next(case for case in known("small") if case["name"] == name)["instance"])
+
+
+def star(turnovers, cost=1):
+    names = [str(leaf) for leaf in range(1, len(turnovers) + 1)]
+    edges = [["0", name, cost] for name in names]
+    return Instance.from_dict(
+        {"depot": "0", "turnover": dict(zip(names, turnovers, strict=True)), "edges": edges}
+    )
+
+
+def random_data(seed, kind, size, longest=4, junctions=0.2, least_cost=0):
+    """An instance as a dict, with a depot anywhere, junctions and free edges."""
+    rng = random.Random(f"{kind}{seed}")
+    if kind in ("path", "cycle"):
+        pairs = [(v, v + 1) for v in range(size - 1)] + [(size - 1, 0)] * (kind == "cycle")
+    elif kind == "cactus":
+        pairs, count = [], 1
+        while count < size:
+            ring = [rng.randrange(count), *range(count, min(size, count + rng.randint(1, 5)))]
+            pairs += [*itertools.pairwise(ring)] + [(ring[-1], ring[0])] * (len(ring) > 2)
+            count = ring[-1] + 1
+    else:
+        pairs = [(rng.randrange(v), v) for v in range(1, size)]
+        if kind == "general":
+            pairs += [tuple(rng.sample(range(size), 2)) for _ in range(size)]
+    depot = rng.randrange(size)
+    clients = [v for v in range(size) if v != depot and rng.random() >= junctions] or [(depot + 1) % size]
+    return {
+        "depot": str(depot),
+        "turnover": {str(v): rng.randint(1 if rng.random() < 0.4 else 2, longest) for v in clients},
+        "edges": [[str(u), str(v), rng.randint(least_cost, 9)] for u, v in pairs],
+    }
+
+
+def random_instance(*arguments, **options):
+    return Instance.from_dict(random_data(*arguments, **options))
+
+
+def graph_of(data):
+    graph = nx.Graph()
+    for u, v, cost in sorted(data["edges"], key=lambda edge: -Fraction(str(edge[2]))):
+        graph.add_edge(u, v, weight=Fraction(str(cost)) if isinstance(cost, float | str) else cost)
+    return graph
+
+
+def route_costs(data):
+    """The cheapest closed walk through a set of stops, by trying every order."""
+    distance, depot = dict(nx.all_pairs_dijkstra_path_length(graph_of(data))), data["depot"]
+
+    @cache
+    def cost(stops):
+        orders = itertools.permutations(stops)
+        return min(
+            sum(distance[u][v] for u, v in itertools.pairwise([depot, *order, depot])) for order in orders
+        )
+
+    return lambda stops: cost(frozenset(stops))
+
+
+def best_of_period(data, period, objective):
+    """The optimum for one cyclic period, by trying every least set of days for every client."""
+    cost, choices = route_costs(data), []
+    for tau in data["turnover"].values():
+        sets = [
+            set(on) for size in range(1, period + 1) for on in itertools.combinations(range(period), size)
+        ]
+        good = [on for on in sets if all(on & {(s + k) % period for k in range(tau)} for s in range(period))]
+        choices.append([on for on in good if not any(other < on for other in good)])
+    values = []
+    for choice in itertools.product(*choices):
+        days = [
+            cost(c for c, on in zip(data["turnover"], choice, strict=True) if day in on)
+            for day in range(period)
+        ]
+        values.append(Fraction(sum(days), period) if objective == "avg" else max(days))
+    return min(values)

@@ -1,0 +1,11 @@
+"""The judge: replays schedules and checks the claims of solutions, in exact arithmetic.
+
+It imports `rftt_core` and nothing else of the toolkit, so no solver can vouch for itself.
+"""
+
+from verify.claims import Verdict, check
+from verify.days import Day
+from verify.replaying import Replay, replay
+from verify.service import Violation
+
+__all__ = ["Day", "Replay", "Verdict", "Violation", "check", "replay"]

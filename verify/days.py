@@ -1,0 +1,121 @@
+"""A schedule laid on an instance: who is due on which day, and how that day is driven."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from rftt_core.instance import Instance
+from rftt_core.numbers import Array
+from rftt_core.routing import Route, Router
+from rftt_core.schedule import Schedule, Visits
+
+
+@dataclass(frozen=True)
+class Day:
+    day: int
+    stops: list[str]
+    """In driving order, without the depot."""
+    walk: list[str]
+    """Every vertex passed, from the depot and back; empty on a day without stops."""
+    cost: Fraction
+    routing: str
+    """ "optimal", "good" (not proved optimal) or "given"."""
+
+
+class Timetable:
+    """Stops with the same visits form a group; group g is due as `patterns[g]` says."""
+
+    def __init__(self, instance: Instance, schedule: Schedule) -> None:
+        self.instance, self.period = instance, schedule.period
+        self.patterns: list[Visits] = []
+        self.groups: list[list[int]] = []
+        for visits, names in schedule.groups.items():
+            group = self._vertices(names, "the schedule")
+            if visits.days and group:
+                self.patterns.append(visits)
+                self.groups.append(group)
+        self.routes = [[instance.vertex(name, "the schedule") for name in route] for route in schedule.routes]
+        tours = (self._vertices(tour, "a tour of the schedule") for tour in schedule.tours)
+        self.tours = {frozenset(tour): tour for tour in tours}
+        self.lead_in = max([0, *(visits.days[-1] - visits.every for visits in self.patterns)])
+        """The days before the schedule starts to repeat, where a first visit comes late."""
+
+    def _vertices(self, names: Iterable[str], place: str) -> list[int]:
+        return [vertex for name in names if (vertex := self.instance.vertex(name, place))]
+
+    @cached_property
+    def stops(self) -> list[int]:
+        return [vertex for group in self.groups for vertex in group]
+
+    @cached_property
+    def router(self) -> Router:
+        return Router(self.instance.network, self.stops)
+
+    @cached_property
+    def _day_sets(self) -> list[frozenset[int]]:
+        return [frozenset(day % every for day in days) for days, every in self.patterns]
+
+    def stops_on(self, day: int) -> list[int]:
+        due = zip(self.groups, self.patterns, self._day_sets, strict=True)
+        return [v for group, (days, every), on in due if day >= days[0] and day % every in on for v in group]
+
+    def given(self, stops: Iterable[int]) -> list[int] | None:
+        return self.tours.get(frozenset(stops)) if self.tours else None
+
+    def drive(self, stops: list[int]) -> Route:
+        order = self.given(stops)
+        if order is None:
+            return self.router.route(stops)
+        return Route(order, self.instance.network.length(order), "given")
+
+    def route_on(self, day: int) -> Route:
+        if not self.routes:
+            return self.drive(self.stops_on(day))
+        order = self.routes[(day - 1) % len(self.routes)]
+        return Route(order if any(order) else [], self.instance.network.length(order), "given")
+
+    def day(self, day: int) -> Day:
+        route, names = self.route_on(day), self.instance.names
+        stops = [names[vertex] for vertex in route.stops if vertex]
+        walk = [names[vertex] for vertex in self.router.walk(route)]
+        return Day(day, stops, walk, self.instance.value(route.cost), route.kind)
+
+    def classes(self, length: int) -> tuple[Array, Array]:
+        """Sort days 1 to `length` into classes that drive the same route.
+
+        Returns each day's class and each class's first day.
+        """
+        if self.routes:
+            seen: dict[tuple[int, ...], int] = {}
+            labels = np.resize([seen.setdefault(tuple(route), len(seen)) for route in self.routes], length)
+        else:
+            labels, count, split = np.zeros(length, np.int32), 1, np.empty(3 * length + 1, np.int32)
+            for visits in self.patterns:
+                due = visit_days(visits, length) - 1
+                before = labels[due]
+                split[before] = np.arange(count, count + len(due))  # One new label for each old one.
+                labels[due], count = split[before], count + len(due)
+                if count > 2 * length:
+                    labels, count = _renumber(labels), length
+            labels = _renumber(labels)
+        first = np.full(int(labels.max()) + 1, length)
+        np.minimum.at(first, labels, np.arange(length))
+        return labels, first + 1
+
+
+def visit_days(visits: Visits, length: int) -> Array:
+    """The days of visit up to day `length`."""
+    start = np.array([day for day in visits.days if day <= length], np.int64)
+    days = (np.arange(0, length, min(visits.every, length))[:, None] + start).ravel()
+    return np.asarray(days[days <= length])
+
+
+def _renumber(labels: Array) -> Array:
+    used = np.zeros(int(labels.max()) + 1, bool)
+    used[labels] = True
+    return np.asarray((np.cumsum(used, dtype=np.int32) - 1)[labels])

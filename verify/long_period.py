@@ -1,0 +1,199 @@
+"""Costs and service when the period is too long to replay: exact where possible, else bracketed."""
+
+from __future__ import annotations
+
+import math
+from bisect import bisect_left, bisect_right
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from itertools import product
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from rftt_core.cactus import Cactus
+from verify.day_costs import ROUTING_EFFORT
+from verify.days import Timetable, visit_days
+from verify.residues import Coincidence, Residues, families
+from verify.service import replayed_lapses
+from verify.worst_day import worst_day
+
+Range: TypeAlias = tuple[Fraction, Fraction]
+Groups: TypeAlias = frozenset[int]
+
+
+class Costs(NamedTuple):
+    """Bounds on the scaled mean and worst day."""
+
+    avg: Range
+    max: Range
+    routing: Counter[str]
+
+    @property
+    def exact(self) -> bool:
+        return self.avg[0] == self.avg[1] and self.max[0] == self.max[1]
+
+
+def long_run_costs(table: Timetable) -> Costs:
+    patterns = [Residues.of(visits) for visits in table.patterns]
+    cactus = table.instance.network.cactus
+    if cactus is None or table.tours:
+        return _from_all_day_sets(table, patterns) or _bracket(table, patterns)
+    low, high = worst_day(
+        patterns,
+        lambda groups: cactus.route_cost(vertex for group in groups for vertex in table.groups[group]),
+        len(cactus.order),
+    )
+    least, most = _mean(_cactus_terms(table, cactus, patterns), patterns)
+    return Costs(
+        (least, min(most, Fraction(high))), (max(least, Fraction(low)), Fraction(high)), Counter(optimal=1)
+    )
+
+
+def _mean(terms: dict[Groups, int], patterns: Sequence[Residues]) -> Range:
+    """Bounds on the mean of a cost that charges each weight whenever one of its groups is due."""
+    coincidence, low, high = Coincidence(), Fraction(), Fraction()
+    for groups, weight in sorted(terms.items(), key=lambda term: len(term[0])):
+        if weight and groups:
+            shares = [
+                weight * share for share in coincidence.due_share([patterns[g] for g in sorted(groups)])
+            ]
+            low, high = low + min(shares), high + max(shares)
+    return max(low, Fraction()), high
+
+
+def _groups_behind(
+    table: Timetable, patterns: Sequence[Residues], above: Iterable[tuple[int, int]]
+) -> list[Groups]:
+    """The groups at or behind each vertex, less those that another covers. Children come first in `above`."""
+    behind: list[Groups] = [frozenset()] * len(table.instance.names)
+    for group, vertices in enumerate(table.groups):
+        alone = frozenset([group])
+        for vertex in vertices:
+            behind[vertex] = alone
+    unions: dict[tuple[Groups, Groups], Groups] = {}
+    for vertex, parent in above:
+        ours, theirs = key = behind[parent], behind[vertex]
+        if not parent or theirs <= ours:
+            continue
+        if key not in unions:
+            if len(ours) * len(theirs) <= 2000:
+                theirs = frozenset(
+                    g for g in theirs if not any(patterns[o].covers(patterns[g]) for o in ours)
+                )
+                ours = frozenset(o for o in ours if not any(patterns[g].covers(patterns[o]) for g in theirs))
+            unions[key] = ours | theirs
+        behind[parent] = unions[key]
+    return behind
+
+
+def _cactus_terms(table: Timetable, cactus: Cactus, patterns: Sequence[Residues]) -> dict[Groups, int]:
+    behind = _groups_behind(table, patterns, ((v, cactus.parent[v]) for v in reversed(cactus.order)))
+    terms: dict[Groups, int] = defaultdict(int)
+    for vertex in cactus.order:
+        terms[behind[vertex]] += 2 * cactus.cost[vertex]
+    for cycle in cactus.cycles:
+        # What a lap saves is a sum over pairs of arm vertices that are both needed, and
+        # P(a and b) = P(a) + P(b) - P(a or b).
+        base = cactus.distance[cycle.root]
+        left, right = ([0, *(2 * (cactus.distance[v] - base) for v in arm)] for arm in cycle.arms)
+        for i, a in enumerate(cycle.arms[0], 1):
+            first, last = (
+                bisect_right(right, cycle.lap - left[i]),
+                bisect_left(right, cycle.lap - left[i - 1]),
+            )
+            for j in range(max(first, 1), min(last + 1, len(right))):
+                corners = product(((left[i], 1), (left[i - 1], -1)), ((right[j], 1), (right[j - 1], -1)))
+                saving = sum(s * t * max(0, x + y - cycle.lap) for (x, s), (y, t) in corners)
+                b = cycle.arms[1][j - 1]
+                terms[behind[a]] -= saving
+                terms[behind[b]] -= saving
+                terms[behind[a] | behind[b]] += saving
+    return terms
+
+
+def _from_all_day_sets(table: Timetable, patterns: Sequence[Residues]) -> Costs | None:
+    """With few groups, find how often each set of them is due, and route every set that occurs."""
+    if len(patterns) > 40:
+        return None
+    coincidence, days = Coincidence(), 1
+    counts: list[tuple[list[int], int]] = [([], 1)]
+    for size, moduli in families({pattern.modulus for pattern in patterns}).items():
+        family = [group for group, pattern in enumerate(patterns) if pattern.modulus in moduli]
+        if len(family) > 12:
+            return None
+        subsets = [[g for bit, g in enumerate(family) if mask >> bit & 1] for mask in range(1 << len(family))]
+        shares = [coincidence.idle_share([patterns[g] for g in family if g not in due]) for due in subsets]
+        exactly = [int(share * size) for share in shares if share is not None]
+        if len(exactly) < len(subsets):
+            return None
+        for bit, mask in product(range(len(family)), range(len(subsets))):  # Inclusion and exclusion.
+            if mask >> bit & 1:
+                exactly[mask] -= exactly[mask ^ 1 << bit]
+        occurring = [
+            ([v for g in due for v in table.groups[g]], n)
+            for due, n in zip(subsets, exactly, strict=True)
+            if n
+        ]
+        if len(counts) * len(occurring) > min(1 << 16, 5_000_000 // len(table.stops)):
+            return None
+        counts, days = [(a + b, m * n) for a, m in counts for b, n in occurring], days * size
+    if sum(table.router.effort(stops) for stops, _ in counts) > ROUTING_EFFORT:
+        return None
+    routes = [(table.drive(stops), count) for stops, count in counts]
+    mean = Fraction(sum(route.cost * count for route, count in routes), days)
+    worst = Fraction(max(route.cost for route, _ in routes))
+    return Costs((mean, mean), (worst, worst), Counter(route.kind for route, _ in routes if route.stops))
+
+
+def _bracket(table: Timetable, patterns: Sequence[Residues]) -> Costs:
+    """Bounds for days driven optimally or as given: out to the farthest stop, and round all stops."""
+    network, router = table.instance.network, table.router
+    reach = sorted(
+        (2 * max(network.from_depot[v] for v in group), g) for g, group in enumerate(table.groups)
+    )[::-1]
+    terms, farthest = {}, frozenset[int]()
+    for (far, group), (nearer, _) in zip(reach[:200], [*reach[1:200], (0, 0)], strict=True):
+        farthest |= {group}
+        terms[farthest] = far - nearer
+    given = max(map(network.length, table.tours.values()), default=0)
+    ceiling = Fraction(max(given, router.route(table.stops).cost))
+    apart = sum(
+        (p.density * router.route(group).cost for p, group in zip(patterns, table.groups, strict=True)),
+        Fraction(),
+    )
+    mean = _mean(terms, patterns)[0], ceiling if given else min(ceiling, apart)
+    return Costs(mean, (Fraction(reach[0][0]), ceiling), Counter())
+
+
+def surely_passed(table: Timetable, vertices: Sequence[int]) -> set[int]:
+    """Those of the vertices that are served by the stops which no optimal route reaches without them."""
+    network, patterns = table.instance.network, [Residues.of(visits) for visits in table.patterns]
+    if network.cactus and not table.tours:
+        above = [(vertex, network.cactus.parent[vertex]) for vertex in reversed(network.cactus.order)]
+    else:
+        above = [
+            (v, top)
+            for top, members in zip(network.blocks.top, network.blocks.members, strict=True)
+            for v in members
+        ]
+    behind = _groups_behind(table, patterns, above)
+    verdicts: dict[tuple[Groups, int], bool] = {}
+    for vertex in vertices:
+        if (key := (behind[vertex], table.instance.taus[vertex])) not in verdicts:
+            verdicts[key] = _serve(table, patterns, *key)
+    return {vertex for vertex in vertices if verdicts[behind[vertex], table.instance.taus[vertex]]}
+
+
+def _serve(table: Timetable, patterns: Sequence[Residues], groups: Groups, turnover: int) -> bool:
+    period, lead_in, chosen = 1, 0, []
+    for group in sorted(groups, key=lambda group: (patterns[group].modulus, group)):
+        days, every = visits = table.patterns[group]
+        if math.lcm(period, every) + max(lead_in, days[-1]) <= 1_000_000:
+            period, lead_in = math.lcm(period, every), max(lead_in, days[-1])
+            chosen.append(visits)
+    served = np.zeros(lead_in + period, bool)
+    for visits in chosen:
+        served[visit_days(visits, len(served)) - 1] = True
+    return not replayed_lapses(served, period, turnover)

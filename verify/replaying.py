@@ -1,0 +1,202 @@
+"""Replay a schedule: is it feasible, and what does it cost?"""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import asdict, dataclass, field
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from rftt_core.clock import paused_collector
+from rftt_core.errors import InputError, listing, quote
+from rftt_core.instance import Instance
+from rftt_core.numbers import as_json_number, as_text, show, whole
+from rftt_core.schedule import Schedule
+from verify.day_costs import drive_days, flags
+from verify.days import Day, Timetable
+from verify.long_period import Costs, Range, long_run_costs, surely_passed
+from verify.service import Lapse, Violation, listed_lapses, replayed_lapses
+
+QUICK_DAYS = 200_000
+"""Up to this many days a replay is tried first; beyond, the residue structure is."""
+REPLAY_DAYS = 20_000_000
+
+
+@dataclass(frozen=True, repr=False)
+class Replay:
+    """The verdict on a schedule. A cost that could only be bracketed is None; see its range."""
+
+    period: int
+    avg_range: Range
+    max_range: Range
+    violations: list[Violation]
+    passed_through: list[str]
+    """Clients that are served only because routes to others pass them."""
+    unconfirmed: list[str]
+    """Clients reported on their listed stops, the period being too long to follow every passing route."""
+    routing: dict[str, int]
+    """How many distinct days were routed in each way: "optimal", "good" or "given"."""
+    _table: Timetable = field(compare=False)
+
+    @property
+    def feasible(self) -> bool:
+        return not self.violations
+
+    @property
+    def avg(self) -> Fraction | None:
+        return self.avg_range[0] if self.avg_range[0] == self.avg_range[1] else None
+
+    @property
+    def max(self) -> Fraction | None:
+        return self.max_range[0] if self.max_range[0] == self.max_range[1] else None
+
+    @property
+    def costs_exact(self) -> bool:
+        return self.avg is not None and self.max is not None
+
+    def cost_range(self, objective: str) -> Range:
+        return self.avg_range if objective == "avg" else self.max_range
+
+    def day(self, day: int) -> Day:
+        """The stops, walk and cost of any day, counting from 1."""
+        return self._table.day(whole(day, "the day"))
+
+    def tours(self) -> list[list[str]]:
+        """The stop order of each distinct day, as it was driven. It takes time in the period."""
+        table = self._table
+        orders = (table.route_on(day).stops for day in table.classes(table.lead_in + self.period)[1].tolist())
+        return [[table.instance.names[vertex] for vertex in order] for order in orders if order]
+
+    def facts(self) -> list[tuple[str, str]]:
+        """The summary as labelled lines."""
+        count = len(self.violations)
+        facts = [
+            ("verdict", f"infeasible: {count} violation{'s' * (count > 1)}" if count else "feasible"),
+            ("period", f"{show(self.period)} day{'s' * (self.period > 1)}"),
+            ("mean day", show_range(self.avg_range)),
+            ("worst day", show_range(self.max_range)),
+        ]
+        ways = {"optimal": "optimal", "given": "driven as given", "good": "good tours, not proved optimal"}
+        if len(self.routing) == 1:
+            facts.append(("routes", ways[next(iter(self.routing))]))
+        elif self.routing:
+            facts.append(("routes", "; ".join(f"{n} {ways[way]}" for way, n in self.routing.items())))
+        if self.passed_through:
+            facts.append(
+                ("in passing", f"{listing(self.passed_through)}: served only by routes that pass by")
+            )
+        if self.unconfirmed:
+            why = "judged on listed stops; the period is too long to follow every passing route"
+            facts.append(("unconfirmed", f"{listing(self.unconfirmed)}: {why}"))
+        return facts
+
+    def __repr__(self) -> str:
+        return "\n".join(f"{label:<13} {text}" for label, text in self.facts())
+
+    def to_dict(self) -> dict[str, Any]:
+        data: dict[str, Any] = {"feasible": self.feasible, "period": as_json_number(self.period)}
+        for key, (low, high) in (("avg", self.avg_range), ("max", self.max_range)):
+            data |= (
+                {key: as_text(low)}
+                if low == high
+                else {key: None, f"{key}_range": [as_text(low), as_text(high)]}
+            )
+        return data | {
+            "costs_exact": self.costs_exact,
+            "violations": [asdict(violation) for violation in self.violations],
+            "passed_through": self.passed_through,
+            "unconfirmed": self.unconfirmed,
+            "routing": self.routing,
+        }
+
+
+def show_range(bounds: Range) -> str:
+    low, high = bounds
+    return show(low) if low == high else f"between {show(low)} and {show(high)} (not exact)"
+
+
+def replay(instance: Instance, schedule: Schedule, strict: bool = False) -> Replay:
+    """Judge a schedule. With `strict`, only listed stops count as visits; else passing through does too."""
+    if not isinstance(schedule, Schedule):
+        raise InputError(
+            f"the schedule is {quote(schedule)}. Pass a Schedule, such as Schedule.from_dict(...)."
+        )
+    with paused_collector():
+        table, listed = Timetable(instance, schedule), _listed(instance, schedule)
+        costs, passing, unconfirmed = _follow(table, [] if strict else list(listed))
+    names, lapses = instance.names, listed | passing
+    return Replay(
+        schedule.period,
+        (instance.value(costs.avg[0]), instance.value(costs.avg[1])),
+        (instance.value(costs.max[0]), instance.value(costs.max[1])),
+        [Violation(names[v], instance.taus[v], *lapse) for v in lapses for lapse in lapses[v]],
+        [names[vertex] for vertex in lapses if not lapses[vertex]],
+        [names[vertex] for vertex in unconfirmed],
+        dict(costs.routing),
+        table,
+    )
+
+
+def _listed(instance: Instance, schedule: Schedule) -> dict[int, list[Lapse]]:
+    """The clients whose listed stops do not serve them."""
+    known: dict[tuple[int, int], list[Lapse]] = {}
+    failing = {}
+    for vertex in instance.stops:
+        visits, tau = schedule.visits.get(instance.names[vertex]), instance.taus[vertex]
+        if (key := (id(visits), tau)) not in known:
+            known[key] = listed_lapses(visits, tau)
+        if known[key]:
+            failing[vertex] = known[key]
+    return failing
+
+
+def _follow(table: Timetable, watched: list[int]) -> tuple[Costs, dict[int, list[Lapse]], list[int]]:
+    """The costs, the lapses of watched clients once passing counts, and the clients left undecided."""
+    length = table.lead_in + table.period
+    visits = sum(len(days) * (length // every + 1) for days, every in table.patterns)
+    affordable = length <= REPLAY_DAYS and visits <= 50 * REPLAY_DAYS
+    if (length <= QUICK_DAYS or table.routes) and (played := _play(table, length, watched)):
+        return *played, []
+    costs = long_run_costs(table)
+    sure = surely_passed(table, watched) if watched else set()
+    rest = [vertex for vertex in watched if vertex not in sure]
+    lapses: dict[int, list[Lapse]] = {vertex: [] for vertex in sure}
+    worth_it = length > QUICK_DAYS and (rest or not costs.exact or table.tours)
+    if affordable and worth_it and (played := _play(table, length, rest)):
+        return played[0], lapses | played[1], []
+    if table.tours and table.lead_in:
+        costs = _allow_for_lead_in(table, costs)
+    for days in (20_000, 400):  # A lapse at the start is certain; finding none there proves nothing.
+        if rest and (played := _play(table, min(days, length), rest)):
+            lapses |= {vertex: found for vertex, found in played[1].items() if found}
+            break
+    return costs, lapses, [vertex for vertex in rest if vertex not in lapses]
+
+
+def _allow_for_lead_in(table: Timetable, costs: Costs) -> Costs:
+    """An early day has fewer stops than a later one, so only a poor given tour could make it the worst."""
+    dearest = max(map(table.instance.network.length, table.tours.values()))
+    return costs._replace(max=(costs.max[0], max(costs.max[1], Fraction(dearest))))
+
+
+def _play(table: Timetable, length: int, watched: list[int]) -> tuple[Costs, dict[int, list[Lapse]]] | None:
+    """Replay days 1 to `length`, routing each distinct day once."""
+    labels, first_days = table.classes(length)
+    driven = drive_days(table, first_days, watched)
+    if driven is None:
+        return None
+    period = table.period if length == table.lead_in + table.period else None
+    counts = np.bincount(labels[-(period or length) :], minlength=len(first_days))
+    worst = Fraction(int(driven.costs.max()))
+    weights = counts if worst * length < 1 << 62 else counts.astype(object)
+    mean = Fraction(int(driven.costs @ weights), period or length)
+    known: dict[tuple[int, int], list[Lapse]] = {}
+    lapses = {}
+    for vertex in watched:
+        passed, tau = key = driven.passed[vertex], table.instance.taus[vertex]
+        if key not in known:
+            known[key] = replayed_lapses(flags(passed, len(first_days))[labels], period, tau)
+        lapses[vertex] = known[key]
+    return Costs((mean, mean), (worst, worst), Counter(driven.routing)), lapses

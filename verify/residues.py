@@ -1,0 +1,137 @@
+"""How often patterns of visits coincide, when their common period is too long to replay.
+
+A day's residues modulo coprime numbers are independent. Once its residue modulo a well-chosen
+base is fixed, the patterns fall into small independent families.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Iterable
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from rftt_core.numbers import Array, integer_type
+from rftt_core.schedule import Visits
+
+
+class Residues(NamedTuple):
+    """The days that leave one of `residues` modulo `modulus`."""
+
+    modulus: int
+    residues: frozenset[int]
+
+    @classmethod
+    def of(cls, visits: Visits) -> Residues:
+        days, every = visits.shortest()
+        return cls(every, frozenset(day % every for day in days))
+
+    @property
+    def density(self) -> Fraction:
+        return Fraction(len(self.residues), self.modulus)
+
+    def covers(self, other: Residues) -> bool:
+        """True only if every day of `other` is one of these."""
+        return other.modulus % self.modulus == 0 and all(
+            r % self.modulus in self.residues for r in other.residues
+        )
+
+
+def families(moduli: Iterable[int], base: int = 1) -> dict[int, list[int]]:
+    """Group moduli whose parts beyond `base` share a factor, under the lcm of those parts."""
+    groups: dict[int, list[int]] = {}
+    for modulus in moduli:
+        size, members = modulus // math.gcd(modulus, base), [modulus]
+        for other in [other for other in groups if other == size or math.gcd(other, size) > 1]:
+            size, members = math.lcm(size, other), members + groups.pop(other)
+        groups[size] = members
+    return groups
+
+
+def atom(numbers: Collection[int]) -> int:
+    """A small factor above 1 that divides one of the numbers and that each contains or is coprime to."""
+    factor = next((p for p in (2, 3, 5, 7, 11, 13) if any(n % p == 0 for n in numbers)), 0)
+    factor = factor or min(number for number in numbers if number > 1)
+    while smaller := next((g for number in numbers if 1 < (g := math.gcd(number, factor)) < factor), 0):
+        factor = smaller
+    return factor
+
+
+class Coincidence:
+    """Computes shares of days within one budget of work, which depends on the input alone."""
+
+    ONE_TERM = 3e8
+
+    def __init__(self) -> None:
+        self._budget = 8e9
+
+    def due_share(self, patterns: Collection[Residues]) -> tuple[Fraction, Fraction]:
+        """Bounds on the share of days on which some pattern is due; equal when it is exact."""
+        if (idle := self.idle_share(patterns)) is not None:
+            return 1 - idle, 1 - idle
+        by_density = sorted(patterns, key=lambda pattern: (-pattern.density, pattern.modulus))
+        for count in (30, 10, 1):
+            if count < len(patterns) and (idle := self.idle_share(by_density[:count])) is not None:
+                rest = sum((pattern.density for pattern in by_density[count:]), Fraction())
+                return 1 - idle, min(Fraction(1), 1 - idle + rest)
+        return by_density[0].density, Fraction(1)
+
+    def idle_share(self, patterns: Collection[Residues]) -> Fraction | None:
+        """The exact share of days on which no pattern is due, or None if that is too much work."""
+        due: dict[int, set[int]] = {}
+        for modulus, residues in patterns:
+            due.setdefault(modulus, set()).update(residues)
+        if any(len(residues) == modulus for modulus, residues in due.items()):
+            return Fraction()
+        if len(due) > 1 and not self._spend(100 * len(due) ** 2):
+            return None
+        share = Fraction(1)
+        for moduli in families(sorted(due)).values():
+            if len(moduli) == 1:
+                share *= 1 - Fraction(len(due[moduli[0]]), moduli[0])
+                continue
+            work, base = _best_base(moduli, self.ONE_TERM)
+            if work > self.ONE_TERM or not self._spend(work + 20_000 * len(moduli)):
+                return None
+            share *= _idle_given_base({modulus: due[modulus] for modulus in moduli}, base)
+        return share
+
+    def _spend(self, work: int) -> bool:
+        if work > self._budget:
+            return False
+        self._budget -= work
+        return True
+
+
+def _best_base(moduli: list[int], most: float) -> tuple[int, int]:
+    options: list[tuple[int, int]] = []
+    base = 1
+    while not options or 10 * base < min(most, min(options)[0]):
+        groups = families(moduli, base)
+        tangled = {size: members for size, members in groups.items() if len(members) > 1}
+        options.append((base * (sum(tangled) + 10 * len(groups)), base))
+        if max(tangled, default=1) == 1:
+            break
+        base *= atom([modulus // math.gcd(modulus, base) for modulus in tangled[max(tangled)]])
+    return min(options)
+
+
+def _idle_given_base(due: dict[int, set[int]], base: int) -> Fraction:
+    groups = families(due, base)
+    days = base * math.prod(groups)
+    alive, ways = np.arange(base), np.ones(base, integer_type(days))
+    for size, moduli in sorted(groups.items()):
+        idle: Array
+        if len(moduli) == 1:
+            shared = moduli[0] // size
+            hits = np.bincount([residue % shared for residue in due[moduli[0]]], minlength=shared)
+            idle = size - hits[alive % shared].astype(ways.dtype)
+        else:
+            free = np.ones(base * size, bool)
+            for modulus in moduli:
+                free.reshape(-1, modulus)[:, list(due[modulus])] = False
+            idle = free.reshape(size, base).sum(axis=0, dtype=np.uint8 if size < 256 else np.int64)[alive]
+        alive, ways = alive[idle != 0], (ways * idle)[idle != 0]
+    return Fraction(int(ways.sum()), days)

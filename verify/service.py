@@ -1,0 +1,60 @@
+"""Is a client served? It is when every run of `turnover` days, from day 1 on, holds a visit."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from rftt_core.numbers import Array
+from rftt_core.schedule import Visits
+
+MOST_LAPSES = 1000
+"""Lapses kept for one client when they are found by replaying a long period."""
+
+
+class Lapse(NamedTuple):
+    """A longest run of days without a visit."""
+
+    from_day: int
+    to_day: int
+    never: bool = False
+    """No visit ever comes; the run given is the first that is too long."""
+
+
+@dataclass(frozen=True)
+class Violation:
+    """`client` has no visit from `from_day` to `to_day`, which is at least `turnover` days."""
+
+    client: str
+    turnover: int
+    from_day: int
+    to_day: int
+    never: bool = False
+
+
+def listed_lapses(visits: Visits | None, turnover: int) -> list[Lapse]:
+    """The lapses before the first visit and in one cycle of the pattern, the wrap included."""
+    if visits is None or not visits.days:
+        return [Lapse(1, turnover, never=True)]
+    days = (0, *visits.days, visits.days[0] + visits.every)
+    return [Lapse(before + 1, after - 1) for before, after in pairwise(days) if after - before > turnover]
+
+
+def replayed_lapses(served: Array, period: int | None, turnover: int) -> list[Lapse]:
+    """The lapses in `served`, one flag a day, whose last `period` days repeat for ever.
+
+    Without a period the flags are only the start of the schedule, and a lapse is cut at their end.
+    """
+    days = np.flatnonzero(served) + 1
+    if period is None:
+        following = len(served) + 1
+    elif not len(days) or days[-1] <= len(served) - period:
+        return [Lapse(1, turnover, never=True)]
+    else:
+        following = int(days[days > len(served) - period][0]) + period
+    days = np.concatenate([[0], days, [following]])
+    late = np.flatnonzero(np.diff(days) > turnover)[:MOST_LAPSES]
+    return [Lapse(int(days[at]) + 1, int(days[at + 1]) - 1) for at in late]
