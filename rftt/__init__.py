@@ -2,6 +2,7 @@
 
 from rftt.describe import describe
 from rftt.files import read_instance, read_schedule, read_solution, write_solution
+from rftt.generators import generate
 from rftt.solving import solve
 from rftt_core import (
     Horizon,
@@ -26,6 +27,7 @@ __all__ = [
     "Solution",
     "Visits",
     "describe",
+    "generate",
     "read_instance",
     "read_schedule",
     "read_solution",

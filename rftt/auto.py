@@ -7,17 +7,28 @@ from dataclasses import replace
 
 from rftt.incumbent import Incumbent
 from rftt.methods import METHODS, fitting
+from rftt_approx.bounds import quick_bound
 from rftt_approx.plans import divisor_plan
 from rftt_core import MethodError
 from rftt_core.solution import Found
+from rftt_exact.states.subsets import SubsetClimb, schedule_under
 
 
 def auto(state: Incumbent) -> None:
     instance, job = state.instance, state.job
+    state.raise_bound(quick_bound(instance, job.objective))
     for method in fitting(instance, job.objective, bool(job.periods)):
         if not method.periodic and not state.closed:
             with suppress(MethodError):
-                state.offer(method.run(instance, job.share(0.8)), method.name)
+                state.offer(method.run(instance, job.share(0.7)), method.name)
+    if job.objective == "max" and not job.periods and not state.closed:
+        climb = SubsetClimb(instance, job)
+        for _ in range(2):
+            if schedule := schedule_under(instance, int(state.bound.value * instance.scale), job.share(0.2)):
+                state.offer(Found(schedule), "depth-first")
+                return
+            for bound in climb.bounds(job.share(0.1)):
+                state.raise_bound(bound)
     if state.closed:
         return
     periods = job.periods or range(1, 13)

@@ -14,7 +14,7 @@ from rftt_core import Horizon, Instance, MethodError, RfttError, Schedule, Solut
 from rftt_core.job import Job
 from rftt_core.solution import Bound, Found
 
-_TOURED_DAYS = 100_000
+_TOURED_DAYS = 20_000
 
 
 class Progress(NamedTuple):

@@ -13,6 +13,7 @@ from rftt_core.solution import OBJECTIVES, TITLES, Found
 from rftt_exact import arms
 from rftt_exact.horizon import cpsat
 from rftt_exact.horizon.periods import BackEnd, solve_periods
+from rftt_exact.states.method import solve_states
 
 
 @dataclass(frozen=True)
@@ -74,6 +75,7 @@ METHODS = {
             lambda instance, _: arms.cycle_max(instance),
             most_arms=2,
         ),
+        Method("states", OBJECTIVES, SHAPES, "optimal over all periods, by the age tensor", solve_states),
         Method(
             "cpsat",
             OBJECTIVES,

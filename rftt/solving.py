@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import cache
 from numbers import Real
 
 from rftt.auto import auto
@@ -12,7 +14,7 @@ from rftt.incumbent import Incumbent, Progress
 from rftt.methods import find_method, fitting
 from rftt_approx.bounds import quick_bound
 from rftt_core import InputError, Instance, MethodError, Schedule, Solution
-from rftt_core.clock import Clock
+from rftt_core.clock import TIME, Clock
 from rftt_core.errors import listing, quote
 from rftt_core.job import Job
 from rftt_core.numbers import whole
@@ -32,6 +34,7 @@ def solve(
     max_period: int | None = None,
     seed: int = 0,
     workers: int | None = None,
+    memory: float | str | None = None,
     progress: Callable[[Progress], None] | None = None,
     say: Callable[[str], None] | None = None,
     clock: Clock | None = None,
@@ -54,12 +57,15 @@ def solve(
         _periods(period, max_period),
         seed=whole(seed, "the seed", least=0),
         workers=usable_cores() if workers is None else whole(workers, "the number of workers", most=1024),
+        memory=_memory(memory),
         say=say or Job.say,
     )
     chosen = None if method == "auto" else find_method(method)
     if chosen and chosen.periodic and not job.periods:
         job = replace(job, periods=range(1, DEFAULT_MAX_PERIOD + 1))
     state = Incumbent(instance, job, progress)
+    announce = cache(lambda: job.say("compiling for this machine, once; the time limit waits meanwhile"))
+    TIME.listeners.append(announce)
     try:
         if chosen and (reason := chosen.misfit(instance, objective, bool(job.periods))):
             raise MethodError(reason)
@@ -83,10 +89,25 @@ def solve(
         ) from None
     finally:
         job.clock.stop()
+        TIME.listeners.remove(announce)
 
 
 def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _memory(memory: float | str | None) -> int:
+    """Bytes, from gigabytes or text such as 500MB. The default is half of what the machine has."""
+    installed = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") if hasattr(os, "sysconf") else None
+    if memory is None:
+        return installed // 2 if installed else Job.memory
+    match = re.fullmatch(r"(\d*\.?\d+(?:E[+-]?\d\d?)?) *(?:([KMGT])I?B?|(B))?", str(memory).strip().upper())
+    if not match or not float(match[1]):
+        raise InputError(
+            f"the memory is {quote(memory)}. Give gigabytes, such as 4, or a size such as 500MB."
+        )
+    size = int(float(match[1]) * 1024 ** "BKMGT".index(match[2] or match[3] or "G"))
+    return min(size, installed or size)
 
 
 def _periods(period: int | None, max_period: int | None) -> Sequence[int]:

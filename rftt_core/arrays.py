@@ -22,15 +22,20 @@ LISTED_ENTRIES = 2_000
 _TYPES = ("uint8", "uint16", "uint32", "int16", "int32", "int64")
 
 
-def map_arrays(value: Any, convert: Callable[[Array], Any]) -> Any:
-    """A copy of a certificate with short arrays as lists and the others converted."""
+def map_arrays(value: Any, convert: Callable[[Array], Any], folder: Path | None = None) -> Any:
+    """A copy of a certificate with short arrays as lists and the others converted.
+
+    Arrays still in a file in `folder` are fetched, so that a solution can be saved elsewhere.
+    """
+    if folder and isinstance(value, dict) and "file" in value and type(value.get("entries")) is int:
+        value = read_array(value, value["entries"], folder)
     if isinstance(value, np.ndarray):
         short = value.size <= LISTED_ENTRIES or value.dtype == object
         return value.ravel().tolist() if short else convert(value.ravel())
     if isinstance(value, dict):
-        return {key: map_arrays(item, convert) for key, item in value.items()}
+        return {key: map_arrays(item, convert, folder) for key, item in value.items()}
     if isinstance(value, list) and value and isinstance(value[0], dict | np.ndarray):
-        return [map_arrays(item, convert) for item in value]
+        return [map_arrays(item, convert, folder) for item in value]
     return value
 
 

@@ -19,6 +19,10 @@ class Blocks:
     home: list[int]
     """The block that each vertex is a member of; -1 for the depot and what it cannot reach."""
 
+    def upward(self) -> list[tuple[int, int]]:
+        """Each vertex with the top of its block, and after every vertex behind it."""
+        return [(v, top) for top, members in zip(self.top, self.members, strict=True) for v in members]
+
     def least_behind(self, taus: Sequence[int]) -> list[int]:
         """The least turnover among a vertex and the clients that cannot be reached without it."""
         least = [tau or NEVER for tau in taus]

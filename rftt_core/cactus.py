@@ -57,6 +57,10 @@ class Cactus:
     def _rank(self) -> dict[int, int]:
         return {vertex: rank for rank, vertex in enumerate(self.order)}
 
+    def upward(self) -> list[tuple[int, int]]:
+        """Each vertex with its parent, and after every vertex behind it."""
+        return [(vertex, self.parent[vertex]) for vertex in reversed(self.order[1:])]
+
     def least_behind(self, taus: Sequence[int]) -> list[int]:
         """Each vertex's normalised turnover: the least at or behind it (Lemmas 6.1, 7.1, 7.2)."""
         least = [tau or NEVER for tau in taus]

@@ -1,12 +1,37 @@
-"""A time limit that can be shared out, extended and cut short."""
+"""A time limit that can be shared out and cut short, and that stands still while kernels compile."""
 
 from __future__ import annotations
 
 import gc
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+
+
+class _Time:
+    """Monotonic seconds, less those spent compiling."""
+
+    def __init__(self) -> None:
+        self.listeners: list[Callable[[], None]] = []
+        """Called when compiling starts."""
+        self._state = (0, 0.0)  # Open pauses, and the frozen time during one or else the time skipped.
+
+    def now(self) -> float:
+        pauses, mark = self._state
+        return mark if pauses else time.monotonic() - mark
+
+    def pause(self) -> None:
+        self._state = (self._state[0] + 1, self.now())
+        for listener in self.listeners:
+            listener()
+
+    def resume(self) -> None:
+        pauses, frozen = self._state
+        self._state = (pauses - 1, frozen) if pauses > 1 else (0, time.monotonic() - frozen)
+
+
+TIME = _Time()
 
 
 class Clock:
@@ -14,13 +39,13 @@ class Clock:
 
     def __init__(self, seconds: float = float("inf"), parent: Clock | None = None) -> None:
         self._parent = parent
-        self._started = time.monotonic()
+        self._started = TIME.now()
         self._seconds = seconds
         self._stopped = threading.Event()
 
     @property
     def elapsed(self) -> float:
-        return time.monotonic() - self._started
+        return TIME.now() - self._started
 
     @property
     def left(self) -> float:
@@ -34,12 +59,6 @@ class Clock:
     def share(self, fraction: float = 1.0, most: float = float("inf")) -> Clock:
         """A clock for one step: a fraction of the time left, and at most `most` seconds."""
         return Clock(min(self.left * fraction, most), self)
-
-    def extend(self, seconds: float) -> None:
-        """Give back time that should not count, on this clock and those it is a share of."""
-        self._seconds += seconds
-        if self._parent is not None:
-            self._parent.extend(seconds)
 
     def stop(self) -> None:
         self._stopped.set()

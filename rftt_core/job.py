@@ -20,6 +20,8 @@ class Job:
     """The cyclic periods allowed; empty for any."""
     seed: int = 0
     workers: int = 1
+    memory: int = 4 << 30
+    """Bytes that the age tensor may take."""
     say: Callable[[str], None] = lambda _: None
     """Tells the user something worth knowing while they wait."""
 

@@ -51,7 +51,7 @@ class Metric:
     @cached_property
     def _points(self) -> Array:
         if self.kind == "geographic":
-            return np.array(self.positions, dtype=float) * (math.pi / 180)
+            return np.asarray(np.radians(np.array(self.positions, dtype=float)))
         x0, y0 = self.positions[0]
         unit = 10**self.decimals
         return np.array([((x - x0) * unit, (y - y0) * unit) for x, y in self.positions], dtype=float)

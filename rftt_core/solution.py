@@ -107,7 +107,7 @@ class Solution:
             }
         return data | {
             "schedule": self.schedule.to_dict(),
-            "certificate": map_arrays(self.certificate, store),
+            "certificate": map_arrays(self.certificate, store, self.folder),
         }
 
     @classmethod

@@ -76,6 +76,10 @@ class ArmTable:
         if days >= len(self.phi):
             self.phi = np.resize(self.phi, days + 1)
         tau = self.turnover
+        if tau == 1 and (new := days + 1 - len(self._first_gap)) > 0:  # No choice: a trip every day.
+            self.phi[: days + 1] = np.arange(days + 1) * self.phi[1:2]
+            self._first_gap += [1] * new
+            self._cut_by += [1] * new
         for length in range(len(self._first_gap), days + 1):
             if length % 256 == 0 and self._clock.expired:
                 raise MethodError("the dynamic program did not finish within the time limit")

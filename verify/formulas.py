@@ -87,14 +87,18 @@ class _Arm:
             self._continue(inner, tau)
             self.cost[1 : tau + 1] += step
             inner = tau
-        self.mean, self.period = min(
-            (Fraction(int(self.cost[days]), days), days) for days in range(1, inner + 1)
-        )
+        totals, self.period = self.cost.tolist(), inner
+        for days in range(inner - 1, 0, -1):
+            if totals[days] * self.period <= totals[self.period] * days:
+                self.period = days
+        self.mean = Fraction(totals[self.period], self.period)
 
     def _continue(self, turnover: int, days: int) -> None:
         """A stretch longer than the turnover is a first gap and the rest."""
         if days >= len(self.cost):
             self.cost = np.concatenate([self.cost, np.zeros(days, self.cost.dtype)])
+        if turnover == 1 and days > self._known:
+            self.cost[: days + 1], self._known = self.cost[1:2] * np.arange(days + 1), days
         for length in range(self._known + 1, days + 1):
             self.cost[length] = (
                 self.cost[1 : turnover + 1] + self.cost[length - turnover : length][::-1]

@@ -5,14 +5,16 @@ from __future__ import annotations
 import math
 from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from itertools import product
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from rftt_core import limits
 from rftt_core.cactus import Cactus
+from rftt_core.tours import SubsetTours
 from verify.day_costs import ROUTING_EFFORT
 from verify.days import Timetable, visit_days
 from verify.residues import Coincidence, Residues, families
@@ -39,13 +41,20 @@ def long_run_costs(table: Timetable) -> Costs:
     patterns = [Residues.of(visits) for visits in table.patterns]
     cactus = table.instance.network.cactus
     if cactus is None or table.tours:
-        return _from_all_day_sets(table, patterns) or _bracket(table, patterns)
-    low, high = worst_day(
-        patterns,
-        lambda groups: cactus.route_cost(vertex for group in groups for vertex in table.groups[group]),
-        len(cactus.order),
-    )
-    least, most = _mean(_cactus_terms(table, cactus, patterns), patterns)
+        return (
+            _block_by_block(table, patterns)
+            or _from_all_day_sets(table, patterns)
+            or _bracket(table, patterns)
+        )
+    mean = _mean(_cactus_terms(table, cactus, patterns), patterns)
+    return _with_worst_day(table, patterns, mean, cactus.route_cost, len(cactus.order))
+
+
+def _with_worst_day(
+    table: Timetable, patterns: Sequence[Residues], mean: Range, cost: Callable[[list[int]], int], effort: int
+) -> Costs:
+    least, most = mean
+    low, high = worst_day(patterns, lambda groups: cost([v for g in groups for v in table.groups[g]]), effort)
     return Costs(
         (least, min(most, Fraction(high))), (max(least, Fraction(low)), Fraction(high)), Counter(optimal=1)
     )
@@ -89,7 +98,7 @@ def _groups_behind(
 
 
 def _cactus_terms(table: Timetable, cactus: Cactus, patterns: Sequence[Residues]) -> dict[Groups, int]:
-    behind = _groups_behind(table, patterns, ((v, cactus.parent[v]) for v in reversed(cactus.order)))
+    behind = _groups_behind(table, patterns, cactus.upward())
     terms: dict[Groups, int] = defaultdict(int)
     for vertex in cactus.order:
         terms[behind[vertex]] += 2 * cactus.cost[vertex]
@@ -111,6 +120,33 @@ def _cactus_terms(table: Timetable, cactus: Cactus, patterns: Sequence[Residues]
                 terms[behind[b]] -= saving
                 terms[behind[a] | behind[b]] += saving
     return terms
+
+
+def _block_by_block(table: Timetable, patterns: Sequence[Residues]) -> Costs | None:
+    """Where every block has few stops and a short period of its own, their mean costs add up."""
+    network = table.instance.network
+    if table.tours:
+        return None
+    behind, mean, work = _groups_behind(table, patterns, network.blocks.upward()), Fraction(), 0
+    for top, members in zip(network.blocks.top, network.blocks.members, strict=True):
+        stops = [vertex for vertex in members if behind[vertex]]
+        period = math.lcm(*(patterns[group].modulus for vertex in stops for group in behind[vertex]))
+        if (
+            len(stops) > limits.EXACT_STOPS
+            or period > 10**7
+            or (work := work + period + (50 << len(stops))) > 10**8
+        ):
+            return None
+        due = np.zeros(period, np.uint16)
+        for bit, vertex in enumerate(stops):
+            for modulus, residues in map(patterns.__getitem__, behind[vertex]):
+                due.reshape(-1, modulus)[:, list(residues)] |= 1 << bit
+        costs = SubsetTours(network.distances([top, *stops])).costs.astype(object)
+        mean += Fraction(costs @ np.bincount(due, minlength=len(costs)).astype(object), period)
+    effort = 30 * len(table.stops)
+    return _with_worst_day(
+        table, patterns, (mean, mean), lambda stops: table.router.route(stops).cost, effort
+    )
 
 
 def _from_all_day_sets(table: Timetable, patterns: Sequence[Residues]) -> Costs | None:
@@ -170,15 +206,8 @@ def _bracket(table: Timetable, patterns: Sequence[Residues]) -> Costs:
 def surely_passed(table: Timetable, vertices: Sequence[int]) -> set[int]:
     """Those of the vertices that are served by the stops which no optimal route reaches without them."""
     network, patterns = table.instance.network, [Residues.of(visits) for visits in table.patterns]
-    if network.cactus and not table.tours:
-        above = [(vertex, network.cactus.parent[vertex]) for vertex in reversed(network.cactus.order)]
-    else:
-        above = [
-            (v, top)
-            for top, members in zip(network.blocks.top, network.blocks.members, strict=True)
-            for v in members
-        ]
-    behind = _groups_behind(table, patterns, above)
+    tree = network.cactus if network.cactus and not table.tours else network.blocks
+    behind = _groups_behind(table, patterns, tree.upward())
     verdicts: dict[tuple[Groups, int], bool] = {}
     for vertex in vertices:
         if (key := (behind[vertex], table.instance.taus[vertex])) not in verdicts:

@@ -12,9 +12,11 @@ from pathlib import Path
 from typing import Any
 
 from rftt_core.errors import InputError, listing, quote
+from rftt_core.fields import name_of, sequence
 from rftt_core.instance import Instance
 from rftt_core.numbers import Exact
-from verify import formulas
+from rftt_core.parts import Parts
+from verify import ages, formulas
 
 _DEPTH = 8
 
@@ -50,9 +52,34 @@ class Prover:
         return math.ceil(Fraction(bound, grain)) * grain
 
 
+def _parts(prover: Prover, instance: Instance, certificate: Mapping[str, Any]) -> Exact:
+    """A route's cost is the sum of its costs in each block, so mean costs of disjoint parts add up."""
+    parts, taken = Parts(instance), set[int]()
+    total: Exact = 0
+    for part in sequence(certificate.get("parts"), '"parts"', "a list"):
+        if not isinstance(part, Mapping):
+            raise InputError(f"{quote(part)} is no part")
+        blocks = []
+        for name in sequence(part.get("blocks"), '"blocks"', "a list of names"):
+            block = parts.blocks.home[instance.index.get(name_of(name, "a block"), 0)]
+            if block < 0 or block in taken:
+                raise InputError(f"{quote(name)} names no block, or one that is already in a part")
+            taken.add(block)
+            blocks.append(block)
+        total += prover.bound(parts.instance(blocks), "avg", part.get("proof"))
+    return total
+
+
 _KINDS: dict[str, Callable[[Prover, Instance, str, Mapping[str, Any]], Exact]] = {
     "frequency": lambda _, instance, __, ___: formulas.frequency(instance),
     "reach": lambda _, instance, objective, __: formulas.reach(instance, objective),
     "arms": lambda _, instance, __, ___: formulas.arms(instance),
     "day": lambda _, instance, objective, certificate: formulas.day(instance, objective, certificate),
+    "potential": lambda prover, instance, _, certificate: ages.potential(
+        instance, certificate, prover.folder
+    ),
+    "cap": lambda prover, instance, objective, certificate: ages.cap(
+        instance, objective, certificate, prover.folder
+    ),
+    "parts": lambda prover, instance, _, certificate: _parts(prover, instance, certificate),
 }

@@ -26,6 +26,9 @@ _METHOD_HELP = "\b\nMethods:\n  auto            picks by shape and size\n" + "\n
 @options.time_limit_option
 @options.seed_option
 @options.workers_option
+@click.option(
+    "--memory", metavar="GB", help="Memory for the age tensor, such as 4 or 500MB.  [default: half]"
+)
 @click.option("-o", "--output", metavar="FILE", help="Save the solution as JSON.")
 @options.json_option
 def solve(instance: rftt.Instance, output: str | None, as_json: bool, **settings: Any) -> None:
@@ -33,9 +36,8 @@ def solve(instance: rftt.Instance, output: str | None, as_json: bool, **settings
     if output:
         check_writable(output)
     solution = rftt.solve(instance, say=note, **settings)
-    if output:
-        rftt.write_solution(solution, output)
+    saved = rftt.write_solution(solution, output) if output else None
     if as_json:
-        print_json(solution.to_dict())
+        print_json(saved or solution.to_dict())
     else:
         print_facts([*solution.facts(), ("proof", str(solution.proof))])

@@ -4,10 +4,13 @@ from __future__ import annotations
 
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from rftt.files.json_text import format_json, parse_json
-from rftt.files.storage import PathLike, located, read_bytes, write_text
+from rftt.files.storage import PathLike, located, read_bytes, write_text, writing
 from rftt_core import InputError, Instance, Schedule, Solution
+from rftt_core.arrays import write_archive
+from rftt_core.numbers import Array
 
 
 def read_instance(path: PathLike) -> Instance:
@@ -40,5 +43,23 @@ def read_solution(path: PathLike) -> Solution:
         return Solution.from_dict(parse_json(read_bytes(path)), Path(path).resolve().parent)
 
 
-def write_solution(solution: Solution, path: PathLike) -> None:
-    write_text(path, format_json(solution.to_dict()))
+def write_solution(solution: Solution, path: PathLike) -> dict[str, Any]:
+    """Save a solution, and its certificate's long arrays in a file beside it. Returns the JSON data."""
+    beside = Path(path).resolve().with_name(f"{Path(path).resolve().name}.proof.zip")
+    arrays: list[Array] = []
+
+    def store(array: Array) -> dict[str, Any]:
+        arrays.append(array)
+        return {
+            "type": array.dtype.name,
+            "entries": array.size,
+            "file": beside.name,
+            "member": str(len(arrays) - 1),
+        }
+
+    data = solution.to_dict(store)
+    if arrays:
+        with writing(beside) as file:
+            write_archive(file, arrays)
+    write_text(path, format_json(data))
+    return data

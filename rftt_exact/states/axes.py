@@ -1,0 +1,106 @@
+"""Between an instance and its tensor: which clients get an axis, and what the answers mean."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from rftt_core.errors import MethodError
+from rftt_core.instance import Instance
+from rftt_core.job import Job
+from rftt_core.numbers import Array, as_text, show
+from rftt_core.routing import SubsetCosts
+from rftt_core.schedule import Schedule, Visits
+from rftt_core.solution import Bound
+from rftt_exact.reductions import leaders
+from rftt_exact.states.mean import Potential
+
+_BYTES_A_STATE = {"avg": 24, "max": 5}
+_CHECK_SECONDS = {"avg": 1.5e-8, "max": 8e-9}
+
+
+class Axes:
+    """The chosen clients of an instance: daily ones are always visited, and each other has an axis."""
+
+    def __init__(self, instance: Instance, clients: Sequence[int]) -> None:
+        self.instance = instance
+        self.daily = [vertex for vertex in clients if instance.taus[vertex] == 1]
+        self.free = sorted((v for v in clients if instance.taus[v] > 1), key=instance.taus.__getitem__)
+        self.shape = [instance.taus[vertex] for vertex in self.free]
+
+    @property
+    def tabulable(self) -> bool:
+        return SubsetCosts.affordable(self.instance.network, len(self.free), len(self.daily))
+
+    @cached_property
+    def states(self) -> int:
+        return math.prod(self.shape)
+
+    @cached_property
+    def _table(self) -> SubsetCosts:
+        return SubsetCosts(self.instance.network, self.free, self.daily)
+
+    @property
+    def costs(self) -> Array:
+        return self._table.costs
+
+    @property
+    def table_seconds(self) -> float:
+        return 1.5e-6 * (1 << len(self.free) + (0 if self.instance.network.cactus else len(self.daily)))
+
+    def check_seconds(self, objective: str) -> float:
+        """Roughly what the verifier will need for a certificate over these axes."""
+        return self.states * _CHECK_SECONDS[objective] + self.table_seconds
+
+    def require_room(self, job: Job) -> None:
+        """Decline, before anything is allocated, a tensor that does not fit."""
+        if not self.tabulable:
+            count = len(self.free) + len(self.daily)
+            raise MethodError(
+                f"{count} clients remain after reductions, too many to tabulate their sets in memory"
+            )
+        needed = self.states * _BYTES_A_STATE[job.objective] + 64 * max(self.shape, default=0)
+        if needed > job.memory:
+            raise MethodError(
+                f"its {show(self.states)} states need about {needed / 2**30:.3g} GB of memory, "
+                f"and --memory allows {job.memory / 2**30:.3g} GB"
+            )
+
+    def members(self, visited: int) -> list[int]:
+        return [vertex for bit, vertex in enumerate(self.free) if visited >> bit & 1] + self.daily
+
+    def fits_under(self, cap: int) -> Callable[[int], bool]:
+        """A test for sets of a cactus that needs no table."""
+        cactus = self.instance.network.cactus
+        assert cactus is not None
+        return lambda visited: cactus.route_cost(self.members(visited)) <= cap
+
+    def schedule(self, cycle: list[int]) -> Schedule:
+        """The schedule of all clients, if the chosen ones are the essential ones."""
+        instance, sets = self.instance, np.array(cycle)
+        days = dict.fromkeys(self.daily, Visits.hp(1, 1))
+        for bit, vertex in enumerate(self.free):
+            days[vertex] = Visits(
+                tuple((np.flatnonzero(sets >> bit & 1) + 1).tolist()), len(cycle)
+            ).shortest()
+        visits = {instance.names[vertex]: days[leader] for vertex, leader in leaders(instance).items()}
+        if instance.network.cactus or len(visits) > len(days):
+            return Schedule(visits)
+        orders = filter(None, map(self._table.order, dict.fromkeys(cycle)))
+        return Schedule(visits, [[instance.names[vertex] for vertex in order] for order in orders])
+
+    def _names(self) -> list[str]:
+        return [self.instance.names[vertex] for vertex in self.free + self.daily]
+
+    def mean_bound(self, proof: Potential) -> Bound:
+        certificate = {"kind": "potential", "clients": self._names(), "factor": as_text(proof.factor)}
+        return Bound(self.instance.value(proof.bound), certificate | {"values": proof.values})
+
+    def cap_bound(self, below: int, ranks: Array) -> Bound:
+        value = self.instance.value(below)
+        return Bound(
+            value, {"kind": "cap", "clients": self._names(), "below": as_text(value), "values": ranks}
+        )

@@ -1,0 +1,95 @@
+"""One sweep of the age tensor, compiled. `Tensor._plain_sweep` is its twin in NumPy.
+
+The tensor is a matrix whose rows fit in the cache. `within_rows` moves every entry to the state
+one day younger, so that age 0 comes last on each axis, and takes minima along the rows' axes.
+`across_rows` takes the minima along the other axes and updates the values in place.
+Indices are unsigned so that the loops carry no checks for negative ones.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from rftt_core.compiled import kernel
+from rftt_core.numbers import Array
+
+U = np.uint64
+
+
+@kernel
+def within_rows(
+    values: Array,
+    scratch: Array,
+    weights: Array,
+    adding: bool,
+    shape: Array,
+    row_layout: Array,
+    run_layout: Array,
+    last_bit: int,
+    first: int,
+    end: int,
+) -> None:
+    number, width, run, one = values.dtype.type, U(values.shape[1]), U(shape[-1]), U(1)
+    for row in range(first, end):
+        source, target = values[row], scratch[row_layout[1, row]]
+        for index in range(run_layout.shape[1]):
+            visited = row_layout[0, row] | run_layout[0, index]
+            without, with_last = weights[U(visited)], weights[U(visited | last_bit)]
+            read, write = U(index) * run, U(run_layout[1, index]) * run
+            if adding:
+                fresh = number(source[read] + with_last)
+                for age in range(one, run):
+                    target[write + age - one] = min(number(source[read + age] + without), fresh)
+            else:
+                fresh = max(source[read], with_last)
+                for age in range(one, run):
+                    target[write + age - one] = min(max(source[read + age], without), fresh)
+            target[write + run - one] = fresh
+        stride = run
+        for axis in range(len(shape) - 2, -1, -1):
+            span = stride * U(shape[axis])
+            for start in range(U(0), width, span):
+                zero = start + span - stride
+                for at in range(start, zero, stride):
+                    for k in range(stride):
+                        target[at + k] = min(target[at + k], target[zero + k])
+            stride = span
+
+
+@kernel
+def across_rows(
+    values: Array, scratch: Array, shape: Array, update: int, shift: Any, first: int, end: int
+) -> tuple[int, int]:
+    number = values.dtype.type
+    least, most = 1 << 62, -(1 << 62)
+    for row in range(len(values) - 1, -1, -1):
+        best, value, stride = scratch[row, first:end], values[row, first:end], 1
+        for axis in range(len(shape) - 1, -1, -1):
+            steps = shape[axis] - 1 - row // stride % shape[axis]
+            if steps:
+                other = scratch[row + steps * stride, first:end]
+                for k in range(len(best)):
+                    best[k] = min(best[k], other[k])
+            stride *= shape[axis]
+        if update == 2:
+            changed = number(0)
+            for k in range(len(best)):
+                rank = number(max(best[k], number(1)) - number(1))
+                changed = number(changed | (rank ^ value[k]))
+                value[k] = rank
+            least, most = 0, max(most, int(changed))
+            continue
+        low = high = number(best[0] - value[0])
+        for k in range(len(best)):
+            gain = number(best[k] - value[k])
+            low, high = min(low, gain), max(high, gain)
+        least, most = min(least, int(low)), max(most, int(high))
+        if update == 0:
+            for k in range(len(best)):
+                value[k] = (number(value[k] + best[k]) >> 1) - shift
+        else:
+            for k in range(len(best)):
+                value[k] = min(value[k], best[k]) - shift
+    return least, most

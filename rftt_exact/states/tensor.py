@@ -1,0 +1,139 @@
+"""The age tensor and its sweep.
+
+A day's cost is charged to the state that it arrives in. Each age then goes to 0 or up by one,
+independently, so the minimum over all 2^n successors is n minima, one along each axis.
+Bit i of a set of clients stands for axis i.
+"""
+
+from __future__ import annotations
+
+import math
+import sys
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from enum import IntEnum
+from functools import cache, cached_property
+from itertools import pairwise
+from os import getpid
+from typing import Any
+
+import numpy as np
+
+from rftt_core.numbers import Array
+
+PLAIN_STATES = 120_000
+"""Up to here NumPy finishes before the compiled kernels would have loaded."""
+_ROW = 1 << 14
+_THREADED_STATES = 300_000
+
+
+class Update(IntEnum):
+    """What a sweep does with `best`, the least of a state's successors."""
+
+    AVERAGE = 0
+    """best adds weights; value = (value + best) // 2."""
+    LOWER = 1
+    """best adds weights; value = min(value, best)."""
+    COUNT_DOWN = 2
+    """best takes the maximum with weights; value = max(best - 1, 0)."""
+
+
+def _layout(shape: Sequence[int], first_bit: int = 0) -> Array:
+    """For each combination of ages, the set of age 0 and the index of the combination one day younger."""
+    ages = np.indices(shape, np.int32).reshape(len(shape), math.prod(shape))
+    layout = np.zeros((2, ages.shape[1]), np.int64)
+    for axis, turnover in enumerate(shape):
+        layout[0] |= (ages[axis] == 0) << first_bit + axis
+        layout[1] = layout[1] * turnover + (ages[axis] - 1) % turnover
+    return layout
+
+
+@cache
+def _pool(workers: int, process: int) -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(workers, f"sweep-{process}")
+
+
+class Tensor:
+    """States for the turnovers `shape`, which the compiled sweep likes best in rising order."""
+
+    def __init__(self, shape: Sequence[int], workers: int = 1) -> None:
+        self.shape, self.size = tuple(shape), math.prod(shape)
+        self.strides = [math.prod(shape[axis + 1 :]) for axis in range(len(shape))]
+        loaded = f"{__package__}.kernels" in sys.modules
+        self.compiled = self.size > (2_000 if loaded else PLAIN_STATES)
+        self._workers = workers if self.size > _THREADED_STATES else 1
+        self._split = next((k for k in range(len(shape)) if math.prod(shape[k:]) <= _ROW), len(shape) - 1)
+        self._scratch: Array = np.empty(0)
+
+    def sweep(self, values: Array, weights: Array, update: Update) -> tuple[int, int]:
+        """Update the flat `values` in place, keeping the first near 0 unless counting down.
+
+        Returns the least and greatest of best - value or, when counting down, 0 and whether anything changed.
+        """
+        if not self.compiled or values.dtype == object:
+            return self._plain_sweep(values, weights, update)
+        from rftt_exact.states import kernels
+
+        if self._scratch.dtype != values.dtype:
+            self._scratch = np.empty_like(values)
+        outer, inner = (
+            np.array(part, np.int64) for part in (self.shape[: self._split], self.shape[self._split :])
+        )
+        rows, runs = self._layouts
+        matrix, scratch = values.reshape(rows.shape[1], -1), self._scratch.reshape(rows.shape[1], -1)
+        adding, last_bit, shift = update != Update.COUNT_DOWN, 1 << len(self.shape) - 1, values[0]
+        self._in_shares(
+            len(matrix), kernels.within_rows, matrix, scratch, weights, adding, inner, rows, runs, last_bit
+        )
+        ranges = self._in_shares(
+            matrix.shape[1], kernels.across_rows, matrix, scratch, outer, int(update), shift
+        )
+        return min(low for low, _ in ranges), max(high for _, high in ranges)
+
+    def _in_shares(self, count: int, kernel: Callable[..., Any], *arguments: Any) -> list[Any]:
+        shares = min(self._workers, count)
+        own, *others = pairwise(count * share // shares for share in range(shares + 1))
+        running = [_pool(self._workers, getpid()).submit(kernel, *arguments, *share) for share in others]
+        return [kernel(*arguments, *own), *(future.result() for future in running)]
+
+    @cached_property
+    def _layouts(self) -> tuple[Array, Array]:
+        return _layout(self.shape[: self._split]), _layout(self.shape[self._split : -1], self._split)
+
+    @cached_property
+    def _whole_layout(self) -> Array:
+        return _layout(self.shape)
+
+    def _plain_sweep(self, values: Array, weights: Array, update: Update) -> tuple[int, int]:
+        visited, younger = self._whole_layout
+        best = np.empty_like(values)
+        best[younger] = (
+            np.maximum(values, weights[visited]) if update == Update.COUNT_DOWN else values + weights[visited]
+        )
+        for turnover, stride in zip(self.shape, self.strides, strict=True):
+            view = best.reshape(-1, turnover, stride)
+            np.minimum(view, view[:, -1:].copy(), out=view)
+        if update == Update.COUNT_DOWN:
+            ranks = np.maximum(best, 1) - 1
+            changed = int((ranks != values).any())
+            values[:] = ranks
+            return 0, changed
+        gains = best - values
+        values[:] = ((values + best) >> 1 if update == Update.AVERAGE else np.minimum(values, best)) - values[
+            0
+        ]
+        return int(gains.min()), int(gains.max())
+
+    def successors(self, ages: Array) -> tuple[Array, Array]:
+        """The flat index of every state that can follow, and the set that is visited to get there."""
+        states, sets = np.zeros(1, np.int64), np.zeros(1, np.int64)
+        for axis, (age, turnover) in enumerate(zip(ages.tolist(), self.shape, strict=True)):
+            if age + 1 < turnover:
+                states = np.concatenate([states + (age + 1) * self.strides[axis], states])
+                sets = np.concatenate([sets, sets | 1 << axis])
+            else:
+                sets |= 1 << axis
+        return states, sets
+
+    def after(self, ages: Array, visited: int) -> Array:
+        return np.where(visited >> np.arange(len(ages)) & 1, 0, ages + 1)
