@@ -1,5 +1,6 @@
 """Replenishment with fixed turnover times: solve, verify and certify schedules."""
 
+from rftt.certifying import Certification, certify
 from rftt.describe import describe
 from rftt.files import read_instance, read_schedule, read_solution, write_solution
 from rftt.generators import generate
@@ -17,6 +18,7 @@ from rftt_core import (
 )
 
 __all__ = [
+    "Certification",
     "Horizon",
     "InputError",
     "Instance",
@@ -26,6 +28,7 @@ __all__ = [
     "Schedule",
     "Solution",
     "Visits",
+    "certify",
     "describe",
     "generate",
     "read_instance",

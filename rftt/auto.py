@@ -8,6 +8,7 @@ from dataclasses import replace
 from rftt.incumbent import Incumbent
 from rftt.methods import METHODS, fitting
 from rftt_approx.bounds import quick_bound
+from rftt_approx.cuts import cut_bound
 from rftt_approx.plans import divisor_plan
 from rftt_core import MethodError
 from rftt_core.solution import Found
@@ -18,9 +19,11 @@ def auto(state: Incumbent) -> None:
     instance, job = state.instance, state.job
     state.raise_bound(quick_bound(instance, job.objective))
     for method in fitting(instance, job.objective, bool(job.periods)):
-        if not method.periodic and not state.closed:
+        if not method.periodic and not state.closed:  # Exact methods come first in the table.
             with suppress(MethodError):
                 state.offer(method.run(instance, job.share(0.7)), method.name)
+    if instance.network.cactus is None and not state.closed:
+        state.raise_bound(cut_bound(instance, job.clock.share(0.3)))
     if job.objective == "max" and not job.periods and not state.closed:
         climb = SubsetClimb(instance, job)
         for _ in range(2):

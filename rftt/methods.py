@@ -2,18 +2,32 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple
 
-from rftt_core import InputError, Instance
+import rftt_approx as approx
+from rftt_approx.classes import class_count
+from rftt_approx.cycles import CYCLE_TREES
+from rftt_core import InputError, Instance, Schedule
 from rftt_core.errors import listing, quote, suggestion
 from rftt_core.job import Job
 from rftt_core.network import SHAPES
+from rftt_core.numbers import Exact
 from rftt_core.solution import OBJECTIVES, TITLES, Found
 from rftt_exact import arms
 from rftt_exact.horizon import cpsat
 from rftt_exact.horizon.periods import BackEnd, solve_periods
 from rftt_exact.states.method import solve_states
+
+
+class Promise(NamedTuple):
+    """Factors by which a method's cost can exceed the optimum at most."""
+
+    ours: Fraction
+    thesis: int | None
 
 
 @dataclass(frozen=True)
@@ -23,6 +37,7 @@ class Method:
     shapes: tuple[str, ...]
     guarantee: str
     run: Callable[[Instance, Job], Found]
+    promise: Callable[[Instance], Promise] | None = None
     most_arms: float | None = None
     """If set, the clients must lie on at most this many paths from the depot."""
     periodic: bool = False
@@ -45,47 +60,68 @@ class Method:
         return None
 
 
-_AVG, _MAX = ("avg",), ("max",)
-_TREES, _RINGS = ("path", "tree"), ("path", "cycle")
-
-METHODS = {
-    method.name: method
-    for method in (
-        Method(
-            "path-dp",
-            _AVG,
-            _TREES,
-            "optimal on paths from the depot",
-            lambda instance, job: arms.solve_arms(instance, job.clock),
-            most_arms=float("inf"),
-        ),
-        Method(
-            "cycle-dp",
-            _AVG,
-            _RINGS,
-            "optimal on a cycle",
-            lambda instance, job: arms.solve_arms(instance, job.clock),
-            most_arms=2,
-        ),
-        Method(
-            "cycle-max",
-            _MAX,
-            (*_RINGS, "tree"),
-            "optimal on a cycle or path (Algorithm 4)",
-            lambda instance, _: arms.cycle_max(instance),
-            most_arms=2,
-        ),
-        Method("states", OBJECTIVES, SHAPES, "optimal over all periods, by the age tensor", solve_states),
-        Method(
-            "cpsat",
-            OBJECTIVES,
-            SHAPES,
-            "best for the given periods, by CP-SAT",
-            lambda instance, job: solve_periods(instance, job, BackEnd(cpsat.solve, cpsat.LARGEST)),
-            periodic=True,
-        ),
+def _approximation(
+    name: str,
+    objective: str,
+    shapes: tuple[str, ...],
+    guarantee: str,
+    algorithm: Callable[[Instance], Schedule],
+    promise: Callable[[Instance], Promise],
+) -> Method:
+    return Method(
+        name, (objective,), shapes, guarantee, lambda instance, _: Found(algorithm(instance)), promise
     )
-}
+
+
+def _fixed(ours: Exact, thesis: int | None = None) -> Callable[[Instance], Promise]:
+    return lambda _: Promise(Fraction(ours), thesis)
+
+
+def _by_cycles(instance: Instance) -> Promise:
+    cycles = len(instance.network.cactus.cycles) if instance.network.cactus else 0
+    return Promise(Fraction(5 + 2 * cycles), 6 + 2 * cycles)
+
+
+def _by_classes(factor: int) -> Callable[[Instance], Promise]:
+    return lambda instance: Promise(Fraction(factor * max(1, class_count(instance))), None)
+
+
+def _arm_program(instance: Instance, job: Job) -> Found:
+    return arms.solve_arms(instance, job.clock)
+
+
+def _cpsat(instance: Instance, job: Job) -> Found:
+    return solve_periods(instance, job, BackEnd(cpsat.solve, cpsat.LARGEST))
+
+
+_TREES, _RINGS, _CACTI = ("path", "tree"), ("path", "cycle"), SHAPES[:-1]
+_OVER_LN_2 = Fraction("1.4426951")  # Just above 1 / ln 2.
+
+# fmt: off
+METHODS = {method.name: method for method in (
+    Method("path-dp", ("avg",), _TREES, "optimal on paths from the depot",
+           _arm_program, _fixed(1, 1), most_arms=math.inf),
+    Method("cycle-dp", ("avg",), _RINGS, "optimal on a cycle", _arm_program, _fixed(1), most_arms=2),
+    Method("cycle-max", ("max",), (*_RINGS, "tree"), "optimal on a cycle or path (Algorithm 4)",
+           lambda instance, _: arms.cycle_max(instance), _fixed(1, 1), most_arms=2),
+    Method("states", OBJECTIVES, SHAPES, "optimal over all periods, by the age tensor", solve_states),
+    Method("cpsat", OBJECTIVES, SHAPES, "best for the given periods, by CP-SAT", _cpsat, periodic=True),
+    _approximation("tree-avg", "avg", _TREES, "within 2 on a tree (Algorithm 1)", approx.tree_avg, _fixed(2, 2)),
+    _approximation("tree-max", "max", _TREES, "within 5 on a tree (Algorithms 2, 3)",
+                   approx.tree_max, _fixed(5, 6)),
+    _approximation("cycle-avg", "avg", ("cycle",), "within 2 on a cycle (Algorithm 5)",
+                   approx.cycle_avg, _fixed(2, 4)),
+    _approximation("cycle-tree-max", "max", CYCLE_TREES, "within 5 + 2 x cycles on a cycle-tree (Algorithm 7)",
+                   approx.cycle_tree_max, _by_cycles),
+    _approximation("cycle-tree-avg", "avg", CYCLE_TREES, "within 2 on a cycle-tree (Algorithm 8)",
+                   approx.cycle_tree_avg, _fixed(2, 4)),
+    _approximation("calendar", "avg", _CACTI, "within 1/ln 2 on a cactus", approx.calendar, _fixed(_OVER_LN_2)),
+    _approximation("nested", "avg", _TREES, "best nested gaps on a tree; within 2", approx.nested, _fixed(2)),
+    _approximation("cactus-max", "max", _CACTI, "within 9 on a cactus", approx.cactus_max, _fixed(9)),
+    _approximation("metric-avg", "avg", SHAPES, "within 4 x turnover classes", approx.metric_avg, _by_classes(4)),
+    _approximation("metric-max", "max", SHAPES, "within 5 x turnover classes", approx.metric_max, _by_classes(5)),
+)}
+# fmt: on
 
 
 def find_method(name: str) -> Method:

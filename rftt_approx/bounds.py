@@ -6,24 +6,18 @@ from collections import defaultdict
 from collections.abc import Iterable
 from fractions import Fraction
 
+from rftt_approx.turnovers import require_shape
 from rftt_core import limits
-from rftt_core.cactus import NEVER, Cactus
-from rftt_core.errors import MethodError
+from rftt_core.cactus import NEVER
 from rftt_core.instance import Instance
 from rftt_core.numbers import sum_of_ratios
 from rftt_core.routing import Router, SubsetCosts
 from rftt_core.solution import Bound
 
 
-def require_cactus(instance: Instance, what: str) -> Cactus:
-    if instance.network.cactus is None:
-        raise MethodError(f"{what} needs a network in which no edge lies on two cycles")
-    return instance.network.cactus
-
-
 def added_costs(instance: Instance) -> dict[int, int]:
     """For each turnover, what its clients add to the route through all more frequent ones, on a cactus."""
-    cactus = require_cactus(instance, "the frequency bound")
+    cactus = require_shape(instance, "the frequency bound")
     least = cactus.least_behind(instance.taus)
     added: dict[int, int] = defaultdict(int)
     for vertex in cactus.order:

@@ -17,11 +17,10 @@ import numpy as np
 from rftt_core import limits
 from rftt_core.arrays import read_array
 from rftt_core.errors import InputError
-from rftt_core.fields import sequence
 from rftt_core.instance import Instance
 from rftt_core.numbers import Array, Exact, exact, integer_type
 from rftt_core.routing import SubsetCosts
-from verify.formulas import client
+from verify.formulas import listed_clients
 
 _CHUNK = 1 << 19
 _WIDE_STATES = 5_000_000
@@ -61,9 +60,7 @@ def cap(instance: Instance, objective: str, certificate: Mapping[str, Any], fold
 def _read(
     instance: Instance, certificate: Mapping[str, Any], folder: Path | None
 ) -> tuple[list[int], Array, Array]:
-    clients = [client(instance, name) for name in sequence(certificate.get("clients"), '"clients"', "a list")]
-    if len(set(clients)) < len(clients):
-        raise InputError("it lists a client twice")
+    clients = listed_clients(instance, certificate)
     axes = [vertex for vertex in clients if instance.taus[vertex] > 1]
     daily = [vertex for vertex in clients if instance.taus[vertex] == 1]
     if not SubsetCosts.affordable(instance.network, len(axes), len(daily)):

@@ -13,7 +13,7 @@ import numpy as np
 from rftt_core import limits
 from rftt_core.cactus import NEVER, Cactus
 from rftt_core.errors import InputError, quote
-from rftt_core.fields import name_of
+from rftt_core.fields import name_of, sequence
 from rftt_core.instance import Instance
 from rftt_core.numbers import Array, Exact, integer_type, sum_of_ratios
 from rftt_core.routing import Router
@@ -24,6 +24,13 @@ def client(instance: Instance, name: object) -> int:
     if not instance.taus[vertex]:
         raise InputError(f"{quote(name)} is not a client")
     return vertex
+
+
+def listed_clients(instance: Instance, certificate: Mapping[str, Any]) -> list[int]:
+    clients = [client(instance, name) for name in sequence(certificate.get("clients"), '"clients"', "a list")]
+    if len(set(clients)) < len(clients):
+        raise InputError("it lists a client twice")
+    return clients
 
 
 def cactus_of(instance: Instance, kind: str) -> Cactus:

@@ -16,7 +16,7 @@ from rftt_core.fields import name_of, sequence
 from rftt_core.instance import Instance
 from rftt_core.numbers import Exact
 from rftt_core.parts import Parts
-from verify import ages, formulas
+from verify import ages, cuts, formulas
 
 _DEPTH = 8
 
@@ -81,5 +81,6 @@ _KINDS: dict[str, Callable[[Prover, Instance, str, Mapping[str, Any]], Exact]] =
     "cap": lambda prover, instance, objective, certificate: ages.cap(
         instance, objective, certificate, prover.folder
     ),
+    "cuts": lambda _, instance, __, certificate: cuts.cuts(instance, certificate),
     "parts": lambda prover, instance, _, certificate: _parts(prover, instance, certificate),
 }

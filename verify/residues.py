@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 from collections.abc import Collection, Iterable
 from fractions import Fraction
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -89,8 +90,8 @@ class Coincidence:
             return None
         share = Fraction(1)
         for moduli in families(sorted(due)).values():
-            if len(moduli) == 1:
-                share *= 1 - Fraction(len(due[moduli[0]]), moduli[0])
+            if all(longer % shorter == 0 for shorter, longer in pairwise(sorted(moduli))):
+                share *= _idle_in_chain({modulus: due[modulus] for modulus in sorted(moduli)})
                 continue
             work, base = _best_base(moduli, self.ONE_TERM)
             if work > self.ONE_TERM or not self._spend(work + 20_000 * len(moduli)):
@@ -103,6 +104,15 @@ class Coincidence:
             return False
         self._budget -= work
         return True
+
+
+def _idle_in_chain(due: dict[int, set[int]]) -> Fraction:
+    """Where each modulus divides the next, two residue classes are either nested or disjoint."""
+    idle, shorter = Fraction(1), list[int]()
+    for modulus, residues in due.items():
+        idle -= Fraction(sum(all(r % other not in due[other] for other in shorter) for r in residues), modulus)
+        shorter.append(modulus)
+    return idle
 
 
 def _best_base(moduli: list[int], most: float) -> tuple[int, int]:

@@ -7,6 +7,7 @@ import warnings
 
 import click
 
+from rftt.cli.certify import certify
 from rftt.cli.info import info
 from rftt.cli.solve import solve
 from rftt.cli.terminal import note
@@ -20,7 +21,7 @@ def commands() -> None:
     """Solve, verify and certify schedules for replenishment with fixed turnover times."""
 
 
-for command in (solve, verify, info):
+for command in (solve, verify, certify, info):
     commands.add_command(command)
 
 

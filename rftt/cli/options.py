@@ -24,6 +24,9 @@ time_limit_option = click.option(
     "--time-limit", type=float, default=10.0, show_default=True, metavar="S", help="Seconds."
 )
 seed_option = click.option("--seed", type=int, default=0, show_default=True, help="Seed for random choices.")
+memory_option = click.option(
+    "--memory", metavar="GB", help="For the age tensor, such as 4 or 500MB.  [default: half]"
+)
 workers_option = click.option("--workers", type=int, help="Cores to use.  [default: all]")
 
 

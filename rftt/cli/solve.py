@@ -26,9 +26,7 @@ _METHOD_HELP = "\b\nMethods:\n  auto            picks by shape and size\n" + "\n
 @options.time_limit_option
 @options.seed_option
 @options.workers_option
-@click.option(
-    "--memory", metavar="GB", help="Memory for the age tensor, such as 4 or 500MB.  [default: half]"
-)
+@options.memory_option
 @click.option("-o", "--output", metavar="FILE", help="Save the solution as JSON.")
 @options.json_option
 def solve(instance: rftt.Instance, output: str | None, as_json: bool, **settings: Any) -> None:

@@ -1,0 +1,39 @@
+"""`rftt certify`."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import click
+
+import rftt
+from rftt.cli import options
+from rftt.cli.terminal import line, note, print_json
+from rftt_core.solution import OBJECTIVES
+
+
+@click.command()
+@options.instance_argument
+@click.argument("schedule", required=False)
+@click.option("--objective", type=click.Choice(OBJECTIVES), help="Mean day or worst day.  [default: both]")
+@click.option("--method", "algorithm", help="Certify this method alone.")
+@click.option("--factor", metavar="F", help="A promised factor to hold the schedule to.")
+@options.strict_option
+@options.time_limit_option
+@options.seed_option
+@options.workers_option
+@options.memory_option
+@options.json_option
+def certify(instance: rftt.Instance, schedule: str | None, as_json: bool, **settings: Any) -> int:
+    """Show how far from optimal each algorithm that fits, or the given schedule, is."""
+    result = rftt.certify(instance, rftt.read_schedule(schedule) if schedule else None, say=note, **settings)
+    if as_json:
+        print_json(result.to_dict())
+    else:
+        for text in result.lines():
+            line(
+                text,
+                "red" if text.endswith(("infeasible", "broken")) else None,
+                bold=not text.startswith(" "),
+            )
+    return int(not result.ok)
