@@ -10,9 +10,10 @@ from typing import Any, TypeAlias
 import verify
 from rftt.methods import Method, Promise, find_method, fitting
 from rftt.solving import solve
+from rftt.starting import as_schedule
 from rftt_core import InputError, Instance, MethodError, Schedule, Solution
 from rftt_core.clock import Clock
-from rftt_core.errors import quote, warn
+from rftt_core.errors import warn
 from rftt_core.job import Job
 from rftt_core.numbers import as_text, exact, show
 from rftt_core.solution import OBJECTIVES, TITLES
@@ -143,14 +144,6 @@ class Certification:
     def to_dict(self) -> dict[str, Any]:
         proofs = {objective: solution.proof for objective, solution in self.solutions.items()}
         return {"ok": self.ok, "proof": proofs, "rows": [row.to_dict() for row in self.rows]}
-
-
-def as_schedule(value: object, source: str) -> Schedule:
-    if isinstance(value, Mapping):
-        value = Solution.from_dict(value) if "schedule" in value else Schedule.from_dict(value)
-    if not isinstance(value, Schedule | Solution):
-        raise InputError(f"{source} is {quote(value)}. Give a Schedule, a Solution, or the dict of one.")
-    return value.schedule if isinstance(value, Solution) else value
 
 
 def certify(

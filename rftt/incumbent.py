@@ -11,6 +11,7 @@ from typing import NamedTuple
 import verify
 from rftt_approx.bounds import strongest
 from rftt_core import Horizon, Instance, MethodError, RfttError, Schedule, Solution
+from rftt_core.clock import Clock
 from rftt_core.job import Job
 from rftt_core.solution import Bound, Found
 
@@ -40,6 +41,30 @@ class Incumbent:
         self.bound = Bound(Fraction(), {})
         self._horizon_bound = Fraction()
         self._lock = threading.RLock()
+        self._replay_seconds = 0.0
+
+    def for_part(self, part: Instance, others: list[Found]) -> Incumbent:
+        """An incumbent for what is left once other parts are solved; its progress shows as the whole's."""
+        solved = sum((found.bound.value for found in others if found.bound), Fraction())
+
+        def relay(progress: Progress) -> None:
+            if self._progress and progress.cost is not None:
+                cost, bound = progress.cost + solved, progress.lower_bound + solved
+                self._progress(Progress(self.job.clock.elapsed, cost, bound, progress.method))
+
+        start = self.job.start
+        if start and not all(name in start.visits for name in part.turnover):
+            start = None
+        elif start:
+            start = Schedule({name: start.visits[name] for name in part.turnover})
+        job = self.job.share(most=self.job.clock.left - len(self.instance.names) * 6e-5)
+        return Incumbent(part, replace(job, start=start), relay)
+
+    @property
+    def closing_seconds(self) -> float:
+        """Roughly what the last replay and the check of the certificate will take."""
+        matrix = 0 if self.instance.network.cactus else len(self.instance.stops) ** 2 * 3e-8
+        return 3 * self._replay_seconds + len(self.instance.names) * 2e-5 + matrix
 
     @property
     def closed(self) -> bool:
@@ -48,7 +73,9 @@ class Incumbent:
 
     def offer(self, found: Found, method: str) -> None:
         """Take whatever is an improvement. A schedule whose cost can only be bracketed is passed over."""
+        began = Clock()
         replay = verify.replay(self.instance, found.schedule, strict=True)
+        self._replay_seconds = began.elapsed
         if not replay.feasible:
             raise RfttError(f"internal error: {method} made an infeasible schedule: {replay.violations[0]}")
         cost, most = replay.cost_range(self.job.objective)
@@ -67,6 +94,8 @@ class Incumbent:
     def raise_bound(self, bound: Bound | None) -> None:
         with self._lock:
             self.bound = strongest(self.instance, self.job.objective, [self.bound, bound])
+            if self.closed:
+                self.job.clock.stop()
             if self._progress:
                 cost, method = self.best[:2] if self.best else (None, "")
                 self._progress(Progress(self.job.clock.elapsed, cost, self.bound.value, method))

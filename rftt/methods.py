@@ -11,6 +11,8 @@ from typing import NamedTuple
 import rftt_approx as approx
 from rftt_approx.classes import class_count
 from rftt_approx.cycles import CYCLE_TREES
+from rftt_approx.plans import Plan
+from rftt_approx.search import search
 from rftt_core import InputError, Instance, Schedule
 from rftt_core.errors import listing, quote, suggestion
 from rftt_core.job import Job
@@ -18,8 +20,7 @@ from rftt_core.network import SHAPES
 from rftt_core.numbers import Exact
 from rftt_core.solution import OBJECTIVES, TITLES, Found
 from rftt_exact import arms
-from rftt_exact.horizon import cpsat
-from rftt_exact.horizon.periods import BackEnd, solve_periods
+from rftt_exact.horizon.periods import CPSAT, MILP, solve_periods
 from rftt_exact.states.method import solve_states
 
 
@@ -41,7 +42,8 @@ class Method:
     most_arms: float | None = None
     """If set, the clients must lie on at most this many paths from the depot."""
     periodic: bool = False
-    """Whether it can keep to given periods."""
+    """Whether it can keep to given periods, and start from a given schedule."""
+    needs_periods: bool = False
 
     def misfit(self, instance: Instance, objective: str, periodic: bool = False) -> str | None:
         """Why the method cannot be used here, if it cannot."""
@@ -91,7 +93,17 @@ def _arm_program(instance: Instance, job: Job) -> Found:
 
 
 def _cpsat(instance: Instance, job: Job) -> Found:
-    return solve_periods(instance, job, BackEnd(cpsat.solve, cpsat.LARGEST))
+    return solve_periods(instance, job, CPSAT)
+
+
+def _milp(instance: Instance, job: Job) -> Found:
+    return solve_periods(instance, job, MILP)
+
+
+def _search(instance: Instance, job: Job) -> Found:
+    start = Plan.of(instance, job.start) if job.start else None
+    best = search(instance, job.share(0.96), start, lambda plan: job.report(plan.schedule(instance)))
+    return Found(best.schedule(instance))
 
 
 _TREES, _RINGS, _CACTI = ("path", "tree"), ("path", "cycle"), SHAPES[:-1]
@@ -105,7 +117,10 @@ METHODS = {method.name: method for method in (
     Method("cycle-max", ("max",), (*_RINGS, "tree"), "optimal on a cycle or path (Algorithm 4)",
            lambda instance, _: arms.cycle_max(instance), _fixed(1, 1), most_arms=2),
     Method("states", OBJECTIVES, SHAPES, "optimal over all periods, by the age tensor", solve_states),
-    Method("cpsat", OBJECTIVES, SHAPES, "best for the given periods, by CP-SAT", _cpsat, periodic=True),
+    Method("cpsat", OBJECTIVES, SHAPES, "best for the given periods, by CP-SAT",
+           _cpsat, periodic=True, needs_periods=True),
+    Method("milp", OBJECTIVES, SHAPES, "best for the given periods, by HiGHS or --solver",
+           _milp, periodic=True, needs_periods=True),
     _approximation("tree-avg", "avg", _TREES, "within 2 on a tree (Algorithm 1)", approx.tree_avg, _fixed(2, 2)),
     _approximation("tree-max", "max", _TREES, "within 5 on a tree (Algorithms 2, 3)",
                    approx.tree_max, _fixed(5, 6)),
@@ -120,6 +135,7 @@ METHODS = {method.name: method for method in (
     _approximation("cactus-max", "max", _CACTI, "within 9 on a cactus", approx.cactus_max, _fixed(9)),
     _approximation("metric-avg", "avg", SHAPES, "within 4 x turnover classes", approx.metric_avg, _by_classes(4)),
     _approximation("metric-max", "max", SHAPES, "within 5 x turnover classes", approx.metric_max, _by_classes(5)),
+    Method("search", OBJECTIVES, SHAPES, "no guarantee; the best on large instances", _search, periodic=True),
 )}
 # fmt: on
 

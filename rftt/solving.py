@@ -4,14 +4,19 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 from numbers import Real
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
 
 from rftt.auto import auto
+from rftt.files.storage import PathLike, writing
 from rftt.incumbent import Incumbent, Progress
-from rftt.methods import find_method, fitting
+from rftt.methods import METHODS, find_method, fitting
+from rftt.starting import as_schedule, prepare_start
 from rftt_approx.bounds import quick_bound
 from rftt_core import InputError, Instance, MethodError, Schedule, Solution
 from rftt_core.clock import TIME, Clock
@@ -19,6 +24,8 @@ from rftt_core.errors import listing, quote
 from rftt_core.job import Job
 from rftt_core.numbers import whole
 from rftt_core.solution import OBJECTIVES, Found
+from rftt_exact.horizon.milp import check_solver
+from rftt_exact.horizon.periods import export_model
 
 DEFAULT_MAX_PERIOD = 12
 LONGEST_PERIOD = 10_000
@@ -35,6 +42,10 @@ def solve(
     seed: int = 0,
     workers: int | None = None,
     memory: float | str | None = None,
+    start_from: Schedule | Solution | Mapping[str, Any] | None = None,
+    iterations: int | None = None,
+    solver: str | None = None,
+    write_model: PathLike | None = None,
     progress: Callable[[Progress], None] | None = None,
     say: Callable[[str], None] | None = None,
     clock: Clock | None = None,
@@ -58,24 +69,47 @@ def solve(
         seed=whole(seed, "the seed", least=0),
         workers=usable_cores() if workers is None else whole(workers, "the number of workers", most=1024),
         memory=_memory(memory),
+        iterations=None if iterations is None else whole(iterations, "the number of iterations"),
+        solver=None if solver is None else check_solver(solver),
         say=say or Job.say,
     )
     chosen = None if method == "auto" else find_method(method)
-    if chosen and chosen.periodic and not job.periods:
-        job = replace(job, periods=range(1, DEFAULT_MAX_PERIOD + 1))
+    for option, value, takers in (
+        ("--start-from", start_from, ["auto", *(name for name in METHODS if METHODS[name].periodic)]),
+        ("--iterations", iterations, ["search"]),
+        ("--solver", solver, ["milp"]),
+        ("--write-model", write_model, ["milp"]),
+    ):
+        if value is not None and method not in takers:
+            raise InputError(
+                f"{option} has no effect on method {method!r}. Use --method {' or '.join(takers)}."
+            )
+    if chosen and chosen.needs_periods and not job.periods:
+        job = replace(job, periods=range(1, (DEFAULT_MAX_PERIOD if max(instance.taus) > 1 else 1) + 1))
+    if start_from is not None:
+        job = replace(
+            job, start=prepare_start(instance, as_schedule(start_from, "the schedule to start from"), job)
+        )
     state = Incumbent(instance, job, progress)
     announce = cache(lambda: job.say("compiling for this machine, once; the time limit waits meanwhile"))
     TIME.listeners.append(announce)
     try:
         if chosen and (reason := chosen.misfit(instance, objective, bool(job.periods))):
             raise MethodError(reason)
+        if write_model is not None:
+            _write_model(instance, job, Path(write_model))
+        if job.start:
+            state.offer(Found(job.start), "given")
         if not instance.stops:
             state.offer(Found(Schedule({})), method)
         elif chosen:
-            state.offer(chosen.run(instance, job), method)
+            if chosen.periodic:  # So that it stops as soon as it meets the bound.
+                state.raise_bound(quick_bound(instance, objective))
+            reporting = replace(job, report=lambda schedule: state.offer(Found(schedule), method))
+            state.offer(chosen.run(instance, reporting), method)
         else:
             auto(state)
-        if not state.closed:
+        if not state.closed and not state.bound.certificate:
             state.raise_bound(quick_bound(instance, objective))
         return state.solution()
     except MethodError as error:
@@ -90,6 +124,16 @@ def solve(
     finally:
         job.clock.stop()
         TIME.listeners.remove(announce)
+
+
+def _write_model(instance: Instance, job: Job, path: Path) -> None:
+    if path.suffix.lower() not in (".lp", ".mps"):
+        raise InputError(f"{path}: a model is written as .lp or .mps. Change the extension.")
+    if len(job.periods) != 1:
+        raise InputError("--write-model writes the model of one period. Give it with --period.")
+    with writing(path) as file, TemporaryDirectory() as folder:
+        export_model(instance, job, draft := Path(folder, "model" + path.suffix))
+        file.write(draft.read_bytes())
 
 
 def usable_cores() -> int:

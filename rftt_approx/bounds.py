@@ -15,19 +15,24 @@ from rftt_core.routing import Router, SubsetCosts
 from rftt_core.solution import Bound
 
 
-def added_costs(instance: Instance) -> dict[int, int]:
-    """For each turnover, what its clients add to the route through all more frequent ones, on a cactus."""
+def arm_shares(instance: Instance) -> dict[int, int]:
+    """Share each lap's cost out among its cycle's edges: twice its own to each, most frequent first, while it lasts."""
     cactus = require_shape(instance, "the frequency bound")
-    least = cactus.least_behind(instance.taus)
-    added: dict[int, int] = defaultdict(int)
-    for vertex in cactus.order:
-        if vertex not in cactus.arm_of:
-            added[least[vertex]] += 2 * cactus.cost[vertex]
+    least, shares = cactus.least_behind(instance.taus) if cactus.cycles else [], {}
     for cycle in cactus.cycles:
         unpaid = cycle.lap
-        for tau, cost in sorted((least[v], cactus.cost[v]) for arm in cycle.arms for v in arm):
-            added[tau] += min(2 * cost, unpaid)
-            unpaid = max(0, unpaid - 2 * cost)
+        for vertex in sorted(cycle.arms[0] + cycle.arms[1], key=least.__getitem__):
+            shares[vertex] = min(2 * cactus.cost[vertex], unpaid)
+            unpaid -= shares[vertex]
+    return shares
+
+
+def added_costs(instance: Instance) -> dict[int, int]:
+    """For each turnover, what its clients add to the route through all more frequent ones, on a cactus."""
+    cactus, shares = require_shape(instance, "the frequency bound"), arm_shares(instance)
+    added: dict[int, int] = defaultdict(int)
+    for vertex, least in enumerate(cactus.least_behind(instance.taus)):
+        added[least] += shares.get(vertex, 2 * cactus.cost[vertex])
     added.pop(NEVER, None)
     return added
 
@@ -66,7 +71,9 @@ def counting_bound(instance: Instance, period: int) -> Fraction:
 def day_bound(instance: Instance, objective: str) -> Bound | None:
     """The route through the daily clients and, for Min-Max, the client that adds most to it."""
     daily = [vertex for vertex in instance.stops if instance.taus[vertex] == 1]
-    if instance.network.cactus is None and not 0 < len(daily) <= limits.EXACT_STOPS - (objective == "max"):
+    if instance.network.cactus is None and not 0 < len(daily) <= limits.EXACT_STOPS - (
+        objective == "max" and len(daily) < len(instance.stops)
+    ):
         return None
     extra = [_dearest_addition(instance, daily)] if objective == "max" and instance.stops else []
     cost = Router(instance.network, daily + extra).route(daily + extra).cost
@@ -75,14 +82,26 @@ def day_bound(instance: Instance, objective: str) -> Bound | None:
     )
 
 
+def daily_instance(instance: Instance, days: int, extra: int = 0) -> Instance:
+    """The clients that any `days` consecutive days must visit, and one more, all with turnover 1."""
+    return instance.with_taus(
+        [int(0 < tau <= days or 0 < vertex == extra) for vertex, tau in enumerate(instance.taus)]
+    )
+
+
+def remote_clients(instance: Instance, count: int) -> list[int]:
+    """The clients farthest from the depot and all daily ones, the farthest first."""
+    matrix = instance.network.distances([0, *instance.stops])
+    rows = [0, *(row for row, vertex in enumerate(instance.stops, 1) if instance.taus[vertex] == 1)]
+    away = zip(matrix[rows][:, 1:].min(axis=0).tolist(), instance.stops, strict=True)
+    return [vertex for distance, vertex in sorted(away, reverse=True)[:count] if distance]
+
+
 def _dearest_addition(instance: Instance, daily: list[int]) -> int:
     network, cactus = instance.network, instance.network.cactus
     if cactus is None:
-        matrix = network.distances([0, *instance.stops])
-        rows = [0, *(row for row, vertex in enumerate(instance.stops, 1) if instance.taus[vertex] == 1)]
-        away = matrix[rows][:, 1:].min(axis=0).tolist()
-        remote = sorted(zip(away, instance.stops, strict=True))[-max(2, 256 >> len(daily)) :]
-        return max((SubsetCosts(network, [vertex], daily).costs[1], vertex) for _, vertex in remote)[1]
+        remote = remote_clients(instance, max(2, 256 >> len(daily)))
+        return max(remote, key=lambda v: int(SubsetCosts(network, [v], daily).costs[1]), default=daily[0])
     least = cactus.least_behind(instance.taus)
     added, room = [0] * len(least), [0] * len(least)
     unpaid = [

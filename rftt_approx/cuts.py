@@ -19,8 +19,8 @@ from rftt_core.numbers import Array, sum_of_ratios
 from rftt_core.solution import Bound
 
 _NEIGHBOURS = 7
-_PER = 720_720
-"""Weights are multiples of 1 / _PER, which holds the small fractions that duals tend to be."""
+PER = 720_720
+"""Weights are multiples of 1 / PER, which holds the small fractions that duals tend to be."""
 
 
 class CutProgram:
@@ -148,11 +148,11 @@ class CutProgram:
 
     def _price(self, duals: Array) -> int:
         """Keep the duals if, scaled to fit, they are the best yet; add the edges that they overpay."""
-        weights = np.rint(duals.clip(0) * (self._longest / 100 * _PER))
+        weights = np.rint(duals.clip(0) * (self._longest / 100 * PER))
         cuts, weights = [self.cuts[k] for k in np.flatnonzero(weights)], weights[weights > 0]
         ratio = self.load(cuts, weights)
         np.maximum(ratio, 1e-300, out=ratio)
-        ratio /= self.distance * _PER + 1e-300
+        ratio /= self.distance * PER + 1e-300
         worst, overpaid = ratio.argmax(axis=1), ratio.max(axis=1)
         # A cut between two nodes holds one of them, so shrinking by its worst member repairs every pair.
         shrink = np.array([overpaid[cut].max() for cut in cuts])
@@ -187,6 +187,14 @@ class CutProgram:
                 added += self._add_cuts(by_flows(*used, self._need, clock))
             self.finished = priced and not added and not clock.expired
 
+    def reduced_costs(self) -> tuple[float, Array]:
+        """With every turnover 1, a tour that uses an edge costs at least the first plus the second's entry.
+
+        Both are rounded down, in the unit of `distance`.
+        """
+        left = self.distance * PER - self.load(self.best_cuts, self.weights)
+        return 2 * float(self.weights.sum()) / PER * (1 - 1e-12), left / PER * (1 - 1e-12)
+
     def bound(self, weights: Array | None = None) -> Bound:
         """The best bound so far, or that of other weights for the same cuts."""
         by_turnover: dict[int, int] = {}
@@ -197,9 +205,9 @@ class CutProgram:
                 tau = int(self._taus[cut].min())
                 by_turnover[tau] = by_turnover.get(tau, 0) + 2 * int(weight) * self.unit
         clients = [self.instance.names[vertex] for vertex in self.vertices[1:]]
-        value = self.instance.value(sum_of_ratios(by_turnover) * Fraction(1, _PER))
+        value = self.instance.value(sum_of_ratios(by_turnover) * Fraction(1, PER))
         return Bound(
-            value, {"kind": "cuts", "clients": clients, "per": _PER * self.instance.scale, "cuts": cuts}
+            value, {"kind": "cuts", "clients": clients, "per": PER * self.instance.scale, "cuts": cuts}
         )
 
 

@@ -10,6 +10,8 @@ from rftt_core.instance import Instance
 from rftt_core.routing import Router
 from rftt_core.schedule import Schedule
 
+_MOST_DAYS, _MOST_CELLS = 10_000, 20_000_000
+
 
 @dataclass(frozen=True)
 class Plan:
@@ -36,6 +38,24 @@ class Plan:
             return cls.driven(instance, list(days))
         router = Router(instance.network, instance.stops, exact_stops=11)
         return cls.driven(instance, [router.route(stops).stops for stops in days])
+
+    @classmethod
+    def of(cls, instance: Instance, schedule: Schedule) -> Plan | None:
+        """One period of the schedule once it repeats, or None if that is too long to write out."""
+        period = schedule.period
+        if period > _MOST_DAYS or period * len(instance.stops) > _MOST_CELLS:
+            return None
+        days: list[list[int]] = [[] for _ in range(period)]
+        for (on, every), names in schedule.groups.items():
+            clients = [instance.index[name] for name in names if name in instance.turnover]
+            for day in ((day + shift - 1) % period for day in on for shift in range(0, period, every)):
+                days[day] += clients
+        given = {
+            frozenset(tour): tour for tour in ([instance.index[name] for name in t] for t in schedule.tours)
+        }
+        if all(not stops or frozenset(stops) in given for stops in days):
+            return cls.driven(instance, [given.get(frozenset(stops), []) for stops in days])
+        return cls.routed(instance, days)
 
     def value(self, objective: str) -> Fraction:
         """The scaled cost."""

@@ -24,14 +24,22 @@ class _CompileWatch(event.Listener):  # type: ignore[misc]
 event.register("numba:compile", _CompileWatch())
 
 
-def kernel(function: F) -> F:
+def kernel(function: F, **options: object) -> F:
     """Compile on first use, keep the result on disk, and let threads run it side by side."""
     try:
-        return cast(F, numba.njit(function, cache=True, nogil=True, error_model="numpy"))
+        return cast(F, numba.njit(function, cache=True, nogil=True, error_model="numpy", **options))
     except RuntimeError:  # No folder to keep it in.
-        return cast(F, numba.njit(function, nogil=True, error_model="numpy"))
+        return cast(F, numba.njit(function, nogil=True, error_model="numpy", **options))
 
 
-def inline(function: F) -> F:
-    """A helper of kernels that is too hot for the cost of a call."""
-    return cast(F, numba.njit(function, inline="always"))
+def lean_kernel(function: F) -> F:
+    """A kernel that allocates nothing, and so need not count references to its many arrays."""
+    return kernel(function, _nrt=False)
+
+
+def helper(function: F) -> F:
+    """A lean kernel that only other kernels call. Leaving out its Python entry halves the compile time."""
+    return cast(
+        F,
+        numba.njit(function, error_model="numpy", _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True),
+    )

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
 from rftt_core.clock import Clock
+from rftt_core.schedule import Schedule
 
 T = TypeVar("T")
 
@@ -22,6 +23,14 @@ class Job:
     workers: int = 1
     memory: int = 4 << 30
     """Bytes that the age tensor may take."""
+    iterations: int | None = None
+    """If set, the search is paced by this count, not by the clock, and so repeats exactly."""
+    solver: str | None = None
+    """A PuLP solver to use in place of HiGHS."""
+    start: Schedule | None = None
+    """A schedule to improve on, which is feasible on its listed stops."""
+    report: Callable[[Schedule], None] = lambda _: None
+    """Hears of good schedules while a long method is still running."""
     say: Callable[[str], None] = lambda _: None
     """Tells the user something worth knowing while they wait."""
 

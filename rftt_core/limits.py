@@ -16,5 +16,9 @@ TABLE_STOPS = 20
 """Clients up to which the cost of every subset is tabulated."""
 ARM_TURNOVER = 200_000
 """The longest turnover in the path and cycle programs."""
+GAP_TURNOVER = 400
+"""The longest turnover that the gap bound prices."""
+RESIDUAL_STOPS = 400
+"""Stops up to which a cut certificate may hand what is left of the distances to another proof."""
 LAP_DAY = 5_000_000
 """The latest lap day that the cycle program examines."""

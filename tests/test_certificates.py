@@ -161,7 +161,7 @@ def mutate(value, rng):
             value[key] = mutate(value[key], rng)
         return value
     near = [value + 1, value - 1, value * 2] * 4 if type(value) is int else []
-    kinds = list(verify.proofs._KINDS)
+    kinds = list(verify.proofs.KINDS)
     return rng.choice(
         [*near, None, -1, 0, 10**30, "1", "2", "1/3", "x", [], {}, [[]], True, 0.5, rng.choice(kinds)]
     )

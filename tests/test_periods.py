@@ -1,10 +1,12 @@
+import highspy
+import pulp
 import pytest
 from oracles import KINDS, best_of_period, named, random_data
 
 import rftt
-from rftt_exact.horizon import periods
+from rftt_exact.horizon import apart, periods
 
-BACK_ENDS = ["cpsat"]
+BACK_ENDS = ["cpsat", "milp"]
 
 
 @pytest.mark.parametrize("method", BACK_ENDS)
@@ -47,3 +49,45 @@ def test_costs_too_fine_for_the_solver_are_never_wrapped(kind, method):
     solution = rftt.solve(rftt.Instance.from_dict(data), "avg", method, 4)
     assert solution.horizon.lower_bound <= best_of_period(data, 4, "avg") <= solution.cost
     assert solution.cost < solution.horizon.lower_bound * 1.001
+
+
+@pytest.mark.parametrize("extension", ["lp", "mps"])
+@pytest.mark.parametrize(("kind", "objective"), [("cactus", "avg"), ("general", "max"), ("general", "avg")])
+def test_an_exported_model_has_the_same_optimum(tmp_path, extension, kind, objective, monkeypatch):
+    monkeypatch.setattr(periods, "_CAPPED_CLIENTS", -1)
+    data, path = random_data(4, kind, 6), tmp_path / f"model.{extension}"
+    rftt.solve(rftt.Instance.from_dict(data), objective, "milp", 3, write_model=path)
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.readModel(str(path))
+    highs.run()
+    days = 3 if objective == "avg" else 1
+    assert round(highs.getObjectiveValue()) == best_of_period(data, 3, objective) * days
+
+
+def test_a_milp_in_its_own_process_gives_the_same(monkeypatch):
+    monkeypatch.setattr(apart, "_SMALL_MODEL", 0)
+    monkeypatch.setattr(periods, "_CAPPED_CLIENTS", -1)
+    data = random_data(4, "general", 6)
+    solution = rftt.solve(rftt.Instance.from_dict(data), "avg", "milp", 3, 100)
+    assert (solution.cost, solution.horizon.proved) == (best_of_period(data, 3, "avg"), True)
+
+
+@pytest.mark.filterwarnings("ignore:PULP_CBC_CMD is deprecated")
+def test_another_pulp_solver():
+    solver = next(name for name in ("PULP_CBC_CMD", "CPSAT") if name in pulp.listSolvers(onlyAvailable=True))
+    data = random_data(1, "tree", 6)
+    solution = rftt.solve(rftt.Instance.from_dict(data), "max", "milp", 5, 60, solver=solver.lower())
+    assert (solution.cost, solution.horizon.proved) == (best_of_period(data, 5, "max"), True)
+    with pytest.raises(rftt.InputError, match="'MAGIC' is not available.*HiGHS"):
+        rftt.solve(rftt.Instance.from_dict(data), method="milp", solver="MAGIC")
+
+
+@pytest.mark.parametrize("method", BACK_ENDS)
+def test_a_solver_stopped_by_the_time_limit_proves_nothing(method):
+    solution = rftt.solve(rftt.generate("plane", 22, max_turnover=6), "max", method, 12, time_limit=1.5)
+    assert (solution.status, solution.horizon.proved) == ("feasible", False)
+
+
+def test_periods_that_a_multiple_covers_are_skipped():
+    assert periods.uncovered(list(range(1, 13))) == [7, 8, 9, 10, 11, 12]

@@ -7,9 +7,9 @@ from oracles import KINDS, known, random_data, random_instance, star
 
 import rftt
 import verify
+from rftt_approx.dominance import essential
 from rftt_core.clock import Clock
 from rftt_core.job import Job
-from rftt_exact.reductions import essential
 from rftt_exact.states import tensor as tensor_module
 from rftt_exact.states.axes import Axes
 from rftt_exact.states.method import solve_tensor

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from fractions import Fraction
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -13,51 +14,79 @@ from rftt_core import limits
 from rftt_core.errors import InputError, quote
 from rftt_core.fields import sequence
 from rftt_core.instance import Instance
-from rftt_core.numbers import Exact, exact, integer_type, sum_of_ratios
-from verify.formulas import listed_clients
+from rftt_core.network import Network, close_under_paths
+from rftt_core.numbers import Array, integer_type, sum_of_ratios
+from verify.formulas import listed_clients, per_scaled_unit
 
 
-def cuts(instance: Instance, certificate: Mapping[str, Any]) -> Exact:
-    """A route pays each set's weight twice on a day that enters it, which is once a least turnover."""
-    vertices = [0, *listed_clients(instance, certificate)]
-    per = exact(certificate.get("per"), '"per"', 4 * limits.DIGITS)
-    if per <= 0:
-        raise InputError('its "per" is not positive')
-    weights, sets = [], []
-    holding: list[list[int]] = [[] for _ in vertices]
-    earned: dict[int, int] = defaultdict(int)
-    for number, cut in enumerate(sequence(certificate.get("cuts"), '"cuts"', "a list")):
-        weight, listed = sequence(cut, f"cut {number + 1}", "[weight, [members]]", 2)
-        members = sequence(listed, f"the members of cut {number + 1}", "a list")
-        in_range = set(map(type, members)) == {int} and min(members) >= 0 and max(members) < len(vertices) - 1
-        if type(weight) is not int or weight < 0 or not in_range:
-            raise InputError(
-                f"cut {number + 1} is {quote(cut)}, not a whole weight and places among the clients"
+class Cuts:
+    """Weights count in 1 / `per` of the instance's scaled unit. Row 0 is the depot."""
+
+    def __init__(self, instance: Instance, certificate: Mapping[str, Any]) -> None:
+        self._instance, self._vertices = instance, [0, *listed_clients(instance, certificate)]
+        self._per = per_scaled_unit(instance, certificate)
+        self._weights: list[int] = []
+        self._sets: list[Array] = []
+        for number, cut in enumerate(sequence(certificate.get("cuts"), '"cuts"', "a list"), 1):
+            weight, listed = sequence(cut, f"cut {number}", "[weight, [members]]", 2)
+            members = sequence(listed, f"the members of cut {number}", "a list")
+            in_range = (
+                set(map(type, members)) == {int}
+                and 0 <= min(members) <= max(members) < len(self._vertices) - 1
             )
-        weights.append(weight)
-        sets.append(np.unique(members) + 1)
-        earned[min(instance.taus[vertices[member + 1]] for member in members)] += 2 * weight
-    for number in sorted(range(len(sets)), key=lambda number: -len(sets[number])):
-        for row in sets[number].tolist():
-            holding[row].append(number)
+            if type(weight) is not int or weight < 0 or not in_range:
+                raise InputError(
+                    f"cut {number} is {quote(cut)}, not a whole weight and places among the clients"
+                )
+            self._weights.append(weight)
+            self._sets.append(np.unique(members) + 1)
 
-    scale = Fraction(per) / instance.scale
-    distance = instance.network.distances(vertices)
-    dtype = integer_type(
-        (2 * sum(weights) + 1) * scale.denominator + (int(distance.max()) + 1) * scale.numerator
-    )
-    total = np.array([sum(weights[number] for number in held) for held in holding], dtype)
-    # `shared` is the weight of the sets that hold both this row and each other. Rows in
-    # lexicographic order lie in nearly the same sets, so it changes little from one to the next.
-    shared, current = np.zeros(len(vertices), dtype), set[int]()
-    for row in sorted(range(len(vertices)), key=holding.__getitem__):
-        for number in current.symmetric_difference(holding[row]):
-            shared[sets[number]] += -weights[number] if number in current else weights[number]
-        current = set(holding[row])
-        overpaid = (total + total[row] - 2 * shared) * scale.denominator > distance[row].astype(
-            dtype
-        ) * scale.numerator
-        if overpaid.any():
-            ends = (instance.names[vertices[end]] for end in (row, int(overpaid.argmax())))
-            raise InputError("its weights exceed the distance between " + " and ".join(map(quote, ends)))
-    return sum_of_ratios(earned) / scale
+    def _left_over(self) -> Iterator[tuple[int, Array]]:
+        """Each row of the distances, less the weights of the sets that hold one end and not the other."""
+        weights, sets = self._weights, self._sets
+        holding: list[list[int]] = [[] for _ in self._vertices]
+        for number in sorted(range(len(sets)), key=lambda number: -len(sets[number])):
+            for row in sets[number].tolist():
+                holding[row].append(number)
+        distance = self._instance.network.distances(self._vertices)
+        dtype = integer_type(2 * sum(weights) + (int(distance.max()) + 1) * self._per)
+        total = np.array([sum(weights[number] for number in held) for held in holding], dtype)
+        # `shared` is the weight of the sets that hold both this row and each other. Rows in
+        # lexicographic order lie in nearly the same sets, so it changes little from one to the next.
+        shared, current = np.zeros(len(holding), dtype), set[int]()
+        for row in sorted(range(len(holding)), key=holding.__getitem__):
+            for number in current.symmetric_difference(holding[row]):
+                shared[sets[number]] += -weights[number] if number in current else weights[number]
+            current = set(holding[row])
+            left = distance[row].astype(dtype) * self._per - (total + total[row] - 2 * shared)
+            if left.min() < 0:
+                ends = (self._instance.names[self._vertices[end]] for end in (row, int(left.argmin())))
+                raise InputError("its weights exceed the distance between " + " and ".join(map(quote, ends)))
+            yield row, left
+
+    def bound(self) -> Fraction:
+        """A route pays a set's weight twice on a day that enters it, which is once a least turnover."""
+        for _ in self._left_over():
+            pass
+        taus = np.array([self._instance.taus[vertex] for vertex in self._vertices])
+        earned: dict[int, int] = defaultdict(int)
+        for weight, members in zip(self._weights, self._sets, strict=True):
+            earned[int(taus[members].min())] += 2 * weight
+        return sum_of_ratios(earned) / self._per
+
+    def residual(self, clients: list[int]) -> Instance:
+        """These clients, joined by the shortest paths over what the weights leave of the distances."""
+        instance, row_of = self._instance, {vertex: row for row, vertex in enumerate(self._vertices)}
+        if len(row_of) > limits.RESIDUAL_STOPS or not row_of.keys() >= set(clients):
+            raise InputError(
+                f'its "rest" needs at most {limits.RESIDUAL_STOPS} listed clients, its own among them'
+            )
+        left = close_under_paths(
+            np.array([row for _, row in sorted(self._left_over(), key=lambda pair: pair[0])])
+        )
+        kept = [0, *clients]
+        edges = [
+            (i, j, int(left[row_of[u], row_of[v]])) for (i, u), (j, v) in combinations(enumerate(kept), 2)
+        ]
+        names, taus = [instance.names[v] for v in kept], [instance.taus[v] for v in kept]
+        return Instance(names, taus, Network(len(kept), edges), instance.scale * self._per)

@@ -16,7 +16,6 @@ from rftt_core.errors import InputError, quote
 from rftt_core.fields import name_of, sequence
 from rftt_core.instance import Instance
 from rftt_core.numbers import Array, Exact, integer_type, sum_of_ratios
-from rftt_core.routing import Router
 
 
 def client(instance: Instance, name: object) -> int:
@@ -31,6 +30,14 @@ def listed_clients(instance: Instance, certificate: Mapping[str, Any]) -> list[i
     if len(set(clients)) < len(clients):
         raise InputError("it lists a client twice")
     return clients
+
+
+def per_scaled_unit(instance: Instance, certificate: Mapping[str, Any]) -> int:
+    """A certificate's whole numbers count in 1 / "per" of the user's unit, which must suit every cost."""
+    per = certificate.get("per")
+    if type(per) is not int or not 0 < per < 10 ** (4 * limits.DIGITS) or per % instance.scale:
+        raise InputError(f'its "per" is {quote(per)}, not a multiple of the costs\' common denominator')
+    return per // instance.scale
 
 
 def cactus_of(instance: Instance, kind: str) -> Cactus:
@@ -67,19 +74,6 @@ def reach(instance: Instance, objective: str) -> Exact:
             added[tau] += 2 * (far - farthest)
             farthest = far
     return sum_of_ratios(added) if objective == "avg" else 2 * farthest
-
-
-def day(instance: Instance, objective: str, certificate: Mapping[str, Any]) -> Exact:
-    """The optimal route through the daily clients and, for Min-Max, any one other."""
-    stops = [vertex for vertex in instance.stops if instance.taus[vertex] == 1]
-    if "client" in certificate:
-        if objective != "max":
-            raise InputError("one dear day bounds Min-Max only")
-        stops.append(client(instance, certificate["client"]))
-    route = Router(instance.network, stops).route(stops)
-    if route.kind != "optimal":
-        raise InputError(f"its day has {len(stops)} stops, too many to route optimally")
-    return route.cost
 
 
 class _Arm:

@@ -110,7 +110,9 @@ def _idle_in_chain(due: dict[int, set[int]]) -> Fraction:
     """Where each modulus divides the next, two residue classes are either nested or disjoint."""
     idle, shorter = Fraction(1), list[int]()
     for modulus, residues in due.items():
-        idle -= Fraction(sum(all(r % other not in due[other] for other in shorter) for r in residues), modulus)
+        idle -= Fraction(
+            sum(all(r % other not in due[other] for other in shorter) for r in residues), modulus
+        )
         shorter.append(modulus)
     return idle
 

@@ -8,7 +8,8 @@ import click
 
 import rftt
 from rftt.cli import options
-from rftt.cli.terminal import line, note, print_json
+from rftt.cli.progress import watched
+from rftt.cli.terminal import line, print_json
 from rftt_core.solution import OBJECTIVES
 
 
@@ -26,7 +27,9 @@ from rftt_core.solution import OBJECTIVES
 @options.json_option
 def certify(instance: rftt.Instance, schedule: str | None, as_json: bool, **settings: Any) -> int:
     """Show how far from optimal each algorithm that fits, or the given schedule, is."""
-    result = rftt.certify(instance, rftt.read_schedule(schedule) if schedule else None, say=note, **settings)
+    given = rftt.read_schedule(schedule) if schedule else None
+    with watched() as watching:
+        result = rftt.certify(instance, given, **watching, **settings)
     if as_json:
         print_json(result.to_dict())
     else:

@@ -8,7 +8,8 @@ import click
 
 import rftt
 from rftt.cli import options
-from rftt.cli.terminal import note, print_facts, print_json
+from rftt.cli.progress import watched
+from rftt.cli.terminal import print_facts, print_json
 from rftt.files.storage import check_writable
 from rftt.methods import METHODS
 
@@ -27,14 +28,24 @@ _METHOD_HELP = "\b\nMethods:\n  auto            picks by shape and size\n" + "\n
 @options.seed_option
 @options.workers_option
 @options.memory_option
+@click.option("--start-from", metavar="SCHEDULE", help="Improve this schedule; the result is never worse.")
+@click.option(
+    "--iterations", type=int, metavar="N", help="search: stop after N steps, which repeats exactly."
+)
+@click.option("--solver", metavar="NAME", help="milp: another solver that PuLP has, such as COIN_CMD.")
+@click.option("--write-model", metavar="F.lp|F.mps", help="milp: also export the model of --period.")
 @click.option("-o", "--output", metavar="FILE", help="Save the solution as JSON.")
 @options.json_option
-def solve(instance: rftt.Instance, output: str | None, as_json: bool, **settings: Any) -> None:
+def solve(
+    instance: rftt.Instance, start_from: str | None, output: str | None, as_json: bool, **settings: Any
+) -> None:
     """Find a schedule, and a lower bound that holds for every period."""
     if output:
         check_writable(output)
-    solution = rftt.solve(instance, say=note, **settings)
-    saved = rftt.write_solution(solution, output) if output else None
+    start = rftt.read_schedule(start_from) if start_from else None
+    with watched() as watching:
+        solution = rftt.solve(instance, start_from=start, **watching, **settings)
+        saved = rftt.write_solution(solution, output) if output else None
     if as_json:
         print_json(saved or solution.to_dict())
     else:

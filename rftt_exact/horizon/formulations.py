@@ -42,9 +42,14 @@ def edge_model(instance: Instance, cactus: Cactus, period: int, unit: int) -> Mo
                 for outer, inner in zip(needed[child], days, strict=True):
                     model.implies(outer, inner)
     laps = [model.daily(f"lap{index}", period) for index in range(len(cactus.cycles))]
+    # A lap dearer than both arms is never driven, and its true cost might not fit the solver.
+    lap_costs = [
+        min(c.lap, 2 * sum(cactus.cost[v] for arm in c.arms for v in arm if v in needed))
+        for c in cactus.cycles
+    ]
     both_ways: dict[tuple[int, int], int] = {}  # For a cycle and a `needed` variable: needed, and no lap.
     for day in range(period):
-        cost = Counter({days[day]: cycle.lap for days, cycle in zip(laps, cactus.cycles, strict=True)})
+        cost = Counter({days[day]: lap for days, lap in zip(laps, lap_costs, strict=True)})
         for vertex, days in needed.items():
             paid = days[day]
             if vertex in cactus.arm_of:

@@ -7,28 +7,41 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from pathlib import Path
 
 import numpy as np
 
 from rftt_approx.bounds import counting_bound, quick_bound
+from rftt_approx.dominance import essential
 from rftt_approx.plans import Plan, divisor_plan
+from rftt_approx.search import search
 from rftt_core.errors import MethodError
 from rftt_core.instance import Instance
 from rftt_core.job import Job
+from rftt_core.numbers import show
 from rftt_core.routing import SubsetCosts
 from rftt_core.solution import Found
+from rftt_exact.horizon import apart, cpsat, milp
 from rftt_exact.horizon.formulations import Subsets, circuit_model, edge_model
 from rftt_exact.horizon.model import ONE, Model, Outcome
+from rftt_exact.shortest_tour import tour_bound
 
 MOST_TERMS = 3_000_000
 _COLUMN_CLIENTS, _CAPPED_CLIENTS = 10, 14
+_UNAIDED_CLIENTS = 7
+"""Up to here the solver is done before the search could have loaded to give it a start."""
 
 
 @dataclass(frozen=True)
 class BackEnd:
+    name: str
     solve: Callable[[Model, Job], Outcome]
     largest: int
     """The greatest objective value that it handles reliably. Costs are coarsened to fit."""
+
+
+CPSAT = BackEnd("cpsat", cpsat.solve, cpsat.LARGEST)
+MILP = BackEnd("milp", apart.solve, milp.LARGEST)
 
 
 def uncovered(periods: list[int]) -> list[int]:
@@ -42,6 +55,13 @@ def model_size(instance: Instance, period: int) -> int:
     windows = sum(tau for tau in instance.taus if 1 < tau < period)
     routes = 4 * len(instance.names) if instance.network.cactus else 4 * len(instance.stops) ** 2
     return period * (windows + routes)
+
+
+def check_size(instance: Instance, period: int) -> None:
+    if (size := model_size(instance, period)) > MOST_TERMS:
+        raise MethodError(
+            f"the model for period {period} would have about {size:,} coefficients, above the limit of {MOST_TERMS:,}"
+        )
 
 
 class PeriodSolver:
@@ -94,6 +114,7 @@ class PeriodSolver:
     def _offer(self, plan: Plan) -> None:
         if plan.value(self.job.objective) < self.value:
             self.best = plan
+            self.job.report(plan.schedule(self.instance))
 
     def _lower_the_cap(self, subsets: Subsets, period: int, job: Job) -> None:
         levels, stride = np.unique(subsets.costs).tolist(), 1
@@ -112,16 +133,9 @@ class PeriodSolver:
         self.bounds[period] = Fraction(min(c for c in levels if c >= min(self.bounds[period], levels[-1])))
 
     def build(self, period: int) -> Model:
-        """The whole model for one period, with nothing that depends on the plans found so far."""
+        """The whole model for one period, without the cut-offs that the plans found so far allow."""
         instance, cactus = self.instance, self.instance.network.cactus
-        if model_size(instance, period) > MOST_TERMS:
-            raise MethodError(
-                f"the model for period {period} would have about {model_size(instance, period):,} "
-                f"coefficients, above the limit of {MOST_TERMS:,}"
-            )
-        ceiling = 2 * sum(instance.network.from_depot[v] for v in instance.stops)
-        ceiling += sum(cycle.lap for cycle in cactus.cycles) if cactus else 0
-        unit = ceiling * period // self.back_end.largest + 1
+        unit = math.ceil(self.value * self._days_summed(period)) // self.back_end.largest + 1
         if cactus:
             model = edge_model(instance, cactus, period, unit)
         elif self._subsets and self._free <= _COLUMN_CLIENTS and period << self._free <= 100_000:
@@ -133,7 +147,7 @@ class PeriodSolver:
                 for variable, cost in costs.items():
                     model.objective[variable] = model.objective.get(variable, 0) + cost
         else:
-            worst = model.variable("worst_day", ceiling // unit + 1)
+            worst = model.variable("worst_day", self.value // unit)
             model.objective[worst] = 1
             for costs in model.day_costs:
                 model.require(costs | {worst: -1}, high=0)
@@ -179,10 +193,33 @@ class PeriodSolver:
         self.bounds[period] = max(self.bounds[period], self._attainable(Fraction(proved, days), period))
 
 
+def _first_plan(instance: Instance, job: Job) -> Plan:
+    plans = [divisor_plan(instance, period) for period in uncovered(list(job.periods))[-8:]]
+    given = Plan.of(instance, job.start) if job.start else None
+    allowed = [given] if given and any(period % len(given.days) == 0 for period in job.periods) else []
+    return min(allowed + plans, key=lambda plan: plan.value(job.objective))
+
+
 def solve_periods(instance: Instance, job: Job, back_end: BackEnd) -> Found:
-    bound = quick_bound(instance, job.objective)
-    plans = [divisor_plan(instance, period) for period in uncovered(list(job.periods))[-24:]]
-    start = min(plans, key=lambda plan: plan.value(job.objective))
+    check_size(instance, max(job.periods))
+    bound, start = quick_bound(instance, job.objective), _first_plan(instance, job)
+    if (clients := len(essential(instance))) > _UNAIDED_CLIENTS:
+        start = search(instance, job.share(0.2, clients**2 * len(job.periods) * 2e-4), start)
     solver = PeriodSolver(instance, job, back_end, start, bound.value * instance.scale)
     solver.run()
-    return Found(solver.best.schedule(instance), bound, instance.value(solver.bound))
+    within = instance.value(solver.bound)
+    if max(instance.taus) == 1 and tuple(job.periods) == (1,) and within > bound.value:
+        bound = tour_bound(instance, within, back_end.name)
+    return Found(solver.best.schedule(instance), bound, within)
+
+
+def export_model(instance: Instance, job: Job, path: Path) -> None:
+    """Write the MILP for the job's one period. Its optimum is the period's total, or its worst day."""
+    (period,) = job.periods
+    check_size(instance, period)
+    solver = PeriodSolver(instance, job, MILP, divisor_plan(instance, period), Fraction())
+    model = solver.build(period)
+    if model.unit != 1 or instance.scale != 1:
+        rounded = ", rounded down" if model.unit != 1 else ""
+        job.say(f"the model's costs are whole multiples of {show(instance.value(model.unit))}{rounded}")
+    milp.write(model, path)

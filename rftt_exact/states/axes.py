@@ -8,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
+from rftt_approx.dominance import leaders
 from rftt_core.errors import MethodError
 from rftt_core.instance import Instance
 from rftt_core.job import Job
@@ -15,11 +16,11 @@ from rftt_core.numbers import Array, as_text, show
 from rftt_core.routing import SubsetCosts
 from rftt_core.schedule import Schedule, Visits
 from rftt_core.solution import Bound
-from rftt_exact.reductions import leaders
 from rftt_exact.states.mean import Potential
 
 _BYTES_A_STATE = {"avg": 24, "max": 5}
-_CHECK_SECONDS = {"avg": 1.5e-8, "max": 8e-9}
+_SOLVE_SECONDS = {"avg": 2e-7, "max": 5e-8}
+_CHECK_SECONDS = {"avg": 2e-8, "max": 1e-8}
 
 
 class Axes:
@@ -54,6 +55,10 @@ class Axes:
     def check_seconds(self, objective: str) -> float:
         """Roughly what the verifier will need for a certificate over these axes."""
         return self.states * _CHECK_SECONDS[objective] + self.table_seconds
+
+    def solve_seconds(self, objective: str) -> float:
+        """Roughly how long a proof takes on two cores, its check included."""
+        return self.states * _SOLVE_SECONDS[objective] + self.table_seconds + self.check_seconds(objective)
 
     def require_room(self, job: Job) -> None:
         """Decline, before anything is allocated, a tensor that does not fit."""

@@ -6,13 +6,14 @@ import math
 from contextlib import suppress
 
 from rftt_approx.bounds import quick_bound, strongest
+from rftt_approx.dominance import essential
 from rftt_core.clock import Clock
 from rftt_core.errors import MethodError
 from rftt_core.instance import Instance
 from rftt_core.job import Job
 from rftt_core.solution import Found
 from rftt_exact.arms import find_arms, solve_arms
-from rftt_exact.reductions import Split, essential, synchronised
+from rftt_exact.reductions import Split, synchronised
 from rftt_exact.states.axes import Axes
 from rftt_exact.states.bottleneck import Bracket, narrow
 from rftt_exact.states.mean import least_mean
@@ -51,15 +52,15 @@ def solve_states(instance: Instance, job: Job) -> Found:
         axes.require_room(job)
         return solve_tensor(axes, job)
     split = Split(instance)
-    solved = {
-        number: found for number, part in enumerate(split.parts) if (found := by_formula(part, job.clock))
-    }
-    waiting = {
-        number: Axes(part, essential(part)) for number, part in enumerate(split.parts) if number not in solved
-    }
-    for axes in waiting.values():
-        axes.require_room(job)
-    for number in sorted(waiting, key=lambda number: waiting[number].states):
-        axes = waiting.pop(number)
-        solved[number] = solve_tensor(axes, job.share(0.5 if waiting else 1))
-    return split.join([solved[number] for number in range(len(solved))])
+    solved, waiting = [], []
+    for group in split.groups:
+        if found := by_formula(part := split.part(group), job.clock):
+            solved.append((group, found))
+        else:
+            waiting.append((group, axes := Axes(part, essential(part))))
+            axes.require_room(job)
+    waiting.sort(key=lambda entry: -entry[1].states)
+    while waiting:
+        group, axes = waiting.pop()
+        solved.append((group, solve_tensor(axes, job.share(0.5 if waiting else 1))))
+    return split.join(solved)

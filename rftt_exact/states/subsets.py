@@ -8,12 +8,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from rftt_approx.dominance import essential
 from rftt_core.instance import Instance
 from rftt_core.job import Job
 from rftt_core.numbers import Array
 from rftt_core.schedule import Schedule
 from rftt_core.solution import Bound
-from rftt_exact.reductions import essential
 from rftt_exact.states.axes import Axes
 from rftt_exact.states.bottleneck import Bracket, decide, narrow
 from rftt_exact.states.depth_first import MOST_CLIENTS, find_cycle, grow_maximal_sets, maximal_sets

@@ -1,0 +1,98 @@
+"""Solve a large MILP in a process of its own, since solvers can ignore an interrupt for minutes.
+
+The model and the outcome travel as JSON. Closing the child's standard input asks it to finish.
+"""
+
+from __future__ import annotations
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
+
+from rftt_core.clock import Clock
+from rftt_core.errors import MethodError, RfttError
+from rftt_core.job import Job
+from rftt_exact.horizon import milp
+from rftt_exact.horizon.model import Circuit, Model, Outcome, Row
+
+_SMALL_MODEL, _GRACE_SECONDS = 1200, 0.4
+
+
+def solve(model: Model, job: Job) -> Outcome:
+    """`milp.solve`, but sure to return soon after the clock runs out or is stopped."""
+    if len(model.names) <= _SMALL_MODEL:
+        return milp.solve(model, job)
+    request = {
+        "names": model.names,
+        "highs": model.highs,
+        "rows": [(list(terms.items()), low, high) for terms, low, high in model.rows],
+        "circuits": [(nodes, list(arcs.items())) for nodes, arcs in model.circuits],
+        "objective": list(model.objective.items()),
+        "hint": model.hint,
+        "job": [min(job.clock.left, 1e9), job.seed, job.solver],
+    }
+    command, pipe = [sys.executable, "-P", "-m", __name__], subprocess.PIPE
+    with (
+        subprocess.Popen(command, stdin=pipe, stdout=pipe, start_new_session=True) as child,
+        ThreadPoolExecutor(1) as pool,
+    ):
+        assert child.stdin and child.stdout
+        reply = pool.submit(child.stdout.read)
+        try:
+            with suppress(BrokenPipeError), child.stdin as line:
+                line.write(json.dumps(request).encode() + b"\n")
+                line.flush()
+                while not wait([reply], 0.02).done and not job.clock.expired:
+                    pass
+            finished = wait([reply], _GRACE_SECONDS).done
+        finally:
+            with suppress(ProcessLookupError):  # The group holds any solver program that it started.
+                os.killpg(child.pid, signal.SIGKILL) if hasattr(os, "killpg") else child.kill()
+    if not finished:
+        return Outcome(None, 0)
+    answer = json.loads(reply.result().rpartition(b"\n")[2] or '"the MILP solver ended without an answer"')
+    if isinstance(answer, str):
+        raise MethodError(answer)
+    return Outcome(*answer)
+
+
+def _serve() -> None:
+    request = json.loads(sys.stdin.readline())
+    rows = [Row(dict(terms), low, high) for terms, low, high in request["rows"]]
+    circuits = [Circuit(nodes, {(i, j): arc for (i, j), arc in arcs}) for nodes, arcs in request["circuits"]]
+    model = Model(
+        1,
+        request["names"],
+        request["highs"],
+        rows,
+        circuits,
+        dict(request["objective"]),
+        hint=request["hint"],
+    )
+    seconds, seed, solver = request["job"]
+    job = Job(
+        clock=Clock(seconds - 2 * _GRACE_SECONDS if seconds > 4 else seconds * 0.8), seed=seed, solver=solver
+    )
+
+    def listen() -> None:
+        os.read(0, 1)
+        job.clock.stop()
+
+    threading.Thread(target=listen, daemon=True).start()
+    answer: Outcome | str
+    try:
+        answer = milp.solve(model, job)
+    except RfttError as error:
+        answer = str(error)
+    sys.stdout.write("\n" + json.dumps(answer))
+    sys.stdout.flush()
+    os._exit(0)
+
+
+if __name__ == "__main__":
+    _serve()

@@ -1,0 +1,76 @@
+"""The gap certificate: on a cactus, each vertex's price for each length of its parent's gaps."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from rftt_core import limits
+from rftt_core.cactus import NEVER, Cactus
+from rftt_core.errors import InputError, quote
+from rftt_core.fields import named_items
+from rftt_core.instance import Instance
+from rftt_core.numbers import Exact, sum_of_ratios
+from verify.formulas import cactus_of, per_scaled_unit
+
+
+def _edge_costs(instance: Instance, cactus: Cactus, shares: object, per: int) -> list[int]:
+    """What a day pays at least for each edge it needs: twice its cost, or on a cycle its share of a lap."""
+    costs, given = [2 * cost * per for cost in cactus.cost], named_items(shares, "shares")
+    for cycle in cactus.cycles:
+        ring = cycle.arms[0] + cycle.arms[1]
+        for vertex in ring:
+            share = given.get(instance.names[vertex], 0)
+            if type(share) is not int or not 0 <= share <= costs[vertex]:
+                raise InputError(
+                    f"the share of {quote(instance.names[vertex])} is not from 0 to twice its edge"
+                )
+            costs[vertex] = share
+        if sum(costs[vertex] for vertex in ring) > cycle.lap * per:
+            raise InputError(f"the shares on the cycle at {quote(instance.names[cycle.root])} exceed a lap")
+    return costs
+
+
+def gaps(instance: Instance, certificate: Mapping[str, Any]) -> Exact:
+    """What the depot pays a day, plus cost / turnover for every edge outside the priced chains."""
+    cactus = cactus_of(instance, "gaps")
+    per = per_scaled_unit(instance, certificate)
+    costs = _edge_costs(instance, cactus, certificate.get("shares"), per)
+    prices = named_items(certificate.get("prices"), "prices")
+    least = cactus.least_behind(instance.taus)
+    least[0] = 1
+    live = [vertex for vertex in cactus.order[1:] if least[vertex] < NEVER]
+    branches = Counter(cactus.parent[vertex] for vertex in live)
+    top_of, asked, budget = {0: 0}, {}, {0: np.zeros(1, object)}
+    unpriced: dict[int, int] = defaultdict(int)
+    for vertex in live:
+        parent, name = cactus.parent[vertex], instance.names[vertex]
+        if name in prices:
+            own = prices[name]
+            if parent not in top_of or least[vertex] > limits.GAP_TURNOVER:
+                raise InputError(
+                    f"{quote(name)} has prices, but its parent has none or its turnover is too long"
+                )
+            if not isinstance(own, list) or set(map(type, own)) != {int} or len(own) != least[parent]:
+                raise InputError(f"the prices of {quote(name)} are not {least[parent]} whole numbers")
+            top_of[vertex], asked[vertex], budget[vertex] = vertex, own, np.zeros(least[vertex], object)
+            budget[top_of[parent]] += np.array(own, object)
+        elif top_of.get(parent) and branches[parent] == 1 and least[parent] == least[vertex]:
+            top_of[vertex] = top_of[parent]  # The parent is needed only for this vertex's sake.
+        else:
+            unpriced[least[vertex]] += costs[vertex]
+            continue
+        budget[top_of[vertex]] += costs[vertex]
+    for top, own in asked.items():
+        most = [0]  # The most that can be collected during 0, 1, 2, ... days.
+        for allowed in budget[top].tolist():
+            most.append(max(own[gap] + most[-1 - gap] for gap in range(min(len(own), len(most)))))
+            if most[-1] > allowed:
+                raise InputError(
+                    f"{quote(instance.names[top])} collects too much in a gap of {len(most) - 1} days"
+                )
+    return (int(budget[0][0]) + sum_of_ratios(unpriced)) / Fraction(per)
