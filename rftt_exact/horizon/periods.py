@@ -206,6 +206,7 @@ def solve_periods(instance: Instance, job: Job, back_end: BackEnd) -> Found:
     if (clients := len(essential(instance))) > _UNAIDED_CLIENTS:
         start = search(instance, job.share(0.2, clients**2 * len(job.periods) * 2e-4), start)
     solver = PeriodSolver(instance, job, back_end, start, bound.value * instance.scale)
+    job.report(start.schedule(instance))
     solver.run()
     within = instance.value(solver.bound)
     if max(instance.taus) == 1 and tuple(job.periods) == (1,) and within > bound.value:
