@@ -2,7 +2,7 @@
 
 from rftt.certifying import Certification, certify
 from rftt.describe import describe
-from rftt.files import read_instance, read_schedule, read_solution, write_solution
+from rftt.files import read_instance, read_schedule, read_solution, write_instance, write_solution
 from rftt.generators import generate
 from rftt.solving import solve
 from rftt_core import (
@@ -35,5 +35,6 @@ __all__ = [
     "read_schedule",
     "read_solution",
     "solve",
+    "write_instance",
     "write_solution",
 ]

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import NamedTuple
 
 import verify
 from rftt_core import Instance, Schedule, Visits
@@ -12,12 +11,17 @@ from rftt_core import Instance, Schedule, Visits
 _MOST_DAYS, _MOST_REPLAYS = 20_000, 60
 
 
-class Repair(NamedTuple):
+@dataclass(frozen=True)
+class Repair:
     schedule: Schedule
     added: dict[str, Visits]
     """The new visits of each client that needed any."""
     fewest: bool
     """Whether no smaller number of visits is known to suffice. Passing through can leave that open."""
+
+    @property
+    def count(self) -> int:
+        return sum(len(visits.days) for visits in self.added.values())
 
 
 def _cycle(visits: Visits | None, period: int) -> list[int]:
@@ -93,6 +97,20 @@ def _mend(
     return Visits(tuple(sorted(listed + extra)), period), Visits(tuple(sorted(extra + early)), period)
 
 
+def _at_least(instance: Instance, needs: dict[int, int]) -> int:
+    """Visits that no repair can avoid: the needs of clients that no single new visit can serve together."""
+    network = instance.network
+    if network.implicit:
+        return sum(needs.values())
+    apart = 0
+    if cactus := network.cactus:
+        on_the_way = cactus.needed(cactus.parent[vertex] for vertex in needs)[0]
+        apart = sum(
+            need for vertex, need in needs.items() if vertex not in on_the_way and vertex not in cactus.arm_of
+        )
+    return max([apart, *needs.values()])
+
+
 def repair(instance: Instance, schedule: Schedule, strict: bool = False) -> Repair:
     """Add visits, keeping the period, until the schedule is feasible.
 
@@ -100,7 +118,7 @@ def repair(instance: Instance, schedule: Schedule, strict: bool = False) -> Repa
     mended first, as its new routes may serve nearer ones.
     """
     added: dict[str, Visits] = {}
-    mended, needs = schedule, list[int]()
+    mended, needs = schedule, dict[int, int]()
     for replays in range(_MOST_REPLAYS + 2):
         replay = verify.replay(instance, mended, strict or replays > _MOST_REPLAYS)
         failing = list(dict.fromkeys(violation.client for violation in replay.violations))
@@ -123,7 +141,7 @@ def repair(instance: Instance, schedule: Schedule, strict: bool = False) -> Repa
             )
             for name in failing
         }
-        needs = needs or [len(new.days) for _, new in changes.values()]
+        needs = needs or {instance.index[name]: len(new.days) for name, (_, new) in changes.items()}
         if walks and len(failing) <= _MOST_REPLAYS - replays:
             farthest = max(failing, key=lambda name: instance.network.from_depot[instance.index[name]])
             changes = {farthest: changes[farthest]}
@@ -131,4 +149,4 @@ def repair(instance: Instance, schedule: Schedule, strict: bool = False) -> Repa
             added[name] = new._replace(days=tuple(sorted({*new.days, *added.get(name, new).days})))
         mended = _with_visits(instance, mended, {name: pattern for name, (pattern, _) in changes.items()})
     count = sum(len(visits.days) for visits in added.values())
-    return Repair(mended, added, strict or count <= max(needs, default=0))
+    return Repair(mended, added, strict or count <= _at_least(instance, needs))

@@ -1,6 +1,13 @@
 """Limits on input and on exact work. Each is far above real use; docs/files.md lists them."""
 
 FILE_BYTES = 1 << 30
+TABLE_BYTES = 200 << 20
+WORKBOOK_BYTES = 200 << 20
+"""A workbook's size once unpacked."""
+TABLE_CELLS = 20_000_000
+TABLE_DAYS = 1_000_000
+COMPLETE_VERTICES = 2_500
+"""Cities in a TSPLIB file whose every distance becomes an edge."""
 NESTING = 32
 VERTICES = 5_000_000
 TURNOVER = 10**9

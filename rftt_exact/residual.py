@@ -28,7 +28,7 @@ from rftt_exact.states.tensor import Tensor
 def residual_bounds(program: CutProgram, job: Job) -> Iterator[Bound]:
     """Ever better bounds from a local search over the few clients."""
     instance, rng = program.instance, random.Random(job.seed)
-    if len(program.vertices) > limits.RESIDUAL_STOPS or program.unit > 1:
+    if len(program.vertices) > limits.RESIDUAL_STOPS:
         return
     taus = [instance.taus[vertex] for vertex in program.vertices]
     earned = np.zeros(len(taus))
@@ -70,7 +70,7 @@ def _bound_with(program: CutProgram, nodes: list[int], job: Job) -> Bound:
     left = program.distance * PER - program.load(program.best_cuts, weights)  # Whole numbers, held exactly.
     between = dijkstra(csgraph_from_dense(left, null_value=np.inf), indices=[0, *nodes])[:, [0, *nodes]]
     vertices = [program.vertices[node] for node in [0, *nodes]]
-    edges = [(i, j, int(between[i, j])) for i, j in combinations(range(len(vertices)), 2)]
+    edges = [(i, j, int(between[i, j]) * program.unit) for i, j in combinations(range(len(vertices)), 2)]
     names, taus = [instance.names[v] for v in vertices], [instance.taus[v] for v in vertices]
     rest = Instance(names, taus, Network(len(vertices), edges), instance.scale * PER)
     axes, cuts = Axes(rest, rest.stops), program.bound(weights)

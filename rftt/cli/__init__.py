@@ -8,6 +8,7 @@ import warnings
 import click
 
 from rftt.cli.certify import certify
+from rftt.cli.convert import convert
 from rftt.cli.info import info
 from rftt.cli.solve import solve
 from rftt.cli.terminal import note
@@ -21,7 +22,7 @@ def commands() -> None:
     """Solve, verify and certify schedules for replenishment with fixed turnover times."""
 
 
-for command in (solve, verify, certify, info):
+for command in (solve, verify, certify, info, convert):
     commands.add_command(command)
 
 

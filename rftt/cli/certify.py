@@ -10,6 +10,7 @@ import rftt
 from rftt.cli import options
 from rftt.cli.progress import watched
 from rftt.cli.terminal import line, print_json
+from rftt.files.schedule_tables import Loaded
 from rftt_core.solution import OBJECTIVES
 
 
@@ -25,9 +26,10 @@ from rftt_core.solution import OBJECTIVES
 @options.workers_option
 @options.memory_option
 @options.json_option
-def certify(instance: rftt.Instance, schedule: str | None, as_json: bool, **settings: Any) -> int:
+@options.schedule_options()
+def certify(instance: rftt.Instance, schedule: Loaded | None, as_json: bool, **settings: Any) -> int:
     """Show how far from optimal each algorithm that fits, or the given schedule, is."""
-    given = rftt.read_schedule(schedule) if schedule else None
+    given = schedule.schedule if schedule else None
     with watched() as watching:
         result = rftt.certify(instance, given, **watching, **settings)
     if as_json:

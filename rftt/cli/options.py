@@ -8,8 +8,12 @@ from typing import Any
 
 import click
 
-from rftt.files import read_instance
+from rftt.files import load_schedule, read_instance
+from rftt.files.options import CHOICES, ROLES
+from rftt.files.storage import located
 from rftt_core.solution import OBJECTIVES
+
+Command = Callable[..., Any]
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
 strict_option = click.option("--strict", is_flag=True, help="Count listed stops only, not passing through.")
@@ -30,11 +34,102 @@ memory_option = click.option(
 workers_option = click.option("--workers", type=int, help="Cores to use.  [default: all]")
 
 
-def instance_argument(command: Callable[..., Any]) -> Callable[..., Any]:
+def _columns(_: click.Context, __: click.Parameter, pairs: tuple[str, ...]) -> dict[str, str]:
+    if bad := next((pair for pair in pairs if "=" not in pair), None):
+        raise click.BadParameter(f"{bad!r} is not ROLE=TITLE. The roles are {', '.join(ROLES)}.")
+    return {role.strip().lower(): title for role, _, title in (pair.partition("=") for pair in pairs)}
+
+
+_FOR_TABLES = {
+    "columns": click.option(
+        "--column",
+        "columns",
+        multiple=True,
+        callback=_columns,
+        metavar="ROLE=TITLE",
+        help="A column with an unusual title.",
+    ),
+    "encoding": click.option(
+        "--encoding", metavar="NAME", help="The code page of a file that is not Unicode."
+    ),
+    "decimal": click.option(
+        "--decimal", type=click.Choice(CHOICES["decimal"]), help="The decimal mark, where 1,234 is unclear."
+    ),
+}
+_FOR_INSTANCES = {
+    "depot": click.option("--depot", metavar="NAME", help="The depot, where the file marks none."),
+    "turnover": click.option("--turnover", metavar="N", help="The turnover of clients that have none."),
+    "clients": click.option(
+        "--clients", metavar="FILE", help="A table of clients and turnovers for a network."
+    ),
+    "number_duplicates": click.option(
+        "--number-duplicates", is_flag=True, help="Tell sites of one name apart by number."
+    ),
+    "format": click.option(
+        "--format", type=click.Choice(CHOICES["format"]), help="The instance's form.  [default: detect]"
+    ),
+    "sheet": click.option("--sheet", metavar="NAME", help="The instance's sheet in a workbook."),
+    "clients_sheet": click.option("--clients-sheet", metavar="NAME", help="The sheet of --clients."),
+    **_FOR_TABLES,
+}
+
+
+def instance_options(command: Command) -> Command:
+    """Take the options for reading instances, and hand them to the command as `reading`."""
+
+    @functools.wraps(command)
+    def collecting(**options: Any) -> Any:
+        return command(reading={key: options.pop(key) for key in _FOR_INSTANCES}, **options)
+
+    return functools.reduce(
+        lambda inner, option: option(inner), reversed(_FOR_INSTANCES.values()), collecting
+    )
+
+
+def instance_argument(command: Command) -> Command:
     """Take an INSTANCE file, and hand the command the instance that it holds."""
 
     @functools.wraps(command)
-    def reading(instance: str, **options: Any) -> Any:
-        return command(instance=read_instance(instance), **options)
+    def reading_it(instance: str, reading: dict[str, Any], **options: Any) -> Any:
+        click.get_current_context().meta["reading"] = reading
+        return command(instance=read_instance(instance, **reading), **options)
 
-    return click.argument("instance")(reading)
+    return click.argument("instance")(instance_options(reading_it))
+
+
+def schedule_options(
+    parameter: str = "schedule", period_flag: str = "--period"
+) -> Callable[[Command], Command]:
+    """Take the options for reading a schedule, and hand the command what the file in `parameter` holds."""
+
+    def decorate(command: Command) -> Command:
+        @click.option(
+            period_flag, "cycle", metavar="L", help="The schedule's cycle, where empty last days hide it."
+        )
+        @click.option(
+            "--layout", type=click.Choice(CHOICES["layout"]), help="The schedule's layout.  [default: detect]"
+        )
+        @click.option(
+            "--dates", type=click.Choice(CHOICES["dates"]), help="The order in a date like 03/04/2027."
+        )
+        @click.option("--schedule-sheet", metavar="NAME", help="The schedule's sheet in a workbook.")
+        @functools.wraps(command)
+        def loading(
+            cycle: str | None,
+            layout: str | None,
+            dates: str | None,
+            schedule_sheet: str | None,
+            **options: Any,
+        ) -> Any:
+            if (path := options[parameter]) is not None:
+                shared = {key: click.get_current_context().meta["reading"][key] for key in _FOR_TABLES}
+                own = {"period": cycle, "layout": layout, "dates": dates, "sheet": schedule_sheet}
+                options[parameter] = loaded = load_schedule(path, options["instance"], **shared, **own)
+                with located(path):
+                    for name in loaded.schedule.visits:
+                        options["instance"].vertex(name, "the schedule")
+            return command(**options)
+
+        return loading
+
+    return decorate

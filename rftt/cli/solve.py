@@ -10,6 +10,7 @@ import rftt
 from rftt.cli import options
 from rftt.cli.progress import watched
 from rftt.cli.terminal import print_facts, print_json
+from rftt.files.schedule_tables import Loaded
 from rftt.files.storage import check_writable
 from rftt.methods import METHODS
 
@@ -36,13 +37,14 @@ _METHOD_HELP = "\b\nMethods:\n  auto            picks by shape and size\n" + "\n
 @click.option("--write-model", metavar="F.lp|F.mps", help="milp: also export the model of --period.")
 @click.option("-o", "--output", metavar="FILE", help="Save the solution as JSON.")
 @options.json_option
+@options.schedule_options("start_from", "--start-period")
 def solve(
-    instance: rftt.Instance, start_from: str | None, output: str | None, as_json: bool, **settings: Any
+    instance: rftt.Instance, start_from: Loaded | None, output: str | None, as_json: bool, **settings: Any
 ) -> None:
     """Find a schedule, and a lower bound that holds for every period."""
     if output:
         check_writable(output)
-    start = rftt.read_schedule(start_from) if start_from else None
+    start = start_from.schedule if start_from else None
     with watched() as watching:
         solution = rftt.solve(instance, start_from=start, **watching, **settings)
         saved = rftt.write_solution(solution, output) if output else None

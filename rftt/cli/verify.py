@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import click
 
-import verify as judge
 from rftt.cli import options
 from rftt.cli.terminal import line, print_facts, print_json
-from rftt.files import read_schedule_or_solution, schedule_of
-from rftt.files.storage import located
-from rftt_core import Instance, Solution
+from rftt.files.json_text import format_json
+from rftt.files.schedule_tables import Loaded
+from rftt.files.storage import write_text
+from rftt.judging import Judgement
+from rftt_core import Instance
 from rftt_core.numbers import as_text, show
 
 
@@ -20,25 +23,43 @@ from rftt_core.numbers import as_text, show
 @click.option(
     "--days", type=click.IntRange(0, 100_000), default=0, metavar="N", help="Show the first N days' routes."
 )
+@click.option("--repair", metavar="FILE", help="Save the schedule with the visits that repair it, as JSON.")
 @options.json_option
-def verify(instance: Instance, schedule: str, strict: bool, days: int, as_json: bool) -> int:
+@options.schedule_options()
+def verify(
+    instance: Instance, schedule: Loaded, strict: bool, days: int, repair: str | None, as_json: bool
+) -> int:
     """Replay a schedule day by day. Given a solution, also check its claims."""
-    content = read_schedule_or_solution(schedule)
-    with located(schedule):
-        verdict = judge.check(instance, content, strict) if isinstance(content, Solution) else None
-        replay = verdict.replay if verdict else judge.replay(instance, schedule_of(content), strict)
+    judgement = Judgement(instance, schedule.content, strict, schedule.labels)
+    replay = judgement.replay
     shown = [replay.day(day) for day in range(1, days + 1)]
+    if repair:
+        write_text(
+            repair,
+            format_json((judgement.repair.schedule if judgement.repair else schedule.schedule).to_dict()),
+        )
     if as_json:
+        data: dict[str, Any] = judgement.to_dict() | {"layout": schedule.layout}
         routes = [
             {"day": d.day, "cost": as_text(d.cost), "walk": d.walk, "routing": d.routing} for d in shown
         ]
-        print_json((verdict or replay).to_dict() | ({"days": routes} if days else {}))
-    else:
-        print_facts((verdict or replay).facts())
-        for v in replay.violations:
-            line(
-                f"  {v.client!r} (turnover {v.turnover}) has no visit from day {v.from_day} to day {v.to_day}"
-            )
-        for day in shown:
-            line(f"day {day.day}: {show(day.cost)}  {' > '.join(day.walk)}")
-    return int(not replay.feasible or bool(verdict and verdict.problems))
+        print_json(data | ({"days": routes} if days else {}))
+        return int(not judgement.ok)
+    print_facts(judgement.facts())
+    if schedule.layout not in ("json", "gaps"):
+        print_facts(
+            [
+                (
+                    "read as",
+                    f"the {schedule.layout} layout, repeating after {replay.period} days (see --period)",
+                )
+            ]
+        )
+    for heading, lines in judgement.sections():
+        line()
+        line(heading, bold=True)
+        for text in lines:
+            line(f"  {text}")
+    for day in shown:
+        line(f"{schedule.labels.name(day.day, replay.period)}: {show(day.cost)}  {' > '.join(day.walk)}")
+    return int(not judgement.ok)

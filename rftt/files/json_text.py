@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from rftt.files.storage import marked_encoding
+from rftt.files.decoding import decode
 from rftt_core import limits
 from rftt_core.clock import paused_collector
 from rftt_core.errors import InputError, quote
@@ -37,14 +37,8 @@ def _depth(text: str) -> int:
     return int(np.cumsum(opening.astype(np.int8) * 2 - 1, dtype=np.int32).max(initial=0))
 
 
-def parse_json(data: bytes) -> Any:
-    try:
-        text = data.decode(marked_encoding(data) or "utf-8")
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise InputError(
-            f"line {line} is not {error.encoding.upper()} text. Save the JSON file as UTF-8."
-        ) from None
+def parse_json(data: bytes, encoding: str | None = None) -> Any:
+    text = decode(data, encoding)
     if _depth(text) > limits.NESTING:
         raise InputError(
             f"the JSON has nesting deeper than the limit of {limits.NESTING}. Check the brackets."

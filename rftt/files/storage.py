@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import codecs
 import os
 import secrets
 from collections.abc import Iterator
@@ -14,13 +13,6 @@ from rftt_core import limits
 from rftt_core.errors import InputError
 
 PathLike: TypeAlias = str | os.PathLike[str]
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 
 
 @contextmanager
@@ -49,18 +41,6 @@ def read_bytes(path: PathLike, most: int | None = None) -> bytes:
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}. Check the path.") from None
     return b"".join(chunks)
-
-
-def marked_encoding(data: bytes) -> str | None:
-    """The encoding that a byte-order mark shows, or that the zero bytes of unmarked UTF-16 do."""
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    start = data[:400]
-    for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
-        if 4 * start[offset::2].count(0) > len(start):
-            return encoding
-    return None
 
 
 def check_writable(path: PathLike) -> None:
