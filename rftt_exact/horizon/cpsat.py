@@ -41,11 +41,17 @@ def solve(model: Model, job: Job) -> Outcome:
     solver.parameters.catch_sigint_signal = False
     solver.parameters.absolute_gap_limit = 0
     solver.parameters.num_workers = job.workers
+    solver.parameters.use_lns = False  # The search improves plans faster, so every worker is for the proof.
+    solver.parameters.num_full_subsolvers = job.workers
     if model.objective:
         # With few workers the default mix has no strong LP, and Min-Avg gets the bound 0.
         solver.parameters.linearization_level = 2
         if job.workers < 8:
             solver.parameters.subsolvers.extend(["max_lp", "default_lp"])
+    if len(model.names) > 3 * len(model.rows) and not model.circuits:
+        # Subset columns: presolving thousands of them takes longer than solving.
+        solver.parameters.cp_model_presolve = False
+        solver.parameters.cp_model_probing_level = solver.parameters.symmetry_level = 0
     status = run_interruptibly(lambda: solver.solve(program), solver.stop_search, job.clock)
     if status == cp_model.MODEL_INVALID:
         raise MethodError(f"CP-SAT refused the model: {program.validate()}")

@@ -28,7 +28,7 @@ from rftt_exact.shortest_tour import tour_bound
 
 MOST_TERMS = 3_000_000
 _COLUMN_CLIENTS, _CAPPED_CLIENTS = 10, 14
-_UNAIDED_CLIENTS = 7
+_UNAIDED_CLIENTS, _UNAIDED_ON_CACTI = 7, 20
 """Up to here the solver is done before the search could have loaded to give it a start."""
 
 
@@ -96,7 +96,7 @@ class PeriodSolver:
         fits = self._free <= _CAPPED_CLIENTS and SubsetCosts.affordable(
             self.instance.network, self._free, daily + 2
         )
-        return Subsets(self.instance) if fits else None
+        return Subsets(self.instance) if fits and self.instance.network.cactus is None else None
 
     def run(self) -> None:
         """Take the promising periods first, in equal shares of the time; what one leaves goes to the rest."""
@@ -203,7 +203,9 @@ def _first_plan(instance: Instance, job: Job) -> Plan:
 def solve_periods(instance: Instance, job: Job, back_end: BackEnd) -> Found:
     check_size(instance, max(job.periods))
     bound, start = quick_bound(instance, job.objective), _first_plan(instance, job)
-    if (clients := len(essential(instance))) > _UNAIDED_CLIENTS:
+    if (clients := len(essential(instance))) > (
+        _UNAIDED_ON_CACTI if instance.network.cactus else _UNAIDED_CLIENTS
+    ):
         start = search(instance, job.share(0.2, clients**2 * len(job.periods) * 2e-4), start)
     solver = PeriodSolver(instance, job, back_end, start, bound.value * instance.scale)
     job.report(start.schedule(instance))
