@@ -4,6 +4,8 @@ from rftt.certifying import Certification, certify
 from rftt.describe import describe
 from rftt.files import read_instance, read_schedule, read_solution, write_instance, write_solution
 from rftt.generators import generate
+from rftt.planning import plan, write_plan
+from rftt.reporting import figure, report
 from rftt.solving import solve
 from rftt_core import (
     Horizon,
@@ -30,11 +32,15 @@ __all__ = [
     "Visits",
     "certify",
     "describe",
+    "figure",
     "generate",
+    "plan",
     "read_instance",
     "read_schedule",
     "read_solution",
+    "report",
     "solve",
     "write_instance",
+    "write_plan",
     "write_solution",
 ]

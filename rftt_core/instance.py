@@ -210,6 +210,9 @@ def _build(data: Mapping[str, Any]) -> Instance:
         raise InputError(
             f"client {listing(cut_off)} cannot be reached from depot {quote(depot)}. "
             "Add an edge that leads there, or remove the turnover."
+            + suggestion(
+                cut_off[0], (name for name in index if name not in turnover and network.reaches(index[name]))
+            )
         )
     taus = [0, *turnover.values()] + [0] * (len(index) - len(turnover) - 1)
     name, note = (name_of(data[key], key) if data.get(key) else "" for key in ("name", "note"))

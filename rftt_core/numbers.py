@@ -101,3 +101,7 @@ def show(value: Exact) -> str:
         return text if len(text) <= 30 else f"about {Decimal(value.numerator):.3e}"
     rounded = f"{float(value):.3f}" if abs(float(value)) >= 0.1 else f"{float(value):.3g}"
     return f"{text} ({rounded})" if len(text) <= 30 else f"about {rounded}"
+
+
+def show_days(count: int) -> str:
+    return f"{show(count)} day{'s' * (count != 1)}"

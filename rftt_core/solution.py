@@ -12,12 +12,18 @@ from rftt_core import limits
 from rftt_core.arrays import map_arrays, pack
 from rftt_core.errors import InputError, check_keys, listing, quote
 from rftt_core.fields import sequence
-from rftt_core.numbers import Array, as_text, exact, show, whole
+from rftt_core.numbers import Array, as_text, exact, show, show_days, whole
 from rftt_core.schedule import Schedule
+from rftt_core.summary import Summary
 
 FORMAT = "rftt-solution/1"
 OBJECTIVES = ("avg", "max")
 TITLES = {"avg": "Min-Avg", "max": "Min-Max"}
+PROOFS = {
+    "checked": "checked: cost and lower bound are confirmed in exact arithmetic",
+    "solver": "solver: the cost is confirmed; a bound rests on the word of CP-SAT or a MILP solver",
+    "failed": "failed",
+}
 Certificate: TypeAlias = dict[str, Any]
 
 
@@ -47,7 +53,7 @@ class Found(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False)
-class Solution:
+class Solution(Summary):
     objective: str
     method: str
     status: str
@@ -83,10 +89,8 @@ class Solution:
             periods = f"period {first}" if first == last else f"periods {first} to {last}"
             claim = "proved best" if horizon.proved else f"not proved; at least {show(horizon.lower_bound)}"
             facts.append(("horizon", f"{claim} for {periods} alone"))
-        return [*facts, ("method", self.method), ("period", f"{show(self.schedule.period)} days")]
-
-    def __repr__(self) -> str:
-        return "\n".join(f"{label:<13} {text}" for label, text in self.facts())
+        facts += [("method", self.method), ("period", show_days(self.schedule.period))]
+        return facts + [("proof", PROOFS[self.proof])] if self.proof else facts
 
     def to_dict(self, store: Callable[[Array], Any] = pack) -> dict[str, Any]:
         """The JSON form. Long arrays are packed into it, unless `store` keeps them elsewhere."""

@@ -56,7 +56,7 @@ SITES = "name,x,y,turnover\ndepot,0,0,\n"
         ("name,x,y,capacity (m3),demand (l)\ndepot,0,0\na,1,0,4,2", ["different units"]),
         ("name,x,y,capacity,demand\ndepot,0,0\na,1,0,4,5", ["row 3", "capacity of 4"]),
         ("name,lat,lon,turnover\ndepot,0,0\na,120,30,2", ["row 3", "off the globe"]),
-        ("id,geometry,days serviced\n1,x,2", ["lat and lon", "'geometry'", "--column"]),
+        ('id,geometry,days serviced\n1,"{""type"": ""Point""}",2', ["lat and lon", "'geometry'", "--column"]),
         ("from,to\ndepot,a", ["no cost"]),
         ("from,to,cost\ndepot,a,", ["row 2", "empty"]),
         ((SITES + "Москва,1,0,2").encode("cp1251"), ["line 3", "--encoding"]),
@@ -118,6 +118,11 @@ def test_networks_with_numbered_vertices(save, table):
     ]
 
 
+def test_a_row_of_totals_is_no_site(run, save):
+    result = run("convert", save("t.csv", SITES + "a,1,0,2\nTotal,1,0,2"))
+    assert (result.json()["turnover"], "row 4" in result.err) == ({"a": 2}, True)
+
+
 def test_an_asymmetric_matrix_says_what_was_done(run, save):
     result = run("convert", save("t.csv", ",depot,a\ndepot,0,3\na,2,0"), "--turnover", 1)
     assert result.json()["edges"] == [["depot", "a", 2]]
@@ -176,6 +181,7 @@ def test_weeks_dates_and_the_period(save):
     [
         ("date,client\n03/04/2027,NA", ["'03/04/2027'", "--dates"]),
         ("day,client\n1,Cafe Muller", ["row 2", "Did you mean 'Café Müller'"]),
+        ("day\n1\n2", ["no schedule follows"]),
         ("day,client\n0,NA", ["row 2", "count from 1"]),
         ("day,client\nMon,NA\n3,NA", ["row 3", "weekday"]),
         ("Mnday,NA\nTue,007", ["no schedule follows"]),

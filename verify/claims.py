@@ -10,19 +10,14 @@ from rftt_core.clock import paused_collector
 from rftt_core.errors import InputError
 from rftt_core.instance import Instance
 from rftt_core.numbers import as_text, show
-from rftt_core.solution import Solution
+from rftt_core.solution import PROOFS, Solution
+from rftt_core.summary import Summary
 from verify.proofs import Prover
 from verify.replaying import Replay, replay, show_range
 
-_MEANING = {
-    "checked": "checked: cost and lower bound are confirmed here, in exact arithmetic",
-    "solver": "solver: the cost is confirmed here; a bound rests on the word of CP-SAT or a MILP solver",
-    "failed": "failed",
-}
-
 
 @dataclass(frozen=True, repr=False)
-class Verdict:
+class Verdict(Summary):
     replay: Replay
     proof: str
     """ "checked", "solver" (some bound rests on a solver's word) or "failed"."""
@@ -32,10 +27,7 @@ class Verdict:
 
     def facts(self) -> list[tuple[str, str]]:
         problems = [("false claim", problem) for problem in self.problems]
-        return [*self.replay.facts(), ("proof", _MEANING[self.proof]), *problems]
-
-    def __repr__(self) -> str:
-        return "\n".join(f"{label:<13} {text}" for label, text in self.facts())
+        return [*self.replay.facts(), ("proof", PROOFS[self.proof]), *problems]
 
     def to_dict(self) -> dict[str, Any]:
         derived = None if self.derived_bound is None else as_text(self.derived_bound)

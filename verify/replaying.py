@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from dataclasses import asdict, dataclass, field
 from fractions import Fraction
+from itertools import groupby, pairwise
 from typing import Any
 
 import numpy as np
@@ -12,8 +13,9 @@ import numpy as np
 from rftt_core.clock import paused_collector
 from rftt_core.errors import InputError, listing, quote
 from rftt_core.instance import Instance
-from rftt_core.numbers import as_json_number, as_text, show, whole
+from rftt_core.numbers import as_json_number, as_text, show, show_days, whole
 from rftt_core.schedule import Schedule
+from rftt_core.summary import Summary
 from verify.day_costs import drive_days, flags
 from verify.days import Day, Timetable
 from verify.long_period import Costs, Range, long_run_costs, surely_passed
@@ -25,7 +27,7 @@ REPLAY_DAYS = 20_000_000
 
 
 @dataclass(frozen=True, repr=False)
-class Replay:
+class Replay(Summary):
     """The verdict on a schedule. A cost that could only be bracketed is None; see its range."""
 
     period: int
@@ -63,6 +65,12 @@ class Replay:
         """The stops, walk and cost of any day, counting from 1."""
         return self._table.day(whole(day, "the day"))
 
+    def legs(self, day: int) -> list[tuple[str, Fraction]]:
+        """Each stop of the day with the cost of getting there; the last is the return to the depot."""
+        instance, stops = self._table.instance, self._table.route_on(whole(day, "the day")).stops
+        ends = [vertex for vertex, _ in groupby([0, *stops, 0])]
+        return [(instance.names[v], instance.value(instance.network.leg(u, v)[0])) for u, v in pairwise(ends)]
+
     def tours(self) -> list[list[str]]:
         """The stop order of each distinct day, as it was driven. It takes time in the period."""
         table = self._table
@@ -74,7 +82,7 @@ class Replay:
         count = len(self.violations)
         facts = [
             ("verdict", f"infeasible: {count} violation{'s' * (count > 1)}" if count else "feasible"),
-            ("period", f"{show(self.period)} day{'s' * (self.period > 1)}"),
+            ("period", show_days(self.period)),
             ("mean day", show_range(self.avg_range)),
             ("worst day", show_range(self.max_range)),
         ]
@@ -91,9 +99,6 @@ class Replay:
             why = "judged on listed stops; the period is too long to follow every passing route"
             facts.append(("unconfirmed", f"{listing(self.unconfirmed)}: {why}"))
         return facts
-
-    def __repr__(self) -> str:
-        return "\n".join(f"{label:<13} {text}" for label, text in self.facts())
 
     def to_dict(self) -> dict[str, Any]:
         data: dict[str, Any] = {"feasible": self.feasible, "period": as_json_number(self.period)}

@@ -10,6 +10,7 @@ import click
 from rftt.cli.certify import certify
 from rftt.cli.convert import convert
 from rftt.cli.info import info
+from rftt.cli.report import plan, report
 from rftt.cli.solve import solve
 from rftt.cli.terminal import note
 from rftt.cli.verify import verify
@@ -22,7 +23,7 @@ def commands() -> None:
     """Solve, verify and certify schedules for replenishment with fixed turnover times."""
 
 
-for command in (solve, verify, certify, info, convert):
+for command in (solve, verify, certify, info, convert, report, plan):
     commands.add_command(command)
 
 

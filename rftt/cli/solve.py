@@ -8,6 +8,7 @@ import click
 
 import rftt
 from rftt.cli import options
+from rftt.cli.calendar import print_calendar
 from rftt.cli.progress import watched
 from rftt.cli.terminal import print_facts, print_json
 from rftt.files.schedule_tables import Loaded
@@ -51,4 +52,5 @@ def solve(
     if as_json:
         print_json(saved or solution.to_dict())
     else:
-        print_facts([*solution.facts(), ("proof", str(solution.proof))])
+        print_facts(solution.facts())
+        print_calendar(instance, solution.schedule)

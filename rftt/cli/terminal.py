@@ -14,13 +14,10 @@ from rftt.files.json_text import format_json
 _COLOURS = {"optimal": "green", "feasible": "green", "checked": "green", "infeasible": "red", "failed": "red"}
 
 
-def harmless(text: str) -> str:
-    """Text in which no name can move the cursor or change the colours."""
-    return text if text.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
-
-
-def _encodable(text: str, stream: Any) -> str:
-    encoding = getattr(stream, "encoding", None) or "utf-8"
+def encodable(text: str) -> str:
+    """Text that the terminal can show, and in which no name can move the cursor or change the colours."""
+    text = text if text.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
     return text.encode(encoding, "backslashreplace").decode(encoding)
 
 
@@ -30,11 +27,11 @@ def styled(text: str, colour: str | None = None, bold: bool = False) -> str:
 
 
 def line(text: str = "", colour: str | None = None, bold: bool = False) -> None:
-    click.echo(styled(_encodable(harmless(text), sys.stdout), colour, bold))
+    click.echo(styled(encodable(text), colour, bold))
 
 
 def note(text: str) -> None:
-    click.echo(_encodable(harmless(text), sys.stderr), err=True)
+    click.echo(encodable(text), err=True)
 
 
 def print_facts(facts: Iterable[tuple[str, str]]) -> None:

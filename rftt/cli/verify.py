@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from rftt.cli import options
+from rftt.cli.calendar import print_calendar
 from rftt.cli.terminal import line, print_facts, print_json
 from rftt.files.json_text import format_json
 from rftt.files.schedule_tables import Loaded
@@ -55,6 +56,7 @@ def verify(
                 )
             ]
         )
+    print_calendar(instance, judgement.schedule, judgement)
     for heading, lines in judgement.sections():
         line()
         line(heading, bold=True)

@@ -106,13 +106,13 @@ class Names:
         return folded
 
     def find(self, text: str) -> str | None:
-        unguarded = text[1:] if re.match(r"'+[=+\-@]", text) else text
+        unguarded = text[1:] if re.match(r"'+\s*[=+\-@]", text) else text
         return next((name for name in (unguarded, text) if name in self._known), None) or self._folded.get(
             fold(text)
         )
 
     def require(self, text: str, place: str) -> str:
         if (name := self.find(text)) is None:
-            hint = suggestion(text, self._known) or " Use the names in the instance."
+            hint = suggestion(text, self._known) or " Check its spelling."
             raise InputError(f"{place}: unknown {self._what} {quote(text)}.{hint}")
         return name

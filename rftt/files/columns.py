@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from rftt.files.options import ReadOptions
 from rftt.files.tables import Row, Table
 from rftt_core import InputError
-from rftt_core.errors import listing, quote
+from rftt_core.errors import listing, quote, warn
 
 TITLE_ROWS = 30
 _WHO = "name,client,client name,site,site name,customer,customer name,location,place,label,node,vertex,stop name,"
@@ -123,6 +123,8 @@ class Header:
     def body(self, ragged: bool = False) -> list[Row]:
         """The rows below, without repeats of the header. Unless `ragged`, none may be wider than it."""
         rows = [row for row in self.table.rows[self.position + 1 :] if row.cells != self.row.cells]
+        if rows and _words(next(filter(None, rows[-1].cells))) in ("total", "totals", "sum", "grand total"):
+            warn(f"row {rows.pop().number} looks like a total and is left out. If it is not, rename it.")
         for row in () if ragged else rows:
             if len(row.cells) > len(self.row.cells):
                 raise InputError(

@@ -43,6 +43,8 @@ def parse_label(cell: str) -> Label | None:
     text = _TIME.sub("", fold(cell))
     if number := re.fullmatch(r"(?:day|d)?[ _#]*(\d{1,15})[.:]?", text, re.ASCII):
         return Label("number", (int(number[1]),))
+    if re.fullmatch(r"\d(\.\d+)?e\+?0?\d", text, re.ASCII) and float(text).is_integer():
+        return Label("number", (int(float(text)),))
     week = re.search(r"\b(?:week|wk|w) ?(\d{1,4})\b", text, re.ASCII)
     if (
         weekday := _among(
@@ -92,6 +94,13 @@ class DayLabels:
                 or WEEKDAYS[(self.origin + day - 1) % 7][: 9 if whole else 3]
             )
         return str(day)
+
+    def brief(self, day: int) -> str:
+        """For the head of a narrow column."""
+        if self.kind == "date" and self.origin + day <= datetime.date.max.toordinal():
+            date = datetime.date.fromordinal(self.origin + day - 1)
+            return f"{date.day} {_MONTHS[date.month - 1][:3].title()}"
+        return WEEKDAYS[(self.origin + day - 1) % 7][:3] if self.kind == "weekday" else str(day)
 
     def name(self, day: int, period: int) -> str:
         cycle, within = divmod(day - 1, period)

@@ -9,6 +9,7 @@ from fractions import Fraction
 from xml.parsers import expat
 
 from rftt.files.cells import fold, mark
+from rftt.files.decoding import decode, marked_encoding
 from rftt.files.draft import Draft
 from rftt.files.options import ReadOptions
 from rftt_core import InputError, limits
@@ -37,7 +38,7 @@ class _Reader:
         parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
         parser.CharacterDataHandler, parser.EntityDeclHandler = self._text.append, self._refuse_entity
         try:
-            parser.Parse(data, True)
+            parser.Parse(decode(data) if marked_encoding(data) else data, True)
         except InputError:
             raise
         except (expat.ExpatError, LookupError, ValueError) as error:

@@ -8,7 +8,8 @@ from typing import Any
 from rftt.files.instances import is_json
 from rftt.files.json_text import format_json, parse_json
 from rftt.files.options import ReadOptions
-from rftt.files.schedule_tables import Loaded, read_schedule_table, with_period
+from rftt.files.schedule_layouts import read_schedule_table
+from rftt.files.schedule_tables import Loaded, with_period
 from rftt.files.storage import PathLike, located, read_bytes, write_text, writing
 from rftt.files.tables import read_table
 from rftt_core import InputError, Instance, Schedule, Solution

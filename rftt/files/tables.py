@@ -42,6 +42,10 @@ class Unrecognised(InputError):
     """The table has no known form at all, as opposed to a mistake within one."""
 
 
+class _Misquoted(InputError):
+    """The quotation marks make no sense with this separator."""
+
+
 def _clean(cell: str) -> str:
     if isinstance(cell, Numeric):
         return cell
@@ -67,7 +71,11 @@ def make_table(numbered: Iterable[tuple[int, list[str]]], delimiter: str = "") -
 
 def _split(text: str, delimiter: str, strict: bool = True) -> Iterator[tuple[int, list[str]]]:
     if delimiter != " ":  # Spaces after a closing quote are stray, not an error.
-        text = re.sub(rf'" +(?={re.escape(delimiter)}|\r|\n|$)', '"', text)
+        text = (
+            re.sub(rf'("(?:[^"]|"")*+")(?: +(?={re.escape(delimiter)}|\r|\n|$))?', r"\1", text)
+            if re.search(rf'" +({re.escape(delimiter)}|\r|\n|$)', text)
+            else text
+        )
     reader = csv.reader(
         io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=strict
     )
@@ -78,7 +86,7 @@ def _split(text: str, delimiter: str, strict: bool = True) -> Iterator[tuple[int
             line = reader.line_num + 1
     except csv.Error as error:
         if strict:
-            raise InputError(f"row {line}: {error}. Check the quotation marks there.") from None
+            raise _Misquoted(f"row {line}: {error}. Check the quotation marks there.") from None
 
 
 def _delimiters(text: str) -> list[str]:
@@ -109,12 +117,16 @@ def read_table(
         raise InputError("it is an old or a password-protected Excel file. Save it as plain xlsx or CSV.")
     if data.startswith(b"PK\x03\x04"):
         return _from_sheets(data, options.sheet, parse, sheet_option)
-    text, errors = decode(data, options.encoding), []
+    text, errors = decode(data, options.encoding), list[InputError]()
     for delimiter in _delimiters(text):
         try:
             return parse(make_table(_split(text, delimiter), delimiter))
         except Unrecognised as error:
             errors.append(error)
+        except _Misquoted as error:
+            errors.append(error)
+            if len(errors) == 1:
+                raise
     raise errors[0]
 
 

@@ -1,0 +1,73 @@
+"""`rftt report` and `rftt plan`."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import click
+
+import rftt
+from rftt.cli import options
+from rftt.cli.terminal import line, note, print_facts, print_json
+from rftt.files.schedule_tables import Loaded
+from rftt.planning import as_csv
+from rftt.reporting.figures import PANELS
+from rftt_core.numbers import as_text
+
+
+@click.command()
+@options.instance_argument
+@click.argument("schedule")
+@click.option(
+    "-o", "--output", required=True, metavar="FILE", help="A page (.html) or a figure (.png, .svg, .pdf)."
+)
+@click.option("--day", type=int, help="The day to show.  [default: the first violation, else a busy one]")
+@click.option("--days", type=int, metavar="N", help="Days in view.  [default: one period, if that fits]")
+@click.option("--panel", type=click.Choice(PANELS), default="all", help="One view alone, for a figure.")
+@options.strict_option
+@options.json_option
+@options.schedule_options()
+def report(instance: rftt.Instance, schedule: Loaded, output: str, as_json: bool, **settings: Any) -> int:
+    """Draw a schedule: its routes, a calendar of stock, and the daily costs."""
+    judgement = rftt.report(instance, schedule.content, output, labels=schedule.labels, **settings)
+    if as_json:
+        print_json(judgement.to_dict())
+    else:
+        print_facts(judgement.facts())
+    note(f"wrote {output}")
+    return int(not judgement.ok)
+
+
+@click.command()
+@options.instance_argument
+@click.argument("schedule")
+@click.option(
+    "--start", metavar="DATE", help="The first date, as 2027-01-04.  [default: the schedule's, or today]"
+)
+@click.option("--days", type=int, metavar="N", help="How many dates.  [default: one period]")
+@click.option(
+    "-o",
+    "--output",
+    metavar="FILE",
+    help="A .csv, .tsv, .xlsx or .geojson file.  [default: CSV on standard output]",
+)
+@options.strict_option
+@options.json_option
+@options.schedule_options()
+def plan(
+    instance: rftt.Instance, schedule: Loaded, output: str | None, as_json: bool, **settings: Any
+) -> int:
+    """List each date's stops in order, with the cost of each leg and the next visit."""
+    dated = rftt.plan(instance, schedule.content, labels=schedule.labels, **settings)
+    if output:
+        rftt.write_plan(dated, output)
+        note(f"wrote {output}: {len(dated.days)} days from {min(dated.days)}")
+    if as_json:
+        rows = [row._asdict() | {"leg_cost": as_text(row.leg_cost)} for row in dated.rows]
+        print_json({"feasible": dated.replay.feasible, "rows": rows})
+    elif not output:
+        for text in as_csv(dated).split("\r\n")[:-1]:
+            line(text)
+    if not dated.replay.feasible:
+        note("warning: the schedule is infeasible; rftt verify lists its violations")
+    return int(not dated.replay.feasible)

@@ -1,0 +1,217 @@
+"""The report's three views as a matplotlib figure."""
+
+from __future__ import annotations
+
+import math
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from rftt.files.storage import PathLike, writing
+from rftt.reporting.stock import IDLE, OUT, PASSED, VISIT
+from rftt.reporting.view import View
+from rftt_core import InputError
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+FIGURE_TYPES, PANELS = ("png", "svg", "pdf"), ("all", "network", "calendar", "costs")
+INK, SOFT, BLUE, PALE, RED = "#1c2530", "#566270", "#0b66a8", "#a9c9e2", "#b8400a"
+_PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}  # Names are text, whatever signs they hold.
+
+
+def new_figure(width: float, height: float) -> Figure:
+    try:
+        from matplotlib.figure import Figure
+    except ImportError:
+        raise InputError(
+            'figures need matplotlib. Install the "plot" extra: pip install ".[plot]" in a clone.'
+        ) from None
+    return Figure(figsize=(width, height), layout="constrained")
+
+
+def save_figure(figure: Figure, path: PathLike) -> None:
+    with writing(path) as file:
+        figure.savefig(file, format=Path(path).suffix.lower()[1:], dpi=160)
+
+
+def _short(name: str) -> str:
+    name = "".join(character if character.isprintable() else "?" for character in name)
+    return name if len(name) <= 22 else name[:21] + "…"
+
+
+def _legend(axes: Any, handles: list[Any], below: float = 0) -> None:
+    from matplotlib.transforms import offset_copy
+
+    anchor = offset_copy(axes.transAxes, axes.figure, y=-below, units="points")
+    place = {"loc": "upper left", "bbox_to_anchor": (0, 0), "bbox_transform": anchor}
+    axes.legend(
+        handles=handles, ncols=4, frameon=False, fontsize=8, handletextpad=0.4, borderaxespad=0, **place
+    )
+
+
+def _day_ticks(axes: Any, view: View, room: int) -> None:
+    labels = [view.judgement.labels.brief(day) for day in view.window]
+    step = math.ceil(len(labels) * (max(map(len, labels)) + 1.5) / room)
+    axes.set_xticks(range(0, len(labels), step), labels[::step], **_PLAIN)
+    axes.tick_params(length=0, labelsize=8, colors=SOFT)
+
+
+def _network(axes: Any, view: View) -> None:
+    from matplotlib.collections import LineCollection
+    from matplotlib.patheffects import withStroke
+
+    instance, placement, day = view.instance, view.placement, view.days[view.chosen]
+    points, count = placement.points, len(instance.stops)
+    size = 60 if count <= 30 else 26 if count <= 150 else 9
+    axes.add_collection(
+        LineCollection([points[edge] for edge in placement.edges], colors="#c3cad2", linewidths=0.8, zorder=1)
+    )
+    axes.plot(
+        *points[placement.trace([instance.index[name] for name in day.walk])].T,
+        color=BLUE,
+        linewidth=size**0.5 / 3.2,
+        zorder=2,
+    )
+    stops = {instance.index[name] for name in day.stops}
+    overdue = {instance.index[row.client] for row in view.rows if row.marks[view.chosen] == OUT}
+    kinds = (
+        ("depot", [0], "s", 70, INK, "white"),
+        ("stop", sorted(stops), "o", size * 1.2, BLUE, "white"),
+        ("no stop", sorted(set(instance.stops) - stops - overdue), "o", size * 0.7, "white", SOFT),
+        ("overdue", sorted(overdue), "D", size * 1.3, RED, "white"),
+    )
+    handles = [
+        axes.scatter(
+            *points[vertices].T,
+            area,
+            face,
+            marker=marker,
+            edgecolors=edge,
+            linewidths=0.7,
+            label=label,
+            zorder=3 + (label != "no stop") + (label == "depot"),
+        )
+        for label, vertices, marker, area, face, edge in kinds
+        if vertices
+    ]
+    halo = [withStroke(linewidth=2.5, foreground="white")]
+    for vertex in [0, *instance.stops] if count <= 30 else []:
+        axes.annotate(
+            _short(instance.names[vertex]),
+            points[vertex],
+            (0, 7),
+            textcoords="offset points",
+            ha="center",
+            size=8,
+            path_effects=halo,
+            zorder=6,
+            **_PLAIN,
+        )
+    axes.set(aspect="equal", adjustable="datalim")
+    axes.margins(0.07)
+    if close_up := placement.close_up():
+        (low, high), pad = close_up[0], np.ptp(close_up[0], axis=0).max() * 0.05
+        axes.set(adjustable="box", xlim=(low[0] - pad, high[0] + pad), ylim=(low[1] - pad, high[1] + pad))
+        handles += axes.plot([], [], " ", label=f"{close_up[1]} beyond the frame")
+    axes.set_axis_off()
+    axes.set_title(
+        f"Route on {view.judgement.day_name(day.day)}: cost {view.amount(day.cost)}",
+        loc="left",
+        size=10,
+        **_PLAIN,
+    )
+    _legend(axes, handles)
+
+
+def _calendar(axes: Any, view: View) -> None:
+    from matplotlib.colors import to_rgb
+    from matplotlib.patches import Patch, Rectangle
+
+    rows, days = view.rows, len(view.window)
+    colours = {VISIT: BLUE, PASSED: PALE, IDLE: "#eef2f6", OUT: RED}
+    cells = [
+        [
+            to_rgb("#d9e1ea" if (mark, left) == (IDLE, 1) else colours[mark])
+            for mark, left in zip(row.marks, row.left, strict=True)
+        ]
+        for row in rows
+    ]
+    lines = {"edgecolors": "white", "linewidth": 0.5} if len(rows) <= 60 else {"rasterized": True}
+    if rows:
+        axes.pcolormesh(np.arange(days + 1) - 0.5, np.arange(len(rows) + 1) - 0.5, np.array(cells), **lines)
+    roomy = len(rows) <= 32 and days <= 32
+    for y, row in enumerate(rows):
+        for x, (mark, left) in enumerate(zip(row.marks, row.left, strict=True)):
+            if roomy or mark == OUT:
+                sign, colour = {VISIT: ("●", "white"), PASSED: ("○", INK), OUT: ("✕", "white")}.get(
+                    mark, (str(left), SOFT)
+                )
+                axes.text(x, y, sign, color=colour, ha="center", va="center", size=7 if roomy else 5)
+    axes.add_patch(
+        Rectangle(
+            (view.chosen - 0.5, -0.5), 1, len(rows), fill=False, edgecolor=INK, linewidth=1.2, clip_on=False
+        )
+    )
+    step = max(1, math.ceil(len(rows) / 42))
+    axes.set_yticks(
+        range(0, len(rows), step),
+        [f"{_short(row.client)}  (τ {row.turnover})" for row in rows[::step]],
+        **_PLAIN,
+    )
+    axes.set(xlim=(-0.5, days - 0.5), ylim=(max(len(rows), 8) - 0.5, -0.5))
+    axes.xaxis.tick_top()
+    axes.spines[:].set_visible(False)
+    _day_ticks(axes, view, 70)
+    axes.set_title("Days of stock left", loc="left", size=10)
+    used = {mark for row in rows for mark in row.marks}
+    names = {VISIT: "visit", PASSED: "passed on the way", IDLE: "in stock", OUT: "violation"}
+    _legend(axes, [Patch(color=colours[mark], label=name) for mark, name in names.items() if mark in used], 2)
+
+
+def _costs(axes: Any, view: View) -> None:
+    axes.bar(
+        range(len(view.days)),
+        [float(day.cost) for day in view.days],
+        color=[BLUE if k == view.chosen else PALE for k in range(len(view.days))],
+    )
+    lines = (("mean", view.replay.avg, INK, "-"), ("lower bound", view.bound, RED, "--"))
+    handles = [
+        axes.axhline(
+            float(value), color=colour, linestyle=style, linewidth=1.2, label=f"{name} {view.amount(value)}"
+        )
+        for name, value, colour, style in lines
+        if value is not None
+    ]
+    axes.set(xlim=(-0.6, len(view.days) - 0.4), axisbelow=True)
+    axes.grid(axis="y", color="#d5dbe2")
+    axes.spines[:].set_visible(False)
+    _day_ticks(axes, view, 110)
+    axes.set_title("Daily cost", loc="left", size=10)
+    _legend(axes, handles, 14)
+
+
+def draw(view: View, panel: str) -> Figure:
+    painters = {"network": _network, "calendar": _calendar, "costs": _costs}
+    if panel != "all":
+        figure = new_figure(7, 3 if panel == "costs" else 5.5)
+        painters[panel](figure.add_subplot(), view)
+    else:
+        figure = new_figure(11, 8)
+        rows = figure.add_gridspec(2, 1, height_ratios=(2.7, 1))
+        upper, lower = figure.add_subfigure(rows[0]), figure.add_subfigure(rows[1])
+        for axes, paint in zip((*upper.subplots(1, 2), lower.subplots()), painters.values(), strict=True):
+            paint(axes, view)
+        summary = "   ·   ".join(f"{label} {text}" for label, text in view.headline())
+        figure.suptitle(
+            f"{_short(view.title)}: {view.verdict}\n{summary}",
+            x=0.01,
+            ha="left",
+            size=11,
+            linespacing=1.6,
+            **_PLAIN,
+        )
+    if view.notices() and panel != "network":
+        figure.supxlabel("\n".join(view.notices()), x=0.01, ha="left", size=8, color=SOFT)
+    return figure

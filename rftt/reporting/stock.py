@@ -1,0 +1,58 @@
+"""Days of stock left, client by day."""
+
+from __future__ import annotations
+
+import re
+from bisect import bisect_left
+from collections.abc import Collection, Iterable, Sequence
+from typing import NamedTuple
+
+from rftt_core import Instance, Schedule, Visits
+
+VISIT, PASSED, IDLE, OUT = "x", "o", ".", "!"
+
+
+class StockRow(NamedTuple):
+    client: str
+    turnover: int
+    marks: str
+    """One of VISIT, PASSED, IDLE and OUT for each day."""
+    left: list[int]
+    """Days until the next visit is due at the latest; 0 or less once one was missed."""
+
+
+def in_reading_order(instance: Instance, first: Iterable[str], most: int) -> list[str]:
+    """The clients in `first`, then the most frequent, but the daily last, as they show nothing."""
+    turnover, urgent = instance.turnover, set(first)
+
+    def rank(name: str) -> tuple[bool, bool, int]:
+        return name not in urgent, turnover[name] == 1, turnover[name]
+
+    chosen = sorted(turnover, key=rank)[:most]
+    return sorted(
+        chosen,
+        key=lambda name: (rank(name), re.sub(r"\d+", lambda n: n[0].zfill(12), name)),
+    )
+
+
+def _last_before(visits: Visits | None, day: int) -> int:
+    if visits is None or not visits.days or visits.days[0] >= day:
+        return 0
+    shift = (day - 1 - visits.days[0]) // visits.every * visits.every
+    return visits.days[bisect_left(visits.days, day - shift) - 1] + shift
+
+
+def stock_row(
+    instance: Instance, schedule: Schedule, client: str, days: range, walks: Sequence[Collection[str]] = ()
+) -> StockRow:
+    """Everyone is full before day 1. `walks`, if passing counts, end on the last of the days and may start earlier."""
+    visits, turnover = schedule.visits.get(client), instance.turnover[client]
+    first = min(days.start, days.stop - len(walks))
+    last, marks, left = _last_before(visits, first), "", []
+    for day in range(first, days.stop):
+        listed = visits is not None and visits.next_from(day) == day
+        passed = bool(walks) and client in walks[day - first]
+        last = day if listed or passed else last
+        marks += VISIT if listed else PASSED if passed else IDLE if day - last < turnover else OUT
+        left.append(turnover - (day - last))
+    return StockRow(client, turnover, marks[-len(days) :], left[-len(days) :])

@@ -1,0 +1,129 @@
+"""What the page and the figures both show: a window of days, laid on the network."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from functools import cached_property
+
+from rftt.judging import Judgement
+from rftt.reporting.placement import Placement
+from rftt.reporting.stock import OUT, StockRow, in_reading_order, stock_row
+from rftt_core.numbers import show, show_days, whole
+from rftt_core.solution import TITLES, show_gap
+
+_MOST_DAYS, _MOST_CLIENTS, _MOST_CELLS, _MOST_WALKED = 120, 600, 17_000, 300_000
+
+
+def days_in_view(judgement: Judgement, most: int, around: int | None = None) -> range:
+    """One period, and on into the next as far as a violation runs; if that is too long, a window."""
+    replay = judgement.replay
+    due = [v.from_day + v.turnover - 1 for v in replay.violations]
+    wanted = max(
+        [
+            replay.period,
+            *(v.to_day if v.never else v.to_day + 1 for v in replay.violations if v.to_day > replay.period),
+        ]
+    )
+    focus = around or min(due, default=1)
+    first = 1 if focus <= most else focus - most // 2
+    return range(first, first + (min(max(wanted, focus), most) if first == 1 else most))
+
+
+def stock_rows(judgement: Judgement, days: range, most: int) -> list[StockRow]:
+    instance, replay = judgement.instance, judgement.replay
+    clients = in_reading_order(instance, (violation.client for violation in replay.violations), most)
+    walks = []
+    if not judgement.strict and (replay.passed_through or replay.violations):
+        look_back = min(days.start - 1, max(instance.taus), 400)
+        walks = [
+            set(clients).intersection(replay.day(day).walk)
+            for day in range(days.start - look_back, days.stop)
+        ]
+    return [stock_row(instance, judgement.schedule, client, days, walks) for client in clients]
+
+
+class View:
+    def __init__(self, judgement: Judgement, day: int | None = None, days: int | None = None) -> None:
+        self.judgement, self.instance, self.replay = judgement, judgement.instance, judgement.replay
+        rows, size = min(len(self.instance.stops), _MOST_CLIENTS) + 1, len(self.instance.names)
+        most = max(7, min(_MOST_DAYS, _MOST_CELLS // rows, _MOST_WALKED // size))
+        day = None if day is None else whole(day, "the day to show")
+        self.window = days_in_view(
+            judgement, most if days is None else whole(days, "the days in view", most=2000), day
+        )
+        if days is not None:
+            self.window = range(self.window.start, self.window.start + int(days))
+        self.days = [self.replay.day(number) for number in self.window]
+        self.rows = stock_rows(judgement, self.window, _MOST_CLIENTS)
+        failing = [row.marks.index(OUT) for row in self.rows if OUT in row.marks]
+        busiest = max(range(min(len(self.days), 14)), key=lambda index: self.days[index].cost)
+        self.chosen = min(failing, default=busiest) if day is None else day - self.window.start
+        """The index of the day shown first."""
+
+    @cached_property
+    def placement(self) -> Placement:
+        return Placement(self.instance)
+
+    @property
+    def title(self) -> str:
+        return self.instance.name or "Schedule"
+
+    @property
+    def unit(self) -> str:
+        metric = self.instance.network.metric
+        return " m" if metric and metric.kind == "geographic" else ""
+
+    def amount(self, value: Fraction) -> str:
+        """Rounded for reading; the verdict's details keep the exact figure."""
+        number = float(value)
+        return (f"{number:,.0f}" if number >= 10_000 else f"{float(f'{number:.5g}'):,g}") + self.unit
+
+    @property
+    def verdict(self) -> str:
+        if count := len(self.replay.violations):
+            return f"Infeasible: {count} violation{'s' * (count > 1)}"
+        if not self.judgement.ok:
+            return "Feasible, but a claim is false"
+        solution = self.judgement.solution
+        return (
+            f"Feasible and optimal for {TITLES[solution.objective]}"
+            if solution and solution.status == "optimal"
+            else "Feasible"
+        )
+
+    @property
+    def bound(self) -> Fraction | None:
+        """Only a bound that the verifier accepted is ever drawn."""
+        return self.judgement.solution.lower_bound if self.judgement.solution and self.judgement.ok else None
+
+    def headline(self) -> list[tuple[str, str]]:
+        ranges = {"Mean day": self.replay.avg_range, "Worst day": self.replay.max_range}
+        figures = [
+            (label, " to ".join(map(self.amount, dict.fromkeys(ends)))) for label, ends in ranges.items()
+        ]
+        figures.append(("Period", show_days(self.replay.period)))
+        solution, verdict = self.judgement.solution, self.judgement.verdict
+        if solution and self.bound is not None:
+            gap = (
+                "none"
+                if solution.gap == 0
+                else "unbounded"
+                if solution.gap is None
+                else show_gap(solution.gap)
+            )
+            figures += [(f"{TITLES[solution.objective]} bound", self.amount(self.bound)), ("Gap", gap)]
+        return figures + ([("Proof", verdict.proof)] if verdict else [])
+
+    def notices(self) -> list[str]:
+        notices, window = [], self.window
+        if window.start > 1 or window.stop <= self.replay.period:
+            notices.append(
+                f"Showing a window: days {show(window.start)} to {show(window[-1])} of a period of "
+                f"{show_days(self.replay.period)}."
+            )
+        if len(self.rows) < len(self.instance.stops):
+            notices.append(
+                f"The calendar shows {len(self.rows):,} of {len(self.instance.stops):,} clients: any in "
+                "violation, then the most frequent."
+            )
+        return notices
