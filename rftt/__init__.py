@@ -1,9 +1,11 @@
 """Replenishment with fixed turnover times: solve, verify and certify schedules."""
 
+from rftt.batching import batch
 from rftt.certifying import Certification, certify
 from rftt.describe import describe
 from rftt.files import read_instance, read_schedule, read_solution, write_instance, write_solution
 from rftt.generators import generate
+from rftt.hunting import hunt
 from rftt.planning import plan, write_plan
 from rftt.reporting import figure, report
 from rftt.solving import solve
@@ -30,10 +32,12 @@ __all__ = [
     "Schedule",
     "Solution",
     "Visits",
+    "batch",
     "certify",
     "describe",
     "figure",
     "generate",
+    "hunt",
     "plan",
     "read_instance",
     "read_schedule",

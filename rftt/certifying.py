@@ -17,6 +17,7 @@ from rftt_core.errors import warn
 from rftt_core.job import Job
 from rftt_core.numbers import as_text, exact, show
 from rftt_core.solution import OBJECTIVES, TITLES
+from rftt_core.summary import aligned
 from verify.replaying import show_range
 
 Algorithm: TypeAlias = Callable[[Instance], Schedule | Solution | Mapping[str, Any]]
@@ -133,9 +134,8 @@ class Certification:
                 ["method", "cost", "ratio", "thesis", "factor", "verdict"],
                 *(row.cells() for row in rows),
             ]
-            widths = [max(map(len, column)) for column in zip(*table, strict=True)]
             lines += ["", f"{TITLES[objective]} optimum: {optimum} (proof: {solution.proof})"]
-            lines += ["  " + "  ".join(map(str.ljust, cells, widths)).rstrip() for cells in table]
+            lines += [f"  {text}" for text in aligned(table)]
         return lines[1:]
 
     def __repr__(self) -> str:

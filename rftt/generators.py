@@ -93,7 +93,7 @@ def generate(
     `turnovers` is one of: "uniform", independent draws, of which normalisation flattens most on a
     deep network; "rising", the same draws sorted outward from the depot; "powers", rising powers of
     two; "leaves", draws for the vertices that dominate all others. The last three survive
-    normalisation. The default is "uniform" for stars, grids and the plane, else "rising".
+    normalisation. The default is "uniform" for stars and the plane, else "rising".
     A pinwheel is a unit star whose sum of 1 / turnover is just under `density`.
     """
     for value, what, choices in (
@@ -130,7 +130,7 @@ def generate(
     if family == "grid":
         width = math.isqrt(clients) + 1
         instance = replace(instance, positions={str(v): (v % width, v // width) for v in range(clients + 1)})
-    kind = turnovers or ("uniform" if family in ("star", "grid", "plane") else "rising")
+    kind = turnovers or ("uniform" if family in ("star", "plane") else "rising")
     return instance.with_taus(_draw(instance, kind, low, high, rng))
 
 

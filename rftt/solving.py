@@ -58,21 +58,10 @@ def solve(
     """
     if not isinstance(instance, Instance):
         raise InputError(f"the instance is {quote(instance)}. Pass an Instance, such as read_instance(path).")
-    if objective not in OBJECTIVES:
-        raise InputError(f"the objective is {quote(objective)}. Choose from {listing(OBJECTIVES)}.")
-    if not isinstance(time_limit, Real) or not float(time_limit) > 0:
-        raise InputError(f"the time limit is {quote(time_limit)}. Give a positive number of seconds.")
-    job = Job(
-        objective,
-        Clock(float(time_limit), clock),
-        _periods(period, max_period),
-        seed=whole(seed, "the seed", least=0),
-        workers=usable_cores() if workers is None else whole(workers, "the number of workers", most=1024),
-        memory=_memory(memory),
-        iterations=None if iterations is None else whole(iterations, "the number of iterations"),
-        solver=None if solver is None else check_solver(solver),
-        say=say or Job.say,
+    job = make_job(
+        objective, method, period, time_limit, max_period, seed, workers, memory, iterations, clock
     )
+    job = replace(job, say=say or job.say, solver=None if solver is None else check_solver(solver))
     chosen = None if method == "auto" else find_method(method)
     for option, value, takers in (
         ("--start-from", start_from, ["auto", *(name for name in METHODS if METHODS[name].periodic)]),
@@ -124,6 +113,36 @@ def solve(
     finally:
         job.clock.stop()
         TIME.listeners.remove(announce)
+
+
+def make_job(
+    objective: str = "avg",
+    method: str = "auto",
+    period: int | None = None,
+    time_limit: float = 10,
+    max_period: int | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    memory: float | str | None = None,
+    iterations: int | None = None,
+    clock: Clock | None = None,
+) -> Job:
+    """Check the options that need no instance, and start the clock."""
+    if objective not in OBJECTIVES:
+        raise InputError(f"the objective is {quote(objective)}. Choose from {listing(OBJECTIVES)}.")
+    if not isinstance(time_limit, Real) or not float(time_limit) > 0:
+        raise InputError(f"the time limit is {quote(time_limit)}. Give a positive number of seconds.")
+    if method != "auto":
+        find_method(method)
+    return Job(
+        objective,
+        Clock(min(float(time_limit), 1e9), clock),
+        _periods(period, max_period),
+        seed=whole(seed, "the seed", least=0),
+        workers=usable_cores() if workers is None else whole(workers, "the number of workers", most=1024),
+        memory=_memory(memory),
+        iterations=None if iterations is None else whole(iterations, "the number of iterations"),
+    )
 
 
 def _write_model(instance: Instance, job: Job, path: Path) -> None:

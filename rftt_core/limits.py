@@ -21,6 +21,8 @@ EXACT_STOPS = 16
 """Stops in one biconnected block up to which a day is routed optimally."""
 TABLE_STOPS = 20
 """Clients up to which the cost of every subset is tabulated."""
+REPLAY_DAYS = 20_000_000
+"""Days up to which a whole period is replayed."""
 ARM_TURNOVER = 200_000
 """The longest turnover in the path and cycle programs."""
 GAP_TURNOVER = 400

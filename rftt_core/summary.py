@@ -21,3 +21,9 @@ class Summary(ABC):
             for label, text in self.facts()
         )
         return f"<table>{''.join(rows)}</table>"
+
+
+def aligned(table: list[list[str]]) -> list[str]:
+    """The rows as lines, in columns."""
+    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+    return ["  ".join(map(str.ljust, cells, widths)).rstrip() for cells in table]

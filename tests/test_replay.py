@@ -6,7 +6,8 @@ from oracles import KINDS, named, random_data, route_costs, star
 
 import verify
 from rftt import Instance, Schedule, Visits
-from verify import replaying
+from rftt_core import limits
+from verify import long_period, replaying
 
 
 def replay(instance, strict=False, **form):
@@ -101,13 +102,25 @@ def test_the_residue_structure_matches_the_replay(kind, monkeypatch):
         replayed = verify.replay(instance, schedule)
         with monkeypatch.context() as patch:
             patch.setattr(replaying, "QUICK_DAYS", 0)
-            patch.setattr(replaying, "REPLAY_DAYS", 0)
+            patch.setattr(limits, "REPLAY_DAYS", 0)
             derived = verify.replay(instance, schedule)
         assert (derived.avg, derived.max) == (replayed.avg, replayed.max)
         assert set(derived.passed_through) <= set(replayed.passed_through)
         assert {v.client for v in derived.violations} - set(derived.unconfirmed) <= {
             v.client for v in replayed.violations
         }
+
+
+def test_terms_laid_out_over_their_own_periods_match_the_replay(monkeypatch):
+    for seed in range(30):
+        instance = Instance.from_dict(random_data(seed, "cactus", 14, longest=12))
+        schedule = random_schedule(instance, random.Random(seed), [2, 3, 4, 5, 6, 7, 9, 10])
+        replayed = verify.replay(instance, schedule, strict=True)
+        with monkeypatch.context() as patch:
+            patch.setattr(replaying, "_play", lambda *_: None)
+            patch.setattr(long_period, "worst_day", lambda *_: (0, 10**9))
+            derived = verify.replay(instance, schedule, strict=True)
+        assert (derived.avg, derived.max) == (replayed.avg, replayed.max)
 
 
 def test_costs_beyond_64_bits_stay_exact():

@@ -17,7 +17,7 @@ from rftt_core.cactus import Cactus
 from rftt_core.tours import SubsetTours
 from verify.day_costs import ROUTING_EFFORT
 from verify.days import Timetable, visit_days
-from verify.residues import Coincidence, Residues, families
+from verify.residues import Coincidence, Residues, every_day, families
 from verify.service import replayed_lapses
 from verify.worst_day import worst_day
 
@@ -46,8 +46,12 @@ def long_run_costs(table: Timetable) -> Costs:
             or _from_all_day_sets(table, patterns)
             or _bracket(table, patterns)
         )
-    mean = _mean(_cactus_terms(table, cactus, patterns), patterns)
-    return _with_worst_day(table, patterns, mean, cactus.route_cost, len(cactus.order))
+    terms = _cactus_terms(table, cactus, patterns)
+    costs = _with_worst_day(table, patterns, _mean(terms, patterns), cactus.route_cost, len(cactus.order))
+    if costs.exact or (days := every_day(terms, patterns)) is None:
+        return costs
+    mean, worst = Fraction(int(days.sum(dtype=np.int64)), len(days)), Fraction(int(days.max()))
+    return Costs((mean, mean), (worst, worst), costs.routing)
 
 
 def _with_worst_day(

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from rftt_core import limits
 from rftt_core.clock import paused_collector
 from rftt_core.errors import InputError, listing, quote
 from rftt_core.instance import Instance
@@ -23,7 +24,6 @@ from verify.service import Lapse, Violation, listed_lapses, replayed_lapses
 
 QUICK_DAYS = 200_000
 """Up to this many days a replay is tried first; beyond, the residue structure is."""
-REPLAY_DAYS = 20_000_000
 
 
 @dataclass(frozen=True, repr=False)
@@ -161,7 +161,7 @@ def _follow(table: Timetable, watched: list[int]) -> tuple[Costs, dict[int, list
     """The costs, the lapses of watched clients once passing counts, and the clients left undecided."""
     length = table.lead_in + table.period
     visits = sum(len(days) * (length // every + 1) for days, every in table.patterns)
-    affordable = length <= REPLAY_DAYS and visits <= 50 * REPLAY_DAYS
+    affordable = length <= limits.REPLAY_DAYS and visits <= 50 * limits.REPLAY_DAYS
     if (length <= QUICK_DAYS or table.routes) and (played := _play(table, length, watched)):
         return *played, []
     costs = long_run_costs(table)

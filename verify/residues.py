@@ -7,13 +7,14 @@ base is fixed, the patterns fall into small independent families.
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
+from rftt_core import limits
 from rftt_core.numbers import Array, integer_type
 from rftt_core.schedule import Visits
 
@@ -58,6 +59,36 @@ def atom(numbers: Collection[int]) -> int:
     while smaller := next((g for number in numbers if 1 < (g := math.gcd(number, factor)) < factor), 0):
         factor = smaller
     return factor
+
+
+def every_day(terms: Mapping[frozenset[int], int], patterns: Sequence[Residues]) -> Array | None:
+    """For each day of the period, the weight of the terms with a pattern due; None if that is too much work.
+
+    Each term is laid out over its own period only, and a short period is added into a multiple of it.
+    """
+    by_period: dict[int, list[frozenset[int]]] = {math.lcm(*(pattern.modulus for pattern in patterns)): []}
+    for term in (term for term, weight in terms.items() if weight):
+        by_period.setdefault(math.lcm(*(patterns[index].modulus for index in term)), []).append(term)
+    heaviest, work = (
+        sum(map(abs, terms.values())),
+        sum(period * len(own) for period, own in by_period.items()),
+    )
+    if max(by_period) > limits.REPLAY_DAYS or work > 10**10 or heaviest * max(by_period) >= 1 << 63:
+        return None
+    totals = {period: np.zeros(period, np.int32 if heaviest < 1 << 31 else np.int64) for period in by_period}
+    for period in sorted(by_period):
+        for term in by_period[period]:
+            due = np.zeros(1, bool)
+            for modulus, residues in sorted(
+                (patterns[index] for index in term), key=lambda pattern: pattern.modulus
+            ):
+                due = np.tile(due, modulus // math.gcd(modulus, len(due))) if len(due) % modulus else due
+                for residue in residues:
+                    due[residue::modulus] = True
+            totals[period] += due * totals[period].dtype.type(terms[term])
+        if longer := min((other for other in totals if other > period and other % period == 0), default=0):
+            totals[longer].reshape(-1, period)[:] += totals.pop(period)
+    return totals[max(totals)]
 
 
 class Coincidence:

@@ -7,8 +7,11 @@ import warnings
 
 import click
 
+from rftt.cli.batch import batch, library
 from rftt.cli.certify import certify
 from rftt.cli.convert import convert
+from rftt.cli.generate import generate
+from rftt.cli.hunt import hunt
 from rftt.cli.info import info
 from rftt.cli.report import plan, report
 from rftt.cli.solve import solve
@@ -23,7 +26,7 @@ def commands() -> None:
     """Solve, verify and certify schedules for replenishment with fixed turnover times."""
 
 
-for command in (solve, verify, certify, info, convert, report, plan):
+for command in (solve, verify, certify, info, convert, report, plan, generate, batch, hunt, library):
     commands.add_command(command)
 
 

@@ -34,6 +34,21 @@ memory_option = click.option(
 workers_option = click.option("--workers", type=int, help="Cores to use.  [default: all]")
 
 
+def method_options(command: Command) -> Command:
+    for option in (
+        click.option(
+            "--iterations", type=int, metavar="N", help="search: stop after N steps, which repeats exactly."
+        ),
+        click.option("--max-period", type=int, metavar="L", help="Allow every period up to L days."),
+        click.option(
+            "--period", type=int, metavar="L", help="Allow only schedules that repeat after L days."
+        ),
+        click.option("--method", default="auto", show_default=True, help="rftt solve --help lists them."),
+    ):
+        command = option(command)
+    return command
+
+
 def _columns(_: click.Context, __: click.Parameter, pairs: tuple[str, ...]) -> dict[str, str]:
     if bad := next((pair for pair in pairs if "=" not in pair), None):
         raise click.BadParameter(f"{bad!r} is not ROLE=TITLE. The roles are {', '.join(ROLES)}.")

@@ -5,7 +5,8 @@ from __future__ import annotations
 import signal
 import sys
 import threading
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -43,18 +44,9 @@ def _describe(progress: Progress | None) -> str:
 
 
 @contextmanager
-def watched() -> Iterator[dict[str, Any]]:
-    """Keyword arguments for `solve` that show its progress, and stop it at the first Ctrl-C."""
-    line, clock, done = StatusLine(), Clock(), threading.Event()
-    latest: list[Progress | None] = [None]
-
-    def refresh() -> None:
-        announced = False
-        while not done.wait(0.2):
-            if clock.expired and not announced:
-                announced = True
-                line.say("interrupted: finishing with the best so far; Ctrl-C again gives up")
-            line.show(f"{clock.elapsed:5.1f} s  {_describe(latest[0])}")
+def stopping_clock() -> Iterator[Clock]:
+    """A clock that the first Ctrl-C stops; the second interrupts as usual."""
+    clock = Clock()
 
     def interrupt(*_: object) -> None:
         clock.stop()
@@ -62,13 +54,49 @@ def watched() -> Iterator[dict[str, Any]]:
 
     on_main = threading.current_thread() is threading.main_thread()
     previous = signal.signal(signal.SIGINT, interrupt) if on_main else None
-    painter = threading.Thread(target=refresh, daemon=True)
-    painter.start()
     try:
-        yield {"progress": lambda progress: latest.__setitem__(0, progress), "say": line.say, "clock": clock}
+        yield clock
     finally:
-        done.set()
-        painter.join()
-        line.show("")
         if previous is not None:
             signal.signal(signal.SIGINT, previous)
+
+
+@contextmanager
+def watched() -> Iterator[dict[str, Any]]:
+    """Keyword arguments for `solve` that show its progress, and stop it at the first Ctrl-C."""
+    line, done = StatusLine(), threading.Event()
+    latest: deque[Progress | None] = deque([None], maxlen=1)
+
+    def refresh(clock: Clock) -> None:
+        while not done.wait(0.2) and not clock.expired:
+            line.show(f"{clock.elapsed:5.1f} s  {_describe(latest[0])}")
+        if clock.expired:
+            line.say("interrupted: finishing with the best so far; Ctrl-C again gives up")
+
+    with stopping_clock() as clock:
+        painter = threading.Thread(target=refresh, args=(clock,), daemon=True)
+        painter.start()
+        try:
+            yield {"progress": latest.append, "say": line.say, "clock": clock}
+        finally:
+            done.set()
+            painter.join()
+            line.show("")
+
+
+@contextmanager
+def counting(what: str) -> Iterator[Callable[[int, int], None]]:
+    """A callback for (done, total). Off a terminal it writes a line every ten seconds, for the log."""
+    line, next_note = StatusLine(), Clock(10)
+
+    def progress(done: int, total: int) -> None:
+        nonlocal next_note
+        line.show(text := f"{done:,} of {total:,} {what}")
+        if not sys.stderr.isatty() and next_note.expired:
+            note(text)
+            next_note = Clock(10)
+
+    try:
+        yield progress
+    finally:
+        line.show("")

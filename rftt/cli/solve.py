@@ -23,17 +23,12 @@ _METHOD_HELP = "\b\nMethods:\n  auto            picks by shape and size\n" + "\n
 @click.command(epilog=_METHOD_HELP)
 @options.instance_argument
 @options.objective_option
-@click.option("--method", default="auto", show_default=True, help="One of the methods below.")
-@click.option("--period", type=int, metavar="L", help="Allow only schedules that repeat after L days.")
-@click.option("--max-period", type=int, metavar="L", help="Allow every period up to L days.")
+@options.method_options
 @options.time_limit_option
 @options.seed_option
 @options.workers_option
 @options.memory_option
 @click.option("--start-from", metavar="SCHEDULE", help="Improve this schedule; the result is never worse.")
-@click.option(
-    "--iterations", type=int, metavar="N", help="search: stop after N steps, which repeats exactly."
-)
 @click.option("--solver", metavar="NAME", help="milp: another solver that PuLP has, such as COIN_CMD.")
 @click.option("--write-model", metavar="F.lp|F.mps", help="milp: also export the model of --period.")
 @click.option("-o", "--output", metavar="FILE", help="Save the solution as JSON.")

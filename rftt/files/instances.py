@@ -110,15 +110,24 @@ def read_instance(path: PathLike, **options: Any) -> Instance:
     The options are those of the command line: depot, turnover, clients, columns (a dict of role to
     title), number_duplicates, sheet, encoding, decimal and format.
     """
+    with located(path):
+        data, clients = read_bytes(path), None
+    if options.get("clients") is not None:
+        with located(options["clients"]):
+            clients = read_bytes(options["clients"])
+    return parse_instance(path, data, clients, **options)
+
+
+def parse_instance(
+    path: PathLike, data: bytes, clients_data: bytes | None = None, **options: Any
+) -> Instance:
+    """The same from the files' bytes; paths serve only as names."""
     given, clients = ReadOptions.of(options), None
-    if given.clients is not None:
+    if clients_data is not None:
         with located(given.clients):
             own = replace(given, sheet=given.clients_sheet)
-            clients = read_table(
-                read_bytes(given.clients), own, lambda table: _clients(table, own), "--clients-sheet"
-            )
+            clients = read_table(clients_data, own, lambda table: _clients(table, own), "--clients-sheet")
     with located(path), paused_collector():
-        data = read_bytes(path)
         kind = given.format or _format(path, data)
         found: Instance | Draft
         if kind == "json":

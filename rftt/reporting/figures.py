@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from rftt.files.storage import PathLike, writing
+from rftt.files.storage import PathLike, check_writable, writing
 from rftt.reporting.stock import IDLE, OUT, PASSED, VISIT
 from rftt.reporting.view import View
 from rftt_core import InputError
@@ -29,6 +29,14 @@ def new_figure(width: float, height: float) -> Figure:
             'figures need matplotlib. Install the "plot" extra: pip install ".[plot]" in a clone.'
         ) from None
     return Figure(figsize=(width, height), layout="constrained")
+
+
+def check_figure_path(path: PathLike) -> None:
+    """Complain before the work is done that the figure is to show."""
+    if Path(path).suffix.lower()[1:] not in FIGURE_TYPES:
+        raise InputError(f"{path}: a figure is written as .png, .svg or .pdf. Change the extension.")
+    check_writable(path)
+    new_figure(1, 1)
 
 
 def save_figure(figure: Figure, path: PathLike) -> None:

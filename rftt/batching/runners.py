@@ -1,0 +1,117 @@
+"""Run tasks on local processes or on a Dask cluster, yielding rows as they finish."""
+
+from __future__ import annotations
+
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable, Generator, Iterable
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from itertools import islice
+from typing import Any
+
+from rftt.batching.work import Row, Task
+from rftt_core import InputError
+from rftt_core.errors import quote
+
+ATTEMPTS = 3
+_KILLED = "it kept killing its worker; it may need more memory than there is"
+
+
+def _follow_parent(parent: int) -> None:
+    """Leave Ctrl-C to the parent, and end when it does, however it does."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.3)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def run_locally(
+    tasks: Iterable[Task], work: Callable[[Task], Row], workers: int
+) -> Generator[Row, None, None]:
+    """Each process is a pool of its own, so a death points at one task and disturbs no other."""
+    from joblib.externals.loky import ProcessPoolExecutor
+
+    running: dict[Future[Row], tuple[Task, int, Any]] = {}
+    pools, waiting = [], iter(tasks)
+
+    def start(task: Task, attempt: int, pool: Any = None) -> None:
+        if pool is None:
+            single = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
+            pools.append(
+                pool := ProcessPoolExecutor(
+                    1, initializer=_follow_parent, initargs=(os.getpid(),), env=single
+                )
+            )
+        try:
+            running[pool.submit(work, task)] = task, attempt, pool
+        except BrokenExecutor:  # It died between two tasks.
+            start(task, attempt)
+
+    try:
+        for task in islice(waiting, workers):
+            start(task, 1)
+        while running:
+            for future in wait(running, return_when=FIRST_COMPLETED).done:
+                task, attempt, pool = running.pop(future)
+                died = isinstance(future.exception(), BrokenExecutor)
+                if died and attempt < ATTEMPTS:
+                    start(task, attempt + 1)
+                    continue
+                if following := next(waiting, None):
+                    start(following, 1, None if died else pool)
+                yield task.row(error=_KILLED) if died else future.result()
+    finally:
+        for pool in pools:
+            pool.shutdown(kill_workers=True)
+
+
+def run_on_cluster(
+    tasks: Iterable[Task], work: Callable[[Task], Row], address: str
+) -> Generator[Row, None, None]:
+    """Dask reruns a dead worker's tasks. One that it gives up on may be a bystander, so it gets a last try alone."""
+    try:
+        import distributed
+    except ImportError:
+        raise InputError('--scheduler needs Dask. In a clone, run pip install ".[cluster]".') from None
+    try:
+        client = distributed.Client(address, timeout=15, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"no Dask scheduler answers at {quote(address)} ({error}). Check the address."
+        ) from None
+    waiting, suspects = iter(tasks), []
+    with client:
+        running: dict[Any, Task] = {}
+        finished = distributed.as_completed(loop=client.loop)
+
+        def top_up() -> None:
+            for task in islice(waiting, max(0, 8 + 4 * sum(client.nthreads().values()) - len(running))):
+                running[future := client.submit(work, task, pure=False)] = task
+                finished.add(future)
+
+        try:
+            top_up()
+            for future in finished:
+                task = running.pop(future)
+                try:
+                    yield future.result()
+                except distributed.KilledWorker:
+                    suspects.append(task)
+                if len(running) % 4 == 0:
+                    top_up()
+            for task in suspects:
+                try:
+                    yield client.submit(work, task, pure=False).result()
+                except distributed.KilledWorker:
+                    yield task.row(error=_KILLED)
+        except Exception as error:  # `work` catches its own errors, so this is the cluster's.
+            raise InputError(
+                f"the cluster at {quote(address)} failed ({error!r}). Check that it is up and that its workers "
+                "have this rftt installed, then run again to resume."
+            ) from None

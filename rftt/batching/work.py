@@ -1,0 +1,97 @@
+"""What a worker does with one instance. A task carries its bytes, so workers need no shared disk."""
+
+from __future__ import annotations
+
+import hashlib
+import platform
+import time
+import warnings
+from dataclasses import dataclass
+from functools import cache, cached_property
+from importlib.metadata import version
+from typing import Any
+
+from rftt.certifying import certify
+from rftt.files.instances import parse_instance
+from rftt.solving import solve
+from rftt_core import RfttError, RfttWarning
+from rftt_core.numbers import as_json_number, as_text
+
+Row = dict[str, Any]
+
+
+@cache
+def versions() -> dict[str, str]:
+    packages = ("rftt", "numpy", "numba", "scipy", "ortools", "highspy", "pulp")
+    return {"python": platform.python_version()} | {package: version(package) for package in packages}
+
+
+@dataclass(frozen=True)
+class Task:
+    name: str
+    data: bytes
+    clients: bytes | None
+    options: dict[str, Any]
+    """ "certify", "reading" for the reader, and everything else for `solve`."""
+    problem: str | None = None
+    """Why the file could not be fetched, if so."""
+
+    @cached_property
+    def fingerprint(self) -> str:
+        digest = hashlib.sha256(self.data)
+        if self.clients is not None:
+            digest.update(hashlib.sha256(self.clients).digest())
+        return digest.hexdigest()
+
+    def row(self, **results: Any) -> Row:
+        """The result's row; without results, that of a failure."""
+        blank = {"instance": self.name, "status": "error", "cost": None, "lower_bound": None, "seconds": None}
+        return blank | results | {"sha256": self.fingerprint, "options": self.options, "versions": versions()}
+
+
+def _results(task: Task) -> Row:
+    settings = dict(task.options)
+    certifying, reading = settings.pop("certify"), settings.pop("reading")
+    instance = parse_instance(task.name, task.data, task.clients, **reading)
+    results: Row = {}
+    if certifying:
+        method = settings.pop("method", "auto")
+        certification = certify(
+            instance, algorithm=None if method == "auto" else method, workers=1, **settings
+        )
+        (solution,) = certification.solutions.values()
+        kept = ("method", "feasible", "cost", "ratio", "ratio_range", "factor", "promise")
+        results["methods"] = [{key: row[key] for key in kept} for row in certification.to_dict()["rows"]]
+    else:
+        solution = solve(instance, workers=1, **settings)
+    if solution.horizon:
+        results["horizon"] = {
+            "lower_bound": as_text(solution.horizon.lower_bound),
+            "proved": solution.horizon.proved,
+        }
+    return {
+        "status": solution.status,
+        "cost": as_text(solution.cost),
+        "lower_bound": as_text(solution.lower_bound),
+        "objective": solution.objective,
+        "method": solution.method,
+        "proof": solution.proof,
+        "period": as_json_number(solution.schedule.period),
+        "clients": len(instance.stops),
+        "shape": instance.shape,
+    } | results
+
+
+def work(task: Task) -> Row:
+    started = time.perf_counter()
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", RfttWarning)
+        try:
+            results: Row = {"error": task.problem} if task.problem else _results(task)
+        except RfttError as error:
+            results = {"error": str(error)}
+        except Exception as error:  # One instance must not end the batch.
+            results = {"error": f"{type(error).__name__}: {error}"}
+    if notes := [str(warning.message) for warning in caught if warning.category is RfttWarning]:
+        results["warnings"] = notes
+    return task.row(**results, seconds=round(time.perf_counter() - started, 4))

@@ -1,0 +1,57 @@
+"""`rftt generate`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+import rftt
+from rftt.cli import options
+from rftt.cli.convert import emit
+from rftt.cli.terminal import note
+from rftt.generators import DISTRIBUTIONS, FAMILIES
+
+
+@click.command()
+@click.argument("family", type=click.Choice(FAMILIES), metavar="FAMILY")
+@click.option("-n", "--clients", type=int, default=10, show_default=True, help="Vertices besides the depot.")
+@options.seed_option
+@click.option(
+    "--turnovers", type=click.Choice(DISTRIBUTIONS), help="[default: rising; uniform for star and plane]"
+)
+@click.option("--min-turnover", type=int, default=2, show_default=True)
+@click.option("--max-turnover", type=int, default=12, show_default=True)
+@click.option("--max-cost", type=int, default=9, show_default=True, help="Edges cost from 1 to this.")
+@click.option(
+    "--density", default="5/6", show_default=True, help="pinwheel: the sum of 1/turnover stays just under it."
+)
+@click.option(
+    "--count",
+    type=click.IntRange(1),
+    metavar="N",
+    help="Write N instances, of consecutive seeds, into the folder -o.",
+)
+@click.option("-o", "--output", metavar="PATH", help="Where to save it.  [default: standard output]")
+@options.json_option
+def generate(seed: int, count: int | None, output: str | None, as_json: bool, **settings: Any) -> None:
+    """Make a seeded random instance.
+
+    FAMILY is path, cycle, star, broom, tree, cycle-tree, cactus, grid, plane or pinwheel.
+    """
+    if count is None:
+        emit(rftt.generate(seed=seed, **settings), output, as_json)
+        return
+    if output is None:
+        raise rftt.InputError(f"--count {count} writes a file for each instance. Name a folder with -o.")
+    for number in range(count):
+        instance = rftt.generate(seed=seed + number, **settings)
+        try:
+            Path(output).mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise rftt.InputError(
+                f"{output}: cannot be made a folder: {error.strerror}. Choose another path."
+            ) from None
+        rftt.write_instance(instance, Path(output, f"{instance.name}.json"))
+    note(f"wrote {count:,} instances into {output}")

@@ -1,0 +1,205 @@
+import json
+import os
+import shutil
+from fractions import Fraction
+
+import pytest
+from oracles import ROOT
+
+import rftt
+import rftt_approx
+from rftt.batching.runners import run_locally, run_on_cluster
+from rftt.batching.work import Task
+from rftt.generators import FAMILIES
+
+SHAPES = {"star": "tree", "broom": "tree", "pinwheel": "tree", "grid": "general", "plane": "general"}
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_generators_are_seeded_and_make_their_shape(run, family):
+    made = [run("generate", family, "-n", 12, "--seed", seed).json() for seed in (1, 1, *range(2, 10))]
+    assert made[0] == made[1] != made[2]
+    for data in made:
+        instance = rftt.Instance.from_dict(data)
+        assert (instance.shape, len(instance.clients)) == (SHAPES.get(family, family), 12)
+        assert rftt_approx.normalise(instance).turnover == instance.turnover
+
+
+def test_pinwheels_are_just_under_their_density():
+    for seed in range(50):
+        density = sum(Fraction(1, tau) for tau in rftt.generate("pinwheel", 14, seed).turnover.values())
+        assert Fraction(82, 100) < density < Fraction(5, 6)
+
+
+@pytest.fixture
+def folder(run, tmp_path):
+    for family in ("tree", "plane"):
+        assert (
+            run("generate", family, "-n", 4, "--count", 6, "--max-turnover", 6, "-o", tmp_path / "in").code
+            == 0
+        )
+    (tmp_path / "in/bad.json").write_text("{")
+    return tmp_path / "in"
+
+
+def rows_of(path):
+    return [json.loads(line) for line in path.read_text().splitlines()]
+
+
+def essence(rows):
+    return sorted(
+        (row["instance"], row["status"], row["cost"], row["lower_bound"], row.get("error")) for row in rows
+    )
+
+
+def test_a_batch_resumes_without_repeating_or_losing_a_row(run, folder, tmp_path):
+    output = tmp_path / "r.jsonl"
+    summary = run("batch", folder, "-o", output, "--json").json()
+    first, text = rows_of(output), output.read_bytes()
+    assert (summary["optimal"], summary["error"], len(first)) == (12, 1, 13)
+    for row in first:
+        assert (
+            "broken JSON" in row["error"]
+            if row["instance"] == "bad.json"
+            else row["cost"] == str(rftt.solve(rftt.read_instance(folder / row["instance"])).cost)
+        )
+    assert run("batch", folder, "-o", output).code == 0
+    assert output.read_bytes() == text
+    for torn in (text[:-1], text[: len(text) // 2], text[:5]):
+        output.write_bytes(torn)
+        run("batch", folder, "-o", output)
+        assert essence(rows_of(output)) == essence(first)
+    shutil.copy(ROOT / "instances/two-clients.json", folder / "bad.json")
+    run("batch", folder, "-o", output)
+    assert [row["cost"] for row in rows_of(output)[13:]] == ["8/3"]
+    run("batch", folder, "-o", output, "--objective", "max")
+    assert len(rows_of(output)) == 14 + 13
+
+
+def test_a_batch_leaves_other_files_alone(run, folder, save):
+    notes = save("notes.jsonl", "my notes")
+    assert (
+        run("batch", folder, "-o", notes).code
+        == run("batch", folder, "-o", notes, "--method", "magic").code
+        == 2
+    )
+    assert notes.read_text() == "my notes"
+
+
+def test_a_certifying_batch_summarises_ratios(run, folder, tmp_path):
+    summary = run(
+        "batch", folder, "-o", tmp_path / "r.jsonl", "--certify", "--plot", tmp_path / "r.svg", "--json"
+    ).json()
+    (entry,) = [entry for entry in summary["methods"] if entry["method"] == "tree-avg"]
+    ratios = [
+        rftt.certify(rftt.read_instance(path), "tree-avg").rows[0].ratio for path in folder.glob("tree*")
+    ]
+    assert (entry["instances"], entry["worst"]) == (6, pytest.approx(float(max(ratios))))
+    assert (tmp_path / "r.svg").stat().st_size > 1000
+
+
+def deadly():
+    """Work that kills its worker on one task. A local function, so that it travels by value."""
+
+    def work(task):
+        return os._exit(1) if task.name == "3" else task.row(status="optimal")
+
+    return [Task(str(number), b"", None, {}) for number in range(6)], work
+
+
+def assert_only_the_killer_failed(rows):
+    assert {row["instance"]: row["status"] for row in rows} == {
+        str(n): "error" if n == 3 else "optimal" for n in range(6)
+    }
+
+
+def test_an_instance_that_keeps_killing_its_local_worker_becomes_an_error_row():
+    assert_only_the_killer_failed(run_locally(*deadly(), workers=2))
+
+
+def test_a_dask_cluster_that_loses_a_worker_gives_the_local_results(folder, tmp_path):
+    distributed = pytest.importorskip("distributed")
+    settings = {
+        "host": "127.0.0.1",
+        "dashboard_address": "127.0.0.1:0",
+        "threads_per_worker": 1,
+        "silence_logs": 50,
+    }
+    with distributed.LocalCluster(
+        n_workers=2, scheduler_kwargs={"allowed_failures": 1}, **settings
+    ) as cluster:
+        victim = cluster.workers[0].pid
+
+        def kill_a_worker(done, total):
+            if done == 2:
+                os.kill(victim, 9)
+
+        rows = rftt.batch(
+            folder, tmp_path / "c.jsonl", scheduler=cluster.scheduler_address, progress=kill_a_worker
+        )
+        assert_only_the_killer_failed(run_on_cluster(*deadly(), cluster.scheduler_address))
+        assert cluster.workers[0].pid != victim
+    assert (
+        essence(rows_of(tmp_path / "c.jsonl"))
+        == essence(rows)
+        == essence(rftt.batch(folder, tmp_path / "l.jsonl"))
+    )
+
+
+def test_a_hunt_saves_a_worst_case_that_others_can_check(run, tmp_path):
+    options = [
+        "--method",
+        "tree-avg",
+        "--iterations",
+        300,
+        "--time-limit",
+        100,
+        "--max-turnover",
+        7,
+        "--json",
+    ]
+    found = run("hunt", *options, "-o", tmp_path / "w.json").json()
+    assert found == run("hunt", *options).json()
+    assert (found["ratio"], len(found["instance"]["turnover"])) == ("7/4", 1)
+    assert (
+        run("verify", tmp_path / "w.json", tmp_path / "w.optimum.json", "--json").json()["proof"] == "checked"
+    )
+    certified = run(
+        "certify", tmp_path / "w.json", tmp_path / "w.schedule.json", "--objective", "avg", "--json"
+    )
+    assert certified.json()["rows"][0]["ratio"] == "7/4"
+
+
+def test_a_hunt_catches_a_users_function(run, save):
+    source = save("mine.py", "def lazy(instance):\n    return {'days': [instance.clients, [], []]}\n")
+    result = run("hunt", "--method", f"{source}:lazy", "--iterations", 200, "--json")
+    assert (result.code, result.json()["feasible"], len(result.json()["instance"]["turnover"])) == (
+        1,
+        False,
+        1,
+    )
+    daily = rftt.hunt(
+        lambda instance: {"days": [instance.clients]}, shape="path", factor=3, iterations=200, max_turnover=6
+    )
+    assert (daily.ratio, daily.row.promise, daily.instance.shape) == (6, "broken", "path")
+
+
+def test_the_library_verifies(run):
+    result = run("library", ROOT / "instances", "--json")
+    assert (result.code, result.json()["problems"]) == (0, [])
+    assert result.json()["instances"] >= 100
+
+
+def test_a_library_that_was_tampered_with_fails(run, tmp_path):
+    shutil.copy(ROOT / "instances/two-clients.json", tmp_path)
+    assert run("library", tmp_path).code == 1
+    assert run("library", tmp_path, "--update").code == run("library", tmp_path).code == 0
+    for name, old, new in (
+        ("README.md", "8/3", "7/3"),
+        ("solutions.jsonl", "8/3", "7/3"),
+        ("two-clients.json", '"2": 3', '"2": 4'),
+    ):
+        original = (tmp_path / name).read_text()
+        (tmp_path / name).write_text(original.replace(old, new))
+        assert run("library", tmp_path).code == 1
+        (tmp_path / name).write_text(original)
