@@ -79,7 +79,7 @@ def fresh():
 
 def longer():
     header("Instance", "Objective", "Gap at 1 s", "Gap at 10 s", "Gap at 100 s")
-    for name, objective in (("plane-50", "avg"), ("plane-200", "max"), ("tree-1000", "avg")):
+    for name, objective in (("plane-50", "avg"), ("tree-200", "max")):
         instance = rftt.read_instance(ROOT / f"benchmarks/instances/{name}.json")
         row(
             name,

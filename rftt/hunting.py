@@ -16,10 +16,12 @@ from rftt.files import write_instance, write_solution
 from rftt.files.json_text import format_json
 from rftt.files.storage import PathLike, write_text
 from rftt.generators import generate
+from rftt.incumbent import Incumbent
 from rftt.methods import Promise, find_method
 from rftt.mutations import Sketch
 from rftt.solving import make_job, solve
 from rftt.starting import as_schedule
+from rftt_approx.bounds import quick_bound
 from rftt_approx.dominance import essential
 from rftt_core import InputError, Instance, MethodError, Schedule, Solution
 from rftt_core.clock import Clock
@@ -27,9 +29,11 @@ from rftt_core.errors import listing, quote
 from rftt_core.job import Job
 from rftt_core.network import SHAPES
 from rftt_core.numbers import as_text, exact, show, whole
+from rftt_core.solution import Bound, Found
 from rftt_core.summary import Summary
+from rftt_exact.states.subsets import schedule_under
 
-_MOST_STATES, _PATIENCE = 30_000, 400
+_MOST_STATES, _PATIENCE = 10_000, 400
 _STARTS = {"general": ("plane", "grid"), "tree": ("tree", "star", "broom")}
 
 
@@ -123,49 +127,53 @@ class _Hunt:
             narrower = {"path": (), "cycle": (), "tree": ("path",)}.get(shape, SHAPES[: SHAPES.index(shape)])
             self.shapes = (shape, *(other for other in narrower if other in self.shapes))
 
-    def judge(self, sketch: Sketch) -> Catch | None:
-        """None unless the sketch is a small instance of the right shape whose optimum is proved."""
+    def _optimum(self, instance: Instance, bound: Bound) -> Solution | None:
+        """By the tensor if that is small; else, for Min-Max, if a short search meets the bound."""
+        if math.prod(instance.taus[vertex] for vertex in essential(instance)) <= _MOST_STATES:
+            return solve(instance, self.objective, "states", workers=1)
+        job = Job(self.objective)
+        if job.objective == "avg" or not (
+            best := schedule_under(instance, int(bound.value * instance.scale), job, 1000)
+        ):
+            return None
+        state = Incumbent(instance, job)
+        state.offer(Found(best, bound), "depth-first")
+        return state.solution()
+
+    def judge(self, sketch: Sketch, at_least: float | Fraction = 0) -> Catch | None:
+        """None unless the sketch is small, has the right shape and a proved optimum, and may reach that ratio."""
         try:
             instance = sketch.instance()
         except InputError:
             return None
         method, objective = self._method, self.objective
-        if (
-            not 0 < len(instance.stops) <= self._clients
-            or len(sketch.taus) > self._clients + 3
-            or instance.shape not in self.shapes
-        ):
-            return None
-        if math.prod(instance.taus[v] for v in essential(instance)) > _MOST_STATES or (
-            method and method.misfit(instance, objective)
-        ):
+        small = 0 < len(instance.stops) <= self._clients and len(sketch.taus) <= self._clients + 3
+        if not small or instance.shape not in self.shapes or (method and method.misfit(instance, objective)):
             return None
         self.tried += 1
-        optimum = solve(instance, objective, "states", workers=1)
         if callable(self._algorithm):
             schedule = as_schedule(self._algorithm(instance), f"the result of {self._name}")
         else:
             assert method is not None
             schedule = method.run(instance, Job(objective)).schedule
+        replay, bound = verify.replay(instance, schedule), quick_bound(instance, objective)
+        cost, most = replay.cost_range(objective)
+        if cost != most or (replay.feasible and bound.value and cost / bound.value < at_least):
+            return None
+        if (optimum := self._optimum(instance, bound)) is None or optimum.status != "optimal":
+            return None
         promise = self._promise or (method.promise(instance) if method and method.promise else None)
-        row = Row(
-            self._name,
-            objective,
-            verify.replay(instance, schedule),
-            optimum.cost,
-            optimum.cost,
-            *(promise or ()),
-        )
-        return (
-            Catch(instance, optimum, schedule, row)
-            if optimum.status == "optimal" and row.cost is not None
-            else None
+        return Catch(
+            instance,
+            optimum,
+            schedule,
+            Row(self._name, objective, replay, optimum.cost, optimum.cost, *(promise or ())),
         )
 
     def shrink(self, sketch: Sketch, catch: Catch, clock: Clock) -> Catch:
         """Simplify for as long as the ratio does not fall."""
         while not clock.expired:
-            judged = ((simpler, self.judge(simpler)) for simpler in sketch.simpler())
+            judged = ((simpler, self.judge(simpler, catch.badness)) for simpler in sketch.simpler())
             if not (better := next(((s, c) for s, c in judged if c and c.badness >= catch.badness), None)):
                 break
             sketch, catch = better
@@ -206,22 +214,29 @@ def hunt(
     while steps < (job.iterations or math.inf) and not (climbing.expired and (best or steps > 1000)):
         steps, stuck = steps + 1, stuck + 1
         if current is None or stuck > _PATIENCE:
-            size, low = rng.randint(min(2, clients), min(clients, 5)), rng.randint(1, min(3, longest))
+            size, high = (
+                rng.randint(min(2, clients), clients),
+                min(longest, 2 ** rng.randint(2, 2 + longest.bit_length()) - 1),
+            )
+            low = rng.choice(
+                [1, (high + 1) // 2, high]
+            )  # Rounding to powers of two loses most just under one.
             start = generate(
                 rng.choice(families),
                 size,
                 rng.getrandbits(32),
                 min_turnover=low,
-                max_turnover=longest,
-                max_cost=30,
+                max_turnover=high,
+                max_cost=rng.choice([1, 3, 30]),
             )
             sketch, current, stuck = Sketch.of(start), best if rng.random() < 0.25 else None, 0
         else:
             sketch = current[0].mutated(rng, longest)
             sketch = sketch.mutated(rng, longest) if sketch.edges and rng.random() < 0.3 else sketch
-        if (catch := search.judge(sketch)) is None:
+        enough = current[1].badness * (1 - rng.expovariate(150)) if current else 0
+        if (catch := search.judge(sketch, enough)) is None:
             continue
-        if current is None or catch.badness >= current[1].badness * (1 - rng.expovariate(150)):
+        if catch.badness >= enough:
             stuck *= current is None or catch.badness <= current[1].badness * 1.01
             current = sketch, catch
         if best is None or catch.badness > best[1].badness:

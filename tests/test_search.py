@@ -68,6 +68,13 @@ def test_a_start_is_never_made_worse(method):
     assert rftt.solve(instance, method=method, start_from=good, time_limit=0.01).cost <= good.cost
 
 
+def test_a_long_prime_period_is_searched_as_asked():
+    instance = rftt.generate("star", 3, min_turnover=2, max_turnover=2, max_cost=1)
+    assert rftt.solve(instance, method="search", period=97, iterations=500, time_limit=100).cost == Fraction(
+        6 * 49, 97
+    )
+
+
 def test_a_start_may_rely_on_passing_or_be_infeasible():
     instance = named("two-clients")
     assert rftt.solve(instance, method="search", start_from={"days": [["2"], []]}, iterations=1).cost <= 3

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import groupby, pairwise
 from typing import Any
@@ -110,7 +110,7 @@ class Replay(Summary):
             )
         return data | {
             "costs_exact": self.costs_exact,
-            "violations": [asdict(violation) for violation in self.violations],
+            "violations": [violation.to_dict() for violation in self.violations],
             "passed_through": self.passed_through,
             "unconfirmed": self.unconfirmed,
             "routing": self.routing,

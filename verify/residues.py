@@ -75,7 +75,9 @@ def every_day(terms: Mapping[frozenset[int], int], patterns: Sequence[Residues])
     )
     if max(by_period) > limits.REPLAY_DAYS or work > 10**10 or heaviest * max(by_period) >= 1 << 63:
         return None
-    totals = {period: np.zeros(period, np.int32 if heaviest < 1 << 31 else np.int64) for period in by_period}
+    totals: dict[int, Array] = {
+        period: np.zeros(period, np.int32 if heaviest < 1 << 31 else np.int64) for period in by_period
+    }
     for period in sorted(by_period):
         for term in by_period[period]:
             due = np.zeros(1, bool)

@@ -42,11 +42,16 @@ class Race:
         self._effort = max(1.0, effort / self._clients)
         """Iterations for each client, roughly."""
         affordable = min(_MOST_CELLS // self._clients, 6 + int(12 * self._effort**0.4))
+        self._asked_for = set(job.periods[-1:])
+        """Periods that are tried however long they are."""
         self._longest = max(1, min(affordable, 1000, 12 * (max(self._turnovers) - 1)))
 
     def _allowed(self, period: int) -> bool:
         periods = self._job.periods
-        return period <= self._longest and (not periods or any(given % period == 0 for given in periods))
+        fits = period <= self._longest or (
+            period in self._asked_for and period * self._clients <= _MOST_CELLS
+        )
+        return fits and (not periods or any(given % period == 0 for given in periods))
 
     def _waste(self, period: int) -> float:
         """Visits needed in this period, over those needed in the long run; far more for frequent clients."""
@@ -125,6 +130,7 @@ class Race:
         """Small instances settle long before the time is up, so they get several heats from scratch."""
         job = self._job
         heats = max(1, int(self._effort / (10_000 + 200 * self._clients)))
+        self._asked_for.add(len(start.days) if start else 1)
         whole = Pace(job.clock, job.iterations)
         with ThreadPoolExecutor(job.workers) as pool:
             try:

@@ -22,7 +22,7 @@ from rftt_exact.states.tensor import Tensor
 _POOL, _FIRST_STATES = 300, 20_000
 
 
-def schedule_under(instance: Instance, cap: int, job: Job) -> Schedule | None:
+def schedule_under(instance: Instance, cap: int, job: Job, nodes: float = math.inf) -> Schedule | None:
     """A schedule with no day above the scaled cap, if the depth-first search finds one in time."""
     axes = Axes(instance, essential(instance))
     moves: Array | None = None
@@ -33,9 +33,7 @@ def schedule_under(instance: Instance, cap: int, job: Job) -> Schedule | None:
             len(axes.free), axes.fits_under(cap), 1_000_000 // (len(instance.names) + 30)
         )
     cycle = (
-        None
-        if moves is None or not axes.free
-        else find_cycle(axes.shape, moves, math.inf, job.clock, job.seed)
+        None if moves is None or not axes.free else find_cycle(axes.shape, moves, nodes, job.clock, job.seed)
     )
     return axes.schedule(cycle) if cycle else None
 
