@@ -118,14 +118,17 @@ def repair(instance: Instance, schedule: Schedule, strict: bool = False) -> Repa
     mended first, as its new routes may serve nearer ones.
     """
     added: dict[str, Visits] = {}
+    strict = strict or instance.network.implicit is not None  # Straight lines pass nobody.
+    effort = schedule.period * len(instance.names) * (5 if instance.network.cactus else 100)
+    most = min(_MOST_REPLAYS, 3_000_000 // effort)
     mended, needs = schedule, dict[int, int]()
-    for replays in range(_MOST_REPLAYS + 2):
-        replay = verify.replay(instance, mended, strict or replays > _MOST_REPLAYS)
+    for replays in range(most + 3):
+        replay = verify.replay(instance, mended, strict or replays > most)
         failing = list(dict.fromkeys(violation.client for violation in replay.violations))
         if not failing:
             break
         walks = None
-        if not strict and replays < _MOST_REPLAYS and mended.period * len(instance.names) <= 300_000:
+        if not strict and replays < most:
             late = max((visits.days[0] for visits in mended.groups if visits.days), default=0) > mended.period
             walks = (
                 None
@@ -142,7 +145,7 @@ def repair(instance: Instance, schedule: Schedule, strict: bool = False) -> Repa
             for name in failing
         }
         needs = needs or {instance.index[name]: len(new.days) for name, (_, new) in changes.items()}
-        if walks and len(failing) <= _MOST_REPLAYS - replays:
+        if walks and len(failing) <= most - replays:
             farthest = max(failing, key=lambda name: instance.network.from_depot[instance.index[name]])
             changes = {farthest: changes[farthest]}
         for name, (_, new) in changes.items():

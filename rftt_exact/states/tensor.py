@@ -24,7 +24,8 @@ from rftt_core.numbers import Array
 PLAIN_STATES = 120_000
 """Up to here NumPy finishes before the compiled kernels would have loaded."""
 _ROW = 1 << 14
-_THREADED_STATES = 300_000
+_THREADED_STATES = 3_000_000
+"""Below this, waking a second thread can take longer than the sweep."""
 
 
 class Update(IntEnum):
