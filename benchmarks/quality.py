@@ -11,6 +11,7 @@ from harness import ROOT, SCRATCH, header, rftt_command, row, saved
 from textbook import textbook
 
 import rftt
+from rftt_approx import cut_bound
 
 # The best costs known before this toolkit, to one decimal, for Min-Avg and Min-Max.
 TO_BEAT = {
@@ -35,17 +36,13 @@ def figures(solution):
     return f"{float(solution.cost):,.2f}", f"{float(solution.lower_bound):,.2f}", f"{float(solution.gap):.1%}"
 
 
-def library(with_textbook=True):
+def library():
     header("Instance", "Objective", "Textbook", "To beat", "Cost", "Bound", "Gap", "Seconds")
     for name, targets in TO_BEAT.items():
         instance = rftt.read_instance(ROOT / f"benchmarks/instances/{name}.json")
         for objective, target in zip(OBJECTIVES, targets, strict=True):
             period = 24 if instance.shape == "tree" else 12
-            runs = [
-                textbook(instance, objective, period, 10, max_lp)[0]
-                for max_lp in (False, True)
-                if with_textbook
-            ]
+            runs = [textbook(instance, objective, period, 10, max_lp)[0] for max_lp in (False, True)]
             theirs = min((f for f in runs if f is not None), default=None)
             solution, seconds = timed(rftt.solve, instance, objective)
             row(
@@ -145,10 +142,17 @@ def extremes():
         )
 
 
-SECTIONS = {section.__name__: section for section in (library, fresh, longer, proofs, extremes)}
+def cuts():
+    header("Instance", "Cut bound", "Seconds")
+    for name in ("plane-20", "plane-50", "plane-200"):
+        bound, seconds = timed(cut_bound, rftt.read_instance(ROOT / f"benchmarks/instances/{name}.json"))
+        row(name, f"{float(bound.value):.2f}", f"{seconds:.1f}")
+
+
+SECTIONS = {section.__name__: section for section in (cuts, library, fresh, longer, proofs, extremes)}
 
 if __name__ == "__main__":
     for objective in OBJECTIVES:  # Compile and load.
         rftt.solve(rftt.generate("plane", 120), objective, time_limit=2)
     for name in sys.argv[1:] or SECTIONS:
-        (SECTIONS | {"ours": lambda: library(with_textbook=False)})[name]()
+        SECTIONS[name]()

@@ -4,8 +4,13 @@ import resource
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 from harness import header, row
+
+import rftt
+from rftt.methods import METHODS
+from rftt_core.job import Job
 
 CASES = [
     *((method, family) for method in ("tree-avg", "tree-max") for family in ("tree", "path")),
@@ -17,16 +22,26 @@ CASES = [
 
 
 def measure(method, family, size):
-    """Time `solve`, with its replay and proof, on an instance in memory. The peak includes making it."""
-    import rftt
-    from rftt.methods import METHODS
-
-    instance = rftt.generate(family, int(size), max_turnover=1000)
-    started = time.perf_counter()
-    rftt.solve(instance, METHODS[method].objectives[0], method)
+    """Time the algorithm alone, then `solve` with its replay and proof. The peak includes making the instance."""
+    instance, objective = rftt.generate(family, int(size), max_turnover=1000), METHODS[method].objectives[0]
+    times = []
+    for work in (
+        lambda fresh: METHODS[method].run(fresh, Job(objective)),
+        lambda fresh: rftt.solve(fresh, objective, method),
+    ):
+        started = time.perf_counter()
+        work(instance.with_taus(list(instance.taus)))
+        times.append(time.perf_counter() - started)
     print(
-        f"{time.perf_counter() - started:.1f} s, {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:,.0f} MB"
+        f"{times[0]:.1f} / {times[1]:.1f} s, {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:,.0f} MB"
     )
+
+
+def both_sizes(case):
+    return [
+        subprocess.check_output([sys.executable, __file__, *case, size], text=True).strip()
+        for size in ("100000", "1000000")
+    ]
 
 
 if __name__ == "__main__":
@@ -34,9 +49,5 @@ if __name__ == "__main__":
         measure(*sys.argv[1:])
     else:
         header("Method", "Network", "100,000 vertices", "1,000,000 vertices")
-        for case in CASES:
-            runs = (
-                subprocess.check_output([sys.executable, __file__, *case, size], text=True)
-                for size in ("100000", "1000000")
-            )
-            row(f"`{case[0]}`", case[1], *(output.strip() for output in runs))
+        for (method, family), cells in zip(CASES, ThreadPoolExecutor(2).map(both_sizes, CASES), strict=True):
+            row(f"`{method}`", family, *cells)

@@ -133,5 +133,8 @@ def quick_bound(instance: Instance, objective: str) -> Bound:
         return strongest(
             instance, objective, [reach_bound(instance, objective), day_bound(instance, objective)]
         )
-    day = day_bound(instance, objective) if objective == "max" else None
-    return strongest(instance, objective, [frequency_bound(instance), day])
+    frequency, network = frequency_bound(instance), instance.network
+    in_reach = objective == "max" and (
+        1 in instance.taus or instance.value(2 * max(network.from_depot)) > frequency.value
+    )
+    return strongest(instance, objective, [frequency, day_bound(instance, objective) if in_reach else None])

@@ -54,6 +54,11 @@ class Cactus:
         }
 
     @cached_property
+    def _latest(self) -> list[tuple[Sequence[int] | None, list[int]]]:
+        """The last turnovers normalised, and the result: one solve asks for them many times."""
+        return [(None, [])]
+
+    @cached_property
     def _rank(self) -> dict[int, int]:
         return {vertex: rank for rank, vertex in enumerate(self.order)}
 
@@ -63,12 +68,14 @@ class Cactus:
 
     def least_behind(self, taus: Sequence[int]) -> list[int]:
         """Each vertex's normalised turnover: the least at or behind it (Lemmas 6.1, 7.1, 7.2)."""
-        least = [tau or NEVER for tau in taus]
-        parent = self.parent
-        for vertex in reversed(self.order):
-            if least[vertex] < least[parent[vertex]]:
-                least[parent[vertex]] = least[vertex]
-        return least
+        known_for, least = self._latest[0]
+        if known_for is not taus:
+            least, parent = [tau or NEVER for tau in taus], self.parent
+            for vertex in reversed(self.order):
+                if least[vertex] < least[parent[vertex]]:
+                    least[parent[vertex]] = least[vertex]
+            self._latest[0] = taus, least
+        return list(least)
 
     def needed(self, stops: Iterable[int]) -> tuple[set[int], dict[int, int]]:
         """The vertices on the tree paths to the stops, and the saving on each cycle worth a lap."""

@@ -46,7 +46,9 @@ class Timetable:
         """The days before the schedule starts to repeat, where a first visit comes late."""
 
     def _vertices(self, names: Iterable[str], place: str) -> list[int]:
-        return [vertex for name in names if (vertex := self.instance.vertex(name, place))]
+        index, taus = self.instance.index, self.instance.taus
+        found = (v if taus[v := index.get(name, 0)] else self.instance.vertex(name, place) for name in names)
+        return [vertex for vertex in found if vertex]
 
     @cached_property
     def stops(self) -> list[int]:
