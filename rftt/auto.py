@@ -85,11 +85,7 @@ def _by_parts(state: Incumbent) -> bool:
         solved.append((rest, Found(inner.best.schedule, inner.bound)))
         method = inner.best.method
     state.offer(split.join(solved), method)
-    return (
-        state.closed
-        or (job.clock.expired and state.best is not None)
-        or (bool(rest) and state.best is not None)
-    )
+    return state.best is not None and (bool(rest) or job.clock.expired)
 
 
 def _construct(state: Incumbent) -> None:

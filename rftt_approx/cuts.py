@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from rftt_approx.linear import add_columns, new_program, solved
 from rftt_core.clock import Clock
 from rftt_core.instance import Instance
 from rftt_core.job import run_interruptibly
@@ -27,8 +28,6 @@ class CutProgram:
     """Starts from near neighbours, then adds violated cuts and underpriced edges, keeping its basis."""
 
     def __init__(self, instance: Instance) -> None:
-        import highspy
-
         self.instance = instance
         by_need = np.argsort([0, *(instance.taus[vertex] for vertex in instance.stops)], kind="stable")
         vertices, matrix = np.array([0, *instance.stops]), instance.network.distances([0, *instance.stops])
@@ -42,8 +41,7 @@ class CutProgram:
         self._longest = max(float(self.distance.max()), 1.0)
         self._taus = np.array([instance.taus[vertex] or 1 for vertex in self.vertices])
         self._need = 2 / self._taus
-        self._lp: Any = highspy.Highs()
-        self._lp.setOptionValue("output_flag", False)
+        self._lp = new_program()
         self._lp.setOptionValue("presolve", "off")
         self._ends: Array = np.zeros((2, 0), np.int64)
         self.cuts: list[Array] = []
@@ -84,23 +82,11 @@ class CutProgram:
     def _add_edges(self, ends: Array) -> int:
         size = len(self._taus)
         codes = np.setdiff1d(ends.min(axis=0) * size + ends.max(axis=0), self._ends[0] * size + self._ends[1])
-        ends, count = np.array(divmod(codes, size)), len(codes)
-        columns, costs = (
-            self._crossings(self.cuts, ends).tocsc(),
-            self.distance[ends[0], ends[1]] / self._longest * 100,
-        )
-        self._lp.addCols(
-            count,
-            costs,
-            np.zeros(count),
-            np.full(count, np.inf),
-            columns.nnz,
-            columns.indptr[:-1],
-            columns.indices,
-            columns.data,
-        )
+        ends = np.array(divmod(codes, size))
+        costs = self.distance[ends[0], ends[1]] / self._longest * 100
+        add_columns(self._lp, costs, self._crossings(self.cuts, ends).tocsc())
         self._ends = np.hstack([self._ends, ends])
-        return count
+        return len(codes)
 
     def _add_cuts(self, found: Iterable[list[int]]) -> int:
         fresh = {cut.tobytes(): cut for cut in (np.array(members, np.int32) for members in found)}
@@ -166,14 +152,9 @@ class CutProgram:
         """Work until the program is solved or the clock runs out. It can be resumed."""
         from rftt_approx.separation import by_flows, by_merging
 
-        self._lp.HandleUserInterrupt = True
         pricing_seconds = 3e-8 * self.distance.size
         while not self.finished and clock.left > pricing_seconds:
-            run_interruptibly(
-                self._lp.solve, self._lp.cancelSolve, clock.share(most=clock.left - pricing_seconds)
-            )
-            solution = self._lp.getSolution()
-            if self._lp.modelStatusToString(self._lp.getModelStatus()) != "Optimal":
+            if (solution := solved(self._lp, clock.share(most=clock.left - pricing_seconds))) is None:
                 return
             traffic = np.array(solution.col_value)
             used = self._ends[:, np.flatnonzero(traffic > 1e-9)], traffic[traffic > 1e-9]

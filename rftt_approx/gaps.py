@@ -17,6 +17,7 @@ from typing import Any
 import numpy as np
 
 from rftt_approx.bounds import arm_shares
+from rftt_approx.linear import add_columns, new_program, solved
 from rftt_approx.turnovers import require_shape
 from rftt_core import limits
 from rftt_core.cactus import NEVER
@@ -75,7 +76,6 @@ def _chains(instance: Instance, shares: dict[int, int]) -> list[_Chain]:
 
 def _best_prices(chains: list[_Chain], clock: Clock) -> dict[_Chain, Array] | None:
     """Column first[c] + l - 1 is the most that chain c collects during l days; superadditive in l."""
-    import highspy
     from scipy.sparse import coo_array
 
     first = dict(zip(chains, np.cumsum([0, *(chain.turnover for chain in chains)]).tolist(), strict=False))
@@ -101,25 +101,12 @@ def _best_prices(chains: list[_Chain], clock: Clock) -> dict[_Chain, Array] | No
     signs = np.concatenate([np.full(len(entry[0]), float(entry[2])) for entry in entries])
     matrix = coo_array((signs, where), shape=(rows, width)).tocsr()
     # HiGHS is given the dual, a flow of gaps through the tree, which has far fewer rows.
-    lp: Any = highspy.Highs()
-    lp.setOptionValue("output_flag", False)
+    lp = new_program()
     lp.addRows(width, gain, gain, 0, np.zeros(width, np.int32), np.zeros(0, np.int32), np.zeros(0))
-    costs = np.concatenate([edge_costs, np.zeros(rows - width)])
-    lp.addCols(
-        rows,
-        costs,
-        np.zeros(rows),
-        np.full(rows, np.inf),
-        matrix.nnz,
-        matrix.indptr[:-1],
-        matrix.indices,
-        matrix.data,
-    )
-    lp.HandleUserInterrupt = True
-    run_interruptibly(lp.solve, lp.cancelSolve, clock)
-    if lp.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+    add_columns(lp, np.concatenate([edge_costs, np.zeros(rows - width)]), matrix)
+    if (solution := solved(lp, clock)) is None:
         return None
-    values = np.array(lp.getSolution().row_dual) * unit
+    values = np.array(solution.row_dual) * unit
     return {chain: values[first[chain] : first[chain] + chain.parent_turnover] for chain in chains}
 
 
