@@ -1,14 +1,9 @@
 """Replenishment with fixed turnover times: solve, verify and certify schedules."""
 
-from rftt.batching import batch
-from rftt.certifying import Certification, certify
-from rftt.describe import describe
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from rftt.files import read_instance, read_schedule, read_solution, write_instance, write_solution
-from rftt.generators import generate
-from rftt.hunting import hunt
-from rftt.planning import plan, write_plan
-from rftt.reporting import figure, report
-from rftt.solving import solve
 from rftt_core import (
     Horizon,
     InputError,
@@ -20,9 +15,33 @@ from rftt_core import (
     Solution,
     Visits,
 )
+from rftt_core.clock import Clock
+
+if TYPE_CHECKING:
+    from rftt.batching import batch
+    from rftt.certifying import Certification, certify
+    from rftt.describing import describe
+    from rftt.generators import generate
+    from rftt.hunting import hunt
+    from rftt.planning import plan, write_plan
+    from rftt.reporting import figure, report
+    from rftt.solving import solve
+
+# These load on first use, so that verifying a small file starts at once.
+_LATE = {
+    "batching": ("batch",),
+    "certifying": ("Certification", "certify"),
+    "describing": ("describe",),
+    "generators": ("generate",),
+    "hunting": ("hunt",),
+    "planning": ("plan", "write_plan"),
+    "reporting": ("figure", "report"),
+    "solving": ("solve",),
+}
 
 __all__ = [
     "Certification",
+    "Clock",
     "Horizon",
     "InputError",
     "Instance",
@@ -48,3 +67,14 @@ __all__ = [
     "write_plan",
     "write_solution",
 ]
+
+
+def __getattr__(name: str) -> object:
+    for module, names in _LATE.items():
+        if name in names:
+            return getattr(import_module(f"{__name__}.{module}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

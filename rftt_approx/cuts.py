@@ -15,7 +15,6 @@ import numpy as np
 from rftt_approx.linear import add_columns, new_program, solved
 from rftt_core.clock import Clock
 from rftt_core.instance import Instance
-from rftt_core.job import run_interruptibly
 from rftt_core.numbers import Array, sum_of_ratios
 from rftt_core.solution import Bound
 

@@ -12,7 +12,6 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 
@@ -23,7 +22,6 @@ from rftt_core import limits
 from rftt_core.cactus import NEVER
 from rftt_core.clock import Clock
 from rftt_core.instance import Instance
-from rftt_core.job import run_interruptibly
 from rftt_core.numbers import Array, sum_of_ratios
 from rftt_core.solution import Bound
 

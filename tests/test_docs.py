@@ -80,7 +80,7 @@ def test_the_worst_ratios_in_the_docs_are_those_of_their_instances():
 
 
 def test_importing_loads_no_heavy_library():
-    program = "import sys, rftt.cli; print(*sys.modules)"
+    program = "import sys, rftt.cli; from rftt import *; print(*sys.modules)"
     loaded = {
         name.split(".")[0]
         for name in subprocess.check_output([sys.executable, "-c", program], text=True).split()

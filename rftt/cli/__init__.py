@@ -4,30 +4,42 @@ from __future__ import annotations
 
 import sys
 import warnings
+from importlib import import_module
 
 import click
 
-from rftt.cli.batch import batch, library
-from rftt.cli.certify import certify
-from rftt.cli.convert import convert
-from rftt.cli.generate import generate
-from rftt.cli.hunt import hunt
-from rftt.cli.info import info
-from rftt.cli.report import plan, report
-from rftt.cli.solve import solve
 from rftt.cli.terminal import note
-from rftt.cli.verify import verify
 from rftt_core import RfttError, RfttWarning
 
+_MODULES = {
+    **{name: name for name in ("solve", "verify", "certify", "info", "convert", "generate", "report")},
+    "plan": "report",
+    "batch": "batch",
+    "hunt": "hunt",
+    "library": "batch",
+}
 
-@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+
+class _Commands(click.Group):
+    """Imports only the command that is called."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_MODULES)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        return (
+            getattr(import_module(f"{__name__}.{_MODULES[cmd_name]}"), cmd_name)
+            if cmd_name in _MODULES
+            else None
+        )
+
+
+@click.group(
+    cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110}
+)
 @click.version_option(package_name="rftt")
 def commands() -> None:
     """Solve, verify and certify schedules for replenishment with fixed turnover times."""
-
-
-for command in (solve, verify, certify, info, convert, report, plan, generate, batch, hunt, library):
-    commands.add_command(command)
 
 
 def main(arguments: list[str] | None = None) -> None:
