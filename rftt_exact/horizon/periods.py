@@ -27,6 +27,8 @@ from rftt_exact.horizon.model import ONE, Model, Outcome
 from rftt_exact.shortest_tour import tour_bound
 
 MOST_TERMS = 3_000_000
+_LOADING_SECONDS = 8e-6
+"""For each coefficient, to build a model and load it into a solver; neither can be interrupted."""
 _COLUMN_CLIENTS, _CAPPED_CLIENTS = 10, 14
 _UNAIDED_CLIENTS, _UNAIDED_ON_CACTI = 7, 20
 """Up to here the solver is done before the search could have loaded to give it a start."""
@@ -178,6 +180,8 @@ class PeriodSolver:
             hint[-1] = max(sum(cost * hint[v] for v, cost in day.items()) for day in model.day_costs)
 
     def _optimise(self, period: int, job: Job) -> None:
+        if model_size(self.instance, period) * _LOADING_SECONDS > job.clock.left:
+            return
         model, days = self.build(period), self._days_summed(period)
         if period % len(self.best.days) == 0:
             self._start_from_best(model, period)
