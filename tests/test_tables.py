@@ -173,6 +173,7 @@ def test_weeks_dates_and_the_period(save):
         (1, 2),
         2,
     )
+    assert days("client,1,2,3E+00\nNA,x,,") == ((1,), 3)
     assert days("day,client\n1,NA\n3,") == ((1,), 3)
 
 
