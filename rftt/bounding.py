@@ -6,7 +6,7 @@ import time
 from contextlib import suppress
 
 from rftt.incumbent import Incumbent
-from rftt_approx.bounds import daily_instance, remote_clients
+from rftt_approx.bounds import daily_instance, remote_clients, strongest
 from rftt_approx.cuts import CutProgram
 from rftt_approx.gaps import gap_bounds
 from rftt_approx.plans import Plan
@@ -45,9 +45,12 @@ def _shortest_tour(state: Incumbent, job: Job, turnover: int) -> None:
     instance = state.instance
     program = CutProgram(daily_instance(instance, turnover))
     program.improve(job.clock.share(0.9))
-    cuts = program.bound()
-    whole = -(-cuts.value // instance.value(instance.network.grain)) * instance.value(instance.network.grain)
-    state.raise_bound(Bound(whole / turnover, {"kind": "day", "days": turnover, "proof": cuts.certificate}))
+    cuts = strongest(
+        instance, "max", [program.bound()]
+    )  # One day's cost, so it rounds up as a worst day does.
+    state.raise_bound(
+        Bound(cuts.value / turnover, {"kind": "day", "days": turnover, "proof": cuts.certificate})
+    )
     settling = job.clock.share(0.1, 0.3)
     while not settling.expired:  # A shorter tour from the search rules out more edges.
         time.sleep(0.01)

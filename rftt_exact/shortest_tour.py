@@ -54,10 +54,7 @@ def prove_tour(instance: Instance, program: CutProgram, tour: list[int], job: Jo
     model.hint = [int(variable in used) for variable in range(len(model.names))]
     values, bound = cpsat.solve(model, job)
     if values is not None:
-        following = {i: j for (i, j), arc in arcs.items() if values[arc]}
-        order = [0]
-        while len(order) < len(node_of):
-            order.append(following[order[-1]])
+        order = [0, *model.circuits[0].order(values)]
         place = np.argsort(order)
         nearest = network.distances([*program.vertices, *instance.stops])[len(order) :, : len(order)].argmin(
             axis=1

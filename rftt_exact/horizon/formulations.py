@@ -175,13 +175,7 @@ def circuit_model(instance: Instance, period: int, unit: int) -> Model:
                 yield from (nodes[i], arcs[i, j])
 
     def decode(values: list[int]) -> Plan:
-        days = []
-        for circuit in model.circuits:
-            following = {i: j for (i, j), arc in circuit.arcs.items() if values[arc]}
-            order = [following.get(0, 0)]
-            while order[-1]:
-                order.append(following[order[-1]])
-            days.append([vertices[node] for node in order[:-1]])
+        days = [[vertices[node] for node in circuit.order(values)] for circuit in model.circuits]
         return Plan.driven(instance, days)
 
     model.encode, model.decode = encode, decode

@@ -26,6 +26,14 @@ class Circuit(NamedTuple):
     nodes: list[int]
     arcs: dict[tuple[int, int], int]
 
+    def order(self, values: list[int]) -> list[int]:
+        """The nodes that a solution drives through, without the depot."""
+        following = {i: j for (i, j), arc in self.arcs.items() if values[arc]}
+        order = [following.get(0, 0)]
+        while order[-1]:
+            order.append(following[order[-1]])
+        return order[:-1]
+
 
 class Outcome(NamedTuple):
     values: list[int] | None
