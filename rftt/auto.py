@@ -115,14 +115,24 @@ def _as_a_whole(state: Incumbent) -> None:
     if not state.closed:
         _construct(state)
     work = job.share(most=job.clock.left * 0.97 - state.closing_seconds)
-    if job.periods and sum(model_size(instance, period) for period in job.periods[-3:]) <= _PROVABLE_TERMS:
-        if not state.closed and not axes:
-            raise_bounds(state, work.share(0.15))
-        if not state.closed and state.best:
-            state.offer(METHODS["cpsat"].run(instance, replace(work, start=state.best.schedule)), "cpsat")
-    elif work.clock.left > len(instance.names) * 2e-5:
-        with _searching(state, work) as bounding:
-            raise_bounds(state, bounding)
+    if state.closed or work.clock.left <= len(instance.names) * 2e-5:
+        return
+    provable = job.periods and sum(model_size(instance, p) for p in job.periods[-3:]) <= _PROVABLE_TERMS
+    if provable:
+        _prove_periods(state, work.share(0.05), bounded=axes is not None)
+    if not state.closed:
+        with _searching(state, work) as beside:
+            if provable:
+                _prove_periods(state, beside, bounded=axes is not None)
+            else:
+                raise_bounds(state, beside)
+
+
+def _prove_periods(state: Incumbent, job: Job, bounded: bool) -> None:
+    if not bounded:
+        raise_bounds(state, job.share(0.15))
+    if not state.closed and state.best:
+        state.offer(METHODS["cpsat"].run(state.instance, replace(job, start=state.best.schedule)), "cpsat")
 
 
 @contextmanager

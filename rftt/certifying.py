@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any, TypeAlias
 
-import verify
+from rftt.judge import verify
 from rftt.methods import Method, Promise, find_method, fitting
 from rftt.solving import solve
 from rftt.starting import as_schedule
@@ -15,10 +15,9 @@ from rftt_core import InputError, Instance, MethodError, Schedule, Solution
 from rftt_core.clock import Clock
 from rftt_core.errors import warn
 from rftt_core.job import Job
-from rftt_core.numbers import as_text, exact, show
-from rftt_core.solution import OBJECTIVES, TITLES
+from rftt_core.numbers import as_text, exact, show, show_range
+from rftt_core.solution import MARKS, OBJECTIVES, TITLES
 from rftt_core.summary import aligned
-from verify.replaying import show_range
 
 Algorithm: TypeAlias = Callable[[Instance], Schedule | Solution | Mapping[str, Any]]
 Subject: TypeAlias = Schedule | Solution | Mapping[str, Any] | Algorithm | str
@@ -38,7 +37,7 @@ class Row:
     thesis_factor: int | None = None
 
     @property
-    def feasible(self) -> bool:
+    def feasible(self) -> bool | None:
         return self.replay.feasible
 
     @property
@@ -66,6 +65,8 @@ class Row:
         """ "kept", "broken", or "open" when the bracket is too wide to tell. None if nothing was promised."""
         if self.factor is None:
             return None
+        if self.feasible is None:
+            return "open"
         least, most = self.ratio_range
         if not self.feasible or least is None or least > self.factor:
             return "broken"
@@ -73,7 +74,7 @@ class Row:
 
     @property
     def ok(self) -> bool:
-        return self.feasible and self.promise != "broken"
+        return bool(self.feasible) and self.promise != "broken"
 
     def cells(self) -> list[str]:
         least, most = ("infinite" if end is None else f"{float(end):.3f}" for end in self.ratio_range)
@@ -81,9 +82,9 @@ class Row:
             show(self.ratio) if self.ratio else least if least == most == "infinite" else f"{least} to {most}"
         )
         ours = "-" if self.factor in (None, self.thesis_factor) else f"{float(self.factor or 0):.4g}"
-        verdict = (
-            "infeasible" if not self.feasible else f"promise {self.promise}" if self.promise else "feasible"
-        )
+        verdict = {None: "undecided", False: "infeasible", True: "feasible"}[self.feasible]
+        if self.feasible and self.promise:
+            verdict = f"promise {self.promise}"
         cost = show_range(self.replay.cost_range(self.objective))
         return [
             self.name,
@@ -134,7 +135,8 @@ class Certification:
                 ["method", "cost", "ratio", "thesis", "factor", "verdict"],
                 *(row.cells() for row in rows),
             ]
-            lines += ["", f"{TITLES[objective]} optimum: {optimum} (proof: {solution.proof})"]
+            mark = MARKS["solver"] if solution.standing.get("lower_bound") == "solver" else ""
+            lines += ["", f"{TITLES[objective]} optimum: {optimum}{mark} (proof: {solution.proof})"]
             lines += [f"  {text}" for text in aligned(table)]
         return lines[1:]
 

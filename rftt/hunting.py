@@ -10,13 +10,13 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-import verify
 from rftt.certifying import Algorithm, Row
 from rftt.files import write_instance, write_solution
 from rftt.files.json_text import format_json
 from rftt.files.storage import PathLike, write_text
 from rftt.generators import generate
 from rftt.incumbent import Incumbent
+from rftt.judge import verify
 from rftt.methods import Promise, find_method
 from rftt.mutations import Sketch
 from rftt.solving import make_job, solve
@@ -158,7 +158,9 @@ class _Hunt:
             schedule = method.run(instance, Job(objective)).schedule
         replay, bound = verify.replay(instance, schedule), quick_bound(instance, objective)
         cost, most = replay.cost_range(objective)
-        if cost != most or (replay.feasible and bound.value and cost / bound.value < at_least):
+        if cost != most or replay.feasible is None:
+            return None
+        if replay.feasible and bound.value and cost / bound.value < at_least:
             return None
         if (optimum := self._optimum(instance, bound)) is None or optimum.status != "optimal":
             return None

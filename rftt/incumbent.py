@@ -8,7 +8,7 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
-import verify
+from rftt.judge import verify
 from rftt_approx.bounds import strongest
 from rftt_core import Horizon, Instance, MethodError, RfttError, Schedule, Solution
 from rftt_core.clock import Clock
@@ -89,6 +89,8 @@ class Incumbent:
             if cost == most and allowed and (self.best is None or cost < self.best.cost or proves):
                 self.best = _Best(cost, method, found.schedule, replay)
             self._horizon_bound = max(self._horizon_bound, found.horizon_bound or 0 * cost)
+            if self.best and self._horizon_bound > self.best.cost:  # A schedule refutes the solver's word.
+                self._horizon_bound = Fraction()
             self.raise_bound(found.bound)
 
     def raise_bound(self, bound: Bound | None) -> None:
@@ -122,9 +124,12 @@ class Incumbent:
             self.bound.certificate,
             horizon,
         )
-        verdict = verify.check(self.instance, solution, replayed=replay)
+        verdict = verify.check(self.instance, solution, replayed=replay, limited=False)
         if verdict.problems:
             raise RfttError(
                 f"internal error: the verifier refused the result of {method}: {verdict.problems[0]}"
             )
-        return replace(solution, proof=verdict.proof)
+        certificate = solution.certificate
+        if verdict.missing_bytes:  # A check may cost only in proportion to its file, so the file must grow.
+            certificate = certificate | {"padding": "0" * verdict.missing_bytes}
+        return replace(solution, certificate=certificate, proof=verdict.proof, standing=verdict.standing)

@@ -5,8 +5,8 @@ from __future__ import annotations
 from functools import cached_property
 from typing import Any
 
-import verify
 from rftt.files.day_labels import DayLabels
+from rftt.judge import verify
 from rftt.repair import Repair, repair
 from rftt_core import Instance, Schedule, Solution
 from rftt_core.numbers import as_json_number, show
@@ -19,16 +19,24 @@ class Judgement:
         content: Schedule | Solution,
         strict: bool = False,
         labels: DayLabels | None = None,
+        limited: bool = True,
     ) -> None:
         self.instance, self.strict, self.labels = instance, strict, labels or DayLabels()
         self.solution = content if isinstance(content, Solution) else None
         self.schedule = content.schedule if isinstance(content, Solution) else content
-        self.verdict = verify.check(instance, self.solution, strict) if self.solution else None
+        self.verdict = (
+            verify.check(instance, self.solution, strict, limited=limited) if self.solution else None
+        )
         self.replay = self.verdict.replay if self.verdict else verify.replay(instance, self.schedule, strict)
 
     @property
     def ok(self) -> bool:
-        return self.replay.feasible and not (self.verdict and self.verdict.problems)
+        return bool(self.replay.feasible) and not (self.verdict and self.verdict.problems)
+
+    @property
+    def undecided(self) -> bool:
+        """Whether something could not be checked, and nothing was found wrong."""
+        return self.verdict.undecided if self.verdict else self.replay.feasible is None
 
     @cached_property
     def repair(self) -> Repair | None:
@@ -38,9 +46,7 @@ class Judgement:
         return self.labels.name(day, self.replay.period)
 
     def facts(self) -> list[tuple[str, str]]:
-        facts = (self.verdict or self.replay).facts()
-        claims = self.solution.facts()[:3] if self.solution and self.ok else []
-        return facts + [fact for fact in claims if fact[0] in ("status", "lower bound")]
+        return (self.verdict or self.replay).facts()
 
     def describe(self, violation: verify.Violation) -> str:
         who = f"{violation.client} (turnover {violation.turnover})"
@@ -61,9 +67,12 @@ class Judgement:
             added.append(f"{name} on {when}" + f", every {show(every)} days" * (every != self.replay.period))
         count = self.repair.count
         quality = "the fewest possible" if self.repair.fewest else "the fewest found"
+        visits = f"add {count} visit{'s' * (count != 1)}"
+        if not self.replay.violations:
+            return [(f"To be sure: {visits}", added)]
         return [
             ("Violations", [self.describe(violation) for violation in self.replay.violations]),
-            (f"Repair: add {count} visit{'s' * (count != 1)} ({quality})", added),
+            (f"Repair: {visits} ({quality})", added),
         ]
 
     def to_dict(self) -> dict[str, Any]:

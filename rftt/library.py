@@ -8,10 +8,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import verify
 from rftt.files import read_instance
 from rftt.files.json_text import parse_json
 from rftt.files.storage import PathLike, located, read_bytes, write_text
+from rftt.judge import verify
 from rftt.solving import solve
 from rftt_core import InputError, Instance, Solution
 from rftt_core.numbers import show

@@ -20,7 +20,9 @@ from rftt_core.network import SHAPES
 from rftt_core.numbers import Exact
 from rftt_core.solution import OBJECTIVES, TITLES, Found
 from rftt_exact import arms
-from rftt_exact.horizon.periods import CPSAT, MILP, solve_periods
+from rftt_exact.horizon.apart import MILP
+from rftt_exact.horizon.cpsat import CPSAT
+from rftt_exact.horizon.periods import solve_periods
 from rftt_exact.states.method import solve_states
 
 

@@ -25,7 +25,7 @@ class Sketch:
         pairs = [(u, v) for v in range(size) for u in range(v)] if instance.network.implicit else []
         return cls(
             tuple(instance.taus),
-            (*instance.network.edges, *((u, v, instance.network.leg(u, v)[0]) for u, v in pairs)),
+            (*instance.network.edges, *((u, v, instance.network.distance(u, v)) for u, v in pairs)),
         )
 
     def instance(self) -> Instance:

@@ -12,9 +12,9 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import verify
 from rftt.files.day_labels import DayLabels
 from rftt.files.storage import PathLike, write_text, writing
+from rftt.judge import verify
 from rftt_core import InputError, Instance, Schedule, Solution
 from rftt_core.errors import quote
 from rftt_core.numbers import whole

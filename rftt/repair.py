@@ -2,154 +2,192 @@
 
 from __future__ import annotations
 
+from bisect import bisect_right
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from itertools import pairwise
+from typing import NamedTuple
 
-import verify
-from rftt_core import Instance, Schedule, Visits
+from rftt.judge import verify
+from rftt_core import Instance, RfttError, Schedule, Visits
 
-_MOST_DAYS, _MOST_REPLAYS = 20_000, 60
+_MOST_DAYS = 20_000
+"""The longest period that a repair writes out, unless the schedule is written out already."""
+_MOST_REPLAYS, _REPLAYED_CELLS = 60, 3_000_000
+"""Limits on following who is passed: replays, and days times vertices over all of them."""
 
 
 @dataclass(frozen=True)
 class Repair:
     schedule: Schedule
+    """The verifier has found it feasible."""
     added: dict[str, Visits]
     """The new visits of each client that needed any."""
     fewest: bool
-    """Whether no smaller number of visits is known to suffice. Passing through can leave that open."""
+    """Whether it is certain that no fewer visits in a period would do."""
 
     @property
     def count(self) -> int:
         return sum(len(visits.days) for visits in self.added.values())
 
 
+class _Mend(NamedTuple):
+    pattern: Visits
+    added: Visits
+    needed: int
+    """Visits that this client cannot do without."""
+
+
 def _cycle(visits: Visits | None, period: int) -> list[int]:
     """The days of visit in the first period, once the schedule repeats."""
     if visits is None:
         return []
-    return sorted(
-        (day + shift - 1) % period + 1 for day in visits.days for shift in range(0, period, visits.every)
-    )
+    shifts = range(0, period, visits.every)
+    return sorted((day + shift - 1) % period + 1 for day in visits.days for shift in shifts)
 
 
-def _closing(days: list[int], turnover: int, period: int) -> list[int]:
-    """The fewest days that close every gap of a cycle: each as late as it can be."""
-    if not days:
-        return sorted({*range(turnover, period, turnover), period})
-    gaps = pairwise([*days, days[0] + period])
-    return sorted(
+def _closing(gaps: Iterable[tuple[int, int]], turnover: int, period: int) -> set[int]:
+    """The fewest days of the period that close the gaps between these pairs of visits: each as late as it can be."""
+    return {
         (day - 1) % period + 1
         for last, following in gaps
         for day in range(last + turnover, following, turnover)
-    )
+    }
+
+
+def _from_nothing(turnover: int, period: int) -> set[int]:
+    return {*range(turnover, period, turnover), period}
+
+
+def _with_days(visits: Visits | None, extra: set[int], turnover: int, period: int) -> tuple[Visits, Visits]:
+    """The pattern with these days of the period, and what is new in it. It starts no earlier than it must."""
+    days = sorted({*_cycle(visits, period), *extra})
+    if visits and visits.days and visits.days[-1] > visits.every:
+        laps, latest = divmod(min(turnover, visits.days[0]), period)
+        start = max(0, laps * len(days) + bisect_right(days, latest) - 1)
+        places = (divmod(place, len(days)) for place in range(start, start + len(days)))
+        days = [days[at] + lap * period for lap, at in places]
+    added = [day for day in days if visits is None or visits.next_from(day) != day]
+    return Visits(tuple(days), period), Visits(tuple(added), period)
+
+
+def _written_out(schedule: Schedule) -> bool:
+    return bool(schedule.routes) or schedule.period <= _MOST_DAYS
+
+
+def _mend_listed(schedule: Schedule, name: str, turnover: int) -> _Mend:
+    """Make the client's own stops enough. A period too long to write out gives way to the client's own."""
+    visits = schedule.visits.get(name)
+    period = schedule.period if _written_out(schedule) else visits.every if visits else turnover
+    if period // turnover > _MOST_DAYS and not schedule.routes:
+        return _Mend(Visits.hp(turnover, turnover), Visits.hp(turnover, turnover), 1)
+    if listed := _cycle(visits, period):
+        extra = _closing(pairwise([*listed, listed[0] + period]), turnover, period)
+    else:
+        extra = _from_nothing(turnover, period)
+    return _Mend(*_with_days(visits, extra, turnover, period), max(1, len(extra)))
+
+
+def _mend_lapses(schedule: Schedule, lapses: list[verify.Violation]) -> _Mend | None:
+    """Close just the lapses that remain when passing counts. None where only a late start is at fault."""
+    name, turnover, period = lapses[0].client, lapses[0].turnover, schedule.period
+    if lapses[0].never:
+        extra = _from_nothing(turnover, period)
+    else:
+        recurring = (lapse for lapse in lapses if lapse.from_day > schedule.lead_in + 1)
+        extra = _closing(((lapse.from_day - 1, lapse.to_day + 1) for lapse in recurring), turnover, period)
+    if not extra:
+        return None
+    pattern, added = _with_days(schedule.visits.get(name), extra, turnover, period)
+    return _Mend(pattern, added, len(extra)) if added.days else None
+
+
+def _insert(instance: Instance, order: Iterable[str], names: Iterable[str]) -> list[str]:
+    """Each new stop goes to its cheapest place in the order."""
+    stops, distance = [instance.index[name] for name in order], instance.network.distance
+    for vertex in (instance.index[name] for name in names):
+        if vertex not in stops:
+            legs = pairwise([0, *stops, 0])
+            detours = [distance(u, vertex) + distance(vertex, v) - distance(u, v) for u, v in legs]
+            stops.insert(detours.index(min(detours)), vertex)
+    return [instance.names[vertex] for vertex in stops]
 
 
 def _with_visits(instance: Instance, schedule: Schedule, changed: dict[str, Visits]) -> Schedule:
-    """Where a day's order is given, a new stop goes to its cheapest place in it."""
+    """The schedule with these patterns. Where a day's order is given, it is kept."""
+
+    def new_on(day: int) -> list[str]:
+        return [name for name, visits in changed.items() if visits.next_from(day) == day]
+
+    if schedule.routes:
+        days = enumerate(schedule.routes, 1)
+        return Schedule.from_routes([_insert(instance, route, new_on(day)) for day, route in days])
     result = replace(schedule, visits={**schedule.visits, **changed}, length=schedule.period)
-    if not (schedule.routes or schedule.tours) or result.period > _MOST_DAYS:
+    if not schedule.tours or result.period > _MOST_DAYS:
         return result
     given = {frozenset(tour): tour for tour in schedule.tours}
-    orders = []
+    orders = {}
     for day in range(1, result.period + 1):
-        order = (
-            schedule.routes[(day - 1) % len(schedule.routes)]
-            if schedule.routes
-            else given.get(frozenset(schedule.stops_on(day)))
-        )
-        if order is not None:
-            stops = [instance.index[name] for name in order]
-            for vertex in (
-                instance.index[name]
-                for name, on in changed.items()
-                if on.next_from(day) == day and name not in order
-            ):
-                stops = min(
-                    ([*stops[:at], vertex, *stops[at:]] for at in range(len(stops) + 1)),
-                    key=instance.network.length,
-                )
-            orders.append([instance.names[vertex] for vertex in stops])
-    if schedule.routes:
-        return Schedule.from_routes(orders)
-    return replace(result, tours=list({frozenset(order): order for order in orders if order}.values()))
+        if tour := given.get(frozenset(schedule.stops_on(day))):
+            order = _insert(instance, tour, new_on(day))
+            orders[frozenset(order)] = order
+    return replace(result, tours=list(orders.values()))
 
 
-def _mend(
-    instance: Instance, schedule: Schedule, name: str, served: list[int] | None
-) -> tuple[Visits, Visits]:
-    """A client's new pattern, and the visits that it adds. `served` are its days when passing counts."""
-    turnover, visits = instance.turnover[name], schedule.visits.get(name)
-    period = (
-        schedule.period
-        if served is not None or schedule.period <= _MOST_DAYS
-        else visits.every
-        if visits
-        else turnover
-    )
-    if period // turnover > _MOST_DAYS:
-        return (Visits.hp(turnover, turnover),) * 2
-    listed = _cycle(visits, period)
-    extra = _closing(listed if served is None else sorted({*served, *listed}), turnover, period)
-    early = [
-        day for day in listed if visits and visits.next_from(day) != day
-    ]  # A late first visit is brought forward.
-    return Visits(tuple(sorted(listed + extra)), period), Visits(tuple(sorted(extra + early)), period)
-
-
-def _at_least(instance: Instance, needs: dict[int, int]) -> int:
+def _at_least(instance: Instance, needs: dict[str, int], strict: bool) -> int:
     """Visits that no repair can avoid: the needs of clients that no single new visit can serve together."""
-    network = instance.network
-    if network.implicit:
+    if strict:
         return sum(needs.values())
+    by_vertex = {instance.index[name]: need for name, need in needs.items()}
     apart = 0
-    if cactus := network.cactus:
-        on_the_way = cactus.needed(cactus.parent[vertex] for vertex in needs)[0]
-        apart = sum(
-            need for vertex, need in needs.items() if vertex not in on_the_way and vertex not in cactus.arm_of
-        )
+    if cactus := instance.network.cactus:
+        passable = cactus.needed(cactus.parent[vertex] for vertex in by_vertex)[0] | cactus.arm_of.keys()
+        apart = sum(need for vertex, need in by_vertex.items() if vertex not in passable)
     return max([apart, *needs.values()])
 
 
-def repair(instance: Instance, schedule: Schedule, strict: bool = False) -> Repair:
-    """Add visits, keeping the period, until the schedule is feasible.
+def _mends(instance: Instance, schedule: Schedule, replay: verify.Replay, strict: bool) -> dict[str, _Mend]:
+    """What each failing client needs, the farthest first."""
+    lapses: dict[str, list[verify.Violation]] = {name: [] for name in replay.unconfirmed}
+    for violation in replay.violations:
+        lapses.setdefault(violation.client, []).append(violation)
+    mends = {}
+    for name in sorted(lapses, key=lambda name: (-instance.network.from_depot[instance.index[name]], name)):
+        followed = lapses[name] and not strict and _written_out(schedule)
+        mend = _mend_lapses(schedule, lapses[name]) if followed else None
+        if mend is None:
+            mend = _mend_listed(schedule, name, instance.turnover[name])
+            if not strict:  # Passing may do the rest, so just one visit is certain, and only for a lapse.
+                mend = mend._replace(needed=min(1, len(lapses[name])))
+        mends[name] = mend
+    return mends
 
-    On listed stops the count is the least possible. Where passing counts, the farthest client is
-    mended first, as its new routes may serve nearer ones.
+
+def repair(instance: Instance, schedule: Schedule, strict: bool = False) -> Repair:
+    """Add visits, keeping the period if it can be written out, until the verifier finds the schedule feasible.
+
+    Where passing counts, the farthest client is mended first, as its new routes may serve nearer ones.
     """
-    added: dict[str, Visits] = {}
     strict = strict or instance.network.implicit is not None  # Straight lines pass nobody.
-    effort = schedule.period * len(instance.names) * (5 if instance.network.cactus else 100)
-    most = min(_MOST_REPLAYS, 3_000_000 // effort)
-    mended, needs = schedule, dict[int, int]()
-    for replays in range(most + 3):
-        replay = verify.replay(instance, mended, strict or replays > most)
-        failing = list(dict.fromkeys(violation.client for violation in replay.violations))
-        if not failing:
+    cells = schedule.period * len(instance.names) * (5 if instance.network.cactus else 100)
+    following = max(1, min(_MOST_REPLAYS, _REPLAYED_CELLS // cells))
+    mended, added, least = schedule, dict[str, Visits](), None
+    for replays in range(following + 4):
+        replay = verify.replay(instance, mended, strict)
+        if replay.feasible:
             break
-        walks = None
-        if not strict and replays < most:
-            late = max((visits.days[0] for visits in mended.groups if visits.days), default=0) > mended.period
-            walks = (
-                None
-                if late
-                else [set(replay.day(mended.period + day).walk) for day in range(1, mended.period + 1)]
-            )
-        changes = {
-            name: _mend(
-                instance,
-                mended,
-                name,
-                [day for day, walk in enumerate(walks, 1) if name in walk] if walks else None,
-            )
-            for name in failing
-        }
-        needs = needs or {instance.index[name]: len(new.days) for name, (_, new) in changes.items()}
-        if walks and len(failing) <= most - replays:
-            farthest = max(failing, key=lambda name: instance.network.from_depot[instance.index[name]])
-            changes = {farthest: changes[farthest]}
-        for name, (_, new) in changes.items():
+        if replays > following:  # Give up on passing: every client gets enough stops of its own.
+            replay = verify.replay(instance, mended, strict=True)
+        mends = _mends(instance, mended, replay, strict or replays > following)
+        if least is None:
+            least = _at_least(instance, {name: mend.needed for name, mend in mends.items()}, strict)
+        if not strict and len(mends) <= following - replays:
+            mends = dict([next(iter(mends.items()))])
+        for name, (_, new, _) in mends.items():
             added[name] = new._replace(days=tuple(sorted({*new.days, *added.get(name, new).days})))
-        mended = _with_visits(instance, mended, {name: pattern for name, (pattern, _) in changes.items()})
+        mended = _with_visits(instance, mended, {name: mend.pattern for name, mend in mends.items()})
+    else:
+        raise RfttError("internal error: no feasible repair was found.")
+    in_period = all(visits.every == schedule.period for visits in added.values())
     count = sum(len(visits.days) for visits in added.values())
-    return Repair(mended, added, strict or count <= _at_least(instance, needs))
+    return Repair(mended, added, in_period and count <= (least or 0))

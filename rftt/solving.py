@@ -18,6 +18,7 @@ from rftt.incumbent import Incumbent, Progress
 from rftt.methods import METHODS, find_method, fitting
 from rftt.starting import as_schedule, prepare_start
 from rftt_approx.bounds import quick_bound
+from rftt_approx.plans import all_together
 from rftt_core import InputError, Instance, MethodError, Schedule, Solution
 from rftt_core.clock import TIME, Clock
 from rftt_core.errors import listing, quote
@@ -95,7 +96,13 @@ def solve(
             if chosen.periodic:  # So that it stops as soon as it meets the bound.
                 state.raise_bound(quick_bound(instance, objective))
             reporting = replace(job, report=lambda schedule: state.offer(Found(schedule), method))
-            state.offer(chosen.run(instance, reporting), method)
+            try:
+                state.offer(chosen.run(instance, reporting), method)
+            except MethodError:
+                if clock is None or not clock.expired:
+                    raise
+            if state.best is None and clock is not None and clock.expired:
+                state.offer(Found(all_together(instance, job.periods)), "divisors")
         else:
             auto(state)
         if not state.closed and not state.bound.certificate:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-import verify
+from rftt.judge import verify
 from rftt.repair import repair
 from rftt_approx.plans import Plan
 from rftt_core import InputError, Instance, Schedule, Solution
@@ -32,10 +32,11 @@ def prepare_start(instance: Instance, schedule: Schedule, job: Job) -> Schedule:
             "out. Ask for a multiple of it, or leave out one of the two options."
         )
     if not replay.feasible:
-        first = replay.violations[0]
-        warn(
-            f"the schedule to start from is infeasible (first for {first.client!r}); visits are added to repair it."
-        )
+        if replay.violations:
+            fault = f"is infeasible (first for {replay.violations[0].client!r})"
+        else:
+            fault = f"may not serve {replay.unconfirmed[0]!r}"
+        warn(f"the schedule to start from {fault}; visits are added to repair it.")
         schedule = repair(instance, schedule).schedule
         replay = verify.replay(instance, schedule)
     if replay.period * len(instance.names) <= _MOST_CELLS and replay.period <= 20_000:

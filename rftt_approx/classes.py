@@ -82,7 +82,7 @@ def metric_max(instance: Instance) -> Schedule:
     for power, tour in _class_tours(instance).items():
         enough = power_below(2 * len(tour) - 1)  # With a day for each client, more days gain nothing.
         count = min(power, enough)
-        along = list(accumulate((instance.network.leg(u, v)[0] for u, v in pairwise(tour)), initial=0))
+        along = list(accumulate((instance.network.distance(u, v) for u, v in pairwise(tour)), initial=0))
         pieces.append([[] for _ in range(count)])
         for place, vertex in enumerate(tour):
             day = place if count == enough else min(count - 1, along[place] * count // max(along[-1], 1))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,6 @@ def new_program() -> Any:
 
     program = highspy.Highs()
     program.setOptionValue("output_flag", False)
-    program.HandleUserInterrupt = True
     return program
 
 
@@ -26,7 +26,27 @@ def add_columns(program: Any, costs: Array, columns: Any) -> None:
     program.addCols(count, costs, np.zeros(count), np.full(count, np.inf), *entries)
 
 
+def run_highs(program: Any, clock: Clock) -> str:
+    """Solve until the clock runs out, and return HiGHS's status. The program can be resumed afterwards.
+
+    `cancelSolve` would not do: an object that was once cancelled stops every later solve at once.
+    """
+    cancelled = threading.Event()
+
+    def poll(event: Any) -> None:
+        event.interrupt(cancelled.is_set())
+
+    hooks = program.cbSimplexInterrupt, program.cbIpmInterrupt, program.cbMipInterrupt
+    for hook in hooks:
+        hook.subscribe(poll)
+    try:
+        run_interruptibly(program.solve, cancelled.set, clock)
+    finally:
+        for hook in hooks:
+            hook.unsubscribe(poll)
+    return str(program.getModelStatus().name)
+
+
 def solved(program: Any, clock: Clock) -> Any:
     """The optimal solution, or None if the clock ran out first."""
-    run_interruptibly(program.solve, program.cancelSolve, clock)
-    return program.getSolution() if program.getModelStatus().name == "kOptimal" else None
+    return program.getSolution() if run_highs(program, clock) == "kOptimal" else None

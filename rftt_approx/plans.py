@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
 from rftt_core.instance import Instance
 from rftt_core.routing import Router
-from rftt_core.schedule import Schedule
+from rftt_core.schedule import Schedule, Visits
 
 _MOST_DAYS, _MOST_CELLS = 10_000, 20_000_000
 
@@ -74,3 +75,11 @@ def divisor_plan(instance: Instance, period: int) -> Plan:
     gaps = {tau: max(gap for gap in divisors if gap <= tau) for tau in set(instance.taus) - {0}}
     days = [[v for v in instance.stops if day % gaps[instance.taus[v]] == 0] for day in range(period)]
     return Plan.routed(instance, days)
+
+
+def all_together(instance: Instance, periods: Sequence[int] = ()) -> Schedule:
+    """The schedule that is always at hand: everyone on one day, as rarely as the turnovers and periods allow."""
+    gap = min(instance.turnover.values(), default=1)
+    if periods:
+        gap = math.gcd(gap, periods[-1])
+    return Schedule(dict.fromkeys(instance.turnover, Visits.hp(gap, gap)))

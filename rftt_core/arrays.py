@@ -15,7 +15,8 @@ from typing import IO, Any
 
 import numpy as np
 
-from rftt_core.errors import InputError, quote
+from rftt_core import limits
+from rftt_core.errors import InputError, LimitError, quote
 from rftt_core.numbers import Array
 
 LISTED_ENTRIES = 2_000
@@ -70,6 +71,8 @@ def read_array(source: object, entries: int, folder: Path | None) -> Array:
         dtype = np.dtype(source["type"]).newbyteorder("<")
         try:
             data = _read_bytes(source, entries * dtype.itemsize, folder)
+        except LimitError:
+            raise
         except (
             OSError,
             ValueError,
@@ -88,24 +91,37 @@ def read_array(source: object, entries: int, folder: Path | None) -> Array:
     return array
 
 
+def archive_path(name: object, folder: Path | None) -> Path:
+    """The file that a certificate names, which must lie in the solution's folder. Raises ValueError."""
+    if not isinstance(name, str) or folder is None:
+        raise ValueError("it was not kept with this solution; save the solution with -o and verify that file")
+    path = (folder / name).resolve()
+    if path.parent != folder.resolve() or Path(name).name != name:
+        raise ValueError(f"{quote(name)} is outside the solution's folder")
+    if not path.is_file():
+        raise ValueError(f"{quote(name)} is missing; keep it beside the solution")
+    return path
+
+
+def _require_plausible(size: int, stored: int) -> None:
+    if size > limits.FREE_UNPACKED_BYTES + limits.PACKING_RATIO * stored:
+        raise LimitError(
+            f"an array of {stored:,} bytes would unpack to {size:,}, above the limit of "
+            f"{limits.PACKING_RATIO} times its size; store it with less compression"
+        )
+
+
 def _read_bytes(source: Mapping[str, Any], size: int, folder: Path | None) -> bytes | bytearray:
     data: bytes | bytearray
     if isinstance(source.get("packed"), str):
+        _require_plausible(size, len(source["packed"]))
         unpacker = zlib.decompressobj()
-        data = unpacker.decompress(base64.b64decode(source["packed"], validate=True), min(size, 1 << 62) + 1)
+        data = unpacker.decompress(base64.b64decode(source["packed"], validate=True), size + 1)
         if len(data) <= size and not unpacker.eof:
             raise ValueError("its packed data is cut short")
     else:
-        name = source.get("file")
-        if not isinstance(name, str) or folder is None:
-            raise ValueError(
-                "it was not kept with this solution; save the solution with -o and verify that file"
-            )
-        path = (folder / name).resolve()
-        if path.parent != folder.resolve() or Path(name).name != name:
-            raise ValueError(f"{quote(name)} is outside the solution's folder")
-        if not path.is_file():
-            raise ValueError(f"{quote(name)} is missing; keep it beside the solution")
+        path = archive_path(source.get("file"), folder)
+        _require_plausible(size, path.stat().st_size)
         data = bytearray()
         with zipfile.ZipFile(path) as archive:
             member = archive.getinfo(str(source.get("member")))

@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import gc
 import threading
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 
 
 class _Time:
@@ -62,15 +60,3 @@ class Clock:
 
     def stop(self) -> None:
         self._stopped.set()
-
-
-@contextmanager
-def paused_collector() -> Iterator[None]:
-    """Building millions of small objects is superlinear while the cycle collector keeps scanning them."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()

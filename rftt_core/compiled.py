@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
+from numba.core import caching, event
 
 from rftt_core.clock import TIME
 
@@ -24,12 +25,28 @@ class _CompileWatch(event.Listener):  # type: ignore[misc]
 event.register("numba:compile", _CompileWatch())
 
 
+class _ForgivingCache(caching.FunctionCache):  # type: ignore[misc]
+    """The cache only saves time, so a damaged one or a full disk must not end a solve."""
+
+    def load_overload(self, signature: object, context: object) -> object:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:  # A damaged pickle can raise anything.
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: object, compiled: object) -> None:
+        with suppress(Exception):  # Saving reads the index first, which may be damaged too.
+            super().save_overload(signature, compiled)
+
+
 def kernel(function: F, **options: object) -> F:
     """Compile on first use, keep the result on disk, and let threads run it side by side."""
-    try:
-        return cast(F, numba.njit(function, cache=True, nogil=True, error_model="numpy", **options))
-    except RuntimeError:  # No folder to keep it in.
-        return cast(F, numba.njit(function, nogil=True, error_model="numpy", **options))
+    dispatcher = numba.njit(function, nogil=True, error_model="numpy", **options)
+    with suppress(RuntimeError, OSError):  # No folder to keep it in.
+        dispatcher._cache = _ForgivingCache(function)
+    return cast(F, dispatcher)
 
 
 def lean_kernel(function: F) -> F:

@@ -5,7 +5,9 @@ from __future__ import annotations
 import difflib
 import reprlib
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from decimal import Decimal
 from itertools import islice
 
@@ -18,6 +20,10 @@ class InputError(RfttError, ValueError):
     """A file, value or option is wrong. The message names the place, the value and the remedy."""
 
 
+class LimitError(InputError):
+    """Nothing is known to be wrong with the input, but using it would take more than it is allowed."""
+
+
 class MethodError(RfttError):
     """A method does not fit the instance, or would need more than it is allowed."""
 
@@ -28,10 +34,25 @@ class RfttWarning(UserWarning):
 
 _SHORT = reprlib.Repr()
 _SHORT.maxstring = _SHORT.maxother = 80
+_COLLECTED: ContextVar[list[str] | None] = ContextVar("collected warnings", default=None)
 
 
 def warn(message: str) -> None:
-    warnings.warn(message, RfttWarning, stacklevel=3)
+    if (collected := _COLLECTED.get()) is None:
+        warnings.warn(message, RfttWarning, stacklevel=3)
+    else:
+        collected.append(message)
+
+
+@contextmanager
+def collected_warnings() -> Iterator[list[str]]:
+    """Gather this thread's warnings. `warnings.catch_warnings` would also take those of other threads."""
+    messages: list[str] = []
+    token = _COLLECTED.set(messages)
+    try:
+        yield messages
+    finally:
+        _COLLECTED.reset(token)
 
 
 def quote(value: object) -> str:

@@ -11,10 +11,11 @@ from typing import Any
 
 from rftt_core import limits
 from rftt_core.cactus import Edge
-from rftt_core.clock import paused_collector
+from rftt_core.collector import paused_collector
 from rftt_core.errors import InputError, check_keys, listing, quote, suggestion, warn
 from rftt_core.fields import name_of, named_items, sequence
-from rftt_core.metric import KINDS, Metric, Position, default_decimals
+from rftt_core.globe import Position
+from rftt_core.metric import KINDS, Metric, default_decimals
 from rftt_core.network import Network
 from rftt_core.numbers import Exact, as_json_number, exact, whole
 
@@ -198,10 +199,10 @@ def _build(data: Mapping[str, Any]) -> Instance:
             raise InputError(f"depot {quote(depot)} is on no edge.{hint}")
         for name in positions:
             index.setdefault(name, len(index))
-        network = Network(len(index), edges)
+        network = Network(len(index), edges, names=list(index))
     else:
         metric = _read_metric(data, positions, index)
-        network, scale = Network(len(index), metric=metric), 10**metric.decimals
+        network, scale = Network(len(index), metric=metric, names=list(index)), 10**metric.decimals
     if len(index) > limits.VERTICES:
         raise InputError(
             f"{len(index):,} vertices are above the limit of {limits.VERTICES:,}. Split the instance."

@@ -13,8 +13,15 @@ VERTICES = 5_000_000
 TURNOVER = 10**9
 DIGITS = 100
 """Digits in an input number, counting the zeros that an exponent stands for."""
+EXPONENT = 400
+"""The size of any number's exponent, which is beyond that of any float."""
 CLAIM_DIGITS = 1_000_000
 """Digits in a solution's fractions, whose denominators are as long as its period."""
+FREE_CLAIM_DIGITS = 2_000
+"""Of those, what a solution may use at once. Each stop of its schedule allows DIGITS more."""
+FREE_UNPACKED_BYTES = 256 << 20
+PACKING_RATIO = 256
+"""Beyond the free size, an array may unpack to this many times its stored size. Ours reach 230."""
 MATRIX_VERTICES = 15_000
 """Stops on a network that is no cactus, where all distances between them are kept."""
 EXACT_STOPS = 16

@@ -7,15 +7,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from typing import TypeAlias
 
 import numpy as np
 
 from rftt_core.errors import InputError
+from rftt_core.globe import EARTH_RADIUS, Globe, Position
 from rftt_core.numbers import Array, Exact
 
-Position: TypeAlias = tuple[Exact, Exact]
-EARTH_RADIUS = 6_371_000
 KINDS = ("euclidean", "geographic")
 
 
@@ -50,24 +48,18 @@ class Metric:
 
     @cached_property
     def _points(self) -> Array:
-        if self.kind == "geographic":
-            return np.asarray(np.radians(np.array(self.positions, dtype=float)))
         x0, y0 = self.positions[0]
         unit = 10**self.decimals
         return np.array([((x - x0) * unit, (y - y0) * unit) for x, y in self.positions], dtype=float)
 
     @cached_property
-    def _on_sphere(self) -> Array:
-        longitude, latitude = self._points.T
-        ring = np.cos(latitude)
-        return np.array([ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)])
+    def _globe(self) -> Globe:
+        return Globe(self.positions, self.decimals)
 
     def between(self, tails: Array, heads: Array) -> Array:
         """Distances for two arrays of vertices that broadcast together."""
         if self.kind == "geographic":
-            chord = np.sqrt(sum((axis[tails] - axis[heads]) ** 2 for axis in self._on_sphere))
-            arc = np.arcsin(np.minimum(chord / 2, 1)) * (2 * EARTH_RADIUS * 10**self.decimals)
-            return np.asarray(np.ceil(arc), dtype=np.int64)
+            return self._globe.between(tails, heads)
         x, y = self._points.T
         rough = np.sqrt((x[tails] - x[heads]) ** 2 + (y[tails] - y[heads]) ** 2)
         rounded: Array = np.ceil(rough).astype(np.int64)

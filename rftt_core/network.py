@@ -21,10 +21,15 @@ SHAPES = ("path", "cycle", "tree", "cycle-tree", "cactus", "general")
 
 
 class Network:
-    """Integer costs on `edges`, which has no loops or parallels, or else a metric on all pairs."""
+    """Integer costs on `edges`, which has no loops or parallels, or else a metric on all pairs.
 
-    def __init__(self, size: int, edges: Sequence[Edge] = (), metric: Metric | None = None) -> None:
-        self.size, self.edges, self.metric = size, edges, metric
+    Where routes tie, the vertices' names decide, so the order in which a file lists things never does.
+    """
+
+    def __init__(
+        self, size: int, edges: Sequence[Edge] = (), metric: Metric | None = None, names: Sequence[str] = ()
+    ) -> None:
+        self.size, self.edges, self.metric, self._names = size, edges, metric, names
         if metric is not None and size <= 3:
             tails, heads = np.triu_indices(size, 1)
             costs = metric.between(tails, heads)
@@ -36,6 +41,14 @@ class Network:
     @cached_property
     def _search_tree(self) -> tuple[list[int], list[int], list[int]]:
         return breadth_first(self.size, self.edges)
+
+    @cached_property
+    def rank(self) -> list[int]:
+        """Each vertex's place in the order of names: shorter ones first, so that 9 comes before 10."""
+        names, rank = self._names or [""] * self.size, [0] * self.size
+        for place, vertex in enumerate(sorted(range(self.size), key=lambda v: (len(names[v]), names[v]))):
+            rank[vertex] = place
+        return rank
 
     def reaches(self, vertex: int) -> bool:
         return self.implicit is not None or self._search_tree[1][vertex] >= 0
@@ -93,20 +106,32 @@ class Network:
         distance = self._dijkstra(0, range(self.size))[0]
         return [distance.get(vertex, 0) for vertex in range(self.size)]
 
+    def distance(self, tail: int, head: int) -> int:
+        if self.cactus is not None:
+            return self.cactus.leg(tail, head)[0]
+        place, matrix = self._known
+        if tail in place and head in place:
+            return int(matrix[place[tail], place[head]])
+        if self.implicit:
+            return int(self.implicit.between(np.array([tail]), np.array([head]))[0])
+        return self._dijkstra(tail, [head])[0][head]
+
     def leg(self, tail: int, head: int) -> tuple[int, list[int]]:
-        """The cost and vertices of a shortest path: the direct edge where nothing beats it."""
+        """The cost and vertices of a shortest path.
+
+        Of several, it enters each vertex from the neighbour nearest to `tail`, and of those from the first by name.
+        """
         if tail == head:
             return 0, [tail]
-        if self.cactus is not None:
+        if self.implicit:
+            return self.distance(tail, head), [tail, head]
+        if self.cactus is not None and not self.cactus.cycles:
             return self.cactus.leg(tail, head)
         place, matrix = self._known
-        known = int(matrix[place[tail], place[head]]) if tail in place and head in place else None
-        if self.implicit:
-            if known is None:
-                known = int(self.implicit.between(np.array([tail]), np.array([head]))[0])
-            return known, [tail, head]
-        if known is not None and self.neighbours[tail].get(head) == known:
-            return known, [tail, head]
+        if tail in place and head in place:
+            known = int(matrix[place[tail], place[head]])
+            if self.neighbours[tail].get(head) == known:
+                return known, [tail, head]
         distance, previous = self._dijkstra(tail, [head])
         path = [head]
         while path[-1] != tail:
@@ -121,7 +146,7 @@ class Network:
             return sum(matrix[[place[v] for v in tails], [place[v] for v in heads]].tolist())
         if self.implicit:
             return sum(self.implicit.between(np.array(tails), np.array(heads)).tolist())
-        return sum(self.leg(tail, head)[0] for tail, head in zip(tails, heads, strict=True))
+        return sum(map(self.distance, tails, heads))
 
     def distances(self, vertices: Sequence[int]) -> Array:
         """All distances between the vertices, in a type in which any tour's cost fits. Do not alter it."""
@@ -177,16 +202,16 @@ class Network:
 
     def _dijkstra(self, source: int, targets: Iterable[int]) -> tuple[dict[int, int], dict[int, int]]:
         distance, previous, waiting = {source: 0}, {}, set(targets)
-        queue = [(0, source)]
+        rank, queue = self.rank, [(0, 0, source)]
         while queue and waiting:
-            reached, vertex = heapq.heappop(queue)
+            reached, _, vertex = heapq.heappop(queue)
             if reached > distance[vertex]:
                 continue
             waiting.discard(vertex)
             for other, cost in self.neighbours[vertex].items():
                 if other not in distance or reached + cost < distance[other]:
                     distance[other], previous[other] = reached + cost, vertex
-                    heapq.heappush(queue, (reached + cost, other))
+                    heapq.heappush(queue, (reached + cost, rank[other], other))
         return distance, previous
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
-from decimal import Decimal, InvalidOperation
+from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, InvalidOperation
 from fractions import Fraction
 from numbers import Integral, Real
 from typing import Any, TypeAlias
@@ -20,6 +20,9 @@ Array: TypeAlias = NDArray[Any]
 
 _DECIMAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _RATIO = re.compile(r"([+-]?\d+)/(0*[1-9]\d*)", re.ASCII)
+_ROUGH = Context(prec=40, Emax=MAX_EMAX, Emin=MIN_EMIN)
+_READABLE = 30
+"""The most characters of a number that people are shown."""
 
 
 def exact(value: object, place: str, digits: int = limits.DIGITS) -> Exact:
@@ -55,7 +58,11 @@ def _decimal(value: object, place: str, digits: int) -> Decimal:
     _, figures, exponent = number.as_tuple()
     if max(len(figures) + max(int(exponent), 0), -int(exponent)) > digits:
         raise InputError(too_long)
-    return number
+    if number and max(int(exponent), -number.adjusted()) > limits.EXPONENT:
+        raise InputError(
+            f"{place} is {quote(value)}, whose exponent is beyond the limit of {limits.EXPONENT}. Round it."
+        )
+    return number or Decimal()
 
 
 def whole(value: object, place: str, least: int = 1, most: int | None = None) -> int:
@@ -94,13 +101,25 @@ def as_json_number(value: Exact) -> int | float | str:
     return float(value) if Fraction(repr(float(value))) == value else as_text(value)
 
 
+def roughly(value: Exact) -> Decimal:
+    """The value for display. Unlike a float, it neither overflows nor vanishes."""
+    return _ROUGH.divide(value.numerator, value.denominator)
+
+
 def show(value: Exact) -> str:
     """The form for people, such as 8/3 (2.667). A fraction too long to read is marked as rounded."""
-    text = as_text(value)
+    text, rough = as_text(value), roughly(value)
+    if abs(rough) >= 10**_READABLE:
+        return f"about {rough:.3e}"
     if value.denominator == 1:
-        return text if len(text) <= 30 else f"about {Decimal(value.numerator):.3e}"
-    rounded = f"{float(value):.3f}" if abs(float(value)) >= 0.1 else f"{float(value):.3g}"
-    return f"{text} ({rounded})" if len(text) <= 30 else f"about {rounded}"
+        return text
+    rounded = f"{rough:.3f}" if 10 * abs(rough) >= 1 else f"{rough:.3g}"
+    return f"{text} ({rounded})" if len(text) <= _READABLE else f"about {rounded}"
+
+
+def show_range(bounds: tuple[Fraction, Fraction]) -> str:
+    low, high = bounds
+    return show(low) if low == high else f"between {show(low)} and {show(high)} (not exact)"
 
 
 def show_days(count: int) -> str:

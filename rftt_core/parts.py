@@ -37,4 +37,4 @@ class Parts:
         ]
         taus = [0] + [0 if self.least[vertex] == NEVER else self.least[vertex] for vertex in members]
         names = [whole.depot] + [whole.names[vertex] for vertex in members]
-        return Instance(names, taus, Network(len(names), edges), whole.scale)
+        return Instance(names, taus, Network(len(names), edges, names=names), whole.scale)

@@ -40,9 +40,13 @@ class Router:
                 seen.add(vertex)
                 vertex = blocks.top[blocks.home[vertex]]
         by_block: dict[int, list[int]] = {}
-        for vertex in sorted(seen)[1:]:
+        for vertex in sorted(seen - {0}, key=self.network.rank.__getitem__):
             by_block.setdefault(blocks.home[vertex], []).append(vertex)
         return by_block
+
+    def tabulated_blocks(self) -> list[int]:
+        """The number of stops in each block whose every subset is toured in advance."""
+        return [len(stops) for stops in self._possible.values() if len(stops) <= limits.EXACT_STOPS]
 
     def effort(self, stops: Collection[int]) -> float:
         """Roughly the microseconds that routing the stops takes. It depends on the input alone."""

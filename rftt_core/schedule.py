@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from rftt_core.clock import paused_collector
+from rftt_core.collector import paused_collector
 from rftt_core.errors import InputError, check_keys, quote
 from rftt_core.fields import name_of, named_items, sequence
 from rftt_core.numbers import whole
@@ -73,6 +73,11 @@ class Schedule:
     @cached_property
     def period(self) -> int:
         return math.lcm(self.length, *{visits.every for visits in self.groups})
+
+    @cached_property
+    def lead_in(self) -> int:
+        """The days before the schedule starts to repeat, where a first visit comes late."""
+        return max([0, *(days[-1] - every for days, every in self.groups if days)])
 
     def stops_on(self, day: int) -> list[str]:
         return [

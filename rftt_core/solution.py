@@ -12,7 +12,7 @@ from rftt_core import limits
 from rftt_core.arrays import map_arrays, pack
 from rftt_core.errors import InputError, check_keys, listing, quote
 from rftt_core.fields import sequence
-from rftt_core.numbers import Array, as_text, exact, show, show_days, whole
+from rftt_core.numbers import Array, as_text, exact, roughly, show, show_days, whole
 from rftt_core.schedule import Schedule
 from rftt_core.summary import Summary
 
@@ -24,6 +24,13 @@ PROOFS = {
     "solver": "solver: the cost is confirmed; a bound rests on the word of CP-SAT or a MILP solver",
     "failed": "failed",
 }
+MARKS = {
+    "checked": "",
+    "solver": " (on a solver's word, not checked)",
+    "unchecked": " (claimed, not checked)",
+    "refused": " (claimed, and refused)",
+}
+"""What people see beside a claim of each standing."""
 Certificate: TypeAlias = dict[str, Any]
 
 
@@ -41,6 +48,17 @@ class Horizon:
     periods: tuple[int, ...]
     lower_bound: Fraction
     proved: bool
+
+    def describe(self) -> str:
+        periods = sorted(set(self.periods))
+        if len(periods) == 1:
+            named = f"period {show(periods[0])}"
+        elif periods[-1] - periods[0] == len(periods) - 1:
+            named = f"periods {show(periods[0])} to {show(periods[-1])}"
+        else:
+            named = f"periods {listing(periods)}"
+        claim = "proved best" if self.proved else f"not proved; at least {show(self.lower_bound)}"
+        return f"{claim} for {named} alone"
 
 
 class Found(NamedTuple):
@@ -68,6 +86,8 @@ class Solution(Summary):
     """The verifier's word, "checked" or "solver", if `solve` made this. Never read from a file."""
     folder: Path | None = field(default=None, compare=False)
     """Where the certificate's arrays are, if this was read from a file."""
+    standing: Mapping[str, str] = field(default_factory=dict, compare=False)
+    """The verifier's word on each claim, by its JSON key, if `solve` made this. Never read from a file."""
 
     @property
     def gap(self) -> Fraction | None:
@@ -76,19 +96,21 @@ class Solution(Summary):
             return Fraction()
         return self.cost / self.lower_bound - 1 if self.lower_bound else None
 
+    def claims(self, standing: Mapping[str, str]) -> list[tuple[str, str]]:
+        """Every claim as a labelled line, marked unless its standing is "checked"."""
+        gap = f", gap {show_gap(self.gap)}" if self.gap else ""
+        lines = {
+            "status": ("status", self.status + ("" if self.status == "optimal" else " (not proved optimal)")),
+            "cost": (f"{TITLES[self.objective]} cost", show(self.cost)),
+            "lower_bound": ("lower bound", f"{show(self.lower_bound)} for all periods{gap}"),
+        }
+        if self.horizon:
+            lines["horizon"] = ("horizon", self.horizon.describe())
+        return [(label, text + MARKS[standing.get(key, "unchecked")]) for key, (label, text) in lines.items()]
+
     def facts(self) -> list[tuple[str, str]]:
         """The summary as labelled lines."""
-        gap = f", gap {show_gap(self.gap)}" if self.gap else ""
-        facts = [
-            ("status", self.status + ("" if self.status == "optimal" else " (not proved optimal)")),
-            (f"{TITLES[self.objective]} cost", show(self.cost)),
-            ("lower bound", f"{show(self.lower_bound)} for all periods{gap}"),
-        ]
-        if horizon := self.horizon:
-            first, last = horizon.periods[0], horizon.periods[-1]
-            periods = f"period {first}" if first == last else f"periods {first} to {last}"
-            claim = "proved best" if horizon.proved else f"not proved; at least {show(horizon.lower_bound)}"
-            facts.append(("horizon", f"{claim} for {periods} alone"))
+        facts = self.claims(self.standing)
         facts += [("method", self.method), ("period", show_days(self.schedule.period))]
         return facts + [("proof", PROOFS[self.proof])] if self.proof else facts
 
@@ -136,26 +158,30 @@ class Solution(Summary):
                 raise InputError(
                     f'"{key}" of the solution is {quote(data[key])}. Choose from {listing(choices)}.'
                 )
+        schedule = Schedule.from_dict(data["schedule"])
+        digits = min(limits.CLAIM_DIGITS, limits.FREE_CLAIM_DIGITS + limits.DIGITS * len(schedule.visits))
         return cls(
             data["objective"],
             str(data.get("method", "unknown")),
             data["status"],
-            _claim(data["cost"], '"cost"'),
-            _claim(data["lower_bound"], '"lower_bound"'),
-            Schedule.from_dict(data["schedule"]),
+            _claim(data["cost"], '"cost"', digits),
+            _claim(data["lower_bound"], '"lower_bound"', digits),
+            schedule,
             data.get("certificate") or {},
-            None if data.get("horizon") is None else _read_horizon(data["horizon"]),
+            None if data.get("horizon") is None else _read_horizon(data["horizon"], digits),
             folder=folder,
         )
 
 
 def show_gap(gap: Fraction) -> str:
     """A percentage that never rounds a real gap to zero."""
-    return "under 0.01%" if 0 < gap < Fraction(1, 10_000) else f"{float(gap):.2%}"
+    if 0 < gap < Fraction(1, 10_000):
+        return "under 0.01%"
+    return f"{float(gap):.2%}" if abs(gap) < 10**6 else f"{roughly(100 * gap):.2e}%"
 
 
-def _claim(value: object, place: str) -> Fraction:
-    claim = Fraction(exact(value, place, limits.CLAIM_DIGITS))
+def _claim(value: object, place: str, digits: int) -> Fraction:
+    claim = Fraction(exact(value, place, digits))
     if abs(claim) > 10 ** (2 * limits.DIGITS):
         raise InputError(
             f"{place} is above 10^{2 * limits.DIGITS}, which no instance can cost. Check the file."
@@ -163,7 +189,7 @@ def _claim(value: object, place: str) -> Fraction:
     return claim
 
 
-def _read_horizon(data: object) -> Horizon:
+def _read_horizon(data: object, digits: int) -> Horizon:
     keys = {"periods", "lower_bound", "proved"}
     if (
         not isinstance(data, Mapping)
@@ -176,4 +202,5 @@ def _read_horizon(data: object) -> Horizon:
         )
     listed = sequence(data["periods"], '"periods" of the horizon', "a list of numbers")
     periods = tuple(whole(period, "a period of the horizon") for period in listed)
-    return Horizon(periods, _claim(data["lower_bound"], '"lower_bound" of the horizon'), data["proved"])
+    bound = _claim(data["lower_bound"], '"lower_bound" of the horizon', digits)
+    return Horizon(periods, bound, data["proved"])

@@ -58,7 +58,7 @@ class ArmTable:
                 f"a turnover of {max(steps):,} is above the program's limit of {limits.ARM_TURNOVER:,}"
             )
         self.round_trip = sum(steps.values())
-        self.phi = np.zeros(max(steps) + 1, integer_type(self.round_trip * 2 * limits.LAP_DAY))
+        self.phi = np.zeros(max(steps) + 1, integer_type(self.round_trip * max(steps)))
         self._first_gap, self._cut_by = [0, 0], [0, 0]
         self.turnover = 1
         for tau, step in steps.items():
@@ -74,14 +74,14 @@ class ArmTable:
     def extend(self, days: int) -> None:
         """Continue the current row to `days`: a longer stretch needs a trip to its vertex on the way."""
         if days >= len(self.phi):
-            self.phi = np.resize(self.phi, days + 1)
+            self.phi = np.resize(self.phi.astype(integer_type(self.round_trip * days)), days + 1)
         tau = self.turnover
         if tau == 1 and (new := days + 1 - len(self._first_gap)) > 0:  # No choice: a trip every day.
             self.phi[: days + 1] = np.arange(days + 1) * self.phi[1:2]
             self._first_gap += [1] * new
             self._cut_by += [1] * new
         for length in range(len(self._first_gap), days + 1):
-            if length % 256 == 0 and self._clock.expired:
+            if length % 64 == 0 and self._clock.expired:
                 raise MethodError("the dynamic program did not finish within the time limit")
             options = self.phi[tau:0:-1] + self.phi[length - tau : length]
             best = int(options.argmin())

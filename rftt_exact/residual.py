@@ -72,7 +72,7 @@ def _bound_with(program: CutProgram, nodes: list[int], job: Job) -> Bound:
     vertices = [program.vertices[node] for node in [0, *nodes]]
     edges = [(i, j, int(between[i, j]) * program.unit) for i, j in combinations(range(len(vertices)), 2)]
     names, taus = [instance.names[v] for v in vertices], [instance.taus[v] for v in vertices]
-    rest = Instance(names, taus, Network(len(vertices), edges), instance.scale * PER)
+    rest = Instance(names, taus, Network(len(names), edges, names=names), instance.scale * PER)
     axes, cuts = Axes(rest, rest.stops), program.bound(weights)
     exact = axes.mean_bound(least_mean(Tensor(axes.shape, job.workers), axes.costs, job.clock)[1])
     extra = {"rest": {"clients": names[1:], "proof": exact.certificate}}

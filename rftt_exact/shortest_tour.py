@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from fractions import Fraction
-from itertools import pairwise
 
 import numpy as np
 
@@ -14,7 +13,8 @@ from rftt_core.job import Job
 from rftt_core.numbers import as_text
 from rftt_core.schedule import Schedule, Visits
 from rftt_core.solution import Bound, Found
-from rftt_exact.horizon import cpsat
+from rftt_exact.horizon.cpsat import CPSAT
+from rftt_exact.horizon.exactly import undercut
 from rftt_exact.horizon.model import ONE, Circuit, Model
 
 _MOST_EDGES = 5000
@@ -37,34 +37,29 @@ def prove_tour(instance: Instance, program: CutProgram, tour: list[int], job: Jo
     """
     network, turnover = instance.network, max(instance.taus)
     length, (floor, reduced) = network.length(tour), program.reduced_costs()
-    possible = floor + reduced <= length
-    node_of = {vertex: node for node, vertex in enumerate(program.vertices)}
-    driven = list(pairwise([0, *(node_of[vertex] for vertex in tour if vertex in node_of), 0]))
+    possible = floor + reduced <= -(-length // program.unit)
     np.fill_diagonal(possible, False)
-    if program.unit > 1 or possible.sum() > 2 * _MOST_EDGES or len(node_of) < 3:
+    if possible.sum() > 2 * _MOST_EDGES or len(program.vertices) < 3:
         return None
-    model = Model()
-    arcs = {
-        pair: model.variable("")
-        for pair in dict.fromkeys([(i, j) for i, j in np.argwhere(possible).tolist()] + driven)
-    }
-    model.circuits.append(Circuit([ONE] * len(node_of), arcs))
-    model.objective = {arc: int(program.distance[pair]) for pair, arc in arcs.items()}
-    used = {ONE, *(arcs[pair] for pair in driven)}
-    model.hint = [int(variable in used) for variable in range(len(model.names))]
-    values, bound = cpsat.solve(model, job)
-    if values is not None:
-        order = [0, *model.circuits[0].order(values)]
-        place = np.argsort(order)
-        nearest = network.distances([*program.vertices, *instance.stops])[len(order) :, : len(order)].argmin(
+    model, distance = Model(), network.distances(program.vertices)
+    arcs = {(i, j): model.variable("") for i, j in np.argwhere(possible).tolist()}
+    circuit = Circuit([ONE] * len(distance), arcs)
+    model.circuits.append(circuit)
+
+    def accept(values: list[int]) -> None:
+        """The program leaves out clients on the spot of another; they are visited with it."""
+        nonlocal tour
+        place = np.argsort([0, *circuit.order(values)])
+        spot = network.distances([*program.vertices, *instance.stops])[len(place) :, : len(place)].argmin(
             axis=1
         )
-        tour = min(
-            tour,
-            [vertex for _, vertex in sorted(zip(place[nearest].tolist(), instance.stops, strict=True))],
-            key=network.length,
-        )
+        tour = [vertex for _, vertex in sorted(zip(place[spot].tolist(), instance.stops, strict=True))]
+
+    if possible.any(axis=1).all():
+        costs = {arc: int(distance[pair]) for pair, arc in arcs.items()}
+        shortest = undercut(model, [costs], math.floor(floor) * program.unit, length, CPSAT, job, accept)
+    else:  # Some stop has no edge left that a shorter tour could use.
+        shortest = length
     names = [instance.names[vertex] for vertex in tour]
     schedule = Schedule(dict.fromkeys(names, Visits.hp(turnover, turnover)), [names])
-    shortest = min(length, max(bound or 0, math.floor(floor)))
     return Found(schedule, tour_bound(instance, instance.value(shortest), "cpsat"))

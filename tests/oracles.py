@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import math
 import random
 from fractions import Fraction
 from functools import cache
@@ -81,20 +82,58 @@ def route_costs(data):
     return lambda stops: cost(frozenset(stops))
 
 
+@cache
+def least_patterns(turnover, period):
+    """Every set of days of the period that serves the turnover, and from which no day can be dropped."""
+    windows = [{(start + k) % period for k in range(turnover)} for start in range(period)]
+    sets = [set(on) for size in range(1, period + 1) for on in itertools.combinations(range(period), size)]
+    good = [on for on in sets if all(on & window for window in windows)]
+    return [on for on in good if not any(other < on for other in good)]
+
+
 def best_of_period(data, period, objective):
     """The optimum for one cyclic period, by trying every least set of days for every client."""
-    cost, choices = route_costs(data), []
-    for tau in data["turnover"].values():
-        sets = [
-            set(on) for size in range(1, period + 1) for on in itertools.combinations(range(period), size)
-        ]
-        good = [on for on in sets if all(on & {(s + k) % period for k in range(tau)} for s in range(period))]
-        choices.append([on for on in good if not any(other < on for other in good)])
-    values = []
-    for choice in itertools.product(*choices):
+    cost, values = route_costs(data), []
+    for choice in itertools.product(*(least_patterns(tau, period) for tau in data["turnover"].values())):
         days = [
             cost(c for c, on in zip(data["turnover"], choice, strict=True) if day in on)
             for day in range(period)
         ]
         values.append(Fraction(sum(days), period) if objective == "avg" else max(days))
     return min(values)
+
+
+def optimum(data, objective):
+    """The optimum over all periods, on the explicit graph of ages."""
+    cost, names, taus = route_costs(data), list(data["turnover"]), list(data["turnover"].values())
+    states = list(itertools.product(*map(range, taus)))
+    price = {
+        ages: Fraction(cost(n for n, age in zip(names, ages, strict=True) if not age)) for ages in states
+    }
+    following = {
+        ages: list(itertools.product(*({0, (age + 1) % tau} for age, tau in zip(ages, taus, strict=True))))
+        for ages in states
+    }
+    return (_least_mean_cycle if objective == "avg" else _least_bottleneck)(following, price)
+
+
+def _least_mean_cycle(following, price):
+    """Karp's formula."""
+    scale = math.lcm(*(value.denominator for value in price.values()))
+    whole, size = {state: int(value * scale) for state, value in price.items()}, len(price)
+    walks = [dict.fromkeys(price, 0)]
+    for _ in range(size):
+        walks.append({s: whole[s] + min(map(walks[-1].get, following[s])) for s in price})
+    return (
+        min(max(Fraction(walks[size][s] - walks[k][s], size - k) for k in range(size)) for s in price) / scale
+    )
+
+
+def _least_bottleneck(following, price):
+    for cap in sorted(set(price.values())):
+        alive = {state for state in price if price[state] <= cap}
+        while (kept := {state for state in alive if not alive.isdisjoint(following[state])}) != alive:
+            alive = kept
+        if alive:
+            break
+    return cap

@@ -1,8 +1,13 @@
+import io
 import itertools
 import math
 import random
+import re
+import zipfile
 from fractions import Fraction
 
+import networkx
+import openpyxl
 import pytest
 from oracles import KINDS, ROOT, random_instance, star
 
@@ -132,3 +137,30 @@ def test_a_repair_is_feasible_and_only_adds(kind, strict):
             mended = repair(instance, schedule, strict).schedule
             assert verify.replay(instance, mended, strict).feasible
             assert all(set(schedule.stops_on(day)) <= set(mended.stops_on(day)) for day in range(1, 20))
+
+
+def test_a_constant_weight_gives_way_to_real_distances_with_a_warning(save):
+    graph = networkx.path_graph(3)
+    networkx.set_edge_attributes(
+        graph, {(0, 1): {"weight": 1.0, "distance": 120}, (1, 2): {"weight": 1.0, "distance": 80}}
+    )
+    path = save("g.graphml", "\n".join(networkx.generate_graphml(graph)))
+    with pytest.warns(rftt.RfttWarning, match="'distance' and 'weight'"):
+        assert rftt.solve(rftt.read_instance(path, depot="0", turnover=2)).cost == 200
+
+
+@pytest.mark.parametrize(("stored", "cost"), [(0, None), (4, 4)])
+def test_a_formula_that_awaits_calculation_is_not_read_as_zero(save, stored, cost):
+    book, draft, final = openpyxl.Workbook(), io.BytesIO(), io.BytesIO()
+    for cells in (["from", "to", "cost"], ["depot", "a", "=2*2"]):
+        book.active.append(cells)
+    book.save(draft)
+    with zipfile.ZipFile(draft) as source, zipfile.ZipFile(final, "w") as target:
+        for name in source.namelist():
+            target.writestr(name, re.sub(rb"<v ?/>|<v></v>", b"<v>%d</v>" % stored, source.read(name)))
+    path = save("roads.xlsx", final.getvalue())
+    if cost is None:
+        with pytest.raises(rftt.InputError, match="cell C2.*never calculated"):
+            rftt.read_instance(path, depot="depot", turnover=2)
+    else:
+        assert rftt.solve(rftt.read_instance(path, depot="depot", turnover=2)).cost == cost

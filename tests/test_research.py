@@ -1,6 +1,7 @@
 import json
 import os
 import shutil
+import warnings
 from fractions import Fraction
 
 import pytest
@@ -203,3 +204,32 @@ def test_a_library_that_was_tampered_with_fails(run, tmp_path):
         (tmp_path / name).write_text(original.replace(old, new))
         assert run("library", tmp_path).code == 1
         (tmp_path / name).write_text(original)
+
+
+def test_a_cluster_without_workers_says_so_and_keeps_each_warning_on_its_row(save, tmp_path):
+    distributed = pytest.importorskip("distributed")
+    (tmp_path / "some").mkdir()
+    for number in range(12):
+        data = rftt.generate("plane", 5, number).to_dict()
+        data["turnover"] |= {"0": 3} if number % 2 else {}
+        save(f"some/{number:02}.json", data)
+    settings = {
+        "protocol": "tcp://",
+        "host": "127.0.0.1",
+        "dashboard_address": "127.0.0.1:0",
+        "silence_logs": 50,
+    }
+    with distributed.LocalCluster(n_workers=0, threads_per_worker=4, processes=False, **settings) as cluster:
+        said = []
+
+        def start_a_worker(message, *_, **__):
+            said.append(str(message))
+            cluster.scale(1)
+
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            warnings.simplefilter("always", rftt.RfttWarning)
+            warnings.showwarning = start_a_worker
+            rows = rftt.batch(tmp_path / "some", tmp_path / "r.jsonl", scheduler=cluster.scheduler_address)
+    assert len(said) == 1 and "no workers" in said[0]
+    assert [len(row.get("warnings", [])) for row in rows] == [0, 1] * 6

@@ -10,12 +10,14 @@ from oracles import KINDS, ROOT, best_of_period, known, named, random_data, rand
 
 import rftt
 import verify
+from rftt import methods
 from rftt_approx.cuts import CutProgram
 from rftt_approx.gaps import gap_bounds
 from rftt_approx.search import kernels, tour_kernels
 from rftt_approx.search.layout import Layout
 from rftt_core.clock import Clock
 from rftt_core.job import Job
+from rftt_core.solution import Found
 from rftt_core.tours import SubsetTours
 from rftt_exact.residual import residual_bounds
 from verify.proofs import Prover
@@ -170,3 +172,17 @@ def test_ctrl_c_saves_the_best_so_far(tmp_path, method):
         assert b"feasible" in process.communicate(timeout=200)[0]
     assert process.returncode == 0
     assert verify.check(rftt.read_instance(instance), rftt.read_solution(tmp_path / "s.json")).problems == []
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_a_model_that_gets_nowhere_does_not_starve_the_search(workers, monkeypatch):
+    def idle(instance, job, back_end):
+        while not job.clock.expired:
+            time.sleep(0.01)
+        return Found(job.start)
+
+    monkeypatch.setattr(methods, "solve_periods", idle)
+    instance = rftt.generate("plane", 30, max_turnover=4)
+    searched = rftt.solve(instance, method="search", period=4, iterations=300, time_limit=100)
+    solution = rftt.solve(instance, period=4, time_limit=3, workers=workers)
+    assert (solution.method, solution.cost <= searched.cost) == ("search", True)

@@ -3,9 +3,9 @@
 It imports `rftt_core` and nothing else of the toolkit, so no solver can vouch for itself.
 """
 
-from verify.claims import Verdict, check
-from verify.days import Day
-from verify.replaying import Replay, replay
-from verify.service import Violation
+from .claims import Verdict, check
+from .days import Day
+from .replaying import Replay, replay
+from .service import Violation
 
 __all__ = ["Day", "Replay", "Verdict", "Violation", "check", "replay"]

@@ -2,32 +2,49 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
-from rftt_core.clock import paused_collector
-from rftt_core.errors import InputError
+from rftt_core.collector import paused_collector
+from rftt_core.errors import InputError, LimitError
 from rftt_core.instance import Instance
-from rftt_core.numbers import as_text, show
+from rftt_core.numbers import as_text, show, show_range
 from rftt_core.solution import PROOFS, Solution
 from rftt_core.summary import Summary
-from verify.proofs import Prover
-from verify.replaying import Replay, replay, show_range
+
+from .proofs import Prover
+from .proofs.budget import Budget, input_bytes
+from .replaying import Replay, replay
+
+_BEST_FIRST = ("checked", "solver", "unchecked", "refused")
 
 
 @dataclass(frozen=True, repr=False)
 class Verdict(Summary):
     replay: Replay
     proof: str
-    """ "checked", "solver" (some bound rests on a solver's word) or "failed"."""
+    """ "checked", "solver" (some bound rests on a solver's word) or "failed" (some claim is not accepted)."""
     derived_bound: Fraction | None
-    """What the certificate proves, or None if it is invalid."""
+    """What the certificate proves, or None if it is invalid or beyond the limits."""
     problems: list[str]
+    standing: Mapping[str, str] = field(default_factory=dict)
+    """For each claim, by its JSON key: "checked", "solver", "unchecked" or "refused"."""
+    claims: list[tuple[str, str]] = field(default_factory=list)
+    """Each claim as a labelled line, with its standing."""
+    missing_bytes: int = 0
+    """How much larger the files would have to be for their check to keep within the limits."""
+
+    @property
+    def undecided(self) -> bool:
+        """Whether some claim could not be checked, and none is known to be false."""
+        return self.proof == "failed" and "refused" not in self.standing.values()
 
     def facts(self) -> list[tuple[str, str]]:
-        problems = [("false claim", problem) for problem in self.problems]
-        return [*self.replay.facts(), ("proof", PROOFS[self.proof]), *problems]
+        proof = "undecided: not every claim could be checked" if self.undecided else PROOFS[self.proof]
+        problems = [("not checked" if self.undecided else "problem", problem) for problem in self.problems]
+        return [*self.replay.facts(), *self.claims, ("proof", proof), *problems]
 
     def to_dict(self) -> dict[str, Any]:
         derived = None if self.derived_bound is None else as_text(self.derived_bound)
@@ -35,47 +52,116 @@ class Verdict(Summary):
             "proof": self.proof,
             "derived_bound": derived,
             "problems": self.problems,
+            "claims": dict(self.standing),
         }
 
 
-def check(
-    instance: Instance, solution: Solution, strict: bool = False, replayed: Replay | None = None
-) -> Verdict:
-    """Replay the schedule and derive the bound from the certificate, trusting neither.
+class _Findings:
+    def __init__(self) -> None:
+        self.standing: dict[str, str] = {}
+        self.problems: list[str] = []
 
-    `replayed` saves a second replay for a caller that already has this schedule's.
-    """
-    played = replayed or replay(instance, solution.schedule, strict)
-    cost, bound = solution.cost, solution.lower_bound
-    problems = [] if played.feasible else ["the schedule is claimed feasible, but is not"]
-    if (replayed_cost := played.cost_range(solution.objective)) != (cost, cost):
-        problems.append(f"cost: claimed {show(cost)}, replayed {show_range(replayed_cost)}")
-    if (solution.status == "optimal") != (cost == bound):
-        problems.append(
-            f"status: claimed {solution.status}, with cost {show(cost)} and lower bound {show(bound)}"
-        )
-    if bound > cost:
-        problems.append(f"lower bound: claimed {show(bound)}, above the claimed cost {show(cost)}")
-    prover, derived = Prover(solution.folder), None
+    def note(self, claim: str, standing: str, problem: str = "") -> None:
+        """A claim stands no better than its worst finding."""
+        self.standing[claim] = max(self.standing.get(claim, "checked"), standing, key=_BEST_FIRST.index)
+        if problem:
+            self.problems.append(problem)
+
+    def rests_on(self, claim: str, *others: str) -> None:
+        for other in others:
+            self.note(claim, self.standing[other])
+
+
+def _check_schedule(solution: Solution, played: Replay, findings: _Findings) -> None:
+    if played.feasible is None:
+        findings.note("schedule", "unchecked", "the schedule is claimed feasible, which could not be decided")
+    elif played.feasible:
+        findings.note("schedule", "checked")
+    else:
+        findings.note("schedule", "refused", "the schedule is claimed feasible, but is not")
+    low, high = played.cost_range(solution.objective)
+    if low == high == solution.cost:
+        findings.note("cost", "checked")
+    else:
+        problem = f"cost: claimed {show(solution.cost)}, replayed {show_range((low, high))}"
+        findings.note("cost", "unchecked" if low <= solution.cost <= high else "refused", problem)
+
+
+def _check_bound(
+    instance: Instance, solution: Solution, prover: Prover, findings: _Findings
+) -> Fraction | None:
+    bound = solution.lower_bound
+    claimed = f"lower bound: claimed {show(bound)}"
+    if bound > solution.cost:
+        findings.note("lower_bound", "refused", f"{claimed}, above the claimed cost {show(solution.cost)}")
     try:
         with paused_collector():
             derived = prover.derive(instance, solution.objective, solution.certificate)
+    except (LimitError, MemoryError) as error:
+        why = error if isinstance(error, LimitError) else "it needs more memory than this machine has"
+        findings.note("lower_bound", "unchecked", f"{claimed}, but the certificate is refused: {why}")
+        return None
     except InputError as error:
-        problems.append(
-            f"lower bound: claimed {show(bound)}, derived nothing, as the certificate is invalid: {error}"
+        findings.note(
+            "lower_bound", "refused", f"{claimed}, derived nothing, as the certificate is invalid: {error}"
         )
-    if derived is not None and derived < bound:
-        problems.append(
-            f"lower bound: claimed {show(bound)}, derived {show(derived)}, short by {show(bound - derived)}"
+        return None
+    if derived < bound:
+        findings.note(
+            "lower_bound", "refused", f"{claimed}, derived {show(derived)}, short by {show(bound - derived)}"
         )
-    on_trust = prover.on_trust
-    if horizon := solution.horizon:
-        on_trust |= derived is not None and horizon.lower_bound > derived
-        if not any(period % played.period == 0 for period in horizon.periods):
-            problems.append(
-                f"horizon: the schedule's period {show(played.period)} divides none of those claimed"
-            )
-        if horizon.lower_bound > cost or horizon.proved != (horizon.lower_bound == cost):
-            claim = f"bound {show(horizon.lower_bound)} and {'proved' if horizon.proved else 'not proved'}"
-            problems.append(f"horizon: claimed {claim}, with cost {show(cost)}")
-    return Verdict(played, "failed" if problems else "solver" if on_trust else "checked", derived, problems)
+    findings.note("lower_bound", "solver" if prover.on_trust else "checked")
+    return derived
+
+
+def _check_status(solution: Solution, findings: _Findings) -> None:
+    cost, bound = solution.cost, solution.lower_bound
+    if (solution.status == "optimal") != (cost == bound):
+        problem = f"status: claimed {solution.status}, with cost {show(cost)} and lower bound {show(bound)}"
+        findings.note("status", "refused", problem)
+    findings.rests_on("status", "schedule")
+    if solution.status == "optimal":
+        findings.rests_on("status", "cost", "lower_bound")
+
+
+def _check_horizon(solution: Solution, played: Replay, derived: Fraction | None, findings: _Findings) -> None:
+    horizon, cost = solution.horizon, solution.cost
+    if horizon is None:
+        return
+    if not any(period % played.period == 0 for period in horizon.periods):
+        problem = f"horizon: the schedule's period {show(played.period)} divides none of those claimed"
+        findings.note("horizon", "refused", problem)
+    if horizon.lower_bound > cost or horizon.proved != (horizon.lower_bound == cost):
+        claim = f"bound {show(horizon.lower_bound)} and {'proved' if horizon.proved else 'not proved'}"
+        findings.note("horizon", "refused", f"horizon: claimed {claim}, with cost {show(cost)}")
+    if horizon.lower_bound <= (solution.lower_bound if derived is None else derived):
+        findings.rests_on("horizon", "lower_bound")
+    else:
+        findings.note("horizon", "solver")
+    if horizon.proved:
+        findings.rests_on("horizon", "schedule", "cost")
+
+
+def check(
+    instance: Instance,
+    solution: Solution,
+    strict: bool = False,
+    replayed: Replay | None = None,
+    limited: bool = True,
+) -> Verdict:
+    """Replay the schedule and derive the bound from the certificate, trusting neither.
+
+    `replayed` saves a second replay for a caller that already has this schedule's. Unless `limited`,
+    the certificate may take any amount of work.
+    """
+    played, findings = replayed or replay(instance, solution.schedule, strict), _Findings()
+    budget = Budget(input_bytes(instance, solution.certificate, solution.folder), enforced=limited)
+    _check_schedule(solution, played, findings)
+    derived = _check_bound(instance, solution, Prover(solution.folder, budget), findings)
+    _check_status(solution, findings)
+    _check_horizon(solution, played, derived, findings)
+    standing = findings.standing
+    proof = "failed" if findings.problems else "solver" if "solver" in standing.values() else "checked"
+    return Verdict(
+        played, proof, derived, findings.problems, standing, solution.claims(standing), budget.missing_bytes
+    )

@@ -12,7 +12,8 @@ import numpy as np
 from rftt_core.cactus import Cactus
 from rftt_core.numbers import Array, integer_type
 from rftt_core.schedule import Visits
-from verify.days import Timetable
+
+from .days import Timetable
 
 ROUTING_EFFORT = 20e6
 """Microseconds, as `Router.effort` counts them, that a replay may spend on days without an order."""

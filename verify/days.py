@@ -34,7 +34,9 @@ class Timetable:
         self.instance, self.period = instance, schedule.period
         self.patterns: list[Visits] = []
         self.groups: list[list[int]] = []
-        for visits, names in schedule.groups.items():
+        for visits, names in sorted(
+            schedule.groups.items()
+        ):  # Work limits must not depend on the order of keys.
             group = self._vertices(names, "the schedule")
             if visits.days and group:
                 self.patterns.append(visits)

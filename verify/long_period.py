@@ -15,11 +15,12 @@ import numpy as np
 from rftt_core import limits
 from rftt_core.cactus import Cactus
 from rftt_core.tours import SubsetTours
-from verify.day_costs import ROUTING_EFFORT
-from verify.days import Timetable, visit_days
-from verify.residues import Coincidence, Residues, every_day, families
-from verify.service import replayed_lapses
-from verify.worst_day import worst_day
+
+from .day_costs import ROUTING_EFFORT
+from .days import Timetable, visit_days
+from .residues import Coincidence, Residues, every_day, families
+from .service import listed_lapses, replayed_lapses
+from .worst_day import worst_day
 
 Range: TypeAlias = tuple[Fraction, Fraction]
 Groups: TypeAlias = frozenset[int]
@@ -67,7 +68,7 @@ def _with_worst_day(
 def _mean(terms: dict[Groups, int], patterns: Sequence[Residues]) -> Range:
     """Bounds on the mean of a cost that charges each weight whenever one of its groups is due."""
     coincidence, low, high = Coincidence(), Fraction(), Fraction()
-    for groups, weight in sorted(terms.items(), key=lambda term: len(term[0])):
+    for groups, weight in sorted(terms.items(), key=lambda term: (len(term[0]), sorted(term[0]))):
         if weight and groups:
             shares = [
                 weight * share for share in coincidence.due_share([patterns[g] for g in sorted(groups)])
@@ -219,7 +220,21 @@ def surely_passed(table: Timetable, vertices: Sequence[int]) -> set[int]:
     return {vertex for vertex in vertices if verdicts[behind[vertex], table.instance.taus[vertex]]}
 
 
+def never_passed(table: Timetable, vertices: Sequence[int]) -> set[int]:
+    """Those of the vertices that no route to another stop can pass: they are on no cycle, and lead to none."""
+    network = table.instance.network
+    if network.implicit:
+        return set(vertices)
+    blocks, stops, leading = network.blocks, set(table.stops), set[int]()
+    for vertex, top in blocks.upward():
+        if vertex in stops or vertex in leading:
+            leading.add(top)
+    return {v for v in vertices if v not in leading and len(blocks.members[blocks.home[v]]) == 1}
+
+
 def _serve(table: Timetable, patterns: Sequence[Residues], groups: Groups, turnover: int) -> bool:
+    if any(not listed_lapses(table.patterns[group], turnover) for group in groups):
+        return True
     period, lead_in, chosen = 1, 0, []
     for group in sorted(groups, key=lambda group: (patterns[group].modulus, group)):
         days, every = visits = table.patterns[group]

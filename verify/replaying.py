@@ -11,19 +11,21 @@ from typing import Any
 import numpy as np
 
 from rftt_core import limits
-from rftt_core.clock import paused_collector
+from rftt_core.collector import paused_collector
 from rftt_core.errors import InputError, listing, quote
 from rftt_core.instance import Instance
-from rftt_core.numbers import as_json_number, as_text, show, show_days, whole
+from rftt_core.numbers import as_json_number, as_text, show_days, show_range, whole
 from rftt_core.schedule import Schedule
 from rftt_core.summary import Summary
-from verify.day_costs import drive_days, flags
-from verify.days import Day, Timetable
-from verify.long_period import Costs, Range, long_run_costs, surely_passed
-from verify.service import Lapse, Violation, listed_lapses, replayed_lapses
+
+from .day_costs import drive_days, flags
+from .days import Day, Timetable
+from .long_period import Costs, Range, long_run_costs, never_passed, surely_passed
+from .service import Lapse, Violation, listed_lapses, replayed_lapses
 
 QUICK_DAYS = 200_000
 """Up to this many days a replay is tried first; beyond, the residue structure is."""
+_UNCONFIRMED = "the listed stops are not enough, and the period is too long to follow every passing route"
 
 
 @dataclass(frozen=True, repr=False)
@@ -37,14 +39,15 @@ class Replay(Summary):
     passed_through: list[str]
     """Clients that are served only because routes to others pass them."""
     unconfirmed: list[str]
-    """Clients reported on their listed stops, the period being too long to follow every passing route."""
+    """Clients whose listed stops do not serve them, and whose passing routes are too many to follow."""
     routing: dict[str, int]
     """How many distinct days were routed in each way: "optimal", "good" or "given"."""
     _table: Timetable = field(compare=False)
 
     @property
-    def feasible(self) -> bool:
-        return not self.violations
+    def feasible(self) -> bool | None:
+        """None where no violation was found, but some client is `unconfirmed`."""
+        return False if self.violations else None if self.unconfirmed else True
 
     @property
     def avg(self) -> Fraction | None:
@@ -69,7 +72,9 @@ class Replay(Summary):
         """Each stop of the day with the cost of getting there; the last is the return to the depot."""
         instance, stops = self._table.instance, self._table.route_on(whole(day, "the day")).stops
         ends = [vertex for vertex, _ in groupby([0, *stops, 0])]
-        return [(instance.names[v], instance.value(instance.network.leg(u, v)[0])) for u, v in pairwise(ends)]
+        return [
+            (instance.names[v], instance.value(instance.network.distance(u, v))) for u, v in pairwise(ends)
+        ]
 
     def tours(self) -> list[list[str]]:
         """The stop order of each distinct day, as it was driven. It takes time in the period."""
@@ -77,11 +82,15 @@ class Replay(Summary):
         orders = (table.route_on(day).stops for day in table.classes(table.lead_in + self.period)[1].tolist())
         return [[table.instance.names[vertex] for vertex in order] for order in orders if order]
 
+    def describe(self) -> str:
+        if count := len(self.violations):
+            return f"infeasible: {count} violation{'s' * (count > 1)}"
+        return "feasible" if self.feasible else "undecided"
+
     def facts(self) -> list[tuple[str, str]]:
         """The summary as labelled lines."""
-        count = len(self.violations)
         facts = [
-            ("verdict", f"infeasible: {count} violation{'s' * (count > 1)}" if count else "feasible"),
+            ("verdict", self.describe()),
             ("period", show_days(self.period)),
             ("mean day", show_range(self.avg_range)),
             ("worst day", show_range(self.max_range)),
@@ -96,8 +105,7 @@ class Replay(Summary):
                 ("in passing", f"{listing(self.passed_through)}: served only by routes that pass by")
             )
         if self.unconfirmed:
-            why = "judged on listed stops; the period is too long to follow every passing route"
-            facts.append(("unconfirmed", f"{listing(self.unconfirmed)}: {why}"))
+            facts.append(("unconfirmed", f"{listing(self.unconfirmed)}: {_UNCONFIRMED}"))
         return facts
 
     def to_dict(self) -> dict[str, Any]:
@@ -108,6 +116,8 @@ class Replay(Summary):
                 if low == high
                 else {key: None, f"{key}_range": [as_text(low), as_text(high)]}
             )
+        if self.unconfirmed:
+            data["unconfirmed_reason"] = _UNCONFIRMED
         return data | {
             "costs_exact": self.costs_exact,
             "violations": [violation.to_dict() for violation in self.violations],
@@ -115,11 +125,6 @@ class Replay(Summary):
             "unconfirmed": self.unconfirmed,
             "routing": self.routing,
         }
-
-
-def show_range(bounds: Range) -> str:
-    low, high = bounds
-    return show(low) if low == high else f"between {show(low)} and {show(high)} (not exact)"
 
 
 def replay(instance: Instance, schedule: Schedule, strict: bool = False) -> Replay:
@@ -131,7 +136,8 @@ def replay(instance: Instance, schedule: Schedule, strict: bool = False) -> Repl
     with paused_collector():
         table, listed = Timetable(instance, schedule), _listed(instance, schedule)
         costs, passing, unconfirmed = _follow(table, [] if strict else list(listed))
-    names, lapses = instance.names, listed | passing
+    names, undecided = instance.names, set(unconfirmed)
+    lapses = {v: passing.get(v, own) for v, own in listed.items() if v not in undecided}
     return Replay(
         schedule.period,
         (instance.value(costs.avg[0]), instance.value(costs.avg[1])),
@@ -166,7 +172,8 @@ def _follow(table: Timetable, watched: list[int]) -> tuple[Costs, dict[int, list
         return *played, []
     costs = long_run_costs(table)
     sure = surely_passed(table, watched) if watched else set()
-    rest = [vertex for vertex in watched if vertex not in sure]
+    settled = sure | never_passed(table, watched) if watched else sure
+    rest = [vertex for vertex in watched if vertex not in settled]
     lapses: dict[int, list[Lapse]] = {vertex: [] for vertex in sure}
     worth_it = length > QUICK_DAYS and (rest or not costs.exact or table.tours)
     if affordable and worth_it and (played := _play(table, length, rest)):

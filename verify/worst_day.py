@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from itertools import count
 from typing import NamedTuple
 
-from verify.residues import Residues, atom
+from .residues import Residues, atom
 
 
 class _Days(NamedTuple):

@@ -53,6 +53,9 @@ def summarise(rows: list[Row]) -> dict[str, Any]:
         status: sum(row["status"] == status for row in rows) for status in ("optimal", "feasible", "error")
     }
     broken = sum(entry["promise"] == "broken" for row in rows for entry in row.get("methods", []))
+    counts["optimal_by_solver"] = sum(
+        row["status"] == "optimal" and row.get("proof") == "solver" for row in rows
+    )
     return {"instances": len(rows), **counts, "broken_promises": broken, "methods": methods}
 
 

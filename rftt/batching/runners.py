@@ -13,9 +13,11 @@ from typing import Any
 
 from rftt.batching.work import Row, Task
 from rftt_core import InputError
-from rftt_core.errors import quote
+from rftt_core.errors import quote, warn
 
 ATTEMPTS = 3
+_FIRST_NOTICE_SECONDS, _NOTICE_SECONDS = 2, 300
+"""How long a cluster is without workers before we say so, and say so again."""
 _KILLED = "it kept killing its worker; it may need more memory than there is"
 
 
@@ -71,6 +73,22 @@ def run_locally(
             pool.shutdown(kill_workers=True)
 
 
+def _wait_for_one(client: Any, ready: Callable[[], bool], address: str) -> None:
+    """Wait until a task is done. Workers may still be queueing, so their absence is a warning and no error."""
+    next_notice = time.monotonic() + _FIRST_NOTICE_SECONDS
+    while not ready():
+        time.sleep(0.005)
+        if time.monotonic() < next_notice:
+            continue
+        idle = not client.nthreads()
+        if idle:
+            warn(
+                f"the scheduler at {quote(address)} has no workers, so the batch is waiting. Start one with "
+                f"'dask worker {address}', or stop with Ctrl-C and resume later."
+            )
+        next_notice = time.monotonic() + (_NOTICE_SECONDS if idle else _FIRST_NOTICE_SECONDS)
+
+
 def run_on_cluster(
     tasks: Iterable[Task], work: Callable[[Task], Row], address: str
 ) -> Generator[Row, None, None]:
@@ -97,8 +115,9 @@ def run_on_cluster(
 
         try:
             top_up()
-            for future in finished:
-                task = running.pop(future)
+            while running:
+                _wait_for_one(client, finished.has_ready, address)
+                task = running.pop(future := next(finished))
                 try:
                     yield future.result()
                 except distributed.KilledWorker:
@@ -106,12 +125,14 @@ def run_on_cluster(
                 if len(running) % 4 == 0:
                     top_up()
             for task in suspects:
+                future = client.submit(work, task, pure=False)
+                _wait_for_one(client, future.done, address)
                 try:
-                    yield client.submit(work, task, pure=False).result()
+                    yield future.result()
                 except distributed.KilledWorker:
                     yield task.row(error=_KILLED)
         except Exception as error:  # `work` catches its own errors, so this is the cluster's.
             raise InputError(
-                f"the cluster at {quote(address)} failed ({error!r}). Check that it is up and that its workers "
-                "have this rftt installed, then run again to resume."
+                f"the cluster at {quote(address)} failed ({error!r}). Check that it is up and that its scheduler "
+                "and workers have this rftt installed, then run again to resume."
             ) from None

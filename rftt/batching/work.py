@@ -5,7 +5,6 @@ from __future__ import annotations
 import hashlib
 import platform
 import time
-import warnings
 from dataclasses import dataclass
 from functools import cache, cached_property
 from importlib.metadata import version
@@ -14,7 +13,8 @@ from typing import Any
 from rftt.certifying import certify
 from rftt.files.instances import parse_instance
 from rftt.solving import solve
-from rftt_core import RfttError, RfttWarning
+from rftt_core import RfttError
+from rftt_core.errors import collected_warnings
 from rftt_core.numbers import as_json_number, as_text
 
 Row = dict[str, Any]
@@ -84,14 +84,13 @@ def _results(task: Task) -> Row:
 
 def work(task: Task) -> Row:
     started = time.perf_counter()
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", RfttWarning)
+    with collected_warnings() as notes:
         try:
             results: Row = {"error": task.problem} if task.problem else _results(task)
         except RfttError as error:
             results = {"error": str(error)}
         except Exception as error:  # One instance must not end the batch.
             results = {"error": f"{type(error).__name__}: {error}"}
-    if notes := [str(warning.message) for warning in caught if warning.category is RfttWarning]:
+    if notes:
         results["warnings"] = notes
     return task.row(**results, seconds=round(time.perf_counter() - started, 4))

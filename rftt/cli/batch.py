@@ -44,16 +44,9 @@ def batch(folder: str, output: str, plot: str | None, as_json: bool, **settings:
     if as_json:
         print_json(summary)
     else:
-        print_facts(
-            [
-                (
-                    "instances",
-                    "{instances:,}: {optimal:,} optimal, {feasible:,} feasible, {error:,} errors".format(
-                        **summary
-                    ),
-                )
-            ]
-        )
+        on_trust = " ({optimal_by_solver:,} on a solver's word)" if summary["optimal_by_solver"] else ""
+        counts = "{instances:,}: {optimal:,} optimal" + on_trust + ", {feasible:,} feasible, {error:,} errors"
+        print_facts([("instances", counts.format(**summary))])
         print_facts(("error", row["error"]) for row in [row for row in rows if "error" in row][:10])
         print_facts([("broken", f"{summary['broken_promises']} promises")] * bool(summary["broken_promises"]))
         table = [["method", "instances", "exact ratios", "mean", "worst", "worst instance"]]

@@ -9,7 +9,7 @@ import click
 import rftt
 from rftt.cli import options
 from rftt.cli.progress import watched
-from rftt.cli.terminal import line, print_json
+from rftt.cli.terminal import exit_code, line, print_json
 from rftt.files.schedule_tables import Loaded
 from rftt_core.solution import OBJECTIVES
 
@@ -41,4 +41,4 @@ def certify(instance: rftt.Instance, schedule: Loaded | None, as_json: bool, **s
                 "red" if text.endswith(("infeasible", "broken")) else None,
                 bold=not text.startswith(" "),
             )
-    return int(not result.ok)
+    return exit_code(result.ok, all(row.ok or row.feasible is None for row in result.rows))

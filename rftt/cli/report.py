@@ -8,7 +8,7 @@ import click
 
 import rftt
 from rftt.cli import options
-from rftt.cli.terminal import line, note, print_facts, print_json
+from rftt.cli.terminal import exit_code, line, note, print_facts, print_json
 from rftt.files.schedule_tables import Loaded
 from rftt.planning import as_csv
 from rftt.reporting.figures import PANELS
@@ -35,7 +35,7 @@ def report(instance: rftt.Instance, schedule: Loaded, output: str, as_json: bool
     else:
         print_facts(judgement.facts())
     note(f"wrote {output}")
-    return int(not judgement.ok)
+    return exit_code(judgement.ok, judgement.undecided)
 
 
 @click.command()
@@ -68,6 +68,7 @@ def plan(
     elif not output:
         for text in as_csv(dated).split("\r\n")[:-1]:
             line(text)
-    if not dated.replay.feasible:
-        note("warning: the schedule is infeasible; rftt verify lists its violations")
-    return int(not dated.replay.feasible)
+    feasible = dated.replay.feasible
+    if not feasible:
+        note(f"warning: the schedule is {dated.replay.describe()}; rftt verify says more")
+    return exit_code(bool(feasible), feasible is None)

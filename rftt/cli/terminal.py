@@ -11,7 +11,11 @@ import click
 
 from rftt.files.json_text import format_json
 
-_COLOURS = {"optimal": "green", "feasible": "green", "checked": "green", "infeasible": "red", "failed": "red"}
+_COLOURS = {
+    **dict.fromkeys(("optimal", "feasible", "checked"), "green"),
+    **dict.fromkeys(("undecided", "solver"), "yellow"),
+    **dict.fromkeys(("infeasible", "failed"), "red"),
+}
 
 
 def encodable(text: str) -> str:
@@ -42,3 +46,7 @@ def print_facts(facts: Iterable[tuple[str, str]]) -> None:
 
 def print_json(data: dict[str, Any]) -> None:
     click.echo(format_json(data), nl=False)
+
+
+def exit_code(ok: bool, undecided: bool) -> int:
+    return 0 if ok else 3 if undecided else 1

@@ -8,7 +8,7 @@ import click
 
 from rftt.cli import options
 from rftt.cli.calendar import print_calendar
-from rftt.cli.terminal import line, print_facts, print_json
+from rftt.cli.terminal import exit_code, line, print_facts, print_json
 from rftt.files.json_text import format_json
 from rftt.files.schedule_tables import Loaded
 from rftt.files.storage import write_text
@@ -25,13 +25,20 @@ from rftt_core.numbers import as_text, show
     "--days", type=click.IntRange(0, 100_000), default=0, metavar="N", help="Show the first N days' routes."
 )
 @click.option("--repair", metavar="FILE", help="Save the schedule with the visits that repair it, as JSON.")
+@click.option("--no-limits", is_flag=True, help="Check a certificate however much work it takes.")
 @options.json_option
 @options.schedule_options()
 def verify(
-    instance: Instance, schedule: Loaded, strict: bool, days: int, repair: str | None, as_json: bool
+    instance: Instance,
+    schedule: Loaded,
+    strict: bool,
+    days: int,
+    repair: str | None,
+    no_limits: bool,
+    as_json: bool,
 ) -> int:
     """Replay a schedule day by day. Given a solution, also check its claims."""
-    judgement = Judgement(instance, schedule.content, strict, schedule.labels)
+    judgement = Judgement(instance, schedule.content, strict, schedule.labels, limited=not no_limits)
     replay = judgement.replay
     shown = [replay.day(day) for day in range(1, days + 1)]
     if repair:
@@ -45,7 +52,7 @@ def verify(
             {"day": d.day, "cost": as_text(d.cost), "walk": d.walk, "routing": d.routing} for d in shown
         ]
         print_json(data | ({"days": routes} if days else {}))
-        return int(not judgement.ok)
+        return exit_code(judgement.ok, judgement.undecided)
     print_facts(judgement.facts())
     if schedule.layout not in ("json", "gaps"):
         print_facts(
@@ -64,4 +71,4 @@ def verify(
             line(f"  {text}")
     for day in shown:
         line(f"{schedule.labels.name(day.day, replay.period)}: {show(day.cost)}  {' > '.join(day.walk)}")
-    return int(not judgement.ok)
+    return exit_code(judgement.ok, judgement.undecided)

@@ -9,7 +9,7 @@ from rftt.files.cells import Names, fold
 from rftt.files.options import ReadOptions
 from rftt_core import InputError, Instance
 from rftt_core.errors import listing, quote, warn
-from rftt_core.metric import Position
+from rftt_core.globe import Position
 from rftt_core.numbers import Exact
 
 

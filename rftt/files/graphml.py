@@ -13,8 +13,10 @@ from rftt.files.decoding import decode, marked_encoding
 from rftt.files.draft import Draft
 from rftt.files.options import ReadOptions
 from rftt_core import InputError, limits
-from rftt_core.errors import listing, quote
+from rftt_core.errors import listing, quote, warn
 from rftt_core.numbers import Exact, exact, whole
+
+_COST_ATTRIBUTES = ["length", "weight", "cost", "distance"]
 
 
 @dataclass
@@ -88,6 +90,20 @@ def _without_noise(length: Exact) -> Exact:
     return short if length.denominator > 10**6 and abs(short - length) * 10**14 <= length else length
 
 
+def _cost_attribute(edges: list[_Element]) -> str:
+    """The usual name for a cost, but not one with a single value, as graph editors put on every edge."""
+    values = {key: [edge.data.get(key) for edge in edges] for key in _COST_ATTRIBUTES}
+    present = [key for key in _COST_ATTRIBUTES if any(values[key])]
+    varied = [key for key in present if len(set(values[key])) > 1]
+    chosen = (varied or present or _COST_ATTRIBUTES)[0]
+    if others := [key for key in present if values[key] != values[chosen]]:
+        warn(
+            f"the edges have {quote(chosen)} and {listing(others)}, which differ; {quote(chosen)} is "
+            "taken as the cost. For another, use --column cost=NAME."
+        )
+    return chosen
+
+
 def read_graphml(data: bytes, options: ReadOptions) -> Draft:
     found = _Reader(data).found
     if not found["graph"] or not found["node"]:
@@ -106,8 +122,8 @@ def read_graphml(data: bytes, options: ReadOptions) -> Draft:
             turnover[name] = whole(tau, f"{place}: the turnover", most=limits.TURNOVER)
     draft.turnover = turnover or None
     present = dict.fromkeys(key for edge in found["edge"] for key in edge.data)
-    usual = next((key for key in ("length", "weight", "cost", "distance") if key in present), "length")
-    key, known, arcs = options.columns.get("cost", usual).casefold(), set(draft.vertices), []
+    key = (options.columns.get("cost") or _cost_attribute(found["edge"])).casefold()
+    known, arcs = set(draft.vertices), []
     for edge in found["edge"]:
         tail, head = edge.attributes.get("source", ""), edge.attributes.get("target", "")
         place = f"line {edge.line}: the edge from {quote(tail)} to {quote(head)}"

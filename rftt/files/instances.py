@@ -19,7 +19,7 @@ from rftt.files.sites import is_sites, read_sites
 from rftt.files.storage import PathLike, located, read_bytes, write_text
 from rftt.files.tables import Row, Table, Unrecognised, read_table
 from rftt_core import Instance
-from rftt_core.clock import paused_collector
+from rftt_core.collector import paused_collector
 from rftt_core.errors import listing, warn
 
 EXTENSIONS = (".json", ".csv", ".tsv", ".txt", ".xlsx", ".graphml", ".xml", ".tsp", ".atsp", ".vrp", ".dat")

@@ -12,7 +12,7 @@ import numpy as np
 
 from rftt.files.decoding import decode
 from rftt_core import limits
-from rftt_core.clock import paused_collector
+from rftt_core.collector import paused_collector
 from rftt_core.errors import InputError, quote
 
 _STRING = re.compile(rb'"[^"\\]*+(?:\\.[^"\\]*+)*+"?', re.DOTALL)

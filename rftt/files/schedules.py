@@ -80,7 +80,7 @@ def write_solution(solution: Solution, path: PathLike) -> dict[str, Any]:
 
     data = solution.to_dict(store)
     if arrays:
-        with writing(beside) as file:
+        with writing(beside, access_of=path) as file:
             write_archive(file, arrays)
     write_text(path, format_json(data))
     return data

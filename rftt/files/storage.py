@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import os
 import secrets
+import stat
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, TypeAlias
 
@@ -46,20 +47,43 @@ def read_bytes(path: PathLike, most: int | None = None) -> bytes:
 def check_writable(path: PathLike) -> None:
     """Complain now, not after the work is done."""
     target = Path(path)
-    if target.is_dir() or not target.parent.is_dir():
-        why = "it is a folder" if target.is_dir() else f"there is no folder {target.parent}"
-        raise InputError(f"{path}: cannot be written, as {why}. Choose another path.")
+    if target.is_dir():
+        why = "it is a folder"
+    elif not target.parent.is_dir():
+        why = f"there is no folder {target.parent}"
+    elif target.exists() and not os.access(target, os.W_OK):
+        why = "it is read-only"
+    else:
+        return
+    raise InputError(f"{path}: cannot be written, as {why}. Choose another path.")
+
+
+def _give_access_of(model: Path, draft: Path) -> None:
+    """Done while the draft is still empty, so nobody reads what the model would have kept from them."""
+    status = model.stat()
+    if hasattr(os, "chown"):
+        for owner in (status.st_uid, -1):  # Anyone may keep the group, but few the owner.
+            with suppress(OSError):
+                os.chown(draft, owner, status.st_gid)
+    with suppress(OSError):  # Some file systems have no modes.
+        draft.chmod(stat.S_IMODE(status.st_mode))
 
 
 @contextmanager
-def writing(path: PathLike) -> Iterator[IO[bytes]]:
-    """A file that takes the place of `path` only once it is complete."""
+def writing(path: PathLike, access_of: PathLike | None = None) -> Iterator[IO[bytes]]:
+    """A file that takes the place of `path` only once it is complete.
+
+    It keeps the owner and permissions of the file that it replaces, or else takes those of `access_of`.
+    """
     check_writable(path)
     device = Path(path).exists() and not Path(path).is_file()
     target = Path(path) if device else Path(path).resolve()
     draft = target if device else target.with_name(f".rftt-{secrets.token_hex(6)}.part")
     try:
         with open(draft, "wb") as file:
+            model = target if target.exists() else Path(access_of or target)
+            if not device and model.is_file():
+                _give_access_of(model, draft)
             yield file
         if not device:
             os.replace(draft, target)

@@ -6,7 +6,6 @@ import csv
 import io
 import re
 import unicodedata
-import warnings
 from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 from typing import NamedTuple, TypeVar
@@ -14,7 +13,7 @@ from typing import NamedTuple, TypeVar
 from rftt.files.decoding import decode
 from rftt.files.options import ReadOptions
 from rftt_core import InputError, limits
-from rftt_core.errors import listing, quote, warn
+from rftt_core.errors import collected_warnings, listing, quote, warn
 
 T = TypeVar("T")
 _BLANK = " \t\r\n\xa0\u200b\u202f\u2009\u3000\ufeff"
@@ -102,9 +101,8 @@ def _delimiters(text: str) -> list[str]:
 
 def _attempt(parse: Callable[[], T]) -> tuple[T, list[str]]:
     """The result and its warnings, which only count if this reading is the one kept."""
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        return parse(), [str(warning.message) for warning in caught]
+    with collected_warnings() as messages:
+        return parse(), messages
 
 
 def read_table(

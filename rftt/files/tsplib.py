@@ -11,7 +11,7 @@ import numpy as np
 from rftt.files.draft import Draft
 from rftt_core import InputError, limits
 from rftt_core.errors import listing, quote, warn
-from rftt_core.metric import Position
+from rftt_core.globe import Position
 from rftt_core.numbers import Array, exact, whole
 
 _TYPES = ("EUC_2D", "CEIL_2D", "GEO", "ATT", "EXPLICIT")

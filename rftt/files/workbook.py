@@ -27,7 +27,13 @@ def _text(cell: Any) -> str:
     return Numeric(text.zfill(len(cell.number_format)) if re.fullmatch("0+", cell.number_format) else text)
 
 
-def _rows(values: Any, formulas: Any) -> Iterator[tuple[int, list[str]]]:
+def _awaits_calculation(archive: zipfile.ZipFile) -> bool:
+    """Programs that write formulas without working them out store a 0, and ask to be recalculated."""
+    books = (archive.read(name) for name in archive.namelist() if name.endswith("workbook.xml"))
+    return any(re.search(rb"""fullCalcOnLoad\s*=\s*["'](1|true)""", book) for book in books)
+
+
+def _rows(values: Any, formulas: Any, awaits_calculation: bool) -> Iterator[tuple[int, list[str]]]:
     for sheet in (values, formulas):
         sheet.reset_dimensions()  # The declared size is often wrong.
     for number, (row, written) in enumerate(zip(values.iter_rows(), formulas.iter_rows(), strict=True), 1):
@@ -36,10 +42,11 @@ def _rows(values: Any, formulas: Any) -> Iterator[tuple[int, list[str]]]:
                 f"sheet {quote(values.title)} is above the limit of {_LAST_ROW:,} rows. Split it."
             )
         for cell, source in zip(row, written, strict=True):
-            if source.data_type == "f" and cell.value is None and cell.data_type != "str":
+            missing = cell.value is None and cell.data_type != "str"
+            if source.data_type == "f" and (missing or (awaits_calculation and not cell.value)):
                 raise InputError(
                     f"cell {source.coordinate} of sheet {quote(values.title)} has a formula that was never "
-                    "calculated. Open the workbook in a spreadsheet program and save it again."
+                    "calculated. Open the workbook in a spreadsheet program, recalculate it and save it again."
                 )
         yield number, [_text(cell) for cell in row]
 
@@ -54,6 +61,7 @@ def read_sheets(data: bytes, wanted: str | None, option: str) -> dict[str, Table
                 raise InputError(
                     f"the workbook's unpacked size is above the limit of {limits.WORKBOOK_BYTES >> 20} MB. Split it."
                 )
+            stale = _awaits_calculation(archive)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # About styles and extensions, which are not read.
             values, formulas = (
@@ -67,7 +75,7 @@ def read_sheets(data: bytes, wanted: str | None, option: str) -> dict[str, Table
             ]
             if wanted and not chosen:
                 raise InputError(f"there is no sheet {quote(wanted)}. Give {option} one of {listing(names)}.")
-            return {name: make_table(_rows(values[name], formulas[name])) for name in chosen}
+            return {name: make_table(_rows(values[name], formulas[name], stale)) for name in chosen}
     except (InputError, MemoryError):
         raise
     except Exception as error:  # A damaged workbook fails anywhere in zip, XML or openpyxl.

@@ -76,8 +76,9 @@ def _data(view: View) -> dict[str, Any]:
 
 
 def _findings(view: View) -> str:
-    problems = view.judgement.verdict.problems if view.judgement.verdict else []
-    sections = view.judgement.sections() + [("False claims", problems)] * bool(problems)
+    sections, verdict = view.judgement.sections(), view.judgement.verdict
+    if verdict and verdict.problems:
+        sections.append(("Not checked" if verdict.undecided else "False claims", verdict.problems))
     lists = (
         (escape(heading), "".join(f"<li>{escape(line)}</li>" for line in lines))
         for heading, lines in sections

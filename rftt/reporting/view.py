@@ -8,8 +8,9 @@ from functools import cached_property
 from rftt.judging import Judgement
 from rftt.reporting.placement import Placement
 from rftt.reporting.stock import OUT, StockRow, in_reading_order, stock_row
+from rftt_core.errors import listing
 from rftt_core.numbers import show, show_days, whole
-from rftt_core.solution import TITLES, show_gap
+from rftt_core.solution import MARKS, TITLES, show_gap
 
 _MOST_DAYS, _MOST_CLIENTS, _MOST_CELLS, _MOST_WALKED = 120, 600, 17_000, 300_000
 
@@ -82,14 +83,16 @@ class View:
     def verdict(self) -> str:
         if count := len(self.replay.violations):
             return f"Infeasible: {count} violation{'s' * (count > 1)}"
-        if not self.judgement.ok:
-            return "Feasible, but a claim is false"
-        solution = self.judgement.solution
-        return (
-            f"Feasible and optimal for {TITLES[solution.objective]}"
-            if solution and solution.status == "optimal"
-            else "Feasible"
-        )
+        if self.replay.unconfirmed:
+            return f"Undecided for {listing(self.replay.unconfirmed, 3)}"
+        solution, verdict = self.judgement.solution, self.judgement.verdict
+        if solution is None or verdict is None:
+            return "Feasible"
+        if verdict.problems:
+            return f"Feasible, but a claim {'could not be checked' if verdict.undecided else 'is false'}"
+        if solution.status != "optimal":
+            return "Feasible"
+        return f"Feasible and optimal for {TITLES[solution.objective]}{MARKS[verdict.standing['status']]}"
 
     @property
     def bound(self) -> Fraction | None:
@@ -103,7 +106,7 @@ class View:
         ]
         figures.append(("Period", show_days(self.replay.period)))
         solution, verdict = self.judgement.solution, self.judgement.verdict
-        if solution and self.bound is not None:
+        if solution and verdict and self.bound is not None:
             gap = (
                 "none"
                 if solution.gap == 0
@@ -111,8 +114,11 @@ class View:
                 if solution.gap is None
                 else show_gap(solution.gap)
             )
-            figures += [(f"{TITLES[solution.objective]} bound", self.amount(self.bound)), ("Gap", gap)]
-        return figures + ([("Proof", verdict.proof)] if verdict else [])
+            mark = MARKS[verdict.standing["lower_bound"]]
+            figures += [(f"{TITLES[solution.objective]} bound{mark}", self.amount(self.bound)), ("Gap", gap)]
+        if verdict:
+            figures.append(("Proof", "undecided" if verdict.undecided else verdict.proof))
+        return figures
 
     def notices(self) -> list[str]:
         notices, window = [], self.window

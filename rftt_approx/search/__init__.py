@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 
 from rftt_approx.plans import Plan
 from rftt_core.instance import Instance
@@ -19,3 +20,10 @@ def search(
     from rftt_approx.search.race import Race
 
     return Race(instance, replace(job, clock=job.clock.share(most=_ENDLESS_SECONDS)), report).run(start)
+
+
+@cache
+def load_search() -> None:
+    """Load the compiled kernels, which would otherwise use up a short search's time."""
+    pair = Instance.from_dict({"depot": 0, "turnover": {1: 2, 2: 3}, "edges": [[0, 1, 1], [0, 2, 1]]})
+    search(pair, Job(iterations=1))

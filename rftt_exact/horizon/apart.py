@@ -18,22 +18,26 @@ from rftt_core.clock import Clock
 from rftt_core.errors import MethodError, RfttError
 from rftt_core.job import Job
 from rftt_exact.horizon import milp
+from rftt_exact.horizon.exactly import BackEnd
 from rftt_exact.horizon.model import Circuit, Model, Outcome, Row
 
 _SMALL_MODEL, _GRACE_SECONDS = 1200, 0.4
+_UNHEARD_SECONDS = 1
+"""How long a solver other than HiGHS runs in this process, where it cannot be interrupted."""
 
 
 def solve(model: Model, job: Job) -> Outcome:
     """`milp.solve`, but sure to return soon after the clock runs out or is stopped."""
     if len(model.names) <= _SMALL_MODEL:
-        return milp.solve(model, job)
+        outcome = milp.solve(model, job.share(most=_UNHEARD_SECONDS) if job.solver else job)
+        if not job.solver or outcome != (None, 0) or job.clock.expired:
+            return outcome
     request = {
         "names": model.names,
         "highs": model.highs,
         "rows": [(list(terms.items()), low, high) for terms, low, high in model.rows],
         "circuits": [(nodes, list(arcs.items())) for nodes, arcs in model.circuits],
         "objective": list(model.objective.items()),
-        "hint": model.hint,
         "job": [min(job.clock.left, 1e9), job.seed, job.solver],
     }
     command, pipe = [sys.executable, "-P", "-m", __name__], subprocess.PIPE
@@ -61,19 +65,15 @@ def solve(model: Model, job: Job) -> Outcome:
     return Outcome(*answer)
 
 
+MILP = BackEnd("milp", solve, leading_bits=15, digit_bits=8)
+"""A variable may be 10^-6 off a whole number, so its coefficient must stay far below 10^6."""
+
+
 def _serve() -> None:
     request = json.loads(sys.stdin.readline())
     rows = [Row(dict(terms), low, high) for terms, low, high in request["rows"]]
     circuits = [Circuit(nodes, {(i, j): arc for (i, j), arc in arcs}) for nodes, arcs in request["circuits"]]
-    model = Model(
-        1,
-        request["names"],
-        request["highs"],
-        rows,
-        circuits,
-        dict(request["objective"]),
-        hint=request["hint"],
-    )
+    model = Model(request["names"], request["highs"], rows, circuits, dict(request["objective"]))
     seconds, seed, solver = request["job"]
     job = Job(
         clock=Clock(seconds - 2 * _GRACE_SECONDS if seconds > 4 else seconds * 0.8), seed=seed, solver=solver

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
-from rftt_core.errors import MethodError
 from rftt_core.job import Job, run_interruptibly
+from rftt_exact.horizon.exactly import BackEnd
 from rftt_exact.horizon.model import ONE, Model, Outcome
-
-LARGEST = 1 << 50
-"""The greatest objective that is passed on; CP-SAT reports bounds as doubles."""
 
 
 def solve(model: Model, job: Job) -> Outcome:
@@ -32,8 +30,6 @@ def solve(model: Model, job: Job) -> Outcome:
         program.add_circuit([(i, j, variables[arc]) for (i, j), arc in arcs.items()] + skips)
     if model.objective:
         program.minimize(total(model.objective))
-    for variable, value in zip(variables, model.hint or (), strict=False):
-        program.add_hint(variable, value)
 
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds = job.clock.left
@@ -53,12 +49,14 @@ def solve(model: Model, job: Job) -> Outcome:
         solver.parameters.cp_model_presolve = False
         solver.parameters.cp_model_probing_level = solver.parameters.symmetry_level = 0
     status = run_interruptibly(lambda: solver.solve(program), solver.stop_search, job.clock)
-    if status == cp_model.MODEL_INVALID:
-        raise MethodError(f"CP-SAT refused the model: {program.validate()}")
     if status == cp_model.INFEASIBLE:
         return Outcome(None, None)
-    if status == cp_model.UNKNOWN:
+    if status == cp_model.MODEL_INVALID:
         return Outcome(None, 0)
-    return Outcome(
-        list(solver.response_proto.solution), int(solver.best_objective_bound) if model.objective else 0
-    )
+    bound = solver.best_objective_bound
+    values = None if status == cp_model.UNKNOWN else list(solver.response_proto.solution)
+    return Outcome(values, math.floor(bound) if model.objective and math.isfinite(bound) else 0)
+
+
+CPSAT = BackEnd("cpsat", solve, leading_bits=26, digit_bits=16)
+"""Its presolve has cut off optima from costs of 2^33 on, and was never seen to below 2^30."""

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
-from itertools import pairwise, permutations
+from itertools import permutations
 
 import numpy as np
 
@@ -15,12 +14,12 @@ from rftt_core.routing import SubsetCosts
 from rftt_exact.horizon.model import ONE, Circuit, Model, Terms
 
 
-def edge_model(instance: Instance, cactus: Cactus, period: int, unit: int) -> Model:
+def edge_model(instance: Instance, cactus: Cactus, period: int) -> Model:
     """A variable for each tree edge and day, and on a cactus one for each lap and day.
 
     A vertex that is needed only for the sake of its single child shares that child's variables.
     """
-    model, least = Model(unit), cactus.least_behind(instance.taus)
+    model, least = Model(), cactus.least_behind(instance.taus)
     below: dict[int, list[int]] = {}
     needed: dict[int, list[int]] = {}
     for vertex in reversed(cactus.order[1:]):
@@ -59,18 +58,8 @@ def edge_model(instance: Instance, cactus: Cactus, period: int, unit: int) -> Mo
                     model.implies(paid, both_ways[key], key[0])
                 paid = both_ways[key]
             cost[paid] += 2 * cactus.cost[vertex]
-        model.day_costs.append({variable: total // unit for variable, total in cost.items()})
+        model.day_costs.append(dict(cost))
 
-    def encode(plan: list[list[int]]) -> Iterator[int]:
-        ones = {ONE}
-        for day, stops in enumerate(plan):
-            reached, lapped = cactus.needed(stops)
-            ones.update(needed[vertex][day] for vertex in reached & needed.keys())
-            ones.update(laps[index][day] for index in lapped)
-        yield from ones
-        yield from (arm for (lap, need), arm in both_ways.items() if need in ones and lap not in ones)
-
-    model.encode = encode
     model.decode = lambda values: Plan.driven(
         instance, [[v for v in instance.stops if values[needed[v][day]]] for day in range(period)]
     )
@@ -95,8 +84,8 @@ class Subsets:
         )
         self.costs = self._table.costs
 
-    def _start(self, period: int, unit: int) -> Model:
-        model = Model(unit)
+    def _start(self, period: int) -> Model:
+        model = Model()
         _visit_variables(model, self._instance, period)
 
         def decode(values: list[int]) -> Plan:
@@ -112,9 +101,9 @@ class Subsets:
     def _members(self, model: Model, subset: int, day: int) -> list[int]:
         return [model.visits[vertex][day] for bit, vertex in enumerate(self._free) if subset >> bit & 1]
 
-    def column_model(self, period: int, unit: int) -> Model:
+    def column_model(self, period: int) -> Model:
         """A variable for each day and set. A set that can take one more client for free is left out."""
-        model, subsets = self._start(period, unit), np.arange(len(self.costs))
+        model, subsets = self._start(period), np.arange(len(self.costs))
         closure = subsets.copy()
         for bit in range(len(self._free)):
             free_of_charge = self.costs[closure | 1 << bit] == self.costs[closure]
@@ -126,19 +115,12 @@ class Subsets:
             for bit, vertex in enumerate(self._free):
                 holding = {days[day]: 1 for subset, days in columns.items() if subset >> bit & 1}
                 model.require(holding | {model.visits[vertex][day]: -1}, 0, 0)
-            model.day_costs.append({days[day]: int(self.costs[s]) // unit for s, days in columns.items()})
-
-        def encode(plan: list[list[int]]) -> Iterator[int]:
-            for day, stops in enumerate(plan):
-                subset = int(closure[sum(1 << bit for bit, v in enumerate(self._free) if v in stops)])
-                yield from (columns[subset][day], *self._members(model, subset, day))
-
-        model.encode = encode
+            model.day_costs.append({days[day]: int(self.costs[s]) for s, days in columns.items()})
         return model
 
     def capped_model(self, period: int, cap: int) -> Model:
         """No objective: each least set that costs more than the cap is forbidden on every day."""
-        model, subsets = self._start(period, 1), np.arange(len(self.costs))
+        model, subsets = self._start(period), np.arange(len(self.costs))
         over = np.asarray(self.costs > cap, bool)
         least = over.copy()
         for bit in range(len(self._free)):
@@ -150,10 +132,10 @@ class Subsets:
         return model
 
 
-def circuit_model(instance: Instance, period: int, unit: int) -> Model:
+def circuit_model(instance: Instance, period: int) -> Model:
     """A circuit a day over the shortest distances between the depot and the clients."""
-    model, vertices = Model(unit), [0, *instance.stops]
-    distance = (instance.network.distances(vertices) // unit).tolist()
+    model, vertices = Model(), [0, *instance.stops]
+    distance = instance.network.distances(vertices).tolist()
     _visit_variables(model, instance, period)
     any_daily = len(model.visits) < len(instance.stops)
     for day in range(period):
@@ -167,16 +149,10 @@ def circuit_model(instance: Instance, period: int, unit: int) -> Model:
         model.circuits.append(Circuit(nodes, arcs))
         cost: Terms = {arc: distance[i][j] for (i, j), arc in arcs.items()}
         model.day_costs.append(cost)
-    node_of = {vertex: node for node, vertex in enumerate(vertices)}
-
-    def encode(plan: list[list[int]]) -> Iterator[int]:
-        for (nodes, arcs), stops in zip(model.circuits, plan, strict=True):
-            for i, j in pairwise([0, *map(node_of.__getitem__, stops), 0] if stops else []):
-                yield from (nodes[i], arcs[i, j])
 
     def decode(values: list[int]) -> Plan:
         days = [[vertices[node] for node in circuit.order(values)] for circuit in model.circuits]
         return Plan.driven(instance, days)
 
-    model.encode, model.decode = encode, decode
+    model.decode = decode
     return model

@@ -6,12 +6,15 @@ import math
 from pathlib import Path
 from typing import Any
 
+from rftt_approx.linear import run_highs
 from rftt_core.errors import InputError, listing, quote
-from rftt_core.job import Job, run_interruptibly
+from rftt_core.job import Job
 from rftt_exact.horizon.model import Circuit, Model, Outcome, Row
 
-LARGEST = 10**8
-"""The greatest objective at which the solvers' tolerances are trusted to tell neighbouring integers apart."""
+_FEASIBLE = 2
+"""HiGHS's status for a solution that it holds."""
+_BOUND_TOLERANCE = 0.1
+"""How far a floating-point bound may be above the true one."""
 
 
 def _degree_rows(circuit: Circuit) -> list[Row]:
@@ -90,7 +93,7 @@ class _Program:
         balance: list[list[Any]] = [[] for _ in nodes]
         for (i, j), arc in arcs.items():
             if j:
-                flow = self.problem.add_variable(f"flow{i}_{j}_day{day + 1}", 0)
+                flow = self.problem.add_variable(f"flow{i}_{j}_day{day + 1}", 0, len(nodes) - 1)
                 self.problem += flow <= (len(nodes) - 1) * self.variables[arc]
                 balance[j].append(flow)
                 balance[i].append(-1 * flow)
@@ -100,76 +103,46 @@ class _Program:
     def values(self) -> list[int] | None:
         """The solver's solution in integers, if it truly satisfies every row."""
         values = [round(variable.varValue or 0) for variable in self.variables]
-        for terms, low, high in self.rows:
-            total = sum(factor * values[variable] for variable, factor in terms.items())
-            if (low is not None and total < low) or (high is not None and total > high):
-                return None
-        return values
+        return values if all(row.admits(values) for row in self.rows) else None
 
 
-def _with_highs(program: _Program, model: Model, job: Job) -> Outcome:
-    import highspy
-
-    position = {variable.name: index for index, variable in enumerate(program.variables)}
-
-    class Steered(program.pulp.HiGHS):  # type: ignore[misc, name-defined]
-        """PuLP 3 passes no start to HiGHS, and neither version can be interrupted."""
-
+def _with_highs(program: _Program, job: Job) -> Outcome:
+    class Interruptible(program.pulp.HiGHS):  # type: ignore[misc, name-defined]
         def callSolver(self, lp: Any, **_: Any) -> None:
-            highs = lp.solverModel
-            if model.hint:
-                known = [
-                    (column, position[v.name])
-                    for column, v in enumerate(lp.variables())
-                    if v.name in position
-                ]
-                highs.setSolution(
-                    len(known), [column for column, _ in known], [model.hint[own] for _, own in known]
-                )
-            highs.setOptionValue("time_limit", max(min(job.clock.left, 1e9), 1e-3))
-            highs.HandleUserInterrupt = True
-            run_interruptibly(highs.solve, highs.cancelSolve, job.clock)
+            lp.solverModel.setOptionValue("time_limit", max(min(job.clock.left, 1e9), 1e-3))
+            run_highs(lp.solverModel, job.clock)
 
-    settings = {
-        "gapRel": 0,
-        "gapAbs": 0.5,
-        "random_seed": job.seed % (1 << 31),
-        "mip_feasibility_tolerance": 1e-9,
-    }
-    program.problem.solve(Steered(msg=False, **settings))
-    highs = program.problem.solverModel
-    status, info = highs.getModelStatus(), highs.getInfo()
-    if status == highspy.HighsModelStatus.kInfeasible:
+    program.problem.solve(Interruptible(msg=False, gapRel=0, gapAbs=0.5, random_seed=job.seed % (1 << 31)))
+    highs = program.problem.solverModel  # PuLP's own status calls a stop at the time limit optimal.
+    status, info = highs.getModelStatus().name, highs.getInfo()
+    if status == "kInfeasible":
         return Outcome(None, None)
-    trusted = status.name in ("kOptimal", "kTimeLimit", "kInterrupt", "kHighsInterrupt") and math.isfinite(
-        info.mip_dual_bound
-    )
-    bound = max(0, math.ceil(info.mip_dual_bound - 0.1)) if trusted else 0
-    return Outcome(program.values() if info.primal_solution_status == 2 else None, bound)
+    values = program.values() if info.primal_solution_status == _FEASIBLE else None
+    sound = status in ("kTimeLimit", "kInterrupt", "kHighsInterrupt") or (status == "kOptimal" and values)
+    if not sound or not math.isfinite(info.mip_dual_bound):
+        return Outcome(values, 0)
+    return Outcome(values, max(0, math.ceil(info.mip_dual_bound - _BOUND_TOLERANCE)))
 
 
-def _with_other(program: _Program, model: Model, job: Job) -> Outcome:
-    """Other solvers give no bound, and may say "optimal" at the time limit, so only an early finish is believed."""
-    pulp, seconds = program.pulp, math.ceil(min(job.clock.left, 1e6))
-    limit = job.clock.share(0.9)
+def _with_other(program: _Program, job: Job) -> Outcome:
+    """Each solver has its own gap and its own words for a time limit, so "optimal" is never believed.
+
+    Only "infeasible" is, when it comes well within the limit. The caller asks again for better.
+    """
+    pulp, in_time = program.pulp, job.clock.share(0.9)
     try:
-        solver = pulp.getSolver(job.solver, msg=False, timeLimit=seconds, gapRel=0)
-        exhaustive = True
-    except TypeError:  # It has no option for the gap, so its default may call a near miss optimal.
-        solver, exhaustive = pulp.getSolver(job.solver, msg=False, timeLimit=seconds), False
-    try:
+        solver = pulp.getSolver(job.solver, msg=False, timeLimit=math.ceil(min(job.clock.left, 1e6)))
         result = program.problem.solve(solver)
-    except pulp.PulpSolverError as error:
+    except Exception as error:  # PuLP passes on whatever the solver's own interface raises.
+        if job.clock.expired:  # Ctrl-C reaches the solver's program too.
+            return Outcome(None, 0)
         raise InputError(
             f"solver {quote(job.solver)} failed: {error}. Check its installation, or leave --solver out."
         ) from None
     status = result.status.name if hasattr(result, "status") else pulp.LpStatus[result]
-    values, finished = program.values(), exhaustive and not limit.expired
-    if status == "Infeasible" and finished:
-        return Outcome(None, None)
-    if values is None or status != "Optimal" or not finished:
-        return Outcome(values, 0)
-    return Outcome(values, sum(factor * values[variable] for variable, factor in model.objective.items()))
+    if status == "Infeasible":
+        return Outcome(None, 0 if in_time.expired else None)
+    return Outcome(program.values(), 0)
 
 
 def check_solver(name: str) -> str | None:
@@ -189,7 +162,7 @@ def solve(model: Model, job: Job) -> Outcome:
     """A single tour is solved faster by cutting off stray loops as they appear than with flows."""
     program, floor = _Program(model, flows=len(model.circuits) > 1, job=job), 0
     while not job.clock.expired:
-        values, bound = (_with_other if job.solver else _with_highs)(program, model, job)
+        values, bound = (_with_other if job.solver else _with_highs)(program, job)
         if bound is None:
             return Outcome(None, None)
         floor = max(floor, bound)

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
@@ -14,10 +15,18 @@ ONE = 0
 """The variable that is fixed at 1. Solvers lose constants in an objective, but not this."""
 
 
+def evaluate(terms: Terms, values: list[int]) -> int:
+    return sum(factor * values[variable] for variable, factor in terms.items())
+
+
 class Row(NamedTuple):
     terms: Terms
     low: int | None
     high: int | None
+
+    def admits(self, values: list[int]) -> bool:
+        total = evaluate(self.terms, values)
+        return (self.low is None or self.low <= total) and (self.high is None or total <= self.high)
 
 
 class Circuit(NamedTuple):
@@ -44,9 +53,8 @@ class Outcome(NamedTuple):
 
 @dataclass
 class Model:
-    """All variables are integers from 0 up. Day costs are in `unit`s, rounded down."""
+    """All variables are integers from 0 up. Day costs are exact, and may be too long for a solver."""
 
-    unit: int = 1
     names: list[str] = field(default_factory=lambda: ["one"])
     highs: list[int] = field(default_factory=lambda: [1])
     rows: list[Row] = field(default_factory=lambda: [Row({ONE: 1}, 1, 1)])
@@ -56,9 +64,22 @@ class Model:
     visits: dict[int, list[int]] = field(default_factory=dict)
     """For each client that needs them, a variable a day."""
     decode: Callable[[list[int]], Plan] = field(init=False)
-    encode: Callable[[list[list[int]]], Iterable[int]] = field(init=False)
-    """The variables that are 1 when the days have these stops."""
-    hint: list[int] | None = None
+
+    def copy(self) -> Model:
+        """One that can take more variables and rows."""
+        return Model(list(self.names), list(self.highs), list(self.rows), self.circuits)
+
+    def period_cost(self) -> Terms:
+        total = Counter[int]()
+        for costs in self.day_costs:
+            total.update(costs)
+        return dict(total)
+
+    def admits(self, values: list[int]) -> bool:
+        """Whether the values keep every bound and row, in exact arithmetic."""
+        return all(0 <= value <= high for value, high in zip(values, self.highs, strict=True)) and all(
+            row.admits(values) for row in self.rows
+        )
 
     def variable(self, name: str, high: int = 1) -> int:
         self.names.append(name)

@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from pathlib import Path
@@ -14,36 +12,28 @@ import numpy as np
 from rftt_approx.bounds import counting_bound, quick_bound
 from rftt_approx.dominance import essential
 from rftt_approx.plans import Plan, divisor_plan
-from rftt_approx.search import search
+from rftt_approx.search import load_search, search
 from rftt_core.errors import MethodError
 from rftt_core.instance import Instance
 from rftt_core.job import Job
 from rftt_core.numbers import show
 from rftt_core.routing import SubsetCosts
 from rftt_core.solution import Found
-from rftt_exact.horizon import apart, cpsat, milp
+from rftt_exact.horizon import milp
+from rftt_exact.horizon.apart import MILP
+from rftt_exact.horizon.exactly import BackEnd, undercut
 from rftt_exact.horizon.formulations import Subsets, circuit_model, edge_model
-from rftt_exact.horizon.model import ONE, Model, Outcome
+from rftt_exact.horizon.model import Model
 from rftt_exact.shortest_tour import tour_bound
 
 MOST_TERMS = 3_000_000
 _LOADING_SECONDS = 8e-6
 """For each coefficient, to build a model and load it into a solver; neither can be interrupted."""
+_WRITTEN_TOTAL = 10**9
+"""An exported model's costs are coarsened to this total, as its file holds 12 digits of a number."""
 _COLUMN_CLIENTS, _CAPPED_CLIENTS = 10, 14
 _UNAIDED_CLIENTS, _UNAIDED_ON_CACTI = 7, 20
 """Up to here the solver is done before the search could have loaded to give it a start."""
-
-
-@dataclass(frozen=True)
-class BackEnd:
-    name: str
-    solve: Callable[[Model, Job], Outcome]
-    largest: int
-    """The greatest objective value that it handles reliably. Costs are coarsened to fit."""
-
-
-CPSAT = BackEnd("cpsat", cpsat.solve, cpsat.LARGEST)
-MILP = BackEnd("milp", apart.solve, milp.LARGEST)
 
 
 def uncovered(periods: list[int]) -> list[int]:
@@ -126,7 +116,7 @@ class PeriodSolver:
             cap, stride = caps[max(len(caps) - stride, (len(caps) - 1) // 2)], stride * 4
             model = self._pin_rotation(subsets.capped_model(period, cap))
             values, bound = self.back_end.solve(model, job)
-            if values is not None:
+            if values is not None and model.admits(values):
                 self._offer(model.decode(values))
             elif bound is None:
                 self.bounds[period] = Fraction(cap + 1)
@@ -135,24 +125,14 @@ class PeriodSolver:
         self.bounds[period] = Fraction(min(c for c in levels if c >= min(self.bounds[period], levels[-1])))
 
     def build(self, period: int) -> Model:
-        """The whole model for one period, without the cut-offs that the plans found so far allow."""
+        """The rows and the day costs for one period."""
         instance, cactus = self.instance, self.instance.network.cactus
-        unit = math.ceil(self.value * self._days_summed(period)) // self.back_end.largest + 1
         if cactus:
-            model = edge_model(instance, cactus, period, unit)
+            model = edge_model(instance, cactus, period)
         elif self._subsets and self._free <= _COLUMN_CLIENTS and period << self._free <= 100_000:
-            model = self._subsets.column_model(period, unit)
+            model = self._subsets.column_model(period)
         else:
-            model = circuit_model(instance, period, unit)
-        if self.job.objective == "avg":
-            for costs in model.day_costs:
-                for variable, cost in costs.items():
-                    model.objective[variable] = model.objective.get(variable, 0) + cost
-        else:
-            worst = model.variable("worst_day", self.value // unit)
-            model.objective[worst] = 1
-            for costs in model.day_costs:
-                model.require(costs | {worst: -1}, high=0)
+            model = circuit_model(instance, period)
         return self._pin_rotation(model)
 
     def _rarest(self, model: Model) -> int | None:
@@ -168,32 +148,15 @@ class PeriodSolver:
             model.require({model.visits[rarest][0]: 1}, low=1)
         return model
 
-    def _start_from_best(self, model: Model, period: int) -> None:
-        days = self.best.days * (period // len(self.best.days))
-        rarest = self._rarest(model)
-        turn = next((day for day in range(period) if rarest in days[day]), 0)
-        model.hint = [0] * len(model.names)
-        for variable in (ONE, *model.encode(days[turn:] + days[:turn])):
-            model.hint[variable] = 1
-        if self.job.objective == "max":
-            hint = model.hint
-            hint[-1] = max(sum(cost * hint[v] for v, cost in day.items()) for day in model.day_costs)
-
     def _optimise(self, period: int, job: Job) -> None:
         if model_size(self.instance, period) * _LOADING_SECONDS > job.clock.left:
             return
         model, days = self.build(period), self._days_summed(period)
-        if period % len(self.best.days) == 0:
-            self._start_from_best(model, period)
-            cut_off = self.value * days // model.unit
-        else:
-            cut_off = (math.ceil(self.value * days) - 1) // model.unit
-        floor = math.ceil(self.bounds[period] * days) if model.unit == 1 else 0
-        model.require(model.objective, floor, cut_off)
-        values, bound = self.back_end.solve(model, job)
-        if values is not None:
-            self._offer(model.decode(values))
-        proved = (cut_off + 1 if bound is None else min(bound, cut_off + 1)) * model.unit
+        totals = [model.period_cost()] if self.job.objective == "avg" else model.day_costs
+        floor, best = math.ceil(self.bounds[period] * days), math.ceil(self.value * days)
+        proved = undercut(
+            model, totals, floor, best, self.back_end, job, lambda v: self._offer(model.decode(v))
+        )
         self.bounds[period] = max(self.bounds[period], self._attainable(Fraction(proved, days), period))
 
 
@@ -210,6 +173,7 @@ def solve_periods(instance: Instance, job: Job, back_end: BackEnd) -> Found:
     if (clients := len(essential(instance))) > (
         _UNAIDED_ON_CACTI if instance.network.cactus else _UNAIDED_CLIENTS
     ):
+        load_search()
         start = search(instance, job.share(0.2, clients**2 * len(job.periods) * 2e-4), start)
     solver = PeriodSolver(instance, job, back_end, start, bound.value * instance.scale)
     job.report(start.schedule(instance))
@@ -226,7 +190,16 @@ def export_model(instance: Instance, job: Job, path: Path) -> None:
     check_size(instance, period)
     solver = PeriodSolver(instance, job, MILP, divisor_plan(instance, period), Fraction())
     model = solver.build(period)
-    if model.unit != 1 or instance.scale != 1:
-        rounded = ", rounded down" if model.unit != 1 else ""
-        job.say(f"the model's costs are whole multiples of {show(instance.value(model.unit))}{rounded}")
+    unit = math.ceil(solver.value * period) // _WRITTEN_TOTAL + 1
+    model.day_costs = [{variable: cost // unit for variable, cost in day.items()} for day in model.day_costs]
+    if job.objective == "avg":
+        model.objective = model.period_cost()
+    else:
+        worst = model.variable("worst_day", solver.value // unit)
+        model.objective = {worst: 1}
+        for costs in model.day_costs:
+            model.require(costs | {worst: -1}, high=0)
+    if unit != 1 or instance.scale != 1:
+        rounded = ", rounded down" if unit != 1 else ""
+        job.say(f"the model's costs are whole multiples of {show(instance.value(unit))}{rounded}")
     milp.write(model, path)

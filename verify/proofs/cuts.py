@@ -6,7 +6,6 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from itertools import combinations
-from typing import Any
 
 import numpy as np
 
@@ -15,16 +14,18 @@ from rftt_core.errors import InputError, quote
 from rftt_core.fields import sequence
 from rftt_core.instance import Instance
 from rftt_core.network import Network, close_under_paths
-from rftt_core.numbers import Array, integer_type, sum_of_ratios
-from verify.formulas import listed_clients, per_scaled_unit
+from rftt_core.numbers import Array, Exact, integer_type, sum_of_ratios
+
+from .budget import PYTHON_STEPS, number_steps
+from .proof import Proof
 
 
 class Cuts:
     """Weights count in 1 / `per` of the instance's scaled unit. Row 0 is the depot."""
 
-    def __init__(self, instance: Instance, certificate: Mapping[str, Any]) -> None:
-        self._instance, self._vertices = instance, [0, *listed_clients(instance, certificate)]
-        self._per = per_scaled_unit(instance, certificate)
+    def __init__(self, proof: Proof) -> None:
+        self._instance, self._budget, certificate = proof.instance, proof.budget, proof.certificate
+        self._vertices, self._per = [0, *proof.clients()], proof.per_scaled_unit()
         self._weights: list[int] = []
         self._sets: list[Array] = []
         for number, cut in enumerate(sequence(certificate.get("cuts"), '"cuts"', "a list"), 1):
@@ -48,14 +49,19 @@ class Cuts:
         for number in sorted(range(len(sets)), key=lambda number: -len(sets[number])):
             for row in sets[number].tolist():
                 holding[row].append(number)
+        self._budget.spend_on_distances(self._instance.network, len(holding))
         distance = self._instance.network.distances(self._vertices)
-        dtype = integer_type(2 * sum(weights) + (int(distance.max()) + 1) * self._per)
+        largest = 2 * sum(weights) + (int(distance.max()) + 1) * self._per
+        dtype, each = integer_type(largest), number_steps(largest)
+        self._budget.spend(6 * distance.size * each)
         total = np.array([sum(weights[number] for number in held) for held in holding], dtype)
         # `shared` is the weight of the sets that hold both this row and each other. Rows in
         # lexicographic order lie in nearly the same sets, so it changes little from one to the next.
         shared, current = np.zeros(len(holding), dtype), set[int]()
         for row in sorted(range(len(holding)), key=holding.__getitem__):
-            for number in current.symmetric_difference(holding[row]):
+            changed = current.symmetric_difference(holding[row])
+            self._budget.spend(sum(20 * PYTHON_STEPS + 3 * len(sets[number]) * each for number in changed))
+            for number in changed:
                 shared[sets[number]] += -weights[number] if number in current else weights[number]
             current = set(holding[row])
             left = distance[row].astype(dtype) * self._per - (total + total[row] - 2 * shared)
@@ -81,12 +87,25 @@ class Cuts:
             raise InputError(
                 f'its "rest" needs at most {limits.RESIDUAL_STOPS} listed clients, its own among them'
             )
-        left = close_under_paths(
-            np.array([row for _, row in sorted(self._left_over(), key=lambda pair: pair[0])])
-        )
+        left = np.array([row for _, row in sorted(self._left_over(), key=lambda pair: pair[0])])
+        self._budget.spend(2 * len(left) ** 3 * number_steps(1 << 62 if left.dtype.hasobject else 0))
+        self._budget.spend(10 * PYTHON_STEPS * len(clients) ** 2)
+        close_under_paths(left)
         kept = [0, *clients]
         edges = [
             (i, j, int(left[row_of[u], row_of[v]])) for (i, u), (j, v) in combinations(enumerate(kept), 2)
         ]
         names, taus = [instance.names[v] for v in kept], [instance.taus[v] for v in kept]
-        return Instance(names, taus, Network(len(kept), edges), instance.scale * self._per)
+        return Instance(names, taus, Network(len(names), edges, names=names), instance.scale * self._per)
+
+
+def bound(proof: Proof) -> Exact:
+    """The cuts' own bound, plus that of a few clients on what the cuts leave of the distances."""
+    cuts = Cuts(proof)
+    if "rest" not in proof.certificate:
+        return cuts.bound()
+    if not isinstance(rest := proof.certificate["rest"], Mapping):
+        raise InputError(f'its "rest" is {quote(rest)}, not an object')
+    residual = cuts.residual(proof._replace(certificate=rest).clients())
+    more = proof.checker.scaled_bound(residual, "avg", rest.get("proof"))
+    return cuts.bound() + residual.value(more) * proof.instance.scale

@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 
@@ -15,7 +13,9 @@ from rftt_core.errors import InputError, quote
 from rftt_core.fields import named_items
 from rftt_core.instance import Instance
 from rftt_core.numbers import Exact, sum_of_ratios
-from verify.formulas import cactus_of, per_scaled_unit
+
+from .budget import PYTHON_STEPS
+from .proof import Proof
 
 
 def _edge_costs(instance: Instance, cactus: Cactus, shares: object, per: int) -> list[int]:
@@ -35,17 +35,17 @@ def _edge_costs(instance: Instance, cactus: Cactus, shares: object, per: int) ->
     return costs
 
 
-def gaps(instance: Instance, certificate: Mapping[str, Any]) -> Exact:
+def bound(proof: Proof) -> Exact:
     """What the depot pays a day, plus cost / turnover for every edge outside the priced chains."""
-    cactus = cactus_of(instance, "gaps")
-    per = per_scaled_unit(instance, certificate)
+    instance, certificate = proof.instance, proof.certificate
+    cactus, per = proof.cactus(), proof.per_scaled_unit()
     costs = _edge_costs(instance, cactus, certificate.get("shares"), per)
     prices = named_items(certificate.get("prices"), "prices")
     least = cactus.least_behind(instance.taus)
     least[0] = 1
     live = [vertex for vertex in cactus.order[1:] if least[vertex] < NEVER]
     branches = Counter(cactus.parent[vertex] for vertex in live)
-    top_of, asked, budget = {0: 0}, {}, {0: np.zeros(1, object)}
+    top_of, asked, allowance = {0: 0}, {}, {0: np.zeros(1, object)}
     unpriced: dict[int, int] = defaultdict(int)
     for vertex in live:
         parent, name = cactus.parent[vertex], instance.names[vertex]
@@ -57,20 +57,22 @@ def gaps(instance: Instance, certificate: Mapping[str, Any]) -> Exact:
                 )
             if not isinstance(own, list) or set(map(type, own)) != {int} or len(own) != least[parent]:
                 raise InputError(f"the prices of {quote(name)} are not {least[parent]} whole numbers")
-            top_of[vertex], asked[vertex], budget[vertex] = vertex, own, np.zeros(least[vertex], object)
-            budget[top_of[parent]] += np.array(own, object)
+            top_of[vertex], asked[vertex], allowance[vertex] = vertex, own, np.zeros(least[vertex], object)
+            allowance[top_of[parent]] += np.array(own, object)
         elif top_of.get(parent) and branches[parent] == 1 and least[parent] == least[vertex]:
             top_of[vertex] = top_of[parent]  # The parent is needed only for this vertex's sake.
         else:
             unpriced[least[vertex]] += costs[vertex]
             continue
-        budget[top_of[vertex]] += costs[vertex]
+        allowance[top_of[vertex]] += costs[vertex]
+        proof.budget.spend(PYTHON_STEPS * least[vertex])
     for top, own in asked.items():
+        proof.budget.spend(PYTHON_STEPS * least[top] * (len(own) + 10))
         most = [0]  # The most that can be collected during 0, 1, 2, ... days.
-        for allowed in budget[top].tolist():
+        for allowed in allowance[top].tolist():
             most.append(max(own[gap] + most[-1 - gap] for gap in range(min(len(own), len(most)))))
             if most[-1] > allowed:
                 raise InputError(
                     f"{quote(instance.names[top])} collects too much in a gap of {len(most) - 1} days"
                 )
-    return (int(budget[0][0]) + sum_of_ratios(unpriced)) / Fraction(per)
+    return (int(allowance[0][0]) + sum_of_ratios(unpriced)) / Fraction(per)

@@ -1,0 +1,50 @@
+"""A verdict depends on what the files say, not on the order in which they say it."""
+
+import random
+
+import pytest
+from oracles import random_data
+
+import rftt
+from rftt.judging import Judgement
+
+
+def shuffled(data, rng):
+    edges = [[*rng.sample(edge[:2], 2), edge[2]] for edge in data["edges"]]
+    turnover = list(data["turnover"].items())
+    return data | {
+        "edges": rng.sample(edges, len(edges)),
+        "turnover": dict(rng.sample(turnover, len(turnover))),
+    }
+
+
+def verdict(data, schedule):
+    found = Judgement(rftt.Instance.from_dict(data), rftt.Schedule.from_dict(schedule)).to_dict()
+    found |= found.pop("repair", {})
+    return {
+        key: sorted(map(str, value)) if isinstance(value, list) else value for key, value in found.items()
+    }
+
+
+@pytest.mark.parametrize(("kind", "size"), [("cycle", 8), ("cactus", 9), ("general", 8), ("general", 32)])
+@pytest.mark.parametrize("form", ["days", "routes"])
+def test_the_order_of_keys_and_edges_changes_nothing(kind, size, form):
+    for seed in range(25 if size < 20 else 4):
+        data, rng = random_data(seed, kind, size), random.Random(seed)
+        data["edges"] = [[u, v, rng.choice([0, 1, 1, 1, 2])] for u, v, _ in data["edges"]]
+        clients = list(data["turnover"])
+        days = [rng.sample(clients, rng.randint(1, len(clients))) for _ in range(3)]
+        expected = verdict(data, {form: days})
+        for _ in range(3):
+            listed = days if form == "routes" else [rng.sample(day, len(day)) for day in days]
+            assert verdict(shuffled(data, rng), {form: listed}) == expected
+
+
+def test_of_two_equal_ways_the_first_name_is_passed():
+    for first, second in (("a", "b"), ("9", "10")):
+        edges = [["0", second, 1], [second, "c", 1], ["0", first, 1], [first, "c", 1]]
+        instance = rftt.Instance.from_dict(
+            {"depot": "0", "turnover": {second: 1, first: 1, "c": 1}, "edges": edges}
+        )
+        replay = Judgement(instance, rftt.Schedule.from_routes([["c"]])).replay
+        assert (replay.passed_through, replay.day(1).walk) == ([first], ["0", first, "c", first, "0"])

@@ -1,0 +1,106 @@
+"""What `potential` and `cap` share: the age tensor, of days since each listed client's last visit.
+
+Every feasible schedule is an endless path through the states, so one inequality on every step
+bounds them all. Checking all steps takes one sweep.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+from rftt_core.arrays import read_array
+from rftt_core.errors import InputError
+from rftt_core.numbers import Array
+from rftt_core.routing import SubsetCosts
+
+from .budget import number_bytes, number_steps
+from .proof import Proof
+
+_CHUNK = 1 << 19
+"""States handled at a time, to keep temporary arrays small."""
+_READING_STEPS = 4
+"""For each state, to unpack its value and find the extremes."""
+
+
+class Ages:
+    """A certificate's tensor: its `shape`, a value for each state, and the cost of each set of its axes."""
+
+    def __init__(self, proof: Proof) -> None:
+        instance, clients, self._budget = proof.instance, proof.clients(), proof.budget
+        axes = [vertex for vertex in clients if instance.taus[vertex] > 1]
+        daily = [vertex for vertex in clients if instance.taus[vertex] == 1]
+        if not SubsetCosts.affordable(instance.network, len(axes), len(daily)):
+            raise InputError(f"its {len(clients)} clients are too many to cost every subset")
+        self.shape = [instance.taus[vertex] for vertex in axes]
+        self.values = read_array(proof.certificate.get("values"), math.prod(self.shape), proof.checker.folder)
+        self._budget.spend(self.values.size * _READING_STEPS)
+        self._budget.spend_on_subsets(instance.network, len(axes), len(daily))
+        self.costs = SubsetCosts(instance.network, axes, daily).costs
+
+    def announce_sweep(self, dtype: np.dtype[Any], largest: int) -> None:
+        """Spend what `best_steps` will take on numbers of this type."""
+        states, passes = self.values.size, len(self.shape) + 6
+        each = number_bytes(largest) if dtype.hasobject else dtype.itemsize
+        layout = 64 * (_longer_side(self.shape) + _CHUNK)
+        self._budget.spend(
+            states * passes * number_steps(largest) + layout, self.values.nbytes + states * each + layout
+        )
+
+    def best_steps(self, weights: Array, combine: Callable[..., Array]) -> Iterator[tuple[Array, Array]]:
+        """Chunks of values, each with the least combine(value, weight of the day) among a state's successors."""
+        return _best_steps(self.shape, self.values.astype(weights.dtype), weights, combine, self.values)
+
+
+def _longer_side(shape: list[int]) -> int:
+    """The entries in the longest temporary array: a block of at least 32 rows of the matrix of states."""
+    split = _split(shape)
+    rows, columns = math.prod(shape[:split]), math.prod(shape[split:])
+    return max(rows, min(rows, 32) * columns)
+
+
+def _split(shape: list[int]) -> int:
+    """How many axes go along the rows, so that the matrix of states is as square as can be."""
+    return min(range(len(shape) + 1), key=lambda k: math.prod(shape[:k]) + math.prod(shape[k:]))
+
+
+def _best_steps(
+    shape: list[int], work: Array, weights: Array, combine: Callable[..., Array], values: Array
+) -> Iterator[tuple[Array, Array]]:
+    """The states are seen as a matrix, with the first axes along its rows. `work` is a scratch copy."""
+    split = _split(shape)
+    (row_sets, next_row), (column_sets, next_column) = (
+        _layout(shape[:split], 0),
+        _layout(shape[split:], split),
+    )
+    work, values = work.reshape(len(next_row), -1), values.reshape(len(next_row), -1)
+    step = max(32, _CHUNK // len(next_column))
+    chunks = [slice(start, start + step) for start in range(0, len(work), step)]
+    for rows in chunks:
+        sets, where = np.unique(row_sets[rows], return_inverse=True)
+        combine(work[rows], weights[sets[:, None] | column_sets][where], out=work[rows])
+    _allow_visits(work, shape[:split])
+    for rows in chunks:
+        block = np.ascontiguousarray(work[next_row[rows]].T)
+        _allow_visits(block, shape[split:])
+        yield values[rows], block[next_column].T
+
+
+def _layout(shape: list[int], first_bit: int) -> tuple[Array, Array]:
+    """For each combination of ages: who has age 0, and where all are a day older, the overdue back at 0."""
+    visited, older = np.zeros(1, np.int64), np.zeros(1, np.int64)
+    for bit, turnover in enumerate(shape, first_bit):
+        ages = np.arange(turnover)
+        visited = (visited[:, None] | (ages == 0) << bit).ravel()
+        older = (older[:, None] * turnover + (ages + 1) % turnover).ravel()
+    return visited, older
+
+
+def _allow_visits(matrix: Array, shape: list[int]) -> None:
+    """Along each axis of the rows, any age may be traded for age 0."""
+    for axis, turnover in enumerate(shape):
+        view = matrix.reshape(math.prod(shape[:axis]), turnover, -1)
+        np.minimum(view, view[:, :1].copy(), out=view)

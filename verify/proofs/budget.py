@@ -1,0 +1,116 @@
+"""A check may cost only in proportion to the size of its files. No bound depends on this module.
+
+Work is counted in steps of about a nanosecond and announced before it is done, so the same files
+are accepted or refused on every machine, and a refusal comes within seconds.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Mapping
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+
+from rftt_core import limits
+from rftt_core.arrays import archive_path
+from rftt_core.errors import LimitError
+from rftt_core.instance import Instance
+from rftt_core.network import Network
+from rftt_core.routing import Router
+
+FREE_STEPS, STEPS_A_BYTE = 4 * 10**9, 10_000
+FREE_MEMORY, MEMORY_A_BYTE = 1 << 30, 2_000
+PYTHON_STEPS = 100
+"""For one simple statement of Python."""
+_ENTRY_BYTES = 2
+"""The least that an entry of a JSON list takes: a digit and a comma."""
+_ITEM_BYTES = 8
+"""About the least that a vertex or an edge takes in a file."""
+
+
+def number_steps(largest: int) -> int:
+    """For one operation on an array entry of this size. Past 64 bits each entry is a Python object."""
+    return 1 if largest < 1 << 62 else 40 + largest.bit_length() // 16
+
+
+def number_bytes(largest: int) -> int:
+    return 8 if largest < 1 << 62 else 48 + largest.bit_length() // 7
+
+
+def _stored_bytes(value: object, files: set[str], depth: int = 0) -> int:
+    """At most what the value takes once saved. The files that it names go into `files`."""
+    if isinstance(value, np.ndarray):
+        return _ENTRY_BYTES * value.size if value.dtype.hasobject else value.nbytes // limits.PACKING_RATIO
+    if isinstance(value, Mapping):
+        if isinstance(value.get("file"), str):
+            files.add(value["file"])
+        value = list(value.values())
+    if not isinstance(value, list | tuple) or depth > limits.NESTING:
+        return len(value) if isinstance(value, str) else _ENTRY_BYTES
+    if set(map(type, value)) <= {int}:
+        return _ENTRY_BYTES * len(value)
+    return sum(_stored_bytes(item, files, depth + 1) for item in value)
+
+
+def input_bytes(instance: Instance, certificate: object, folder: Path | None) -> int:
+    """The size of the instance and the certificate, whatever their layout."""
+    names: set[str] = set()
+    size = _stored_bytes(certificate, names) + _ITEM_BYTES * (
+        len(instance.names) + len(instance.network.edges)
+    )
+    for name in names:
+        with suppress(ValueError, OSError):  # Reading the array will say what is wrong.
+            size += archive_path(name, folder).stat().st_size
+    return size
+
+
+class Budget:
+    """What `size` bytes of input allow. Unless `enforced`, it only keeps count."""
+
+    def __init__(self, size: int = 0, enforced: bool = False) -> None:
+        self._size, self._enforced = size, enforced
+        self._steps = self._memory = 0
+
+    @property
+    def missing_bytes(self) -> int:
+        """How much larger the input would have to be, to allow what was spent."""
+        for_steps = -((FREE_STEPS - self._steps) // STEPS_A_BYTE)
+        for_memory = -((FREE_MEMORY - self._memory) // MEMORY_A_BYTE)
+        return max(0, max(for_steps, for_memory) - self._size)
+
+    def spend(self, steps: int, memory: int = 0) -> None:
+        self._steps += steps
+        self._memory = max(self._memory, memory)
+        if self._enforced and self.missing_bytes:
+            raise LimitError(
+                f"it needs more work or memory than the limit for {self._size:,} bytes of input allows; "
+                "if you trust the file, use --no-limits"
+            )
+
+    def spend_on_distances(self, network: Network, count: int) -> None:
+        """For the matrix between `count` vertices: a formula for each pair, or a search from each vertex."""
+        longest = 2 * max(network.from_depot) * count
+        a_search = 0 if network.implicit else min(len(network.edges), 8 * network.size) * PYTHON_STEPS
+        a_search *= 1 if longest < 1 << 51 else 8  # Beyond doubles, the search is in Python.
+        pairs = count * count
+        self.spend(count * a_search + 20 * pairs * number_steps(longest), pairs * number_bytes(longest))
+
+    def spend_on_subsets(self, network: Network, stops: int, always: int = 0) -> None:
+        """For the cost of every subset of `stops`: by its edges on a cactus, else by its last two stops."""
+        longest = 2 * max(network.from_depot) * (stops + always + 1)
+        if network.cactus:
+            entries, passes = 3 << stops, 4 * stops
+        else:
+            self.spend_on_distances(network, stops + always + 1)
+            entries, passes = (stops + always) << stops + always, stops + always
+        self.spend(entries * passes * number_steps(longest), entries * number_bytes(longest))
+
+    def spend_on_route(self, router: Router, stops: Collection[int]) -> None:
+        network = router.network
+        if network.cactus is None:
+            self.spend_on_distances(network, len(stops) + 1)
+            steps = number_steps(2 * max(network.from_depot) * len(stops))
+            self.spend(sum(size * size * steps << size for size in router.tabulated_blocks()))
+        self.spend(math.ceil(1000 * router.effort(stops)))

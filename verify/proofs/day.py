@@ -1,0 +1,30 @@
+"""Any `days` days visit all clients of at most that turnover, and some such days one more client."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+
+from rftt_core.errors import InputError
+from rftt_core.numbers import Exact, whole
+from rftt_core.routing import Router
+
+from .proof import Proof
+
+
+def bound(proof: Proof) -> Exact:
+    instance, certificate = proof.instance, proof.certificate
+    days = whole(certificate.get("days", 1), '"days"')
+    stops = {vertex for vertex in instance.stops if instance.taus[vertex] <= days}
+    if "client" in certificate:
+        if proof.objective != "max":
+            raise InputError("one dear day bounds Min-Max only")
+        stops.add(proof.client(certificate["client"]))
+    if "proof" in certificate:
+        daily = instance.with_taus([int(vertex in stops) for vertex in range(len(instance.names))])
+        return Fraction(proof.checker.scaled_bound(daily, "max", certificate["proof"]), days)
+    router = Router(instance.network, stops)
+    proof.budget.spend_on_route(router, stops)
+    route = router.route(stops)
+    if route.kind != "optimal":
+        raise InputError(f"its day has {len(stops)} stops, too many to route optimally")
+    return Fraction(route.cost, days)

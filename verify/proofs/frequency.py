@@ -1,0 +1,27 @@
+"""On a cactus, add clients in order of turnover; each pays what it adds to the route, once a turnover."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+
+from rftt_core.numbers import Exact, sum_of_ratios
+
+from .proof import Proof
+
+
+def bound(proof: Proof) -> Exact:
+    instance, cactus = proof.instance, proof.cactus()
+    reached, driven = {0}, [0] * len(cactus.cycles)
+    added: dict[int, int] = defaultdict(int)
+    for stop in sorted(instance.stops, key=instance.taus.__getitem__):
+        vertex = stop
+        while vertex not in reached:
+            reached.add(vertex)
+            extra = 2 * cactus.cost[vertex]
+            if vertex in cactus.arm_of:
+                index = cactus.arm_of[vertex][0]
+                extra = min(extra, cactus.cycles[index].lap - driven[index])
+                driven[index] += extra
+            added[instance.taus[stop]] += extra
+            vertex = cactus.parent[vertex]
+    return sum_of_ratios(added)

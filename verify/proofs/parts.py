@@ -1,0 +1,31 @@
+"""A route's cost is the sum of its costs in each block, so mean costs of disjoint parts add up."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from rftt_core.errors import InputError, quote
+from rftt_core.fields import name_of, sequence
+from rftt_core.numbers import Exact
+from rftt_core.parts import Parts
+
+from .proof import Proof
+
+
+def bound(proof: Proof) -> Exact:
+    instance = proof.instance
+    parts, taken = Parts(instance), set[int]()
+    total: Exact = 0
+    for part in sequence(proof.certificate.get("parts"), '"parts"', "a list"):
+        if not isinstance(part, Mapping):
+            raise InputError(f"{quote(part)} is no part")
+        blocks = []
+        for name in sequence(part.get("blocks"), '"blocks"', "a list of names"):
+            block = parts.blocks.home[instance.index.get(name_of(name, "a block"), 0)]
+            if block < 0 or block in taken:
+                raise InputError(f"{quote(name)} names no block, or one that is already in a part")
+            taken.add(block)
+            blocks.append(block)
+        total += proof.checker.scaled_bound(parts.instance(blocks), "avg", part.get("proof"))
+        proof.budget.spend(total.denominator.bit_length() ** 2 // 100)  # Long fractions add slowly.
+    return total

@@ -1,0 +1,30 @@
+"""The least of floor(factor * cost of a day) + h(state after) - h(state before), over the factor."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from rftt_core.errors import InputError
+from rftt_core.numbers import Exact, integer_type
+
+from .ages import Ages
+from .budget import number_bytes, number_steps
+from .proof import Proof
+
+
+def bound(proof: Proof) -> Exact:
+    factor = proof.number("factor")
+    if factor <= 0:
+        raise InputError('its "factor" is not positive')
+    ages = Ages(proof)
+    dearest = max(int(ages.costs.max()), 1) * factor.numerator
+    largest = max(-int(ages.values.min()), int(ages.values.max())) * 2 + dearest // factor.denominator
+    dtype = np.dtype(np.int32) if largest < 1 << 31 else integer_type(largest)
+    ages.announce_sweep(dtype, largest)
+    product = max(dearest, factor.denominator)
+    proof.budget.spend(
+        3 * ages.costs.size * number_steps(product), 2 * ages.costs.size * number_bytes(product)
+    )
+    weights = ages.costs.astype(integer_type(product)) * factor.numerator // factor.denominator
+    steps = ages.best_steps(weights.astype(dtype), np.add)
+    return min(int((after - before.astype(dtype)).min()) for before, after in steps) / factor

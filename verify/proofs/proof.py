@@ -1,0 +1,72 @@
+"""What the check of one certificate is given, and how it reads the keys that several kinds have."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from fractions import Fraction
+from pathlib import Path
+from typing import Any, NamedTuple, Protocol
+
+from rftt_core import limits
+from rftt_core.cactus import Cactus
+from rftt_core.errors import InputError, quote
+from rftt_core.fields import name_of, sequence
+from rftt_core.instance import Instance
+from rftt_core.numbers import Exact, exact
+
+from .budget import Budget
+
+_DIGITS = 4 * limits.DIGITS
+"""A scaled cost has up to twice the digits of an input number, and a proof may count in finer units still."""
+
+
+class Checker(Protocol):
+    """What all certificates of one solution share."""
+
+    folder: Path | None
+    budget: Budget
+    on_trust: bool
+
+    def scaled_bound(self, instance: Instance, objective: str, certificate: object) -> Exact:
+        """What a certificate inside this one proves."""
+
+
+class Proof(NamedTuple):
+    instance: Instance
+    objective: str
+    certificate: Mapping[str, Any]
+    checker: Checker
+
+    @property
+    def budget(self) -> Budget:
+        return self.checker.budget
+
+    def cactus(self) -> Cactus:
+        if self.instance.network.cactus is None:
+            raise InputError(
+                f"kind {self.certificate['kind']!r} holds on cacti only, and this network is none"
+            )
+        return self.instance.network.cactus
+
+    def number(self, key: str) -> Fraction:
+        return Fraction(exact(self.certificate.get(key), f'"{key}"', _DIGITS))
+
+    def client(self, name: object) -> int:
+        vertex = self.instance.index.get(name_of(name, "a client"), 0)
+        if not self.instance.taus[vertex]:
+            raise InputError(f"{quote(name)} is not a client")
+        return vertex
+
+    def clients(self) -> list[int]:
+        names = sequence(self.certificate.get("clients"), '"clients"', "a list")
+        clients = [self.client(name) for name in names]
+        if len(set(clients)) < len(clients):
+            raise InputError("it lists a client twice")
+        return clients
+
+    def per_scaled_unit(self) -> int:
+        """A certificate's whole numbers count in 1 / "per" of the user's unit, which must suit every cost."""
+        per = self.certificate.get("per")
+        if type(per) is not int or not 0 < per < 10**_DIGITS or per % self.instance.scale:
+            raise InputError(f'its "per" is {quote(per)}, not a multiple of the costs\' common denominator')
+        return per // self.instance.scale
