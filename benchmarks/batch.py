@@ -5,7 +5,7 @@ import json
 from harness import SCRATCH, header, rftt_command, row
 
 import rftt
-from rftt.generators import FAMILIES
+from rftt.research.generators import FAMILIES
 
 if __name__ == "__main__":
     (SCRATCH / "in").mkdir()

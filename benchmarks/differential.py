@@ -19,7 +19,7 @@ from harness import header, row
 
 import rftt
 import verify
-from rftt.methods import fitting
+from rftt.solver.methods import fitting
 from rftt_exact.horizon import periods
 
 sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))

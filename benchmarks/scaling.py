@@ -9,7 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 from harness import header, row
 
 import rftt
-from rftt.methods import METHODS
+from rftt.solver.methods import METHODS
 from rftt_core.job import Job
 
 CASES = [

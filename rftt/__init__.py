@@ -19,24 +19,24 @@ from rftt_core.clock import Clock
 
 if TYPE_CHECKING:
     from rftt.batching import batch
-    from rftt.certifying import Certification, certify
-    from rftt.describing import describe
-    from rftt.generators import generate
-    from rftt.hunting import hunt
-    from rftt.planning import plan, write_plan
+    from rftt.planner.planning import plan, write_plan
     from rftt.reporting import figure, report
-    from rftt.solving import solve
+    from rftt.research.certifying import Certification, certify
+    from rftt.research.describing import describe
+    from rftt.research.generators import generate
+    from rftt.research.hunting import hunt
+    from rftt.solver.solving import solve
 
 # These load on first use, so that verifying a small file starts at once.
 _LATE = {
     "batching": ("batch",),
-    "certifying": ("Certification", "certify"),
-    "describing": ("describe",),
-    "generators": ("generate",),
-    "hunting": ("hunt",),
-    "planning": ("plan", "write_plan"),
+    "planner.planning": ("plan", "write_plan"),
     "reporting": ("figure", "report"),
-    "solving": ("solve",),
+    "research.certifying": ("Certification", "certify"),
+    "research.describing": ("describe",),
+    "research.generators": ("generate",),
+    "research.hunting": ("hunt",),
+    "solver.solving": ("solve",),
 }
 
 __all__ = [

@@ -3,10 +3,10 @@
 Each algorithm takes an Instance and returns a Schedule. docs/thesis.md maps them to the thesis.
 """
 
-from rftt_approx.bounds import frequency_bound
+from rftt_approx.bounds.cuts import cut_bound
+from rftt_approx.bounds.frequency import frequency_bound
 from rftt_approx.calendars import calendar, nested
 from rftt_approx.classes import metric_avg, metric_max
-from rftt_approx.cuts import cut_bound
 from rftt_approx.cycles import cycle_avg, cycle_tree_avg, cycle_tree_max
 from rftt_approx.trees import cactus_max, tree_avg, tree_max
 from rftt_approx.turnovers import gamma, normalise, round_down

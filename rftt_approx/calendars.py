@@ -9,7 +9,7 @@ from functools import cache
 
 import numpy as np
 
-from rftt_approx.bounds import added_costs
+from rftt_approx.bounds.frequency import added_costs
 from rftt_approx.turnovers import hp_schedule, power_below, require_shape
 from rftt_core.cactus import NEVER
 from rftt_core.errors import MethodError

@@ -8,7 +8,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from rftt_approx.bounds import day_bound
+from rftt_approx.bounds.day import day_bound
 from rftt_core import limits
 from rftt_core.cactus import NEVER
 from rftt_core.clock import Clock

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from itertools import pairwise
 
-from rftt_approx.bounds import frequency_bound
+from rftt_approx.bounds.frequency import frequency_bound
 from rftt_core.cactus import NEVER
 from rftt_core.instance import Instance
 from rftt_core.parts import Parts

@@ -14,7 +14,7 @@ from oracles import ROOT
 
 import rftt
 import verify
-from rftt.methods import METHODS
+from rftt.solver.methods import METHODS
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")), ROOT / "instances/README.md"]
 

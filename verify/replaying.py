@@ -20,7 +20,7 @@ from rftt_core.summary import Summary
 
 from .day_costs import drive_days, flags
 from .days import Day, Timetable
-from .long_period import Costs, Range, long_run_costs, never_passed, surely_passed
+from .long_periods.long_period import Costs, Range, long_run_costs, never_passed, surely_passed
 from .service import Lapse, Violation, listed_lapses, replayed_lapses
 
 QUICK_DAYS = 200_000

@@ -13,7 +13,7 @@ from rftt.batching.work import Row, Task, work
 from rftt.files.instances import EXTENSIONS
 from rftt.files.options import ReadOptions
 from rftt.files.storage import PathLike, located, read_bytes
-from rftt.solving import make_job, usable_cores
+from rftt.solver.solving import make_job, usable_cores
 from rftt_core import InputError
 from rftt_core.numbers import whole
 

@@ -10,9 +10,9 @@ from functools import cache, cached_property
 from importlib.metadata import version
 from typing import Any
 
-from rftt.certifying import certify
 from rftt.files.instances import parse_instance
-from rftt.solving import solve
+from rftt.research.certifying import certify
+from rftt.solver.solving import solve
 from rftt_core import RfttError
 from rftt_core.errors import collected_warnings
 from rftt_core.numbers import as_json_number, as_text

@@ -11,8 +11,8 @@ from rftt.batching.ratios import plot_ratios, summarise
 from rftt.cli import options
 from rftt.cli.progress import counting
 from rftt.cli.terminal import line, print_facts, print_json
-from rftt.library import Library
 from rftt.reporting.figures import check_figure_path
+from rftt.research.library import Library
 from rftt_core.summary import aligned
 
 

@@ -8,8 +8,8 @@ import click
 from rich.cells import cell_len, set_cell_size
 
 from rftt.cli.terminal import encodable, line, styled
-from rftt.files.day_labels import DayLabels
-from rftt.judging import Judgement
+from rftt.files.schedules.day_labels import DayLabels
+from rftt.planner.judging import Judgement
 from rftt.reporting.stock import OUT, PASSED, VISIT, in_reading_order, stock_row
 from rftt.reporting.view import days_in_view, stock_rows
 from rftt_core import Instance, Schedule

@@ -10,7 +10,7 @@ import rftt
 from rftt.cli import options
 from rftt.cli.progress import watched
 from rftt.cli.terminal import exit_code, line, print_json
-from rftt.files.schedule_tables import Loaded
+from rftt.files.schedules.table_reader import Loaded
 from rftt_core.solution import OBJECTIVES
 
 

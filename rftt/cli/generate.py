@@ -11,7 +11,7 @@ import rftt
 from rftt.cli import options
 from rftt.cli.convert import emit
 from rftt.cli.terminal import note
-from rftt.generators import DISTRIBUTIONS, FAMILIES
+from rftt.research.generators import DISTRIBUTIONS, FAMILIES
 
 
 @click.command()

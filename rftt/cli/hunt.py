@@ -10,11 +10,11 @@ from typing import Any
 import click
 
 import rftt
-from rftt.certifying import Algorithm
 from rftt.cli import options
 from rftt.cli.progress import StatusLine, stopping_clock
 from rftt.cli.terminal import note, print_facts, print_json
 from rftt.files.storage import check_writable
+from rftt.research.certifying import Algorithm
 from rftt_core.network import SHAPES
 from rftt_core.solution import OBJECTIVES
 

@@ -6,7 +6,7 @@ import click
 
 from rftt.cli import options
 from rftt.cli.terminal import print_facts, print_json
-from rftt.describing import describe
+from rftt.research.describing import describe
 from rftt_core import Instance, limits
 from rftt_core.numbers import exact, show
 from rftt_core.solution import TITLES

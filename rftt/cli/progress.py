@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from rftt.cli.terminal import note
-from rftt.incumbent import Progress
+from rftt.solver.incumbent import Progress
 from rftt_core.clock import Clock
 from rftt_core.solution import show_gap
 

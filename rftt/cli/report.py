@@ -9,8 +9,8 @@ import click
 import rftt
 from rftt.cli import options
 from rftt.cli.terminal import exit_code, line, note, print_facts, print_json
-from rftt.files.schedule_tables import Loaded
-from rftt.planning import as_csv
+from rftt.files.schedules.table_reader import Loaded
+from rftt.planner.planning import as_csv
 from rftt.reporting.figures import PANELS
 from rftt_core.numbers import as_text
 

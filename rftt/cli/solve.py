@@ -11,9 +11,9 @@ from rftt.cli import options
 from rftt.cli.calendar import print_calendar
 from rftt.cli.progress import watched
 from rftt.cli.terminal import print_facts, print_json
-from rftt.files.schedule_tables import Loaded
+from rftt.files.schedules.table_reader import Loaded
 from rftt.files.storage import check_writable
-from rftt.methods import METHODS
+from rftt.solver.methods import METHODS
 
 _METHOD_HELP = "\b\nMethods:\n  auto            picks by shape and size\n" + "\n".join(
     f"  {method.name:<15} {'/'.join(method.objectives):<8} {method.guarantee}" for method in METHODS.values()

@@ -10,9 +10,9 @@ from rftt.cli import options
 from rftt.cli.calendar import print_calendar
 from rftt.cli.terminal import exit_code, line, print_facts, print_json
 from rftt.files.json_text import format_json
-from rftt.files.schedule_tables import Loaded
+from rftt.files.schedules.table_reader import Loaded
 from rftt.files.storage import write_text
-from rftt.judging import Judgement
+from rftt.planner.judging import Judgement
 from rftt_core import Instance
 from rftt_core.numbers import as_text, show
 

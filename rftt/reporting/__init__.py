@@ -5,9 +5,9 @@ from __future__ import annotations
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from rftt.files.day_labels import DayLabels
+from rftt.files.schedules.day_labels import DayLabels
 from rftt.files.storage import PathLike, check_writable, write_text
-from rftt.judging import Judgement
+from rftt.planner.judging import Judgement
 from rftt.reporting.figures import FIGURE_TYPES, PANELS, draw, save_figure
 from rftt.reporting.page import render_page
 from rftt.reporting.view import View

@@ -5,7 +5,7 @@ from __future__ import annotations
 from fractions import Fraction
 from functools import cached_property
 
-from rftt.judging import Judgement
+from rftt.planner.judging import Judgement
 from rftt.reporting.placement import Placement
 from rftt.reporting.stock import OUT, StockRow, in_reading_order, stock_row
 from rftt_core.errors import listing

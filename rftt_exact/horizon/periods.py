@@ -9,7 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
-from rftt_approx.bounds import counting_bound, quick_bound
+from rftt_approx.bounds.quick import counting_bound, quick_bound
+from rftt_approx.bounds.tour import tour_bound
 from rftt_approx.dominance import essential
 from rftt_approx.plans import Plan, divisor_plan
 from rftt_approx.search import load_search, search
@@ -24,7 +25,6 @@ from rftt_exact.horizon.apart import MILP
 from rftt_exact.horizon.exactly import BackEnd, undercut
 from rftt_exact.horizon.formulations import Subsets, circuit_model, edge_model
 from rftt_exact.horizon.model import Model
-from rftt_exact.shortest_tour import tour_bound
 
 MOST_TERMS = 3_000_000
 _LOADING_SECONDS = 8e-6

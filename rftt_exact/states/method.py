@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from contextlib import suppress
 
-from rftt_approx.bounds import quick_bound, strongest
+from rftt_approx.bounds.quick import quick_bound, strongest
 from rftt_approx.dominance import essential
 from rftt_core.clock import Clock
 from rftt_core.errors import MethodError

@@ -6,7 +6,7 @@ import pytest
 from oracles import random_data
 
 import rftt
-from rftt.judging import Judgement
+from rftt.planner.judging import Judgement
 
 
 def shuffled(data, rng):

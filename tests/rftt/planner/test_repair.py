@@ -7,7 +7,7 @@ from oracles import KINDS, random_instance, star
 import rftt
 import verify
 from rftt import Schedule, Visits
-from rftt.repair import repair
+from rftt.planner.repair import repair
 
 
 def suffices(instance, days, count, form):
@@ -53,3 +53,30 @@ def test_long_routes_are_repaired_in_their_own_period():
     mended = repair(instance, Schedule.from_routes([["1"]] * 20_001))
     assert mended.count == 1
     assert verify.replay(instance, Schedule.from_dict(mended.schedule.to_dict())).feasible
+
+
+def test_a_repair_adds_the_fewest_visits():
+    for seed in range(40):
+        rng = random.Random(seed)
+        instance, days = star([rng.randint(1, 8)]), [["1"] * (rng.random() < 0.3) for _ in range(7)]
+
+        def feasible(extra, instance=instance, days=days):
+            return verify.replay(
+                instance, Schedule.from_days([d + ["1"] * (k in extra) for k, d in enumerate(days)])
+            ).feasible
+
+        fewest = next(n for n in range(8) if any(map(feasible, itertools.combinations(range(7), n))))
+        assert repair(instance, Schedule.from_days(days)).count == fewest
+
+
+@pytest.mark.parametrize("strict", [False, True])
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_repair_is_feasible_and_only_adds(kind, strict):
+    for seed in range(30):
+        instance, rng = random_instance(seed, kind, 8), random.Random(seed)
+        days = [rng.sample(instance.clients, rng.randint(0, min(2, len(instance.clients)))) for _ in range(6)]
+        gaps = Schedule({name: Visits.hp(rng.randint(1, 9), rng.randint(1, 6)) for name in instance.clients})
+        for schedule in (Schedule.from_days(days), Schedule.from_routes(days), gaps):
+            mended = repair(instance, schedule, strict).schedule
+            assert verify.replay(instance, mended, strict).feasible
+            assert all(set(schedule.stops_on(day)) <= set(mended.stops_on(day)) for day in range(1, 20))

@@ -2,7 +2,7 @@ import pytest
 
 import rftt
 import verify
-from rftt.methods import METHODS
+from rftt.solver.methods import METHODS
 
 LONG = rftt.Instance.from_dict(
     {"depot": 0, "turnover": {1: 700, 2: 7001, 3: 19_999}, "edges": [[0, 1, 5], [1, 2, 3], [2, 3, 7]]}

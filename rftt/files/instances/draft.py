@@ -1,0 +1,99 @@
+"""What a reader found, before the options supply whatever it lacks."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from rftt.files.options import ReadOptions
+from rftt.files.tables.cells import Names, fold
+from rftt_core import InputError, Instance
+from rftt_core.errors import listing, quote, warn
+from rftt_core.globe import Position
+from rftt_core.numbers import Exact
+
+
+@dataclass
+class Draft:
+    vertices: list[str] = field(default_factory=list)
+    turnover: dict[str, Any] | None = None
+    """None if the file names no clients. A client's entry is None if its turnover is not given."""
+    depots: list[str] = field(default_factory=list)
+    """The vertices marked as the depot."""
+    positions: dict[str, Position] = field(default_factory=dict)
+    network: dict[str, Any] = field(default_factory=dict)
+    """The JSON form's keys for edges or a metric."""
+
+    def set_arcs(self, arcs: list[tuple[str, str, Exact]], directed: bool = False) -> None:
+        """The model is undirected: each pair keeps its cheapest cost, and the user hears what that changed."""
+        cheapest: dict[tuple[str, str], Exact] = {}
+        for tail, head, cost in arcs:
+            if tail != head and cheapest.setdefault((tail, head), cost) > cost:
+                cheapest[tail, head] = cost
+        uneven = [pair for pair, cost in cheapest.items() if cheapest.get(pair[::-1], cost) > cost]
+        one_way = [pair for pair in cheapest if pair[::-1] not in cheapest] if directed else []
+        if one_way:
+            example = " to ".join(map(quote, one_way[0]))
+            warn(
+                f"{len(one_way):,} one-way edges, such as {example}, are driven both ways: the model is undirected."
+            )
+        if uneven:
+            example = " and ".join(map(quote, uneven[0]))
+            warn(
+                f"the costs are asymmetric for {len(uneven):,} pairs, such as {example}. The model is "
+                "undirected, so the cheaper direction is used for both."
+            )
+        self.network["edges"] = [[tail, head, cost] for (tail, head), cost in cheapest.items()]
+
+    def take_clients(self, clients: Draft) -> None:
+        """Take the clients, and any depot and positions, from a table of their own."""
+        names = Names(self.vertices, "vertex")
+        name_of = {name: names.require(name, "--clients") for name in clients.vertices}
+        if len(set(name_of.values())) < len(name_of):
+            twice = next(name for name, found in name_of.items() if list(name_of.values()).count(found) > 1)
+            raise InputError(f"--clients lists {quote(name_of[twice])} in two spellings. Keep one row.")
+        self.turnover = {name_of[name]: tau for name, tau in (clients.turnover or {}).items()}
+        self.depots = [name_of[name] for name in clients.depots] or self.depots
+        if clients.positions and not self.positions:
+            self.positions = {name_of[name]: at for name, at in clients.positions.items()}
+            self.network["geographic"] = clients.network.get("metric") == "geographic"
+
+    def _depot(self, options: ReadOptions) -> str:
+        if options.depot is not None:
+            return Names(self.vertices, "vertex").require(options.depot, "--depot")
+        depots = self.depots or [name for name in self.vertices if len(name) < 20 and fold(name) == "depot"]
+        if len(depots) != 1:
+            problem = (
+                f"{listing(depots)} are all marked as the depot"
+                if depots
+                else "nothing is named or marked 'depot'"
+            )
+            raise InputError(
+                f"{problem}. Choose one with --depot NAME, such as {listing(self.vertices[:2])}."
+            )
+        return depots[0]
+
+    def finish(self, options: ReadOptions) -> Instance:
+        if not self.vertices:
+            raise InputError("it has a header but no rows. Add the depot and the clients.")
+        depot = self._depot(options)
+        given = dict.fromkeys(self.vertices) if self.turnover is None else dict(self.turnover)
+        if given.pop(depot, None) and options.depot is None:
+            warn(f"depot {quote(depot)} has a turnover, which is ignored: every route starts there.")
+        lacking = [name for name, tau in given.items() if tau is None]
+        if options.turnover is None and (
+            former := [name for name in lacking if name in self.depots or fold(name) == "depot"]
+        ):
+            warn(f"{listing(former)} is not the depot now and has no turnover, so it needs no visits.")
+            lacking = [name for name in lacking if name not in former]
+        if lacking and options.turnover is None:
+            raise InputError(
+                f"no turnover is given for {listing(lacking, 4)}. Use --turnover N for all that lack one, or give "
+                "them in a 'turnover' column, here or in --clients FILE."
+            )
+        if options.turnover and given and not lacking:
+            warn("--turnover changes nothing: every client has a turnover of its own.")
+        turnover = {name: tau or options.turnover for name, tau in given.items() if tau or options.turnover}
+        return Instance.from_dict(
+            {"depot": depot, "turnover": turnover, "positions": self.positions, **self.network}
+        )

@@ -1,0 +1,118 @@
+"""What a cell's text means: a number, a mark, or one of the known names."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from functools import cached_property
+
+from rftt.files.options import ReadOptions
+from rftt.files.tables.rows import Numeric, Table
+from rftt_core import InputError
+from rftt_core.errors import quote, suggestion
+from rftt_core.numbers import Exact, exact
+
+_SIGN, _EXPONENT = r"[+-]?", r"(?:[eE][+-]?\d+)?"
+_FORMS = {
+    "point": re.compile(
+        rf"{_SIGN}(?:(?:\d+|[1-9]\d{{0,2}}(?:[, '’]\d{{3}})+)(?:\.\d*)?|\.\d+){_EXPONENT}", re.ASCII
+    ),
+    "comma": re.compile(
+        rf"{_SIGN}(?:(?:\d+|[1-9]\d{{0,2}}(?:[. '’]\d{{3}})+)(?:,\d*)?|,\d+){_EXPONENT}", re.ASCII
+    ),
+}
+_LOOKALIKES = str.maketrans({"\u2212": "-", "\u2013": "-", "\xa0": " ", "\u202f": " ", "\u2009": " "})
+YES = frozenset(
+    ["x", "1", "y", "yes", "true", "v", "visit", "*", "×", "✓", "✔", "✔️", "✗", "✘", "☑", "✅", "•", "●", "■"]
+)
+NO = frozenset(["", "0", "n", "no", "false", "-", "–", "—", ".", "·", "☐"])
+
+
+def _styles(text: str) -> list[str]:
+    return [style for style, form in _FORMS.items() if form.fullmatch(text.translate(_LOOKALIKES))]
+
+
+def is_number(text: str) -> bool:
+    return bool(_styles(text))
+
+
+def mark(text: str) -> bool | None:
+    """Whether the cell is ticked; None if it is neither a tick nor a blank."""
+    word = fold(text)
+    return True if word in YES else False if word in NO else None
+
+
+class Numbers:
+    """Reads a table's numbers. Where 1,234 could be either, its other numbers or --decimal must say which."""
+
+    def __init__(self, table: Table, options: ReadOptions, evidence: Iterable[str]) -> None:
+        self._given, self._delimiter, self._evidence = options.decimal, table.delimiter, evidence
+
+    @cached_property
+    def _usual(self) -> str | None:
+        seen = {
+            found[0]
+            for text in self._evidence
+            if not isinstance(text, Numeric) and len(found := _styles(text)) == 1
+        }
+        return seen.pop() if len(seen) == 1 else "mixed" if seen else None
+
+    def read(self, text: str, place: str, small: bool = False) -> Exact:
+        """`small` is for numbers that cannot reach a thousand, such as degrees."""
+        if isinstance(text, Numeric) or (text.isascii() and text.isdigit()):
+            return exact(int(text) if text.isdigit() and len(text) < 18 else text, place)
+        if not text:
+            raise InputError(f"{place} is empty. Fill it in.")
+        styles = [style for style in _styles(text) if self._given in (None, style)]
+        if not styles:
+            expected = f"a number with a decimal {self._given}" if self._given else "a number"
+            raise InputError(f"{place} is {quote(text)}, which is not {expected}. Write one such as 12.")
+        if len(styles) > 1 and re.search("[.,]", text):
+            styles = ["point" if "." in text else "comma"] if small else [self._settle(text, place)]
+        decimal = "." if styles[0] == "point" else ","
+        return exact(
+            re.sub(rf"[^\deE+\-{decimal}]", "", text.translate(_LOOKALIKES)).replace(",", "."), place
+        )
+
+    def _settle(self, text: str, place: str) -> str:
+        if self._usual in _FORMS:
+            return str(self._usual)
+        if self._usual is None and "." in text and self._delimiter != ";":
+            return "point"
+        raise InputError(
+            f"{place} is {quote(text)}, which is ambiguous: {re.sub('[.,]', '', text)} or {text.replace(',', '.')}. "
+            "Say which mark is the decimal one, with --decimal point or --decimal comma."
+        )
+
+
+def fold(name: str) -> str:
+    """A name without what saving and retyping change: case, spacing, 3.0 for 3, a guarding apostrophe."""
+    name = " ".join(unicodedata.normalize("NFC", name).casefold().split())
+    return re.sub(r"^'+(?=[=+\-@])|(?<=\d)[.,]0+$", "", name)
+
+
+class Names:
+    """Finds known names as typed or, failing that, by the one name that folds the same."""
+
+    def __init__(self, known: Iterable[str], what: str = "client") -> None:
+        self._known, self._what = dict.fromkeys(known), what
+
+    @cached_property
+    def _folded(self) -> dict[str, str | None]:
+        folded: dict[str, str | None] = {}
+        for name in self._known:
+            folded[fold(name)] = None if fold(name) in folded else name
+        return folded
+
+    def find(self, text: str) -> str | None:
+        unguarded = text[1:] if re.match(r"'+\s*[=+\-@]", text) else text
+        return next((name for name in (unguarded, text) if name in self._known), None) or self._folded.get(
+            fold(text)
+        )
+
+    def require(self, text: str, place: str) -> str:
+        if (name := self.find(text)) is None:
+            hint = suggestion(text, self._known) or " Check its spelling."
+            raise InputError(f"{place}: unknown {self._what} {quote(text)}.{hint}")
+        return name

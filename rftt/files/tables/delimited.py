@@ -1,0 +1,46 @@
+"""Split text into cells, and find the separator."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from itertools import islice
+
+from rftt_core import InputError
+
+
+class Misquoted(InputError):
+    """The quotation marks make no sense with this separator."""
+
+
+def split(text: str, delimiter: str, strict: bool = True) -> Iterator[tuple[int, list[str]]]:
+    if delimiter != " ":  # Spaces after a closing quote are stray, not an error.
+        text = (
+            re.sub(rf'("(?:[^"]|"")*+")(?: +(?={re.escape(delimiter)}|\r|\n|$))?', r"\1", text)
+            if re.search(rf'" +({re.escape(delimiter)}|\r|\n|$)', text)
+            else text
+        )
+    reader = csv.reader(
+        io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=strict
+    )
+    line = 1
+    try:
+        for cells in reader:
+            yield line, cells
+            line = reader.line_num + 1
+    except csv.Error as error:
+        if strict:
+            raise Misquoted(f"row {line}: {error}. Check the quotation marks there.") from None
+
+
+def delimiters(text: str) -> list[str]:
+    """The likeliest first. Commas also occur in numbers and titles, so the others need fewer rows to win."""
+    if declared := re.match(r'"?sep=([^"\r\n])"?\s*[\r\n]', text):
+        return [declared[1]]
+    scores = {}
+    for delimiter, weight in (("\t", 1.6), (";", 1.5), (",", 1.0), ("|", 1.4), (" ", 0.01)):
+        sample = islice(split(text[:200_000], delimiter, strict=False), 200)
+        scores[delimiter] = weight * sum(len(cells) > 1 for _, cells in sample)
+    return [delimiter for delimiter in sorted(scores, key=lambda d: -scores[d]) if scores[delimiter]] or [","]

@@ -1,0 +1,84 @@
+"""The sheets of an xlsx workbook, as text that means what the cells show."""
+
+from __future__ import annotations
+
+import datetime
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from typing import Any
+
+from rftt.files.tables.rows import Numeric, Table, make_table
+from rftt_core import InputError, limits
+from rftt_core.errors import listing, quote
+
+_LAST_ROW = 1 << 20
+
+
+def _text(cell: Any) -> str:
+    value = cell.value
+    if isinstance(value, datetime.date):
+        return value.isoformat().removesuffix("T00:00:00")
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        return "" if value is None else str(value)
+    text = f"{value:.15g}" if isinstance(value, float) else str(value)  # Spreadsheets keep 15 digits.
+    return Numeric(text.zfill(len(cell.number_format)) if re.fullmatch("0+", cell.number_format) else text)
+
+
+def _awaits_calculation(archive: zipfile.ZipFile) -> bool:
+    """Programs that write formulas without working them out store a 0, and ask to be recalculated."""
+    books = (archive.read(name) for name in archive.namelist() if name.endswith("workbook.xml"))
+    return any(re.search(rb"""fullCalcOnLoad\s*=\s*["'](1|true)""", book) for book in books)
+
+
+def _rows(values: Any, formulas: Any, awaits_calculation: bool) -> Iterator[tuple[int, list[str]]]:
+    for sheet in (values, formulas):
+        sheet.reset_dimensions()  # The declared size is often wrong.
+    for number, (row, written) in enumerate(zip(values.iter_rows(), formulas.iter_rows(), strict=True), 1):
+        if number > _LAST_ROW:
+            raise InputError(
+                f"sheet {quote(values.title)} is above the limit of {_LAST_ROW:,} rows. Split it."
+            )
+        for cell, source in zip(row, written, strict=True):
+            missing = cell.value is None and cell.data_type != "str"
+            if source.data_type == "f" and (missing or (awaits_calculation and not cell.value)):
+                raise InputError(
+                    f"cell {source.coordinate} of sheet {quote(values.title)} has a formula that was never "
+                    "calculated. Open the workbook in a spreadsheet program, recalculate it and save it again."
+                )
+        yield number, [_text(cell) for cell in row]
+
+
+def read_sheets(data: bytes, wanted: str | None, option: str) -> dict[str, Table]:
+    """The visible sheets, or the wanted one."""
+    import openpyxl
+
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            if sum(member.file_size for member in archive.infolist()) > limits.WORKBOOK_BYTES:
+                raise InputError(
+                    f"the workbook's unpacked size is above the limit of {limits.WORKBOOK_BYTES >> 20} MB. Split it."
+                )
+            stale = _awaits_calculation(archive)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # About styles and extensions, which are not read.
+            values, formulas = (
+                openpyxl.load_workbook(io.BytesIO(data), True, data_only=only) for only in (True, False)
+            )
+            names = [sheet.title for sheet in values.worksheets]
+            chosen = [
+                name
+                for name in names
+                if (name.casefold() == wanted.casefold() if wanted else values[name].sheet_state == "visible")
+            ]
+            if wanted and not chosen:
+                raise InputError(f"there is no sheet {quote(wanted)}. Give {option} one of {listing(names)}.")
+            return {name: make_table(_rows(values[name], formulas[name], stale)) for name in chosen}
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:  # A damaged workbook fails anywhere in zip, XML or openpyxl.
+        raise InputError(
+            f"it is not a readable xlsx workbook ({quote(str(error))}). Save it again as xlsx or CSV."
+        ) from None

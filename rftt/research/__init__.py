@@ -1,0 +1,1 @@
+"""The researcher's tools: certify, hunt, generate, describe, and the instance library."""

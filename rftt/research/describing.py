@@ -1,0 +1,38 @@
+"""What kind of instance is this?"""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from typing import Any
+
+from rftt.solver.methods import fitting
+from rftt_approx.bounds.quick import quick_bound
+from rftt_core import Instance
+from rftt_core.numbers import as_text
+from rftt_core.solution import OBJECTIVES
+
+
+def describe(instance: Instance) -> dict[str, Any]:
+    """Size, shape, turnovers, quick lower bounds and the methods that fit, ready for JSON."""
+    network, size = instance.network, len(instance.names)
+    turnovers = Counter(instance.turnover.values())
+    return {
+        "name": instance.name,
+        "shape": instance.shape,
+        "depot": instance.depot,
+        "vertices": size,
+        "edges": size * (size - 1) // 2 if network.implicit else len(network.edges),
+        "metric": network.metric.kind if network.metric else None,
+        "cycles": len(network.cactus.cycles) if network.cactus else None,
+        "clients": len(instance.stops),
+        "turnovers": {str(tau): turnovers[tau] for tau in sorted(turnovers)},
+        "farthest": as_text(instance.value(max((network.from_depot[v] for v in instance.stops), default=0))),
+        "log10_states": round(sum(count * math.log10(tau) for tau, count in turnovers.items()), 2),
+        "lower_bound": {
+            objective: as_text(quick_bound(instance, objective).value) for objective in OBJECTIVES
+        },
+        "methods": {
+            objective: [method.name for method in fitting(instance, objective)] for objective in OBJECTIVES
+        },
+    }

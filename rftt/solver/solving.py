@@ -1,0 +1,188 @@
+"""`solve`: check the options, run a method, and return only what the verifier accepts."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from functools import cache
+from numbers import Real
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from rftt.files.storage import PathLike, writing
+from rftt.solver.auto import auto
+from rftt.solver.incumbent import Incumbent, Progress
+from rftt.solver.methods import METHODS, find_method, fitting
+from rftt.solver.starting import as_schedule, prepare_start
+from rftt_approx.bounds.quick import quick_bound
+from rftt_approx.plans import all_together
+from rftt_core import InputError, Instance, MethodError, Schedule, Solution
+from rftt_core.clock import TIME, Clock
+from rftt_core.errors import listing, quote
+from rftt_core.job import Job
+from rftt_core.numbers import whole
+from rftt_core.solution import OBJECTIVES, Found
+from rftt_exact.horizon.milp import check_solver
+from rftt_exact.horizon.periods import export_model
+
+DEFAULT_MAX_PERIOD = 12
+LONGEST_PERIOD = 10_000
+
+
+def solve(
+    instance: Instance,
+    objective: str = "avg",
+    method: str = "auto",
+    period: int | None = None,
+    time_limit: float = 10,
+    *,
+    max_period: int | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    memory: float | str | None = None,
+    start_from: Schedule | Solution | Mapping[str, Any] | None = None,
+    iterations: int | None = None,
+    solver: str | None = None,
+    write_model: PathLike | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    say: Callable[[str], None] | None = None,
+    clock: Clock | None = None,
+) -> Solution:
+    """Find a schedule, and a lower bound that holds for every period.
+
+    `period` or `max_period` restricts the schedule's period. `progress` is called whenever the
+    cost or bound may have moved, and `say` with notices. Stopping `clock` ends the solve early with
+    the best so far. docs/python.md describes the other options.
+    """
+    if not isinstance(instance, Instance):
+        raise InputError(f"the instance is {quote(instance)}. Pass an Instance, such as read_instance(path).")
+    job = make_job(
+        objective, method, period, time_limit, max_period, seed, workers, memory, iterations, clock
+    )
+    job = replace(job, say=say or job.say, solver=None if solver is None else check_solver(solver))
+    chosen = None if method == "auto" else find_method(method)
+    for option, value, takers in (
+        ("--start-from", start_from, ["auto", *(name for name in METHODS if METHODS[name].periodic)]),
+        ("--iterations", iterations, ["search"]),
+        ("--solver", solver, ["milp"]),
+        ("--write-model", write_model, ["milp"]),
+    ):
+        if value is not None and method not in takers:
+            raise InputError(
+                f"{option} has no effect on method {method!r}. Use --method {' or '.join(takers)}."
+            )
+    if chosen and chosen.needs_periods and not job.periods:
+        job = replace(job, periods=range(1, (DEFAULT_MAX_PERIOD if max(instance.taus) > 1 else 1) + 1))
+    if start_from is not None:
+        job = replace(
+            job, start=prepare_start(instance, as_schedule(start_from, "the schedule to start from"), job)
+        )
+    state = Incumbent(instance, job, progress)
+    announce = cache(lambda: job.say("compiling for this machine, once; the time limit waits meanwhile"))
+    TIME.listeners.append(announce)
+    try:
+        if chosen and (reason := chosen.misfit(instance, objective, bool(job.periods))):
+            raise MethodError(reason)
+        if write_model is not None:
+            _write_model(instance, job, Path(write_model))
+        if job.start:
+            state.offer(Found(job.start), "given")
+        if not instance.stops:
+            state.offer(Found(Schedule({})), method)
+        elif chosen:
+            if chosen.periodic:  # So that it stops as soon as it meets the bound.
+                state.raise_bound(quick_bound(instance, objective))
+            reporting = replace(job, report=lambda schedule: state.offer(Found(schedule), method))
+            try:
+                state.offer(chosen.run(instance, reporting), method)
+            except MethodError:
+                if clock is None or not clock.expired:
+                    raise
+            if state.best is None and clock is not None and clock.expired:
+                state.offer(Found(all_together(instance, job.periods)), "divisors")
+        else:
+            auto(state)
+        if not state.closed and not state.bound.certificate:
+            state.raise_bound(quick_bound(instance, objective))
+        return state.solution()
+    except MethodError as error:
+        others = [
+            other.name
+            for other in fitting(instance, objective, bool(period or max_period))
+            if other is not chosen
+        ]
+        raise MethodError(
+            f"{method} does not fit: {error}. Use one of {', '.join(['auto', *others])}."
+        ) from None
+    finally:
+        job.clock.stop()
+        TIME.listeners.remove(announce)
+
+
+def make_job(
+    objective: str = "avg",
+    method: str = "auto",
+    period: int | None = None,
+    time_limit: float = 10,
+    max_period: int | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    memory: float | str | None = None,
+    iterations: int | None = None,
+    clock: Clock | None = None,
+) -> Job:
+    """Check the options that need no instance, and start the clock."""
+    if objective not in OBJECTIVES:
+        raise InputError(f"the objective is {quote(objective)}. Choose from {listing(OBJECTIVES)}.")
+    if not isinstance(time_limit, Real) or not float(time_limit) > 0:
+        raise InputError(f"the time limit is {quote(time_limit)}. Give a positive number of seconds.")
+    if method != "auto":
+        find_method(method)
+    return Job(
+        objective,
+        Clock(min(float(time_limit), 1e9), clock),
+        _periods(period, max_period),
+        seed=whole(seed, "the seed", least=0),
+        workers=usable_cores() if workers is None else whole(workers, "the number of workers", most=1024),
+        memory=_memory(memory),
+        iterations=None if iterations is None else whole(iterations, "the number of iterations"),
+    )
+
+
+def _write_model(instance: Instance, job: Job, path: Path) -> None:
+    if path.suffix.lower() not in (".lp", ".mps"):
+        raise InputError(f"{path}: a model is written as .lp or .mps. Change the extension.")
+    if len(job.periods) != 1:
+        raise InputError("--write-model writes the model of one period. Give it with --period.")
+    with writing(path) as file, TemporaryDirectory() as folder:
+        export_model(instance, job, draft := Path(folder, "model" + path.suffix))
+        file.write(draft.read_bytes())
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _memory(memory: float | str | None) -> int:
+    """Bytes, from gigabytes or text such as 500MB. The default is half of what the machine has."""
+    installed = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") if hasattr(os, "sysconf") else None
+    if memory is None:
+        return installed // 2 if installed else Job.memory
+    match = re.fullmatch(r"(\d*\.?\d+(?:E[+-]?\d\d?)?) *(?:([KMGT])I?B?|(B))?", str(memory).strip().upper())
+    if not match or not float(match[1]):
+        raise InputError(
+            f"the memory is {quote(memory)}. Give gigabytes, such as 4, or a size such as 500MB."
+        )
+    size = int(float(match[1]) * 1024 ** "BKMGT".index(match[2] or match[3] or "G"))
+    return min(size, installed or size)
+
+
+def _periods(period: int | None, max_period: int | None) -> Sequence[int]:
+    if period is not None and max_period is not None:
+        raise InputError(f"both a period ({period}) and a maximum period ({max_period}) are given. Keep one.")
+    if max_period is not None:
+        return range(1, whole(max_period, "the maximum period", most=LONGEST_PERIOD) + 1)
+    return () if period is None else (whole(period, "the period", most=LONGEST_PERIOD),)

@@ -1,0 +1,38 @@
+"""On a cactus, each client pays what it adds to the route, once a turnover."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+
+from rftt_approx.turnovers import require_shape
+from rftt_core.cactus import NEVER
+from rftt_core.instance import Instance
+from rftt_core.numbers import sum_of_ratios
+from rftt_core.solution import Bound
+
+
+def arm_shares(instance: Instance) -> dict[int, int]:
+    """Share each lap's cost out among its cycle's edges: twice its own to each, most frequent first, while it lasts."""
+    cactus = require_shape(instance, "the frequency bound")
+    least, shares = cactus.least_behind(instance.taus) if cactus.cycles else [], {}
+    for cycle in cactus.cycles:
+        unpaid = cycle.lap
+        for vertex in sorted(cycle.arms[0] + cycle.arms[1], key=least.__getitem__):
+            shares[vertex] = min(2 * cactus.cost[vertex], unpaid)
+            unpaid -= shares[vertex]
+    return shares
+
+
+def added_costs(instance: Instance) -> dict[int, int]:
+    """For each turnover, what its clients add to the route through all more frequent ones, on a cactus."""
+    cactus, shares = require_shape(instance, "the frequency bound"), arm_shares(instance)
+    added: dict[int, int] = defaultdict(int)
+    for vertex, least in enumerate(cactus.least_behind(instance.taus)):
+        added[least] += shares.get(vertex, 2 * cactus.cost[vertex])
+    added.pop(NEVER, None)
+    return added
+
+
+def frequency_bound(instance: Instance) -> Bound:
+    """The sum of added cost / turnover. It holds on cacti only; on trees it is the thesis's Gamma."""
+    return Bound(instance.value(sum_of_ratios(added_costs(instance))), {"kind": "frequency"})

@@ -1,0 +1,154 @@
+"""The gap bound: a lower bound on cacti that sees turnovers failing to nest.
+
+A vertex's gaps between visits are made of whole gaps of its parent. Each vertex asks a price for
+each length of its parent's gaps, such that what it collects during one of its own gaps never
+exceeds its edge's cost plus what it pays its children for that gap. The depot's gap is one day, so
+what the depot pays a day is a lower bound. A linear program finds the best prices.
+"""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+import numpy as np
+
+from rftt_approx.bounds.frequency import arm_shares
+from rftt_approx.bounds.linear import add_columns, new_program, solved
+from rftt_approx.turnovers import require_shape
+from rftt_core import limits
+from rftt_core.cactus import NEVER
+from rftt_core.clock import Clock
+from rftt_core.instance import Instance
+from rftt_core.numbers import Array, sum_of_ratios
+from rftt_core.solution import Bound
+
+_PER = 720_720 * 16
+_FIRST_SIZE = 12_000
+
+
+@dataclass(eq=False)
+class _Chain:
+    """Vertices that are all visited on the same days, from `top` outward."""
+
+    top: int
+    parent: _Chain | None
+    turnover: int
+    cost: int = 0
+    worth: float = 0.0
+    """The mean cost, by frequency, of it and all behind it."""
+    children: list[_Chain] = field(default_factory=list)
+
+    @property
+    def parent_turnover(self) -> int:
+        return self.parent.turnover if self.parent else 1
+
+    @property
+    def size(self) -> int:
+        return self.turnover * (1 + min(self.parent_turnover, self.turnover // 4))
+
+
+def _chains(instance: Instance, shares: dict[int, int]) -> list[_Chain]:
+    """Parents come first."""
+    cactus = require_shape(instance, "the gap bound")
+    least = cactus.least_behind(instance.taus)
+    live = [vertex for vertex in cactus.order[1:] if least[vertex] < NEVER]
+    branches = Counter(cactus.parent[vertex] for vertex in live)
+    chains, chain_of = [], dict[int, _Chain]()
+    for vertex in live:
+        parent = cactus.parent[vertex]
+        chain = chain_of.get(parent)
+        if chain is None or branches[parent] > 1 or least[parent] < least[vertex]:
+            chains.append(chain := _Chain(vertex, chain, least[vertex]))
+        chain_of[vertex] = chain
+        chain.cost += shares.get(vertex, 2 * cactus.cost[vertex])
+    for chain in reversed(chains):
+        chain.worth += chain.cost / chain.turnover
+        if chain.parent:
+            chain.parent.worth += chain.worth
+            chain.parent.children.append(chain)
+    return chains
+
+
+def _best_prices(chains: list[_Chain], clock: Clock) -> dict[_Chain, Array] | None:
+    """Column first[c] + l - 1 is the most that chain c collects during l days; superadditive in l."""
+    from scipy.sparse import coo_array
+
+    first = dict(zip(chains, np.cumsum([0, *(chain.turnover for chain in chains)]).tolist(), strict=False))
+    width, unit = (
+        first[chains[-1]] + chains[-1].turnover,
+        max(1.0, float(np.mean([float(c.cost) for c in chains]))),
+    )
+    entries: list[tuple[Array, Array, int]] = [(np.arange(width), np.arange(width), 1)]
+    edge_costs, gain, rows = np.zeros(width), np.zeros(width), width
+    for chain in chains:
+        at = first[chain]
+        edge_costs[at : at + chain.turnover] = chain.cost / unit
+        if chain.parent:
+            lengths = np.arange(chain.parent.turnover)
+            entries.append((first[chain.parent] + lengths, at + lengths, -1))
+        else:
+            gain[at] = 1
+        part, whole = np.mgrid[1 : chain.parent_turnover + 1, 1 : chain.turnover + 1]
+        part, whole = part[2 * part <= whole], whole[2 * part <= whole]
+        own, rows = rows + np.arange(len(part)), rows + len(part)
+        entries += [(own, at + part - 1, 1), (own, at + whole - part - 1, 1), (own, at + whole - 1, -1)]
+    where = tuple(np.concatenate([entry[axis] for entry in entries]) for axis in (0, 1))
+    signs = np.concatenate([np.full(len(entry[0]), float(entry[2])) for entry in entries])
+    matrix = coo_array((signs, where), shape=(rows, width)).tocsr()
+    # HiGHS is given the dual, a flow of gaps through the tree, which has far fewer rows.
+    lp = new_program()
+    lp.addRows(width, gain, gain, 0, np.zeros(width, np.int32), np.zeros(0, np.int32), np.zeros(0))
+    add_columns(lp, np.concatenate([edge_costs, np.zeros(rows - width)]), matrix)
+    if (solution := solved(lp, clock)) is None:
+        return None
+    values = np.array(solution.row_dual) * unit
+    return {chain: values[first[chain] : first[chain] + chain.parent_turnover] for chain in chains}
+
+
+def _exact(
+    instance: Instance, chains: list[_Chain], rough: dict[_Chain, Array], shares: dict[int, int]
+) -> Bound:
+    """Round the prices, and from the leaves up lower any that collect too much."""
+    prices: dict[_Chain, list[int]] = {}
+    by_frequency: dict[int, int] = defaultdict(int)
+    for chain in reversed(chains):
+        if chain not in rough:
+            by_frequency[chain.turnover] += chain.cost
+            continue
+        asked, collected, excess = [round(price * _PER) for price in rough[chain].tolist()], [0], 0
+        paid = [prices[child] for child in chain.children if child in prices]
+        for length in range(1, chain.turnover + 1):
+            collected.append(
+                max(price + before for price, before in zip(asked, reversed(collected), strict=False))
+            )
+            excess = max(excess, collected[-1] - chain.cost * _PER - sum(child[length - 1] for child in paid))
+        prices[chain] = [price - excess for price in asked]
+    daily = Fraction(sum(asked[0] for chain, asked in prices.items() if chain.parent is None), _PER)
+    certificate = {
+        "kind": "gaps",
+        "per": _PER * instance.scale,
+        "prices": {instance.names[chain.top]: asked for chain, asked in prices.items()},
+        "shares": {instance.names[vertex]: share * _PER for vertex, share in shares.items()},
+    }
+    return Bound(instance.value(daily + sum_of_ratios(by_frequency)), certificate)
+
+
+def gap_bounds(instance: Instance, clock: Clock) -> Iterator[Bound]:
+    """Bounds from ever more of the costliest chains, until all are in or time runs out."""
+    shares = arm_shares(instance)
+    chains = _chains(instance, shares)
+    by_worth = sorted(
+        (chain for chain in chains if chain.turnover <= limits.GAP_TURNOVER), key=lambda chain: -chain.worth
+    )
+    sizes, most = np.cumsum([chain.size for chain in by_worth]), _FIRST_SIZE
+    while by_worth and not clock.expired:
+        count = len(sizes) if sizes[-1] <= 2 * most else max(1, int(np.searchsorted(sizes, most)))
+        if (rough := _best_prices(by_worth[:count], clock)) is None:
+            return
+        yield _exact(instance, chains, rough, shares)
+        if count == len(sizes):
+            return
+        most *= 4

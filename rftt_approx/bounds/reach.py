@@ -1,0 +1,30 @@
+"""A route is at least twice as long as the way to its farthest stop."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+
+from rftt_core.cactus import NEVER
+from rftt_core.instance import Instance
+from rftt_core.numbers import sum_of_ratios
+from rftt_core.solution import Bound
+
+
+def ring_costs(instance: Instance) -> dict[int, int]:
+    """Twice the width of the rings around the depot, by the least turnover beyond each."""
+    distance = instance.network.from_depot
+    outward = sorted(instance.stops, key=distance.__getitem__)
+    rings: dict[int, int] = defaultdict(int)
+    least = NEVER
+    for vertex, inner in zip(reversed(outward), reversed([0, *outward][:-1]), strict=True):
+        least = min(least, instance.taus[vertex])
+        rings[least] += 2 * (distance[vertex] - distance[inner])
+    return rings
+
+
+def reach_bound(instance: Instance, objective: str) -> Bound:
+    """Each ring is crossed twice, as often as a client beyond it needs; on some day all of them are."""
+    rings = ring_costs(instance)
+    return Bound(
+        instance.value(sum_of_ratios(rings) if objective == "avg" else sum(rings.values())), {"kind": "reach"}
+    )

@@ -1,0 +1,1 @@
+"""Lower bounds that need an exact solver."""

@@ -1,0 +1,59 @@
+"""When all turnovers are equal, Min-Avg is the shortest tour over that turnover."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from rftt_approx.bounds.cuts import CutProgram
+from rftt_approx.bounds.tour import tour_bound
+from rftt_core.instance import Instance
+from rftt_core.job import Job
+from rftt_core.schedule import Schedule, Visits
+from rftt_core.solution import Found
+from rftt_exact.horizon.cpsat import CPSAT
+from rftt_exact.horizon.exactly import undercut
+from rftt_exact.horizon.model import ONE, Circuit, Model
+
+_MOST_EDGES = 5000
+
+
+def common_turnover(instance: Instance) -> int | None:
+    turnovers = set(instance.taus) - {0}
+    return turnovers.pop() if len(turnovers) == 1 else None
+
+
+def prove_tour(instance: Instance, program: CutProgram, tour: list[int], job: Job) -> Found | None:
+    """Improve the tour to the shortest, or bound it, by CP-SAT on the edges that the cut bound leaves possible.
+
+    `program` is the cut program of the instance with every turnover 1.
+    """
+    network, turnover = instance.network, max(instance.taus)
+    length, (floor, reduced) = network.length(tour), program.reduced_costs()
+    possible = floor + reduced <= -(-length // program.unit)
+    np.fill_diagonal(possible, False)
+    if possible.sum() > 2 * _MOST_EDGES or len(program.vertices) < 3:
+        return None
+    model, distance = Model(), network.distances(program.vertices)
+    arcs = {(i, j): model.variable("") for i, j in np.argwhere(possible).tolist()}
+    circuit = Circuit([ONE] * len(distance), arcs)
+    model.circuits.append(circuit)
+
+    def accept(values: list[int]) -> None:
+        """The program leaves out clients on the spot of another; they are visited with it."""
+        nonlocal tour
+        place = np.argsort([0, *circuit.order(values)])
+        spot = network.distances([*program.vertices, *instance.stops])[len(place) :, : len(place)].argmin(
+            axis=1
+        )
+        tour = [vertex for _, vertex in sorted(zip(place[spot].tolist(), instance.stops, strict=True))]
+
+    if possible.any(axis=1).all():
+        costs = {arc: int(distance[pair]) for pair, arc in arcs.items()}
+        shortest = undercut(model, [costs], math.floor(floor) * program.unit, length, CPSAT, job, accept)
+    else:  # Some stop has no edge left that a shorter tour could use.
+        shortest = length
+    names = [instance.names[vertex] for vertex in tour]
+    schedule = Schedule(dict.fromkeys(names, Visits.hp(turnover, turnover)), [names])
+    return Found(schedule, tour_bound(instance, instance.value(shortest), "cpsat"))

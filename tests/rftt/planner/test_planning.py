@@ -1,0 +1,80 @@
+import csv
+import json
+from fractions import Fraction
+
+import openpyxl
+import pytest
+from oracles import KINDS, ROOT, random_instance
+
+import rftt
+import verify
+
+VILLAGE, WEEK = ROOT / "instances/village.csv", ROOT / "instances/village-week.csv"
+
+
+HOSTILE = [
+    "</script><img src=x onerror=alert(1)>",
+    "=1+1",
+    "-2",
+    "@x",
+    "'+y",
+    "$\\frac$ {{data}}",
+    "\x1b[31m[bold]",
+]
+
+
+def hostile(names):
+    edges = [["<b>", name, 1.5] for name in names]
+    return rftt.Instance.from_dict(
+        {"name": "<i>&", "depot": "<b>", "turnover": dict.fromkeys(names, 2), "edges": edges}
+    )
+
+
+@pytest.mark.parametrize("extension", ["csv", "xlsx"])
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_plan_of_whole_periods_reads_back_with_the_same_costs(tmp_path, kind, extension):
+    for seed in range(6):
+        instance, path = random_instance(seed, kind, 7, longest=6), tmp_path / f"plan.{extension}"
+        schedule = rftt.solve(instance, "max" if seed % 2 else "avg").schedule
+        dated, before = (
+            rftt.plan(instance, schedule, "2027-01-04", 2 * schedule.period),
+            verify.replay(instance, schedule),
+        )
+        rftt.write_plan(dated, path)
+        after = verify.replay(instance, rftt.read_schedule(path, instance), strict=True)
+        assert (after.feasible, after.avg, after.max) == (True, before.avg, before.max)
+        assert sum(row.leg_cost for row in dated.rows) == before.avg * 2 * schedule.period
+
+
+def test_a_plan_keeps_weekdays_and_knows_the_next_visit(run, tmp_path):
+    rows = list(
+        csv.DictReader(run("plan", VILLAGE, WEEK, "--start", "2027-01-06", "--days", 1).out.splitlines())
+    )
+    assert {row["client"]: row["next_visit"] for row in rows} == {
+        "Bakery": "2027-01-08",
+        "Brewery": "2027-01-08",
+        "Mill": "2027-01-13",
+        "Depot": "",
+    }
+    run("plan", VILLAGE, WEEK, "--start", "2027-01-06", "--days", 1, "-o", tmp_path / "p.geojson")
+    line, *points = json.loads((tmp_path / "p.geojson").read_text())["features"]
+    assert line["geometry"]["coordinates"][0] == [0.119, 52.205]
+    assert line["properties"]["cost"] == sum(Fraction(row["leg_cost"]) for row in rows)
+    assert len(points) == 3
+    assert run("plan", ROOT / "instances/two-clients.json", WEEK).code == 2
+
+
+def test_names_never_become_formulas(tmp_path):
+    instance = hostile(HOSTILE[:-1])
+    dated = rftt.plan(instance, rftt.solve(instance), "2027-01-04")
+    for path in (tmp_path / "p.csv", tmp_path / "p.xlsx"):
+        rftt.write_plan(dated, path)
+        assert set(rftt.read_schedule(path, instance).visits) == {*HOSTILE[:-1], "<b>"}
+    assert not any(
+        cell.startswith(tuple("=+-@"))
+        for row in csv.reader((tmp_path / "p.csv").read_text().splitlines())
+        for cell in row
+    )
+    assert all(
+        cell.data_type != "f" for row in openpyxl.load_workbook(tmp_path / "p.xlsx").active for cell in row
+    )

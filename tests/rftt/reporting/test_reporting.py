@@ -1,0 +1,140 @@
+import shutil
+
+import pytest
+from oracles import ROOT, named, star
+
+import rftt
+from rftt.planner.judging import Judgement
+from rftt.reporting.stock import OUT
+from rftt.reporting.view import View
+from rftt.research.generators import FAMILIES
+
+VILLAGE, WEEK = ROOT / "instances/village.csv", ROOT / "instances/village-week.csv"
+
+
+HOSTILE = [
+    "</script><img src=x onerror=alert(1)>",
+    "=1+1",
+    "-2",
+    "@x",
+    "'+y",
+    "$\\frac$ {{data}}",
+    "\x1b[31m[bold]",
+]
+
+
+def hostile(names):
+    edges = [["<b>", name, 1.5] for name in names]
+    return rftt.Instance.from_dict(
+        {"name": "<i>&", "depot": "<b>", "turnover": dict.fromkeys(names, 2), "edges": edges}
+    )
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not (
+        path := shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+    ):
+        pytest.skip("no Chromium is installed")
+    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path)
+
+
+@pytest.fixture
+def show(browser):
+    """Open a page, and afterwards insist that it neither complained nor fetched anything."""
+    page, trouble = browser.new_page(), []
+    page.on("console", lambda message: trouble.append(message.text))
+    page.on("pageerror", trouble.append)
+    page.on("request", lambda request: request.is_navigation_request() or trouble.append(request.url))
+    yield lambda path: page.goto(path.as_uri()) and page
+    page.close()
+    assert trouble == []
+
+
+def test_the_page_links_its_three_views(run, show, tmp_path):
+    assert run("report", VILLAGE, WEEK, "-o", tmp_path / "p.html").code == 1
+    page = show(tmp_path / "p.html")
+    assert page.inner_text("h1") == "Infeasible: 2 violations"
+    assert page.locator("tr", has=page.locator("td.violation")).locator("th").all_inner_texts() == [
+        "Brewery",
+        "Laundry",
+    ]
+    assert page.locator(".site.overdue").count() == 2
+    routes = {page.get_attribute("#route", "d")}
+    page.fill("#day", "2")
+    routes.add(page.get_attribute("#route", "d"))
+    page.keyboard.press("ArrowRight")
+    routes.add(page.get_attribute("#route", "d"))
+    assert len(routes) == 3
+    assert page.inner_text("thead .today") == "Wed"
+    page.locator(".slot").nth(4).click()
+    assert (page.input_value("#day"), page.inner_text("thead .today")) == ("5", "Fri")
+    page.locator(".site", has_text="Mill").click()
+    assert (page.inner_text("tr.selected th"), page.locator(".dot").count()) == ("Mill", 1)
+    page.locator("tbody tr", has_text="Inn").locator("td").nth(1).click()
+    assert page.input_value("#day") == "1"
+    assert page.inner_text("#client").startswith("Inn, turnover 4")
+    page.click("#play")
+    page.locator("thead .today", has_text="Tue").wait_for()
+    page.set_viewport_size({"width": 360, "height": 700})
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+
+
+def test_names_stay_text_on_the_page(show, tmp_path):
+    instance = hostile(HOSTILE)
+    rftt.report(instance, rftt.Schedule.from_days([HOSTILE[1:]]), tmp_path / "p.html")
+    page = show(tmp_path / "p.html")
+    assert set(page.locator("tbody th").all_text_contents()) == set(HOSTILE)
+    assert page.locator("img, i, header b").count() == 0
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize("size", [1, 60])
+def test_every_shape_has_a_layout(show, tmp_path, family, size):
+    instance = rftt.generate(family, size)
+    rftt.report(instance, rftt.solve(instance, method="metric-avg"), tmp_path / "p.html")
+    assert show(tmp_path / "p.html").locator(".site").count() == size
+
+
+def test_outliers_do_not_squeeze_the_map(show, tmp_path):
+    data = rftt.generate("plane", 60).to_dict()
+    data["positions"]["7"] = [5000, 5000]
+    instance = rftt.Instance.from_dict(data)
+    rftt.report(instance, rftt.solve(instance, method="metric-avg"), tmp_path / "p.html")
+    page = show(tmp_path / "p.html")
+    assert page.inner_text("#frame") == "Show 1 more, beyond the frame"
+    close = page.get_attribute("#route", "d")
+    page.click("#frame")
+    assert page.get_attribute("#route", "d") != close
+
+
+def test_a_long_period_shows_a_window_and_says_so(tmp_path):
+    instance = star([101, 103, 107, 109, 113])
+    rftt.report(instance, rftt.solve(instance), tmp_path / "p.html")
+    assert (
+        "Showing a window: days 1 to 120 of a period of 13710311357 days" in (tmp_path / "p.html").read_text()
+    )
+    late = rftt.Schedule({"1": rftt.Visits(tuple(range(1, 5000, 2)), 5010)})
+    view = View(Judgement(star([2]), late))
+    assert view.window[view.chosen] == 5001 == view.window[view.rows[0].marks.index(OUT)]
+
+
+def test_a_false_bound_is_not_drawn():
+    instance = named("two-clients")
+    forged = rftt.Solution.from_dict(rftt.solve(instance).to_dict() | {"certificate": {}})
+    view = View(Judgement(instance, forged))
+    assert (view.verdict, view.bound) == ("Feasible, but a claim is false", None)
+
+
+@pytest.mark.parametrize(("kind", "start"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")])
+def test_figures_by_extension(tmp_path, kind, start):
+    instance = hostile(HOSTILE)
+    rftt.report(instance, rftt.solve(instance), tmp_path / f"f.{kind}")
+    assert (tmp_path / f"f.{kind}").read_bytes().startswith(start)
+
+
+def test_the_cost_panel_draws_each_days_cost():
+    instance = named("two-clients")
+    (axes,) = rftt.figure(instance, rftt.solve(instance), panel="costs").axes
+    assert sorted(bar.get_height() for bar in axes.patches) == [0, 2, 6]

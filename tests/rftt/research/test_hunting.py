@@ -1,0 +1,39 @@
+import rftt
+
+
+def test_a_hunt_saves_a_worst_case_that_others_can_check(run, tmp_path):
+    options = [
+        "--method",
+        "tree-avg",
+        "--iterations",
+        300,
+        "--time-limit",
+        100,
+        "--max-turnover",
+        7,
+        "--json",
+    ]
+    found = run("hunt", *options, "-o", tmp_path / "w.json").json()
+    assert found == run("hunt", *options).json()
+    assert (found["ratio"], len(found["instance"]["turnover"])) == ("7/4", 1)
+    assert (
+        run("verify", tmp_path / "w.json", tmp_path / "w.optimum.json", "--json").json()["proof"] == "checked"
+    )
+    certified = run(
+        "certify", tmp_path / "w.json", tmp_path / "w.schedule.json", "--objective", "avg", "--json"
+    )
+    assert certified.json()["rows"][0]["ratio"] == "7/4"
+
+
+def test_a_hunt_catches_a_users_function(run, save):
+    source = save("mine.py", "def lazy(instance):\n    return {'days': [instance.clients, [], []]}\n")
+    result = run("hunt", "--method", f"{source}:lazy", "--iterations", 200, "--json")
+    assert (result.code, result.json()["feasible"], len(result.json()["instance"]["turnover"])) == (
+        1,
+        False,
+        1,
+    )
+    daily = rftt.hunt(
+        lambda instance: {"days": [instance.clients]}, shape="path", factor=3, iterations=200, max_turnover=6
+    )
+    assert (daily.ratio, daily.row.promise, daily.instance.shape) == (6, "broken", "path")

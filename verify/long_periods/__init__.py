@@ -1,0 +1,1 @@
+"""Costs and service where the period is too long to replay."""

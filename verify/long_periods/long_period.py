@@ -1,0 +1,247 @@
+"""Costs and service when the period is too long to replay: exact where possible, else bracketed."""
+
+from __future__ import annotations
+
+import math
+from bisect import bisect_left, bisect_right
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from fractions import Fraction
+from itertools import product
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from rftt_core import limits
+from rftt_core.cactus import Cactus
+from rftt_core.tours import SubsetTours
+
+from ..day_costs import ROUTING_EFFORT
+from ..days import Timetable, visit_days
+from ..service import listed_lapses, replayed_lapses
+from .residues import Coincidence, Residues, every_day, families
+from .worst_day import worst_day
+
+Range: TypeAlias = tuple[Fraction, Fraction]
+Groups: TypeAlias = frozenset[int]
+
+
+class Costs(NamedTuple):
+    """Bounds on the scaled mean and worst day."""
+
+    avg: Range
+    max: Range
+    routing: Counter[str]
+
+    @property
+    def exact(self) -> bool:
+        return self.avg[0] == self.avg[1] and self.max[0] == self.max[1]
+
+
+def long_run_costs(table: Timetable) -> Costs:
+    patterns = [Residues.of(visits) for visits in table.patterns]
+    cactus = table.instance.network.cactus
+    if cactus is None or table.tours:
+        return (
+            _block_by_block(table, patterns)
+            or _from_all_day_sets(table, patterns)
+            or _bracket(table, patterns)
+        )
+    terms = _cactus_terms(table, cactus, patterns)
+    costs = _with_worst_day(table, patterns, _mean(terms, patterns), cactus.route_cost, len(cactus.order))
+    if costs.exact or (days := every_day(terms, patterns)) is None:
+        return costs
+    mean, worst = Fraction(int(days.sum(dtype=np.int64)), len(days)), Fraction(int(days.max()))
+    return Costs((mean, mean), (worst, worst), costs.routing)
+
+
+def _with_worst_day(
+    table: Timetable, patterns: Sequence[Residues], mean: Range, cost: Callable[[list[int]], int], effort: int
+) -> Costs:
+    least, most = mean
+    low, high = worst_day(patterns, lambda groups: cost([v for g in groups for v in table.groups[g]]), effort)
+    return Costs(
+        (least, min(most, Fraction(high))), (max(least, Fraction(low)), Fraction(high)), Counter(optimal=1)
+    )
+
+
+def _mean(terms: dict[Groups, int], patterns: Sequence[Residues]) -> Range:
+    """Bounds on the mean of a cost that charges each weight whenever one of its groups is due."""
+    coincidence, low, high = Coincidence(), Fraction(), Fraction()
+    for groups, weight in sorted(terms.items(), key=lambda term: (len(term[0]), sorted(term[0]))):
+        if weight and groups:
+            shares = [
+                weight * share for share in coincidence.due_share([patterns[g] for g in sorted(groups)])
+            ]
+            low, high = low + min(shares), high + max(shares)
+    return max(low, Fraction()), high
+
+
+def _groups_behind(
+    table: Timetable, patterns: Sequence[Residues], above: Iterable[tuple[int, int]]
+) -> list[Groups]:
+    """The groups at or behind each vertex, less those that another covers. Children come first in `above`."""
+    behind: list[Groups] = [frozenset()] * len(table.instance.names)
+    for group, vertices in enumerate(table.groups):
+        alone = frozenset([group])
+        for vertex in vertices:
+            behind[vertex] = alone
+    unions: dict[tuple[Groups, Groups], Groups] = {}
+    for vertex, parent in above:
+        ours, theirs = key = behind[parent], behind[vertex]
+        if not parent or theirs <= ours:
+            continue
+        if key not in unions:
+            if len(ours) * len(theirs) <= 2000:
+                theirs = frozenset(
+                    g for g in theirs if not any(patterns[o].covers(patterns[g]) for o in ours)
+                )
+                ours = frozenset(o for o in ours if not any(patterns[g].covers(patterns[o]) for g in theirs))
+            unions[key] = ours | theirs
+        behind[parent] = unions[key]
+    return behind
+
+
+def _cactus_terms(table: Timetable, cactus: Cactus, patterns: Sequence[Residues]) -> dict[Groups, int]:
+    behind = _groups_behind(table, patterns, cactus.upward())
+    terms: dict[Groups, int] = defaultdict(int)
+    for vertex in cactus.order:
+        terms[behind[vertex]] += 2 * cactus.cost[vertex]
+    for cycle in cactus.cycles:
+        # What a lap saves is a sum over pairs of arm vertices that are both needed, and
+        # P(a and b) = P(a) + P(b) - P(a or b).
+        base = cactus.distance[cycle.root]
+        left, right = ([0, *(2 * (cactus.distance[v] - base) for v in arm)] for arm in cycle.arms)
+        for i, a in enumerate(cycle.arms[0], 1):
+            first, last = (
+                bisect_right(right, cycle.lap - left[i]),
+                bisect_left(right, cycle.lap - left[i - 1]),
+            )
+            for j in range(max(first, 1), min(last + 1, len(right))):
+                corners = product(((left[i], 1), (left[i - 1], -1)), ((right[j], 1), (right[j - 1], -1)))
+                saving = sum(s * t * max(0, x + y - cycle.lap) for (x, s), (y, t) in corners)
+                b = cycle.arms[1][j - 1]
+                terms[behind[a]] -= saving
+                terms[behind[b]] -= saving
+                terms[behind[a] | behind[b]] += saving
+    return terms
+
+
+def _block_by_block(table: Timetable, patterns: Sequence[Residues]) -> Costs | None:
+    """Where every block has few stops and a short period of its own, their mean costs add up."""
+    network = table.instance.network
+    if table.tours:
+        return None
+    behind, mean, work = _groups_behind(table, patterns, network.blocks.upward()), Fraction(), 0
+    for top, members in zip(network.blocks.top, network.blocks.members, strict=True):
+        stops = [vertex for vertex in members if behind[vertex]]
+        period = math.lcm(*(patterns[group].modulus for vertex in stops for group in behind[vertex]))
+        if (
+            len(stops) > limits.EXACT_STOPS
+            or period > 10**7
+            or (work := work + period + (50 << len(stops))) > 10**8
+        ):
+            return None
+        due = np.zeros(period, np.uint16)
+        for bit, vertex in enumerate(stops):
+            for modulus, residues in map(patterns.__getitem__, behind[vertex]):
+                due.reshape(-1, modulus)[:, list(residues)] |= 1 << bit
+        costs = SubsetTours(network.distances([top, *stops])).costs.astype(object)
+        mean += Fraction(costs @ np.bincount(due, minlength=len(costs)).astype(object), period)
+    effort = 30 * len(table.stops)
+    return _with_worst_day(
+        table, patterns, (mean, mean), lambda stops: table.router.route(stops).cost, effort
+    )
+
+
+def _from_all_day_sets(table: Timetable, patterns: Sequence[Residues]) -> Costs | None:
+    """With few groups, find how often each set of them is due, and route every set that occurs."""
+    if len(patterns) > 40:
+        return None
+    coincidence, days = Coincidence(), 1
+    counts: list[tuple[list[int], int]] = [([], 1)]
+    for size, moduli in families({pattern.modulus for pattern in patterns}).items():
+        family = [group for group, pattern in enumerate(patterns) if pattern.modulus in moduli]
+        if len(family) > 12:
+            return None
+        subsets = [[g for bit, g in enumerate(family) if mask >> bit & 1] for mask in range(1 << len(family))]
+        shares = [coincidence.idle_share([patterns[g] for g in family if g not in due]) for due in subsets]
+        exactly = [int(share * size) for share in shares if share is not None]
+        if len(exactly) < len(subsets):
+            return None
+        for bit, mask in product(range(len(family)), range(len(subsets))):  # Inclusion and exclusion.
+            if mask >> bit & 1:
+                exactly[mask] -= exactly[mask ^ 1 << bit]
+        occurring = [
+            ([v for g in due for v in table.groups[g]], n)
+            for due, n in zip(subsets, exactly, strict=True)
+            if n
+        ]
+        if len(counts) * len(occurring) > min(1 << 16, 5_000_000 // len(table.stops)):
+            return None
+        counts, days = [(a + b, m * n) for a, m in counts for b, n in occurring], days * size
+    if sum(table.router.effort(stops) for stops, _ in counts) > ROUTING_EFFORT:
+        return None
+    routes = [(table.drive(stops), count) for stops, count in counts]
+    mean = Fraction(sum(route.cost * count for route, count in routes), days)
+    worst = Fraction(max(route.cost for route, _ in routes))
+    return Costs((mean, mean), (worst, worst), Counter(route.kind for route, _ in routes if route.stops))
+
+
+def _bracket(table: Timetable, patterns: Sequence[Residues]) -> Costs:
+    """Bounds for days driven optimally or as given: out to the farthest stop, and round all stops."""
+    network, router = table.instance.network, table.router
+    reach = sorted(
+        (2 * max(network.from_depot[v] for v in group), g) for g, group in enumerate(table.groups)
+    )[::-1]
+    terms, farthest = {}, frozenset[int]()
+    for (far, group), (nearer, _) in zip(reach[:200], [*reach[1:200], (0, 0)], strict=True):
+        farthest |= {group}
+        terms[farthest] = far - nearer
+    given = max(map(network.length, table.tours.values()), default=0)
+    ceiling = Fraction(max(given, router.route(table.stops).cost))
+    apart = sum(
+        (p.density * router.route(group).cost for p, group in zip(patterns, table.groups, strict=True)),
+        Fraction(),
+    )
+    mean = _mean(terms, patterns)[0], ceiling if given else min(ceiling, apart)
+    return Costs(mean, (Fraction(reach[0][0]), ceiling), Counter())
+
+
+def surely_passed(table: Timetable, vertices: Sequence[int]) -> set[int]:
+    """Those of the vertices that are served by the stops which no optimal route reaches without them."""
+    network, patterns = table.instance.network, [Residues.of(visits) for visits in table.patterns]
+    tree = network.cactus if network.cactus and not table.tours else network.blocks
+    behind = _groups_behind(table, patterns, tree.upward())
+    verdicts: dict[tuple[Groups, int], bool] = {}
+    for vertex in vertices:
+        if (key := (behind[vertex], table.instance.taus[vertex])) not in verdicts:
+            verdicts[key] = _serve(table, patterns, *key)
+    return {vertex for vertex in vertices if verdicts[behind[vertex], table.instance.taus[vertex]]}
+
+
+def never_passed(table: Timetable, vertices: Sequence[int]) -> set[int]:
+    """Those of the vertices that no route to another stop can pass: they are on no cycle, and lead to none."""
+    network = table.instance.network
+    if network.implicit:
+        return set(vertices)
+    blocks, stops, leading = network.blocks, set(table.stops), set[int]()
+    for vertex, top in blocks.upward():
+        if vertex in stops or vertex in leading:
+            leading.add(top)
+    return {v for v in vertices if v not in leading and len(blocks.members[blocks.home[v]]) == 1}
+
+
+def _serve(table: Timetable, patterns: Sequence[Residues], groups: Groups, turnover: int) -> bool:
+    if any(not listed_lapses(table.patterns[group], turnover) for group in groups):
+        return True
+    period, lead_in, chosen = 1, 0, []
+    for group in sorted(groups, key=lambda group: (patterns[group].modulus, group)):
+        days, every = visits = table.patterns[group]
+        if math.lcm(period, every) + max(lead_in, days[-1]) <= 1_000_000:
+            period, lead_in = math.lcm(period, every), max(lead_in, days[-1])
+            chosen.append(visits)
+    served = np.zeros(lead_in + period, bool)
+    for visits in chosen:
+        served[visit_days(visits, len(served)) - 1] = True
+    return not replayed_lapses(served, period, turnover)
