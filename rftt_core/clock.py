@@ -6,6 +6,9 @@ import threading
 import time
 from collections.abc import Callable
 
+POLL_SECONDS = 0.02
+"""How often a waiting thread looks at its clock: often enough for Ctrl-C to feel immediate."""
+
 
 class _Time:
     """Monotonic seconds, less those spent compiling."""
@@ -54,9 +57,16 @@ class Clock:
     def expired(self) -> bool:
         return self.left <= 0
 
+    def affords(self, seconds: float) -> bool:
+        return self.left > seconds
+
     def share(self, fraction: float = 1.0, most: float = float("inf")) -> Clock:
         """A clock for one step: a fraction of the time left, and at most `most` seconds."""
         return Clock(min(self.left * fraction, most), self)
+
+    def wait(self) -> None:
+        while not self.expired:
+            time.sleep(POLL_SECONDS)
 
     def stop(self) -> None:
         self._stopped.set()

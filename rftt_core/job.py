@@ -5,12 +5,29 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, field, replace
-from typing import TypeVar
+from fractions import Fraction
+from typing import NamedTuple, TypeVar
 
-from rftt_core.clock import Clock
+from rftt_core.clock import POLL_SECONDS, Clock
 from rftt_core.schedule import Schedule
+from rftt_core.solution import Bound
 
 T = TypeVar("T")
+
+
+class Progress(NamedTuple):
+    seconds: float
+    cost: Fraction | None
+    lower_bound: Fraction
+    method: str
+
+
+class Known(NamedTuple):
+    """The best schedule so far with its cost, and the best bound, whoever found them."""
+
+    schedule: Schedule | None = None
+    cost: Fraction | None = None
+    bound: Bound = Bound(Fraction(), {})
 
 
 @dataclass(frozen=True)
@@ -33,6 +50,11 @@ class Job:
     """Hears of good schedules while a long method is still running."""
     say: Callable[[str], None] = lambda _: None
     """Tells the user something worth knowing while they wait."""
+    progress: Callable[[Progress], None] = lambda _: None
+    """Hears whenever the cost or the bound may have moved."""
+    log: Callable[[str], None] = lambda _: None
+    """Takes a line for each step that has ended."""
+    known: Callable[[], Known] = Known
 
     def share(self, fraction: float = 1.0, most: float = float("inf")) -> Job:
         return replace(self, clock=self.clock.share(fraction, most))
@@ -43,10 +65,10 @@ def run_interruptibly(work: Callable[[], T], cancel: Callable[[], object], clock
     with ThreadPoolExecutor(1) as pool:
         future = pool.submit(work)
         try:
-            while not wait([future], 0.02).done and not clock.expired:
+            while not wait([future], POLL_SECONDS).done and not clock.expired:
                 pass
         finally:
             while not future.done():
                 cancel()
-                wait([future], 0.02)
+                wait([future], POLL_SECONDS)
         return future.result()

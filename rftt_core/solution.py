@@ -68,6 +68,8 @@ class Found(NamedTuple):
     bound: Bound | None = None
     horizon_bound: Fraction | None = None
     """A lower bound that holds for the requested periods only."""
+    method: str = ""
+    """Who found the schedule, if not the method that was asked."""
 
 
 @dataclass(frozen=True, repr=False)

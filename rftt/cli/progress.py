@@ -11,9 +11,9 @@ from contextlib import contextmanager
 from typing import Any
 
 from rftt.cli.terminal import note
-from rftt.solver.incumbent import Progress
+from rftt.solver.incumbent import describe
 from rftt_core.clock import Clock
-from rftt_core.solution import show_gap
+from rftt_core.job import Progress
 
 
 class StatusLine:
@@ -38,9 +38,7 @@ class StatusLine:
 def _describe(progress: Progress | None) -> str:
     if progress is None or progress.cost is None:
         return "working"
-    cost, bound = progress.cost, progress.lower_bound
-    gap = f"  gap {show_gap(cost / bound - 1)}" if bound else ""
-    return f"best {float(cost):.6g}  bound {float(bound):.6g}{gap}  ({progress.method})"
+    return f"{describe(progress)}  ({progress.method})"
 
 
 @contextmanager

@@ -31,6 +31,7 @@ _METHOD_HELP = "\b\nMethods:\n  auto            picks by shape and size\n" + "\n
 @click.option("--start-from", metavar="SCHEDULE", help="Improve this schedule; the result is never worse.")
 @click.option("--solver", metavar="NAME", help="milp: another solver that PuLP has, such as COIN_CMD.")
 @click.option("--write-model", metavar="F.lp|F.mps", help="milp: also export the model of --period.")
+@click.option("--verbose", is_flag=True, help="Print a line for each step: its time, cost and bound.")
 @click.option("-o", "--output", metavar="FILE", help="Save the solution as JSON.")
 @options.json_option
 @options.schedule_options("start_from", "--start-period")

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Callable
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
@@ -12,17 +13,15 @@ from rftt.judge import verify
 from rftt_approx.bounds.quick import strongest
 from rftt_core import Horizon, Instance, MethodError, RfttError, Schedule, Solution
 from rftt_core.clock import Clock
-from rftt_core.job import Job
-from rftt_core.solution import Bound, Found
+from rftt_core.job import Job, Known, Progress
+from rftt_core.solution import Bound, Found, show_gap
 
 _TOURED_DAYS = 20_000
-
-
-class Progress(NamedTuple):
-    seconds: float
-    cost: Fraction | None
-    lower_bound: Fraction
-    method: str
+"""The longest period for which each day's order of stops is written into the solution."""
+_CLOSING_REPLAYS = 3
+"""The last schedule is replayed, its tours are listed, and it is checked; each takes about one replay."""
+_CHECK_SECONDS_A_VERTEX, _CHECK_SECONDS_A_PAIR = 2e-5, 3e-8
+"""What the verifier takes to read a certificate, and off a cactus to test every distance."""
 
 
 class _Best(NamedTuple):
@@ -32,63 +31,67 @@ class _Best(NamedTuple):
     replay: verify.Replay
 
 
+def describe(progress: Progress) -> str:
+    """The cost, the bound and the gap, for people."""
+    cost, bound = progress.cost, progress.lower_bound
+    best = "none" if cost is None else f"{float(cost):.6g}"
+    gap = f"  gap {show_gap(cost / bound - 1)}" if cost is not None and bound else ""
+    return f"best {best}  bound {float(bound):.6g}{gap}"
+
+
 class Incumbent:
-    def __init__(
-        self, instance: Instance, job: Job, progress: Callable[[Progress], None] | None = None
-    ) -> None:
-        self.instance, self.job, self._progress = instance, job, progress
+    def __init__(self, instance: Instance, job: Job) -> None:
+        self.instance = instance
+        self.job = replace(job, known=self._known)
         self.best: _Best | None = None
         self.bound = Bound(Fraction(), {})
         self._horizon_bound = Fraction()
         self._lock = threading.RLock()
         self._replay_seconds = 0.0
 
-    def for_part(self, part: Instance, others: list[Found]) -> Incumbent:
-        """An incumbent for what is left once other parts are solved; its progress shows as the whole's."""
-        solved = sum((found.bound.value for found in others if found.bound), Fraction())
+    def _known(self) -> Known:
+        best = self.best
+        return Known(best.schedule, best.cost, self.bound) if best else Known(bound=self.bound)
 
-        def relay(progress: Progress) -> None:
-            if self._progress and progress.cost is not None:
-                cost, bound = progress.cost + solved, progress.lower_bound + solved
-                self._progress(Progress(self.job.clock.elapsed, cost, bound, progress.method))
-
-        start = self.job.start
-        if start and not all(name in start.visits for name in part.turnover):
-            start = None
-        elif start:
-            start = Schedule({name: start.visits[name] for name in part.turnover})
-        job = self.job.share(most=self.job.clock.left - len(self.instance.names) * 6e-5)
-        return Incumbent(part, replace(job, start=start), relay)
+    def _progress(self) -> Progress:
+        cost, method = self.best[:2] if self.best else (None, "")
+        return Progress(self.job.clock.elapsed, cost, self.bound.value, method)
 
     @property
     def closing_seconds(self) -> float:
         """Roughly what the last replay and the check of the certificate will take."""
-        matrix = 0 if self.instance.network.cactus else len(self.instance.stops) ** 2 * 3e-8
-        return 3 * self._replay_seconds + len(self.instance.names) * 2e-5 + matrix
+        pairs = 0 if self.instance.network.cactus else len(self.instance.stops) ** 2
+        checking = len(self.instance.names) * _CHECK_SECONDS_A_VERTEX + pairs * _CHECK_SECONDS_A_PAIR
+        return _CLOSING_REPLAYS * self._replay_seconds + checking
 
     @property
     def closed(self) -> bool:
         """Whether nothing that the job allows can be better."""
         return self.best is not None and self.best.cost <= max(self.bound.value, self._horizon_bound)
 
+    @contextmanager
+    def logging(self, step: str) -> Iterator[None]:
+        """Write the step's line when it ends."""
+        began = Clock()
+        yield
+        now = self._progress()
+        self.job.log(f"{now.seconds:7.2f} s  {step:<12} took {began.elapsed:5.2f} s  {describe(now)}")
+
     def offer(self, found: Found, method: str) -> None:
         """Take whatever is an improvement. A schedule whose cost can only be bracketed is passed over."""
-        began = Clock()
+        method, began = found.method or method, Clock()
         replay = verify.replay(self.instance, found.schedule, strict=True)
         self._replay_seconds = began.elapsed
         if not replay.feasible:
             raise RfttError(f"internal error: {method} made an infeasible schedule: {replay.violations[0]}")
         cost, most = replay.cost_range(self.job.objective)
         allowed = not self.job.periods or any(period % replay.period == 0 for period in self.job.periods)
+        proved = found.bound is not None and found.bound.value == cost
         with self._lock:
-            proves = (
-                self.best is not None
-                and found.bound is not None
-                and found.bound.value == cost == self.best.cost
-            )
-            if cost == most and allowed and (self.best is None or cost < self.best.cost or proves):
+            better = self.best is None or cost < self.best.cost or (proved and cost == self.best.cost)
+            if cost == most and allowed and better:
                 self.best = _Best(cost, method, found.schedule, replay)
-            self._horizon_bound = max(self._horizon_bound, found.horizon_bound or 0 * cost)
+            self._horizon_bound = max(self._horizon_bound, found.horizon_bound or Fraction())
             if self.best and self._horizon_bound > self.best.cost:  # A schedule refutes the solver's word.
                 self._horizon_bound = Fraction()
             self.raise_bound(found.bound)
@@ -98,9 +101,7 @@ class Incumbent:
             self.bound = strongest(self.instance, self.job.objective, [self.bound, bound])
             if self.closed:
                 self.job.clock.stop()
-            if self._progress:
-                cost, method = self.best[:2] if self.best else (None, "")
-                self._progress(Progress(self.job.clock.elapsed, cost, self.bound.value, method))
+            self.job.progress(self._progress())
 
     def solution(self) -> Solution:
         """The claims, once the verifier has accepted every one of them."""

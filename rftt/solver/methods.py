@@ -25,6 +25,9 @@ from rftt_exact.horizon.cpsat import CPSAT
 from rftt_exact.horizon.periods import solve_periods
 from rftt_exact.states.method import solve_states
 
+_SEARCH_SHARE = 0.96
+"""Of the time limit; the rest is for the replay and the check."""
+
 
 class Promise(NamedTuple):
     """Factors by which a method's cost can exceed the optimum at most."""
@@ -104,7 +107,7 @@ def _milp(instance: Instance, job: Job) -> Found:
 
 def _search(instance: Instance, job: Job) -> Found:
     start = Plan.of(instance, job.start) if job.start else None
-    best = search(instance, job.share(0.96), start, lambda plan: job.report(plan.schedule(instance)))
+    best = search(instance, job.share(_SEARCH_SHARE), start, lambda plan: job.report(plan.schedule(instance)))
     return Found(best.schedule(instance))
 
 

@@ -14,15 +14,15 @@ from typing import Any
 
 from rftt.files.storage import PathLike, writing
 from rftt.solver.auto import auto
-from rftt.solver.incumbent import Incumbent, Progress
-from rftt.solver.methods import METHODS, find_method, fitting
+from rftt.solver.incumbent import Incumbent
+from rftt.solver.methods import METHODS, Method, find_method, fitting
 from rftt.solver.starting import as_schedule, prepare_start
 from rftt_approx.bounds.quick import quick_bound
 from rftt_approx.plans import all_together
 from rftt_core import InputError, Instance, MethodError, Schedule, Solution
 from rftt_core.clock import TIME, Clock
 from rftt_core.errors import listing, quote
-from rftt_core.job import Job
+from rftt_core.job import Job, Progress
 from rftt_core.numbers import whole
 from rftt_core.solution import OBJECTIVES, Found
 from rftt_exact.horizon.milp import check_solver
@@ -30,6 +30,15 @@ from rftt_exact.horizon.periods import export_model
 
 DEFAULT_MAX_PERIOD = 12
 LONGEST_PERIOD = 10_000
+_LONGEST_SECONDS = 1e9
+"""Solvers take no endless time limit."""
+_TAKERS = {
+    "start_from": ["auto", *(name for name in METHODS if METHODS[name].periodic)],
+    "iterations": ["search"],
+    "solver": ["milp"],
+    "write_model": ["milp"],
+}
+"""The methods on which each option has an effect."""
 
 
 def solve(
@@ -50,37 +59,34 @@ def solve(
     progress: Callable[[Progress], None] | None = None,
     say: Callable[[str], None] | None = None,
     clock: Clock | None = None,
+    verbose: bool = False,
 ) -> Solution:
     """Find a schedule, and a lower bound that holds for every period.
 
     `period` or `max_period` restricts the schedule's period. `progress` is called whenever the
-    cost or bound may have moved, and `say` with notices. Stopping `clock` ends the solve early with
-    the best so far. docs/python.md describes the other options.
+    cost or bound may have moved, and `say` with notices, and if `verbose` with a line for each step.
+    Stopping `clock` ends the solve early with the best so far. docs/python.md describes the other options.
     """
     if not isinstance(instance, Instance):
         raise InputError(f"the instance is {quote(instance)}. Pass an Instance, such as read_instance(path).")
     job = make_job(
         objective, method, period, time_limit, max_period, seed, workers, memory, iterations, clock
     )
-    job = replace(job, say=say or job.say, solver=None if solver is None else check_solver(solver))
+    job = replace(job, say=say or job.say, progress=progress or job.progress)
+    if verbose:
+        job = replace(job, log=job.say)
+    if solver is not None:
+        job = replace(job, solver=check_solver(solver))
     chosen = None if method == "auto" else find_method(method)
-    for option, value, takers in (
-        ("--start-from", start_from, ["auto", *(name for name in METHODS if METHODS[name].periodic)]),
-        ("--iterations", iterations, ["search"]),
-        ("--solver", solver, ["milp"]),
-        ("--write-model", write_model, ["milp"]),
-    ):
-        if value is not None and method not in takers:
-            raise InputError(
-                f"{option} has no effect on method {method!r}. Use --method {' or '.join(takers)}."
-            )
+    _refuse_idle_options(
+        method, start_from=start_from, iterations=iterations, solver=solver, write_model=write_model
+    )
     if chosen and chosen.needs_periods and not job.periods:
         job = replace(job, periods=range(1, (DEFAULT_MAX_PERIOD if max(instance.taus) > 1 else 1) + 1))
     if start_from is not None:
-        job = replace(
-            job, start=prepare_start(instance, as_schedule(start_from, "the schedule to start from"), job)
-        )
-    state = Incumbent(instance, job, progress)
+        given = as_schedule(start_from, "the schedule to start from")
+        job = replace(job, start=prepare_start(instance, given, job))
+    state = Incumbent(instance, job)
     announce = cache(lambda: job.say("compiling for this machine, once; the time limit waits meanwhile"))
     TIME.listeners.append(announce)
     try:
@@ -93,33 +99,45 @@ def solve(
         if not instance.stops:
             state.offer(Found(Schedule({})), method)
         elif chosen:
-            if chosen.periodic:  # So that it stops as soon as it meets the bound.
-                state.raise_bound(quick_bound(instance, objective))
-            reporting = replace(job, report=lambda schedule: state.offer(Found(schedule), method))
-            try:
-                state.offer(chosen.run(instance, reporting), method)
-            except MethodError:
-                if clock is None or not clock.expired:
-                    raise
-            if state.best is None and clock is not None and clock.expired:
-                state.offer(Found(all_together(instance, job.periods)), "divisors")
+            _run_method(chosen, state, clock)
         else:
             auto(state)
         if not state.closed and not state.bound.certificate:
             state.raise_bound(quick_bound(instance, objective))
         return state.solution()
     except MethodError as error:
-        others = [
-            other.name
-            for other in fitting(instance, objective, bool(period or max_period))
-            if other is not chosen
-        ]
-        raise MethodError(
-            f"{method} does not fit: {error}. Use one of {', '.join(['auto', *others])}."
-        ) from None
+        others = [other.name for other in fitting(instance, objective, bool(period or max_period))]
+        remedy = ", ".join(name for name in ["auto", *others] if name != method)
+        raise MethodError(f"{method} does not fit: {error}. Use one of {remedy}.") from None
     finally:
         job.clock.stop()
         TIME.listeners.remove(announce)
+
+
+def _refuse_idle_options(method: str, **options: object) -> None:
+    for option, value in options.items():
+        takers = _TAKERS[option]
+        if value is not None and method not in takers:
+            flag = "--" + option.replace("_", "-")
+            raise InputError(
+                f"{flag} has no effect on method {method!r}. Use --method {' or '.join(takers)}."
+            )
+
+
+def _run_method(method: Method, state: Incumbent, interrupt: Clock | None) -> None:
+    """Run one method. If it is interrupted before it has a schedule, take the one that is always at hand."""
+    instance, job = state.instance, state.job
+    if method.periodic:  # So that it stops as soon as it meets the bound.
+        state.raise_bound(quick_bound(instance, job.objective))
+    reporting = replace(job, report=lambda schedule: state.offer(Found(schedule), method.name))
+    with state.logging(method.name):
+        try:
+            state.offer(method.run(instance, reporting), method.name)
+        except MethodError:
+            if not (interrupt and interrupt.expired):
+                raise
+    if state.best is None and interrupt and interrupt.expired:
+        state.offer(Found(all_together(instance, job.periods)), "divisors")
 
 
 def make_job(
@@ -143,7 +161,7 @@ def make_job(
         find_method(method)
     return Job(
         objective,
-        Clock(min(float(time_limit), 1e9), clock),
+        Clock(min(float(time_limit), _LONGEST_SECONDS), clock),
         _periods(period, max_period),
         seed=whole(seed, "the seed", least=0),
         workers=usable_cores() if workers is None else whole(workers, "the number of workers", most=1024),

@@ -12,7 +12,8 @@ from rftt_core.errors import quote, warn
 from rftt_core.job import Job
 from rftt_core.numbers import show
 
-_MOST_CELLS = 20_000_000
+_MOST_DAYS, _MOST_CELLS = 20_000, 20_000_000
+"""Days, and days times vertices, up to which every route is followed within seconds."""
 
 
 def as_schedule(value: object, source: str) -> Schedule:
@@ -39,7 +40,7 @@ def prepare_start(instance: Instance, schedule: Schedule, job: Job) -> Schedule:
         warn(f"the schedule to start from {fault}; visits are added to repair it.")
         schedule = repair(instance, schedule).schedule
         replay = verify.replay(instance, schedule)
-    if replay.period * len(instance.names) <= _MOST_CELLS and replay.period <= 20_000:
+    if replay.period * len(instance.names) <= _MOST_CELLS and replay.period <= _MOST_DAYS:
         # Each day lists whomever its route passes, in that order, which costs no more than the route did.
         lead_in = (
             max((visits.days[0] for visits in schedule.groups if visits.days), default=0) * replay.period

@@ -2,24 +2,34 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
+from rftt_approx.bounds.cuts import cut_bound
 from rftt_core import limits
 from rftt_core.instance import Instance
+from rftt_core.job import Job
 from rftt_core.routing import Router, SubsetCosts
 from rftt_core.solution import Bound
+
+_REMOTE_TRIED = 3
+"""Clients tried as the one more where each takes a linear program; the most remote is usually the dearest."""
+_TOURED_SETS = 256
+"""Where each is routed exactly, as many are tried as keep the daily clients' subsets to this number."""
 
 
 def day_bound(instance: Instance, objective: str) -> Bound | None:
     """The route through the daily clients and, for Min-Max, the client that adds most to it."""
     daily = [vertex for vertex in instance.stops if instance.taus[vertex] == 1]
-    if instance.network.cactus is None and not 0 < len(daily) <= limits.EXACT_STOPS - (
-        objective == "max" and len(daily) < len(instance.stops)
-    ):
+    one_more = objective == "max" and len(daily) < len(instance.stops)
+    routable = daily and len(daily) + one_more <= limits.EXACT_STOPS
+    if instance.network.cactus is None and not routable:
         return None
-    extra = [_dearest_addition(instance, daily)] if objective == "max" and instance.stops else []
-    cost = Router(instance.network, daily + extra).route(daily + extra).cost
-    return Bound(
-        instance.value(cost), {"kind": "day"} | ({"client": instance.names[extra[0]]} if extra else {})
-    )
+    stops, certificate = daily, {"kind": "day"}
+    if objective == "max" and instance.stops:
+        extra = _dearest_addition(instance, daily)
+        stops = [*daily, extra]
+        certificate["client"] = instance.names[extra]
+    return Bound(instance.value(Router(instance.network, stops).route(stops).cost), certificate)
 
 
 def daily_instance(instance: Instance, days: int, extra: int = 0) -> Instance:
@@ -40,7 +50,7 @@ def remote_clients(instance: Instance, count: int) -> list[int]:
 def _dearest_addition(instance: Instance, daily: list[int]) -> int:
     network, cactus = instance.network, instance.network.cactus
     if cactus is None:
-        remote = remote_clients(instance, max(2, 256 >> len(daily)))
+        remote = remote_clients(instance, max(2, _TOURED_SETS >> len(daily)))
         return max(remote, key=lambda v: int(SubsetCosts(network, [v], daily).costs[1]), default=daily[0])
     least = cactus.least_behind(instance.taus)
     added, room = [0] * len(least), [0] * len(least)
@@ -56,3 +66,15 @@ def _dearest_addition(instance: Instance, daily: list[int]) -> int:
             room[vertex] = before - step
         added[vertex] = added[parent] + step
     return max(instance.stops, key=added.__getitem__)
+
+
+def dear_day_bounds(instance: Instance, job: Job) -> Iterator[Bound]:
+    """Where the daily clients are too many to route exactly, bound their day with one remote client by cuts."""
+    if instance.taus.count(1) < limits.EXACT_STOPS:
+        return
+    for vertex in remote_clients(instance, _REMOTE_TRIED):
+        if not job.clock.expired:
+            day = cut_bound(daily_instance(instance, 1, vertex), job.clock)
+            yield Bound(
+                day.value, {"kind": "day", "client": instance.names[vertex], "proof": day.certificate}
+            )

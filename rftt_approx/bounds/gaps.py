@@ -22,11 +22,16 @@ from rftt_core import limits
 from rftt_core.cactus import NEVER
 from rftt_core.clock import Clock
 from rftt_core.instance import Instance
+from rftt_core.job import Job
 from rftt_core.numbers import Array, sum_of_ratios
 from rftt_core.solution import Bound
 
 _PER = 720_720 * 16
+"""Prices are multiples of 1 / _PER, which holds the small fractions that duals tend to be."""
 _FIRST_SIZE = 12_000
+"""Columns of the first program, which HiGHS solves in a fraction of a second."""
+_GROWTH = 4
+"""Each program is solved afresh, so it must grow fast for the earlier ones to cost little."""
 
 
 @dataclass(eq=False)
@@ -47,6 +52,7 @@ class _Chain:
 
     @property
     def size(self) -> int:
+        """Its columns: one for each gap length, and one for each way to split one."""
         return self.turnover * (1 + min(self.parent_turnover, self.turnover // 4))
 
 
@@ -77,10 +83,8 @@ def _best_prices(chains: list[_Chain], clock: Clock) -> dict[_Chain, Array] | No
     from scipy.sparse import coo_array
 
     first = dict(zip(chains, np.cumsum([0, *(chain.turnover for chain in chains)]).tolist(), strict=False))
-    width, unit = (
-        first[chains[-1]] + chains[-1].turnover,
-        max(1.0, float(np.mean([float(c.cost) for c in chains]))),
-    )
+    width = sum(chain.turnover for chain in chains)
+    unit = max(1.0, float(np.mean([float(chain.cost) for chain in chains])))
     entries: list[tuple[Array, Array, int]] = [(np.arange(width), np.arange(width), 1)]
     edge_costs, gain, rows = np.zeros(width), np.zeros(width), width
     for chain in chains:
@@ -136,19 +140,19 @@ def _exact(
     return Bound(instance.value(daily + sum_of_ratios(by_frequency)), certificate)
 
 
-def gap_bounds(instance: Instance, clock: Clock) -> Iterator[Bound]:
+def gap_bounds(instance: Instance, job: Job) -> Iterator[Bound]:
     """Bounds from ever more of the costliest chains, until all are in or time runs out."""
     shares = arm_shares(instance)
     chains = _chains(instance, shares)
-    by_worth = sorted(
-        (chain for chain in chains if chain.turnover <= limits.GAP_TURNOVER), key=lambda chain: -chain.worth
-    )
-    sizes, most = np.cumsum([chain.size for chain in by_worth]), _FIRST_SIZE
-    while by_worth and not clock.expired:
-        count = len(sizes) if sizes[-1] <= 2 * most else max(1, int(np.searchsorted(sizes, most)))
-        if (rough := _best_prices(by_worth[:count], clock)) is None:
+    priced = [chain for chain in chains if chain.turnover <= limits.GAP_TURNOVER]
+    priced.sort(key=lambda chain: -chain.worth)
+    sizes = np.cumsum([chain.size for chain in priced])
+    most, count = _FIRST_SIZE, 0
+    while count < len(priced) and not job.clock.expired:
+        nearly_all = sizes[-1] <= 2 * most
+        count = len(priced) if nearly_all else max(1, int(np.searchsorted(sizes, most)))
+        rough = _best_prices(priced[:count], job.clock)
+        if rough is None:
             return
         yield _exact(instance, chains, rough, shares)
-        if count == len(sizes):
-            return
-        most *= 4
+        most *= _GROWTH

@@ -77,3 +77,11 @@ def _bound_with(program: CutProgram, nodes: list[int], job: Job) -> Bound:
     exact = axes.mean_bound(least_mean(Tensor(axes.shape, job.workers), axes.costs, job.clock)[1])
     extra = {"rest": {"clients": names[1:], "proof": exact.certificate}}
     return Bound(cuts.value + exact.value, cuts.certificate | extra)
+
+
+def cut_bounds(instance: Instance, job: Job) -> Iterator[Bound]:
+    program = CutProgram(instance)
+    program.improve(job.clock.share(0.9))
+    yield program.bound()
+    if program.finished and job.objective == "avg":
+        yield from residual_bounds(program, job.share(0.7))

@@ -3,20 +3,29 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
 from rftt_approx.bounds.cuts import CutProgram
+from rftt_approx.bounds.day import daily_instance
+from rftt_approx.bounds.quick import strongest
 from rftt_approx.bounds.tour import tour_bound
+from rftt_approx.plans import Plan
 from rftt_core.instance import Instance
 from rftt_core.job import Job
 from rftt_core.schedule import Schedule, Visits
-from rftt_core.solution import Found
+from rftt_core.solution import Bound, Found
 from rftt_exact.horizon.cpsat import CPSAT
 from rftt_exact.horizon.exactly import undercut
 from rftt_exact.horizon.model import ONE, Circuit, Model
 
 _MOST_EDGES = 5000
+"""On more, CP-SAT proves nothing within minutes."""
+_CUTS_SHARE = 0.9
+"""Of the time, for the cut bound; a solver is of no use until that is finished."""
+_SETTLING_SHARE, _SETTLING_SECONDS = 0.1, 0.3
+"""A pause for the search, whose shorter tour rules out more edges."""
 
 
 def common_turnover(instance: Instance) -> int | None:
@@ -57,3 +66,19 @@ def prove_tour(instance: Instance, program: CutProgram, tour: list[int], job: Jo
     names = [instance.names[vertex] for vertex in tour]
     schedule = Schedule(dict.fromkeys(names, Visits.hp(turnover, turnover)), [names])
     return Found(schedule, tour_bound(instance, instance.value(shortest), "cpsat"))
+
+
+def shortest_tour(instance: Instance, job: Job) -> Iterator[Found | Bound]:
+    """The cut bound on the one tour, and then a proof that the best tour known, or a shorter one, is shortest."""
+    turnover = max(instance.taus)
+    program = CutProgram(daily_instance(instance, turnover))
+    program.improve(job.clock.share(_CUTS_SHARE))
+    cuts = strongest(instance, "max", [program.bound()])  # One day's cost rounds up as a worst day does.
+    yield Bound(cuts.value / turnover, {"kind": "day", "days": turnover, "proof": cuts.certificate})
+    job.clock.share(_SETTLING_SHARE, _SETTLING_SECONDS).wait()
+    schedule = job.known().schedule
+    plan = Plan.of(instance, schedule) if schedule else None
+    if program.finished and plan and not job.clock.expired:
+        tour = list(dict.fromkeys(vertex for stops in plan.days for vertex in stops))
+        if found := prove_tour(instance, program, tour, job):
+            yield found._replace(method="cpsat")

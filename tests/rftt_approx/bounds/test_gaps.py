@@ -5,14 +5,14 @@ from oracles import known
 
 import rftt
 from rftt_approx.bounds.gaps import gap_bounds
-from rftt_core.clock import Clock
+from rftt_core.job import Job
 from verify.proofs import Prover
 
 
 def test_the_gap_bound_is_proved_at_most_the_optimum_and_exact_on_paths():
     for case in known("small") + known("long")[:4]:
         instance = rftt.Instance.from_dict(case["instance"])
-        for bound in gap_bounds(instance, Clock()) if instance.network.cactus else ():
+        for bound in gap_bounds(instance, Job()) if instance.network.cactus else ():
             assert (
                 Prover(None).derive(instance, "avg", bound.certificate)
                 == bound.value
@@ -23,7 +23,7 @@ def test_the_gap_bound_is_proved_at_most_the_optimum_and_exact_on_paths():
 
 def test_a_raised_price_is_refused():
     instance = rftt.generate("cactus", 25)
-    (bound,) = gap_bounds(instance, Clock())
+    (bound,) = gap_bounds(instance, Job())
     top = next(name for name, prices in bound.certificate["prices"].items() if len(prices) == 1)
     bound.certificate["prices"][top][0] += 1000
     with pytest.raises(rftt.InputError, match="collects too much"):

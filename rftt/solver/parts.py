@@ -1,0 +1,77 @@
+"""Min-Avg in independent parts: solve the easy ones exactly, and all that is left as one instance."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from fractions import Fraction
+
+from rftt.solver.incumbent import Incumbent
+from rftt.solver.steps import tensor_that_fits
+from rftt_core import Instance, Schedule
+from rftt_core.job import Job, Progress
+from rftt_core.solution import Found
+from rftt_exact.reductions import Split
+from rftt_exact.states.method import by_formula, solve_tensor
+
+_SPLIT_SECONDS_A_VERTEX, _JOIN_SECONDS_A_VERTEX = 3e-5, 6e-5
+_ALWAYS_SPLIT = 1000
+"""Vertices up to which splitting takes no time worth saving."""
+_EXACT_SHARE = 0.7
+"""Of the time, for all easy parts together; what they leave goes to the rest."""
+_FORMULA_SHARE = 0.5
+"""Of that, for any one part's dynamic program, so that a slow one does not shut out the others."""
+
+
+def _exactly(split: Split, group: list[int], job: Job) -> Found | None:
+    if job.clock.expired:
+        return None
+    part = split.part(group)
+    if found := by_formula(part, job.clock.share(_FORMULA_SHARE)):
+        return found
+    axes = tensor_that_fits(part, job)
+    return solve_tensor(axes, job) if axes else None
+
+
+def _for_the_rest(whole: Incumbent, rest: Instance, solved: Fraction) -> Incumbent:
+    """An incumbent whose progress shows as the whole's, with `solved` for the other parts."""
+    job = whole.job
+
+    def relay(progress: Progress) -> None:
+        if progress.cost is not None:
+            cost, bound = progress.cost + solved, progress.lower_bound + solved
+            job.progress(Progress(job.clock.elapsed, cost, bound, progress.method))
+
+    start = None
+    if job.start and all(name in job.start.visits for name in rest.turnover):
+        start = Schedule({name: job.start.visits[name] for name in rest.turnover})
+    joining = len(whole.instance.names) * _JOIN_SECONDS_A_VERTEX
+    return Incumbent(rest, replace(job.share(most=job.clock.left - joining), start=start, progress=relay))
+
+
+def solve_by_parts(state: Incumbent, solve_rest: Callable[[Incumbent], None]) -> bool:
+    """Returns whether that was all there is to do."""
+    instance, job = state.instance, state.job
+    splitting = (len(instance.names) - _ALWAYS_SPLIT) * _SPLIT_SECONDS_A_VERTEX
+    if job.objective != "avg" or job.periods or not job.clock.affords(splitting):
+        return False
+    split = Split(instance)
+    if len(split.groups) < 2:
+        return False
+    with state.logging("parts"):
+        exact = job.share(_EXACT_SHARE)
+        tried = [(group, _exactly(split, group, exact)) for group in split.groups]
+        solved = [(group, found) for group, found in tried if found]
+        rest = [block for group, found in tried if not found for block in group]
+        if not solved or (rest and instance.network.cactus is None):
+            return False  # Off a cactus the search's tours could not be joined with other periods.
+        method = "states"
+        if rest:
+            bounds = (found.bound.value for _, found in solved if found.bound)
+            inner = _for_the_rest(state, split.part(rest), sum(bounds, Fraction()))
+            solve_rest(inner)
+            assert inner.best is not None
+            solved.append((rest, Found(inner.best.schedule, inner.bound)))
+            method = inner.best.method
+        state.offer(split.join(solved), method)
+    return state.best is not None and (bool(rest) or job.clock.expired)

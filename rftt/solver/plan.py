@@ -1,0 +1,102 @@
+"""The plan of `auto`: who runs when, on what, and for how long."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from enum import Enum
+from typing import NamedTuple
+
+from rftt.solver import steps
+from rftt.solver.conditions import (
+    Condition,
+    any_period,
+    cactus,
+    fits,
+    general,
+    given_periods,
+    mean_day,
+    no_schedule_yet,
+    one_tour,
+    small_model,
+    tensor_fits,
+    time_for,
+    worst_day,
+)
+from rftt_approx.bounds.day import dear_day_bounds
+from rftt_approx.bounds.gaps import gap_bounds
+from rftt_core import Instance
+from rftt_core.job import Job
+from rftt_core.solution import Bound, Found
+from rftt_exact.bounds.residual import cut_bounds
+from rftt_exact.bounds.shortest_tour import shortest_tour
+
+
+class Lane(Enum):
+    """The first two run in turn. The last two then run side by side, or on one core in turn."""
+
+    FORMULA = "before Min-Avg is split into parts"
+    OPENING = "a first bound and a first schedule"
+    PROVING = "better bounds"
+    SEARCHING = "better schedules"
+
+
+class Step(NamedTuple):
+    lane: Lane
+    name: str
+    """Shown by --verbose, and as the `method` of a schedule that it finds."""
+    share: float
+    """Of the time that its lane has left. What it does not use goes to the steps after it."""
+    run: Callable[[Instance, Job], Iterable[Found | Bound]]
+    """Yields schedules and bounds as it finds them, and may raise MethodError to decline."""
+    needs: tuple[Condition, ...] = ()
+
+    def applies(self, instance: Instance, job: Job) -> bool:
+        return all(holds(instance, job) for holds in self.needs)
+
+
+_BUILD, _SEARCH, _MATRIX = time_for(5e-5), time_for(2e-5), time_for(2e-4)
+"""Seconds for each vertex that cannot be interrupted: to build a schedule, the search's arrays, or distances."""
+FORMULA, OPENING, PROVING, SEARCHING = Lane
+
+# fmt: off
+PLAN = (
+    # These yield the optimum. The dynamic programs leave time for a fallback, should they not finish.
+    Step(FORMULA, "nested", 1, steps.nested_turnovers, (mean_day, any_period, cactus)),
+    Step(FORMULA, "arms", 0.6, steps.arm_program, (mean_day, any_period, cactus)),
+    Step(FORMULA, "cycle-max", 1, steps.method("cycle-max"), (fits("cycle-max"),)),
+
+    # A bound, then the optimum. Under given periods that is only a bound, which is worth less time.
+    Step(OPENING, "formulas", 1, steps.formulas),
+    Step(OPENING, "states", 0.8, steps.tensor, (any_period, tensor_fits)),
+    Step(OPENING, "states", 0.3, steps.tensor, (given_periods, tensor_fits)),
+    # Schedules with a guarantee, and one that always exists.
+    Step(OPENING, "calendar", 1, steps.method("calendar"), (fits("calendar"), _BUILD)),
+    Step(OPENING, "nested", 1, steps.method("nested"), (fits("nested"), _BUILD)),
+    Step(OPENING, "cactus-max", 1, steps.method("cactus-max"), (fits("cactus-max"), _BUILD)),
+    Step(OPENING, "metric-avg", 1, steps.method("metric-avg"), (general, fits("metric-avg"), _BUILD)),
+    Step(OPENING, "metric-max", 1, steps.method("metric-max"), (general, fits("metric-max"), _BUILD)),
+    Step(OPENING, "divisors", 1, steps.divisors, (given_periods,)),
+    Step(OPENING, "divisors", 1, steps.divisors, (no_schedule_yet,)),
+    # A small model is often proved before the search would have loaded.
+    Step(OPENING, "cpsat", 0.05, steps.model, (small_model,)),
+
+    Step(SEARCHING, "search", 1, steps.improve, (_SEARCH,)),
+
+    # A schedule that meets the first bound ends everything, and is found at once or not at all.
+    Step(PROVING, "depth-first", 0.03, steps.meet_the_bound, (worst_day, any_period)),
+    # Bounds on the mean day. They leave most of the time to a model, or to the worst day's own bounds.
+    Step(PROVING, "gaps", 0.6, gap_bounds, (cactus, ~small_model)),
+    Step(PROVING, "gaps", 0.1, gap_bounds, (cactus, small_model)),
+    Step(PROVING, "tour", 1, shortest_tour, (general, one_tour)),
+    Step(PROVING, "cuts", 1, cut_bounds, (general, ~one_tour, mean_day, ~small_model)),
+    Step(PROVING, "cuts", 0.15, cut_bounds, (general, ~one_tour, mean_day, small_model)),
+    Step(PROVING, "cuts", 0.3, cut_bounds, (general, ~one_tour, worst_day)),
+    # Bounds on the worst day.
+    Step(PROVING, "dear days", 0.3, dear_day_bounds, (general, ~one_tour, worst_day)),
+    Step(PROVING, "subsets", 1, steps.subsets, (worst_day, ~small_model, _MATRIX)),
+    Step(PROVING, "subsets", 0.1, steps.subsets, (worst_day, small_model, _MATRIX)),
+    Step(PROVING, "depth-first", 0.3, steps.meet_the_bound, (worst_day, any_period)),
+    # The best schedule and bound for the given periods.
+    Step(PROVING, "cpsat", 1, steps.model, (small_model,)),
+)
+# fmt: on

@@ -1,0 +1,105 @@
+"""Steps of the plan that only put a method into the plan's form, or join two of them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+
+from rftt.solver.methods import METHODS
+from rftt_approx.bounds.quick import quick_bound
+from rftt_approx.dominance import essential
+from rftt_approx.plans import Plan, divisor_plan
+from rftt_approx.search import search
+from rftt_core import InputError, Instance, MethodError
+from rftt_core.job import Job
+from rftt_core.solution import Bound, Found
+from rftt_exact.arms import find_arms, solve_arms
+from rftt_exact.bounds.subsets import SubsetClimb
+from rftt_exact.reductions import synchronised
+from rftt_exact.states.axes import Axes
+from rftt_exact.states.capped import schedule_under
+from rftt_exact.states.method import solve_tensor
+
+_TENSOR_SHARE = 0.85
+"""A tensor is tried if it should take at most this share of its time, as the estimate is rough."""
+_INSTANT_SECONDS = 0.005
+"""A tensor this quick is solved even when the time is up."""
+_FALLBACK_PERIOD = 12
+"""It has many divisors for its length."""
+_CLIMBS = ((0.06, 0.75), (0.15, 0.9), (0.35, 0.98), (0.8, 1))
+"""For each stage of `subsets`: its share of the time, and the share of the best bound it must reach to go on."""
+_MEETING_SHARE = 0.05
+"""A schedule that meets a new bound is found at once or not at all."""
+
+
+def method(name: str) -> Callable[[Instance, Job], list[Found]]:
+    return lambda instance, job: [METHODS[name].run(instance, job)]
+
+
+def nested_turnovers(instance: Instance, _: Job) -> Iterator[Found]:
+    if found := synchronised(instance):
+        yield found
+
+
+def arm_program(instance: Instance, job: Job) -> Iterator[Found]:
+    if find_arms(instance) is not None:
+        name = "cycle-dp" if instance.shape == "cycle" else "path-dp"
+        yield solve_arms(instance, job.clock)._replace(method=name)
+
+
+def formulas(instance: Instance, job: Job) -> Iterator[Bound]:
+    yield quick_bound(instance, job.objective)
+
+
+def tensor_that_fits(instance: Instance, job: Job) -> Axes | None:
+    axes = Axes(instance, essential(instance))
+    try:
+        axes.require_room(job)
+    except MethodError:
+        return None
+    allowed = max(_INSTANT_SECONDS, _TENSOR_SHARE * job.clock.left)
+    return axes if axes.solve_seconds(job.objective) <= allowed else None
+
+
+def tensor(instance: Instance, job: Job) -> Iterator[Found]:
+    yield solve_tensor(Axes(instance, essential(instance)), job)
+
+
+def divisors(instance: Instance, job: Job) -> Iterator[Found]:
+    period = job.periods[-1] if job.periods else _FALLBACK_PERIOD
+    yield Found(divisor_plan(instance, period).schedule(instance))
+
+
+def model(instance: Instance, job: Job) -> Iterator[Found]:
+    yield METHODS["cpsat"].run(instance, replace(job, start=job.known().schedule))
+
+
+def improve(instance: Instance, job: Job) -> tuple[()]:
+    """The search reports each schedule as it finds it, so nothing is left to return."""
+    start = Plan.of(instance, job.start) if job.start else None
+    search(instance, job, start, lambda plan: job.report(plan.schedule(instance)))
+    return ()
+
+
+def meet_the_bound(instance: Instance, job: Job) -> Iterator[Found]:
+    cap = int(job.known().bound.value * instance.scale)
+    if not job.clock.expired and (schedule := schedule_under(instance, cap, job)):
+        yield Found(schedule, method="depth-first")
+
+
+def subsets(instance: Instance, job: Job) -> Iterator[Found | Bound]:
+    """Climb while subsets are in sight of the bound, and look for a schedule that meets each new one."""
+    with suppress(InputError):  # Too many stops for a distance matrix.
+        climb = SubsetClimb(instance, job)
+        reached = Fraction()
+        for share, needed in _CLIMBS:
+            before = job.known().bound.value
+            for bound in climb.bounds(job.share(share)):
+                reached = bound.value
+                yield bound
+            if reached > before and not job.periods:
+                yield from meet_the_bound(instance, job.share(_MEETING_SHARE))
+            if reached < job.known().bound.value * needed:
+                return
