@@ -11,7 +11,12 @@ from rftt_core.instance import Instance
 from rftt_core.routing import Router
 from rftt_core.schedule import Schedule, Visits
 
-_MOST_DAYS, _MOST_CELLS = 10_000, 20_000_000
+_MOST_DAYS = 10_000
+"""The longest period that is written out, since each of its days needs a route."""
+_MOST_CELLS = 20_000_000
+"""The most days times clients that are written out, which limits the memory for the lists of stops."""
+_EXACT_STOPS = 11
+"""Stops in a block up to which a day is routed exactly. Each one more doubles the work, on every day."""
 
 
 @dataclass(frozen=True)
@@ -19,6 +24,7 @@ class Plan:
     days: list[list[int]]
     """Each day's stops; in driving order where the network is no cactus."""
     costs: list[int]
+    """Each day's scaled cost."""
 
     @classmethod
     def driven(cls, instance: Instance, days: Sequence[list[int]]) -> Plan:
@@ -28,7 +34,8 @@ class Plan:
         best: dict[frozenset[int], tuple[int, list[int]]] = {}
         for order in dict.fromkeys(map(tuple, days)):
             driven = cost_of(order), list(order)
-            best[frozenset(order)] = min(driven, best.get(frozenset(order), driven))
+            visited = frozenset(order)
+            best[visited] = min(driven, best.get(visited, driven))
         chosen = [best[frozenset(stops)] for stops in days]
         return cls([order for _, order in chosen], [cost for cost, _ in chosen])
 
@@ -37,7 +44,7 @@ class Plan:
         """Find an order for each day's stops."""
         if instance.network.cactus:
             return cls.driven(instance, list(days))
-        router = Router(instance.network, instance.stops, exact_stops=11)
+        router = Router(instance.network, instance.stops, exact_stops=_EXACT_STOPS)
         return cls.driven(instance, [router.route(stops).stops for stops in days])
 
     @classmethod
@@ -49,11 +56,11 @@ class Plan:
         days: list[list[int]] = [[] for _ in range(period)]
         for (on, every), names in schedule.groups.items():
             clients = [instance.index[name] for name in names if name in instance.turnover]
-            for day in ((day + shift - 1) % period for day in on for shift in range(0, period, every)):
-                days[day] += clients
-        given = {
-            frozenset(tour): tour for tour in ([instance.index[name] for name in t] for t in schedule.tours)
-        }
+            for day in on:
+                for shift in range(0, period, every):
+                    days[(day + shift - 1) % period] += clients
+        tours = [[instance.index[name] for name in tour] for tour in schedule.tours]
+        given = {frozenset(tour): tour for tour in tours}
         if all(not stops or frozenset(stops) in given for stops in days):
             return cls.driven(instance, [given.get(frozenset(stops), []) for stops in days])
         return cls.routed(instance, days)
@@ -64,9 +71,10 @@ class Plan:
 
     def schedule(self, instance: Instance) -> Schedule:
         days = [tuple(instance.names[vertex] for vertex in stops) for stops in self.days]
-        return Schedule.from_days(
-            days, () if instance.network.cactus else [*filter(None, dict.fromkeys(days))]
-        )
+        if instance.network.cactus:
+            return Schedule.from_days(days, ())
+        tours = [stops for stops in dict.fromkeys(days) if stops]
+        return Schedule.from_days(days, tours)
 
 
 def divisor_plan(instance: Instance, period: int) -> Plan:
