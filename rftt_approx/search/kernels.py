@@ -2,11 +2,15 @@
 
 `softness` is 0 for Min-Avg. For Min-Max the search lowers a soft maximum of the days' costs,
 softness * log(mean(exp(cost / softness))), so that days just under the worst count too.
+That, or for Min-Avg the mean, is the `level`. `Ground` and `Days` say what each array holds.
+
+The kernels and their tuning values share one file because Numba's cache sees changes to no other.
 """
 
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,20 +19,89 @@ from rftt_core.compiled import helper, kernel, lean_kernel
 from rftt_core.numbers import Array
 
 RANDOM, LOGGED, BEST = 0, 1, 2
-_SHORT_TOUR, _NEARBY_STOPS = 14, 4
+"""Places in `Days.counters`."""
+_INSERTED = -1
+"""In the log, where a removal has its previous stop."""
+
+_SHORT_TOUR = 14
+"""Up to this many stops, every place in a tour is priced: that is little more than the nearby ones."""
+_NEARBY_STOPS = 5
+"""In a longer tour only the places beside so many stops are: the depot and those nearest the client."""
+_FEWEST_NEARBY_STOPS = 3
+"""With fewer than this on the day, the tour passes far from the client, and all of it is priced."""
+_VISIT_TOLL = 1e-4
+"""In units of cost. Once to twice this is added to each price, to break ties and to shun needless free visits."""
+_STEEPEST = 12
+"""In softnesses above the level: from here a day's weight grows as a line, so that it cannot overflow."""
+_STEEPEST_SLOPE = 162754.79
+"""exp(_STEEPEST)."""
+_FEWEST_FIRST_DAYS, _FIRST_DAY_WORK = 2, 4000
+"""A client with no visits tries 2 + 4000 / period first days, since each takes a pass over the period."""
+
+_WINDOW_CHANCE = 0.6
+"""That a ruin takes visits from a few days only, and so keeps the rest of each client's pattern."""
+_WIDEST_WINDOW = 12
+"""In days. Narrow windows are the likelier."""
+_TWO_PLACES_CHANCE = 0.3
+"""That a Min-Max ruin strikes in two places, so that distant clients can trade days."""
+_USUALLY_REMOVED = 14
+"""The most clients in an ordinary ruin: small ruins are quick, and more often accepted."""
+_LARGE_RUIN_CHANCE = 0.1
+"""That it may take up to `MOST_REMOVED` instead, to move a whole cluster."""
+_SMALL_BRANCH_CHANCE = 0.2
+"""That a ruin on a tree stops at a node on its way up, though the branch has fewer clients than it wants."""
+_ACROSS_BRANCHES_CHANCE = 0.3
+"""That it takes clients in depth-first order instead, which can span parts of several branches."""
+_STRING_CHANCE = 0.5
+"""That a ruin of few days takes strings of consecutive stops, which frees whole stretches of a tour."""
+_WIDEST_STRING_WINDOW = 2
+"""In days. Strings follow the first day's tour, which says little of later days."""
+_LONGEST_STRING = 10
+"""In stops: fewer than a ruin may want, so that it can take several strings."""
+
+_MOST_NOISE = 0.3
+"""The share by which prices may be raised at random, so that the same ruin can be mended in other ways."""
+_FREQUENT_FIRST, _ANY_FIRST, _FREQUENT_AND_FAR_FIRST = 0.4, 0.6, 0.9
+"""Cumulative chances of each order of putting back; the rest is far first. The frequent have least choice."""
+_LEAST_FAR = 0.01
+"""Added to `Ground.far` before dividing by it, as a client may lie at the depot."""
+_EARLY_CLIENTS, _EARLY_CHANCE = 2, 0.15
+"""The first two clients put back may be served as if due a day sooner, which may suit those to come."""
+
+_CELLS_COPIED_AN_ITERATION = 4000
+"""On average, at most. Copying a large state at every record would cost more than the iterations."""
+_LEAST_DRAW = 1e-300
+"""Keeps a random number's logarithm finite."""
+
+
+class _Pricing(NamedTuple):
+    """What turns the cost that a visit adds to a day into its price."""
+
+    softness: float
+    level: float
+    noise: float
 
 
 @helper
 def _uniform(counters: Array) -> float:
+    """A number in [0, 1): the top 40 bits of a linear congruential generator."""
     counters[RANDOM] = counters[RANDOM] * 6364136223846793005 + 1442695040888963407
     return float((counters[RANDOM] >> 24 & (1 << 40) - 1) / (1 << 40))
 
 
 @helper
+def _below(counters: Array, end: int) -> int:
+    """A random whole number from 0 to `end` - 1."""
+    return int(_uniform(counters) * end)
+
+
+@helper
 def _add(ground: Ground, days: Days, client: int, day: int, previous: int) -> None:
+    """Visit the client after `previous`, or on a tree open the way to it, and update the day's cost."""
     days.stops[day] += 1
     if len(ground.parent):
-        days.after[client, day], node = 0, client
+        days.after[client, day] = 0
+        node = client
         while node:
             days.users[node, day] += 1
             if days.users[node, day] > 1:
@@ -36,14 +109,16 @@ def _add(ground: Ground, days: Days, client: int, day: int, previous: int) -> No
             days.cost[day] += ground.both_ways[node]
             node = ground.parent[node]
         return
-    following, row = days.after[previous, day], ground.distance[client]
+    following = days.after[previous, day]
     days.after[previous, day] = days.before[following, day] = client
     days.before[client, day], days.after[client, day] = previous, following
+    row = ground.distance[client]
     days.cost[day] += row[previous] + row[following] - ground.distance[previous, following]
 
 
 @helper
 def _drop(ground: Ground, days: Days, client: int, day: int) -> None:
+    """The inverse of `_add`."""
     previous, following = days.before[client, day], days.after[client, day]
     days.after[client, day] = -1
     days.stops[day] -= 1
@@ -63,7 +138,7 @@ def _drop(ground: Ground, days: Days, client: int, day: int) -> None:
 
 @helper
 def _note(days: Days, client: int, day: int, previous: int) -> None:
-    """Log a removal from after `previous`, or with -1 an insertion."""
+    """Log a removal from after `previous`, or with `_INSERTED` an insertion."""
     entry = days.counters[LOGGED]
     days.log[entry, 0], days.log[entry, 1], days.log[entry, 2] = client, day, previous
     days.counters[LOGGED] += 1
@@ -72,30 +147,33 @@ def _note(days: Days, client: int, day: int, previous: int) -> None:
 @helper
 def _cheapest_place(ground: Ground, days: Days, client: int, day: int) -> int:
     """What a visit adds to the day. The stop to put it after goes into `days.place`."""
-    best = 0
     if len(ground.parent):
+        added = 0
         node = client
         while node and not days.users[node, day]:
-            best, node = best + ground.both_ways[node], ground.parent[node]
-        return best
-    row, after, best, place, found = ground.distance[client], days.after, 1 << 62, 0, 0
+            added += ground.both_ways[node]
+            node = ground.parent[node]
+        return added
+    row = ground.distance[client]
+    best, place = 1 << 62, 0
+    nearby = 0
     if days.stops[day] > _SHORT_TOUR:
         for rank in range(ground.near.shape[1]):
             stop = ground.near[client, rank] if rank else 0
-            if after[stop, day] >= 0:
+            if days.after[stop, day] >= 0:
                 for side in range(2):
                     tail = days.before[stop, day] if side else stop
-                    head = after[tail, day]
+                    head = days.after[tail, day]
                     added = row[tail] + row[head] - ground.distance[tail, head]
                     if added < best:
                         best, place = added, tail
-                found += 1
-                if found > _NEARBY_STOPS:
+                nearby += 1
+                if nearby >= _NEARBY_STOPS:
                     break
-    if found < 3:
+    if nearby < _FEWEST_NEARBY_STOPS:
         tail = 0
         for _ in range(days.stops[day] + 1):
-            head = after[tail, day]
+            head = days.after[tail, day]
             added = row[tail] + row[head] - ground.distance[tail, head]
             if added < best:
                 best, place = added, tail
@@ -106,85 +184,112 @@ def _cheapest_place(ground: Ground, days: Days, client: int, day: int) -> int:
 
 @helper
 def _bridge(days: Days, start: int, length: int, turnover: int) -> float:
-    """The cheapest visits strictly between `start` and `start + length`; `links[0]` leads back through them."""
-    table, queue, head, tail = days.table, days.links[1], 0, 1
-    table[0], queue[0] = 0.0, 0
+    """The cheapest visits strictly between `start` and `start + length`; `links[0]` leads back through them.
+
+    `queue[head:tail]` holds the days within a turnover that no later day undercuts, so the first is cheapest.
+    """
+    table = days.table
+    queue = days.links[1]
+    table[0] = 0.0
+    queue[0] = 0
+    head, tail = 0, 1
     for step in range(1, length):
         head += queue[head] < step - turnover
         days.links[0, step] = queue[head]
-        table[step] = total = table[queue[head]] + days.price[start + step]
+        total = table[queue[head]] + days.price[start + step]
+        table[step] = total
         while tail > head and table[queue[tail - 1]] >= total:
             tail -= 1
-        queue[tail], tail = step, tail + 1
+        queue[tail] = step
+        tail += 1
     head += queue[head] < length - turnover
     days.links[0, length] = queue[head]
     return float(table[queue[head]])
 
 
 @helper
-def _price(
-    ground: Ground, days: Days, client: int, first: int, end: int, mood: tuple[float, float, float]
-) -> None:
-    (softness, level, noise), period = mood, len(days.cost)
+def _price(ground: Ground, days: Days, client: int, first: int, end: int, pricing: _Pricing) -> None:
+    """Fill in `days.price` and `days.place` from `first` up to `end`, which may wrap round."""
+    softness, level, noise = pricing
+    period = len(days.cost)
     for at in range(first, end):
         day = at - period if at >= period else at
         price = float(_cheapest_place(ground, days, client, day))
         if softness:
-            now = (days.cost[day] - level) / softness
-            price = softness * (_grow(now + price / softness) - _grow(now))
+            excess = (days.cost[day] - level) / softness
+            price = softness * (_grow(excess + price / softness) - _grow(excess))
         luck = _uniform(days.counters)
-        days.price[day] = days.price[day + period] = price * (1 + noise * luck) + 1e-4 * (1 + luck)
+        days.price[day] = days.price[day + period] = price * (1 + noise * luck) + _VISIT_TOLL * (1 + luck)
 
 
 @helper
-def _grow(x: float) -> float:
-    """exp(x), continued as a line where it would dwarf everything else."""
-    return math.exp(x) if x < 12 else 162754.79 * (x - 11)
+def _grow(excess: float) -> float:
+    """exp(excess), continued as a line where it would dwarf everything else."""
+    return math.exp(excess) if excess < _STEEPEST else _STEEPEST_SLOPE * (excess - (_STEEPEST - 1))
 
 
 @helper
 def _take_bridge(ground: Ground, days: Days, client: int, start: int, length: int, turnover: int) -> None:
+    """Add and log the visits that `_bridge` finds."""
     _bridge(days, start, length, turnover)
     step = days.links[0, length]
     while step:
         day = (start + step) % len(days.cost)
         _add(ground, days, client, day, days.place[day])
-        _note(days, client, day, -1)
+        _note(days, client, day, _INSERTED)
         step = days.links[0, step]
 
 
 @helper
-def _serve(ground: Ground, days: Days, client: int, turnover: int, mood: tuple[float, float, float]) -> None:
-    """Add the cheapest visits that close every gap longer than the turnover."""
-    period, first = len(days.cost), 0
-    while first < period and days.after[client, first] < 0:
-        first += 1
-    if first < period:
-        start = first
-        for day in range(first + 1, first + period + 1):
-            if day == first + period or (day < period and days.after[client, day] >= 0):
-                if day - start > turnover:
-                    _price(ground, days, client, start + 1, day, mood)
-                    _take_bridge(ground, days, client, start, day - start, turnover)
-                start = day
-        return
-    _price(ground, days, client, 0, period, mood)
-    least, offset = math.inf, int(_uniform(days.counters) * period)
-    for shift in range(min(turnover, period, 2 + 4000 // period) if turnover < period else period):
-        start = (offset + shift) % period
-        if days.price[start] < least:
-            total = days.price[start] + (_bridge(days, start, period, turnover) if turnover < period else 0.0)
+def _cheapest_first_day(days: Days, turnover: int) -> int:
+    """For a client with no visits and every day priced: a day of the cheapest pattern that is tried."""
+    period = len(days.cost)
+    one_visit = turnover >= period
+    tries = period if one_visit else min(turnover, _FEWEST_FIRST_DAYS + _FIRST_DAY_WORK // period)
+    offset = _below(days.counters, period)
+    least, cheapest = math.inf, period
+    for shift in range(tries):
+        day = (offset + shift) % period
+        if days.price[day] < least:
+            total = days.price[day] + (0.0 if one_visit else _bridge(days, day, period, turnover))
             if total < least:
-                least, first = total, start
-    _add(ground, days, client, first, days.place[first])
-    _note(days, client, first, -1)
-    _take_bridge(ground, days, client, first, period, turnover)
+                least, cheapest = total, day
+    return cheapest
 
 
 @helper
-def _take_out(ground: Ground, days: Days, client: int, first: int, width: int, count: int) -> int:
-    """Remove the client's visits in a window of days; if there were any, it joins the chosen."""
-    logged, period = days.counters[LOGGED], len(days.cost)
+def _serve(ground: Ground, days: Days, client: int, turnover: int, pricing: _Pricing) -> None:
+    """Add the cheapest visits that close every gap longer than the turnover."""
+    period = len(days.cost)
+    first = 0
+    while first < period and days.after[client, first] < 0:
+        first += 1
+    if first == period:
+        _price(ground, days, client, 0, period, pricing)
+        first = _cheapest_first_day(days, turnover)
+        _add(ground, days, client, first, days.place[first])
+        _note(days, client, first, _INSERTED)
+        _take_bridge(ground, days, client, first, period, turnover)
+        return
+    start = first
+    for day in range(first + 1, first + period + 1):
+        visited = day == first + period or (day < period and days.after[client, day] >= 0)
+        if visited:
+            if day - start > turnover:
+                _price(ground, days, client, start + 1, day, pricing)
+                _take_bridge(ground, days, client, start, day - start, turnover)
+            start = day
+
+
+@helper
+def _take_out(ground: Ground, days: Days, client: int, window: tuple[int, int], count: int) -> int:
+    """Remove the client's visits in a window: a first day and a width. If there were any, it joins the chosen.
+
+    Like every part of a ruin, it takes the count of the chosen and returns the new one.
+    """
+    first, width = window
+    period = len(days.cost)
+    logged = days.counters[LOGGED]
     for at in range(first, first + width):
         day = at - period if at >= period else at
         if days.after[client, day] >= 0:
@@ -195,90 +300,142 @@ def _take_out(ground: Ground, days: Days, client: int, first: int, width: int, c
 
 
 @helper
+def _branch(ground: Ground, counters: Array, centre: int, wanted: int, room: int) -> tuple[int, int]:
+    """On a tree, a range of about `wanted` clients, and at most `room`, that has `centre` in it."""
+    node = centre
+    while ground.parent[node] and ground.behind[node, 1] - ground.behind[node, 0] < wanted:
+        node = ground.parent[node]
+        if _uniform(counters) < _SMALL_BRANCH_CHANCE:
+            break
+    low, high = ground.behind[node, 0], ground.behind[node, 1]
+    if high - low > room or _uniform(counters) < _ACROSS_BRANCHES_CHANCE:
+        low, high = centre, min(len(ground.turnover), centre + wanted)
+    return low, high
+
+
+@helper
+def _take_strings(
+    ground: Ground, days: Days, centre: int, window: tuple[int, int], count: int, goal: int
+) -> int:
+    """Remove consecutive stops of the window's first day, from each client near `centre`, up to `goal`."""
+    day = window[0]
+    length = 1 + _below(days.counters, _LONGEST_STRING)
+    for client in ground.near[centre]:
+        for _ in range(length):
+            if client <= 0 or count == goal or days.after[client, day] < 0:
+                break
+            following = days.after[client, day]
+            count = _take_out(ground, days, client, window, count)
+            client = following
+        if count == goal:
+            break
+    return count
+
+
+@helper
 def _ruin(ground: Ground, days: Days, spread: bool) -> int:
-    """Remove clients near one another, on all days or a few. With `spread`, maybe in two places."""
-    counters, period, clients = days.counters, len(days.cost), len(ground.turnover) - 1
-    first, width, count = int(_uniform(counters) * period), period, 0
-    if _uniform(counters) < 0.6:
-        width = min(period, 1 + int(_uniform(counters) ** 2 * 12))
-    places = 2 if spread and _uniform(counters) < 0.3 else 1
+    """Remove clients near one another, on all days or a few. With `spread`, maybe in two places.
+
+    Returns how many are in `days.chosen`.
+    """
+    counters = days.counters
+    period = len(days.cost)
+    first = _below(counters, period)
+    width = period
+    if _uniform(counters) < _WINDOW_CHANCE:
+        width = min(period, 1 + int(_uniform(counters) ** 2 * _WIDEST_WINDOW))
+    window = first, width
+    places = 2 if spread and _uniform(counters) < _TWO_PLACES_CHANCE else 1
+    count = 0
     for _ in range(places):
-        seed = 1 + int(_uniform(counters) * clients)
-        most = MOST_REMOVED if _uniform(counters) < 0.1 else 14
-        wanted = count + 1 + int(_uniform(counters) * (most // places))
+        centre = 1 + _below(counters, len(ground.turnover) - 1)
+        most = MOST_REMOVED if _uniform(counters) < _LARGE_RUIN_CHANCE else _USUALLY_REMOVED
+        wanted = 1 + _below(counters, most // places)
+        goal = count + wanted
         if len(ground.parent):
-            node = seed
-            while ground.parent[node] and ground.behind[node, 1] - ground.behind[node, 0] < wanted - count:
-                node = ground.parent[node]
-                if _uniform(counters) < 0.2:
-                    break
-            low, high = ground.behind[node, 0], ground.behind[node, 1]
-            if high - low > MOST_REMOVED // places or _uniform(counters) < 0.3:
-                low, high = seed, min(clients + 1, seed + wanted - count)
+            low, high = _branch(ground, counters, centre, wanted, MOST_REMOVED // places)
             for client in range(low, high):
-                count = _take_out(ground, days, client, first, width, count)
-        elif width < 3 and _uniform(counters) < 0.5:  # Strings of consecutive stops.
-            length = 1 + int(_uniform(counters) * 10)
-            for client in ground.near[seed]:
-                for _ in range(length):
-                    if client <= 0 or count == wanted or days.after[client, first] < 0:
-                        break
-                    following = days.after[client, first]
-                    count, client = _take_out(ground, days, client, first, width, count), following
-                if count == wanted:
-                    break
+                count = _take_out(ground, days, client, window, count)
+        elif width <= _WIDEST_STRING_WINDOW and _uniform(counters) < _STRING_CHANCE:
+            count = _take_strings(ground, days, centre, window, count, goal)
         else:
-            for client in ground.near[seed]:
-                count = _take_out(ground, days, client, first, width, count)
-                if count == wanted:
+            for client in ground.near[centre]:
+                count = _take_out(ground, days, client, window, count)
+                if count == goal:
                     break
     return count
 
 
 @helper
-def _recreate(ground: Ground, days: Days, count: int, softness: float, level: float) -> None:
-    counters, chosen, key = days.counters, days.chosen, days.order_key
-    style, noise = _uniform(counters), 0.3 * _uniform(counters) ** 3
-    for place in range(count):  # Mostly the frequent first, sometimes the far, sometimes any.
-        client, luck = chosen[place], _uniform(counters)
-        rank = ground.turnover[client] + luck if style < 0.4 else luck
-        if style > 0.6:
-            rank = (
-                ground.turnover[client] * (1 + luck) / (ground.far[client] + 0.01)
-                if style < 0.9
-                else -ground.far[client]
-            )
-        while place and key[place - 1] > rank:
-            chosen[place], key[place] = chosen[place - 1], key[place - 1]
-            place -= 1
-        chosen[place], key[place] = client, rank
+def _sort_chosen(ground: Ground, days: Days, count: int, style: float) -> None:
+    """Sort the chosen by insertion, into the order that the random number `style` picks."""
+    chosen, keys = days.chosen, days.order_key
     for place in range(count):
-        turnover = min(ground.turnover[chosen[place]], len(days.cost))
-        if place < 2 and turnover > 1 and _uniform(counters) < 0.15:  # Visiting early may suit those to come.
-            turnover -= 1
-        _serve(ground, days, chosen[place], turnover, (softness, level, noise))
+        client = chosen[place]
+        luck = _uniform(days.counters)
+        if style < _FREQUENT_FIRST:
+            key = ground.turnover[client] + luck
+        elif style <= _ANY_FIRST:
+            key = luck
+        elif style < _FREQUENT_AND_FAR_FIRST:
+            key = ground.turnover[client] * (1 + luck) / (ground.far[client] + _LEAST_FAR)
+        else:
+            key = -ground.far[client]
+        while place and keys[place - 1] > key:
+            chosen[place], keys[place] = chosen[place - 1], keys[place - 1]
+            place -= 1
+        chosen[place], keys[place] = client, key
 
 
 @helper
-def _value(cost: Array, worst_day: bool) -> int:
+def _recreate(ground: Ground, days: Days, count: int, softness: float, level: float) -> None:
+    """Put the first `count` of `days.chosen` back, one at a time."""
+    style = _uniform(days.counters)
+    noise = _MOST_NOISE * _uniform(days.counters) ** 3
+    _sort_chosen(ground, days, count, style)
+    for place in range(count):
+        client = days.chosen[place]
+        turnover = min(ground.turnover[client], len(days.cost))
+        if place < _EARLY_CLIENTS and turnover > 1 and _uniform(days.counters) < _EARLY_CHANCE:
+            turnover -= 1
+        _serve(ground, days, client, turnover, _Pricing(softness, level, noise))
+
+
+@helper
+def _undo(ground: Ground, days: Days) -> None:
+    """Take back every change in the log, the last first."""
+    for entry in range(days.counters[LOGGED] - 1, -1, -1):
+        client, day, previous = days.log[entry, 0], days.log[entry, 1], days.log[entry, 2]
+        if previous == _INSERTED:
+            _drop(ground, days, client, day)
+        else:
+            _add(ground, days, client, day, previous)
+
+
+@helper
+def _value(costs: Array, worst_day: bool) -> int:
+    """The greatest of the days' costs, or else their sum."""
     value = 0
-    for day in cost:
-        value = max(value, day) if worst_day else value + day
+    for cost in costs:
+        value = max(value, cost) if worst_day else value + cost
     return value
 
 
 @helper
-def _level(cost: Array, softness: float) -> float:
+def _level(costs: Array, softness: float) -> float:
+    """The soft maximum of the days' costs, or without softness their mean."""
     if not softness:
-        return _value(cost, False) / len(cost)
-    worst, total = _value(cost, True), 0.0
-    for value in cost:
-        total += math.exp((value - worst) / softness)
-    return float(worst + softness * math.log(total / len(cost)))
+        return _value(costs, False) / len(costs)
+    worst = _value(costs, True)
+    total = 0.0
+    for cost in costs:
+        total += math.exp((cost - worst) / softness)
+    return float(worst + softness * math.log(total / len(costs)))
 
 
 @lean_kernel
 def remember(days: Days, worst_day: bool) -> bool:
+    """Copy the tours to `days.best` if they beat the best value, and say whether they did."""
     value = _value(days.cost, worst_day)
     if value >= days.counters[BEST]:
         return False
@@ -291,29 +448,29 @@ def remember(days: Days, worst_day: bool) -> bool:
 
 @lean_kernel
 def anneal(ground: Ground, days: Days, iterations: int, temperature: float, softness: float) -> None:
-    level, wait = _level(days.cost, softness), 0
+    """Ruin and recreate so many times, keeping a change for the worse with chance exp(-rise / temperature)."""
+    worst_day = softness > 0
+    level = _level(days.cost, softness)
+    wait = 0
     for _ in range(iterations):
         days.counters[LOGGED] = 0
-        _recreate(ground, days, _ruin(ground, days, softness > 0), softness, level)
-        reached, wait = _level(days.cost, softness), wait - 1
-        if wait < 0 and remember(days, softness > 0):
-            wait = (
-                days.after.size // 4000
-            )  # Copying a large state at every step would cost more than the steps.
-        if (reached - level) * len(days.cost) <= -temperature * math.log(_uniform(days.counters) + 1e-300):
+        removed = _ruin(ground, days, worst_day)
+        _recreate(ground, days, removed, softness, level)
+        wait -= 1
+        if wait < 0 and remember(days, worst_day):
+            wait = days.after.size // _CELLS_COPIED_AN_ITERATION
+        reached = _level(days.cost, softness)
+        rise = (reached - level) * len(days.cost)
+        if rise <= -temperature * math.log(_uniform(days.counters) + _LEAST_DRAW):
             level = reached
-            continue
-        for entry in range(days.counters[LOGGED] - 1, -1, -1):
-            client, day, previous = days.log[entry, 0], days.log[entry, 1], days.log[entry, 2]
-            if previous < 0:
-                _drop(ground, days, client, day)
-            else:
-                _add(ground, days, client, day, previous)
-    remember(days, softness > 0)
+        else:
+            _undo(ground, days)
+    remember(days, worst_day)
 
 
 @lean_kernel
 def set_tour(ground: Ground, days: Days, day: int, tour: Array) -> None:
+    """Replace the day's visits by the clients of `tour`, in its order."""
     for client in range(1, len(days.after)):
         if days.after[client, day] >= 0:
             _drop(ground, days, client, day)
@@ -328,17 +485,24 @@ def complete(ground: Ground, days: Days, clients: Array, softness: float) -> Non
     """Give the clients, in this order, whatever visits they lack."""
     for client in clients:
         days.counters[LOGGED] = 0
-        mood = softness, _level(days.cost, softness), 0.0
-        _serve(ground, days, client, min(ground.turnover[client], len(days.cost)), mood)
+        turnover = min(ground.turnover[client], len(days.cost))
+        _serve(ground, days, client, turnover, _Pricing(softness, _level(days.cost, softness), 0.0))
 
 
 @kernel
 def read_tour(after: Array, day: int, on_tree: bool) -> Array:
-    tour, count = np.empty(len(after), np.int32), 0
+    """The day's clients in driving order, from `Days.after` or `Days.best`."""
+    tour = np.empty(len(after), np.int32)
+    count = 0
     if on_tree:
         for client in range(1, len(after)):
-            tour[count], count = client, count + (after[client, day] >= 0)
+            if after[client, day] >= 0:
+                tour[count] = client
+                count += 1
     else:
-        while after[tour[count - 1] if count else 0, day]:
-            tour[count], count = after[tour[count - 1] if count else 0, day], count + 1
+        client = after[0, day]
+        while client:
+            tour[count] = client
+            count += 1
+            client = after[client, day]
     return tour[:count].copy()

@@ -16,8 +16,15 @@ from rftt_core.instance import Instance
 from rftt_core.numbers import Array
 
 _NEIGHBOURS = 96
+"""Nearest clients listed for each: more than a ruin removes, since on a given day many are not visited."""
 _MATRIX_CLIENTS = 400
+"""Above this a cactus is searched on its shortest-path tree, which ignores cycles but needs no matrix."""
+_LONGEST_DISTANCE = 1 << 29
+"""Distances in the matrix are coarsened to below this, so that a sum of four fits in 32 bits."""
+_DEEPEST_TREE = 1 << 32
+"""Depths in the tree are coarsened to below this, so that the sum over all days fits in 64 bits."""
 MOST_REMOVED = 40
+"""Clients that one ruin may remove, which sizes the scratch arrays."""
 
 
 class Ground(NamedTuple):
@@ -25,11 +32,14 @@ class Ground(NamedTuple):
 
     turnover: Array
     far: Array
+    """Each client's distance from the depot, as a share of the greatest."""
     distance: Array
     near: Array
+    """For each client, itself and then its nearest others."""
     parent: Array
     """Nodes 1 to n of the tree are the clients, in depth-first order; forks follow."""
     both_ways: Array
+    """Twice the cost from each node to its parent."""
     behind: Array
     """For each node, the first client behind it and the one after the last."""
 
@@ -40,45 +50,66 @@ class Days(NamedTuple):
     after: Array
     """The next stop on that day's tour, or -1 if not visited. On a tree a visit is just 0."""
     before: Array
+    """The previous stop on that day's tour."""
     users: Array
     """On a tree, how many visits and children need the node."""
     cost: Array
+    """Of each day."""
     stops: Array
+    """How many each day has."""
     best: Array
     """`after` as it was at the best value so far."""
     counters: Array
     """The random state, the length of the log, and the best value."""
     log: Array
+    """This iteration's changes, to undo them: client, day, and the previous stop or -1 for an insertion."""
     chosen: Array
+    """The clients that the ruin removed."""
     order_key: Array
+    """What the chosen are sorted by before they are put back."""
     price: Array
+    """Of a visit to the client in hand on each day, written out twice so that a gap can wrap round."""
     place: Array
+    """For each day, the stop after which that visit would go."""
     table: Array
+    """For each day of a gap, the least price of visits that end with one on that day."""
     links: Array
+    """Row 0 holds the visit before each of those; row 1 is the queue of days that could be it."""
+
+
+def _blank_tree(nodes: int) -> tuple[Array, Array, Array]:
+    """`parent`, `both_ways` and `behind`."""
+    return np.zeros(nodes, np.int32), np.zeros(nodes, np.int64), np.zeros((nodes, 2), np.int32)
+
+
+def _in_driving_order(cactus: Cactus, stops: list[int]) -> list[int]:
+    due = set(stops)
+    return [vertex for vertex in dict.fromkeys(cactus.route(stops)) if vertex in due]
 
 
 class Layout:
+    """Numbers the clients that need a search. On a cactus the others go whenever their leader does."""
+
     def __init__(self, instance: Instance) -> None:
-        self.instance, cactus = instance, instance.network.cactus
+        self.instance = instance
+        cactus = instance.network.cactus
         self._leader = leaders(instance) if cactus else dict(zip(instance.stops, instance.stops, strict=True))
         self.vertices = [0, *(vertex for vertex, leader in self._leader.items() if vertex == leader)]
         self.on_tree = cactus is not None and (not cactus.cycles or len(self.vertices) > _MATRIX_CLIENTS)
-        matrices, tree = (
-            (np.zeros((0, 0), np.int32),) * 2,
-            (np.zeros(0, np.int32), np.zeros(0, np.int64), np.zeros((0, 2), np.int32)),
-        )
         if cactus and self.on_tree:
-            tree = self._tree(cactus)
+            distance = near = np.zeros((0, 0), np.int32)
+            parent, both_ways, behind = self._tree(cactus)
         else:
-            matrices = self._matrices()
+            distance, near = self._matrices()
+            parent, both_ways, behind = _blank_tree(0)
         self._number = {vertex: number for number, vertex in enumerate(self.vertices)}
         turnover = np.array([instance.taus[vertex] for vertex in self.vertices], np.int64)
         far = np.array([float(instance.network.from_depot[vertex]) for vertex in self.vertices])
-        self.ground = Ground(turnover, far / max(far.max(), 1), *matrices, *tree)
+        self.ground = Ground(turnover, far / max(far.max(), 1), distance, near, parent, both_ways, behind)
 
     def _matrices(self) -> tuple[Array, Array]:
         exact = self.instance.network.distances(self.vertices)
-        unit = int(exact.max()) // (1 << 29) + 1
+        unit = int(exact.max()) // _LONGEST_DISTANCE + 1
         distance = np.ascontiguousarray(exact if unit == 1 else exact // unit, np.int32)
         near = np.zeros((len(distance), min(_NEIGHBOURS, len(distance) - 1)), np.int32)
         for client in range(1, len(distance)):
@@ -89,7 +120,7 @@ class Layout:
         return distance, near
 
     def _tree(self, cactus: Cactus) -> tuple[Array, Array, Array]:
-        """The tree of the clients and the forks between them."""
+        """The tree of the clients and the forks between them. Puts `vertices` in depth-first order."""
         children: dict[int, list[int]] = {}
         for vertex in sorted(cactus.needed(self.vertices)[0])[1:]:
             children.setdefault(cactus.parent[vertex], []).append(vertex)
@@ -98,28 +129,27 @@ class Layout:
         walk = splice(children)
         self.vertices = [vertex for vertex in walk if vertex in clients]
         node = {vertex: number for number, vertex in enumerate(self.vertices + forks)}
-        parent, both_ways, behind = (
-            np.zeros(len(node), np.int32),
-            np.zeros(len(node), np.int64),
-            np.zeros((len(node), 2), np.int32),
-        )
-        unit, kept_above, passed = max(cactus.distance[v] for v in walk) // (1 << 32) + 1, {0: 0}, 1
+        parent, both_ways, behind = _blank_tree(len(node))
+        unit = max(cactus.distance[vertex] for vertex in walk) // _DEEPEST_TREE + 1
+        kept_above = {0: 0}
+        next_client = 1
         for vertex in walk[1:]:
             above = kept_above[cactus.parent[vertex]]
             kept_above[vertex] = vertex if vertex in node else above
             if vertex in node:
-                parent[node[vertex]], behind[node[vertex]] = (
-                    node[above],
-                    (passed, passed + (vertex in clients)),
-                )
-                both_ways[node[vertex]] = 2 * (cactus.distance[vertex] - cactus.distance[above]) // unit
-                passed += vertex in clients
+                number = node[vertex]
+                parent[number] = node[above]
+                both_ways[number] = 2 * (cactus.distance[vertex] - cactus.distance[above]) // unit
+                behind[number, 0] = next_client
+                next_client += vertex in clients
+                behind[number, 1] = next_client
         for number in (node[vertex] for vertex in reversed(walk) if vertex in node):
             behind[parent[number], 1] = max(behind[parent[number], 1], behind[number, 1])
         behind[0, 0] = 1
         return parent, both_ways, behind
 
     def blank(self, period: int, seed: int) -> Days:
+        """Days with no visits."""
         size = len(self.vertices)
         after = np.full((size, period), -1, np.int32)
         after[0] = 0
@@ -141,18 +171,11 @@ class Layout:
         )
 
     def tours_of(self, plan: Plan) -> list[Array]:
-        if not self.on_tree and self.instance.network.cactus:  # A plan on a cactus has no order yet.
-            walks = [dict.fromkeys(self.instance.network.cactus.route(stops)) for stops in plan.days]
-            plan = Plan(
-                [
-                    [v for v in walk if v in stops]
-                    for walk, stops in zip(walks, map(set, plan.days), strict=True)
-                ],
-                [],
-            )
-        return [
-            np.array([self._number[v] for v in stops if v in self._number], np.int32) for stops in plan.days
-        ]
+        cactus = self.instance.network.cactus
+        days = plan.days
+        if cactus and not self.on_tree:  # A plan on a cactus has no order yet.
+            days = [_in_driving_order(cactus, stops) for stops in days]
+        return [np.array([self._number[v] for v in stops if v in self._number], np.int32) for stops in days]
 
     def plan_of(self, tours: list[Array]) -> Plan:
         if self.instance.network.cactus is None:
