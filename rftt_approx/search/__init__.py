@@ -1,9 +1,12 @@
-"""Ruin-and-recreate search over cyclic periods. It promises nothing, and is usually the best."""
+"""Ruin-and-recreate search over cyclic periods. It promises nothing, and is usually the best.
+
+`race` runs the rounds, `entrants` picks the periods for each, and `annealing` is one run at one period.
+`pace` shares out the time or the iterations. `layout` holds the arrays for `kernels` and `tour_kernels`.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import cache
 
 from rftt_approx.plans import Plan
@@ -11,6 +14,7 @@ from rftt_core.instance import Instance
 from rftt_core.job import Job
 
 _ENDLESS_SECONDS = 1e6
+"""Stands in for no time limit, since the search cools by the share of its time that has passed."""
 
 
 def search(
@@ -19,7 +23,8 @@ def search(
     """The best plan found in the job's time or iterations. `report` hears of each improvement."""
     from rftt_approx.search.race import Race
 
-    return Race(instance, replace(job, clock=job.clock.share(most=_ENDLESS_SECONDS)), report).run(start)
+    own_job = job.share(most=_ENDLESS_SECONDS)
+    return Race(instance, own_job, report).run(start)
 
 
 @cache

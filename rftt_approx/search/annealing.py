@@ -2,23 +2,52 @@
 
 from __future__ import annotations
 
-import math
 import random
-from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
 from rftt_approx.search import kernels, tour_kernels
-from rftt_approx.search.layout import Days, Layout
-from rftt_core.clock import Clock
+from rftt_approx.search.layout import Layout
+from rftt_approx.search.pace import Pace
 from rftt_core.numbers import Array
 
-_STEP_SECONDS, _LONG_TOUR = 0.02, 25
-_COLD, _HOT_ON_TREES, _HOT_ON_TOURS = 0.05, 1.0, 4.0
-"""Temperatures, as multiples of what a visit costs on average."""
-_SOFTEST, _HARDEST = 0.12, 0.01
+
+class _Climate(NamedTuple):
+    """How a run from scratch begins. Both values then fall geometrically."""
+
+    temperature: float
+    """In mean costs of a visit: a change that adds this much to the period is taken with chance 1/e."""
+    softness: float
+    """In mean costs of a day: for Min-Max, how far under the worst day another still counts."""
+
+
+_ON_TREES = _Climate(temperature=1.0, softness=0.24)
+_ON_TOURS = _Climate(temperature=4.0, softness=0.12)
+_LAST_TEMPERATURE = 0.05
+"""In mean costs of a visit: low, so that a run ends by taking little but improvements."""
+_LEAST_COOLING = 8
+"""The factor by which the temperature falls at least, so that a run that starts cool also settles."""
+_LAST_SOFTNESS = 0.01
+"""In mean costs of a day: low, so that a run ends by lowering nearly the true maximum."""
+_LEAST_SOFTNESS = 1e-9
+"""Added so that days that cost nothing do not give a softness of 0, which means Min-Avg to the kernels."""
+_FIRST_FILL_SOFTNESS = 0.5
+"""In mean costs of a day: soft, since the days are still far from their final costs."""
+_LEAST_LUCK = 0.7
+"""The first fill scales each client's distance by a random factor from this to 1, so that runs differ."""
+
+_LONG_TOUR = 25
+"""Stops above which a day's order is also polished by `tour_kernels`, as a ruin takes only a part of it."""
+_POLISHED_STAGES = 3
+"""Long tours are polished this often in a run, so that visits are priced against good tours."""
+_POLISH_SHARE_OF_ONE_DAY = 0.95
+"""Of a run with period 1, where there are no days to choose and only the order matters."""
+_MOST_POLISH_SHARE = 0.15
+"""Of a run with a longer period, which leaves most of it for choosing the days."""
+_STOPS_FOR_WHOLE_SHARE = 1500
+"""Below that limit, polishing gets the mean stops of a day over this: longer tours need more kicks."""
 
 
 class Result(NamedTuple):
@@ -27,104 +56,103 @@ class Result(NamedTuple):
     tours: list[Array]
 
 
-class Pace:
-    """Hands out a run's iterations in steps: by count if there is a limit on them, else by the clock."""
+class Run:
+    """Anneals the days of one period."""
 
-    def __init__(self, clock: Clock, iterations: int | None) -> None:
-        self.clock, self.iterations = clock, iterations
+    def __init__(self, layout: Layout, objective: str, period: int, seed: str) -> None:
+        self._layout = layout
+        self._ground = layout.ground
+        self._worst_day = objective == "max"
+        self._period = period
+        self._rng = random.Random(seed)
+        self._days = layout.blank(period, self._rng.getrandbits(62))
 
-    def share(self, fraction: float) -> Pace:
-        if self.iterations is None:
-            return Pace(self.clock.share(fraction), None)
-        return Pace(self.clock, math.ceil(self.iterations * fraction))
+    def anneal(self, start: list[Array], warmth: float, pace: Pace) -> Result:
+        """Anneal from the start's tours, repeated to fill the period, or from scratch if there are none.
 
-    def steps(self) -> Iterator[tuple[int, float]]:
-        """The size of each step, and how far through the run it starts."""
-        if self.iterations is not None:
-            size = max(1, min(self.iterations // 40, 2000))
-            for done in range(0, self.iterations, size):
-                if not self.clock.expired:
-                    yield min(size, self.iterations - done), done / self.iterations
-            return
-        size, began, total = 10, self.clock.elapsed, self.clock.left
-        while not self.clock.expired:
-            before = self.clock.elapsed
-            yield size, (before - began) / total
-            took = max(self.clock.elapsed - before, 1e-6)
-            size = max(1, int(size * min(4, min(_STEP_SECONDS, total / 40) / took)))
+        `warmth` is the first temperature, as a share of that for a run from scratch.
+        """
+        days = self._days
+        self._fill(start)
+        visit_cost = float(days.cost.sum()) / max(1, int(days.stops.sum()))
+        polishing = self._polish_share()
+        stages = _POLISHED_STAGES if polishing and self._period > 1 else 1
+        for stage in range(stages):
+            own = pace.part(stage, stages)
+            for iterations, progress in own.share(1 - polishing).steps():
+                done = (stage + progress) / stages
+                temperature, softness = self._cooled(warmth, visit_cost, done)
+                kernels.anneal(self._ground, days, iterations, temperature, softness)
+            if polishing:
+                tours = self._tours(days.best if stage == stages - 1 else days.after)
+                rest = own.share(polishing if own.iterations else 1)
+                self._polish_days(tours, rest)
+        value = Fraction(int(days.counters[kernels.BEST]), 1 if self._worst_day else self._period)
+        return Result(value, self._tours(days.best))
 
+    def _fill(self, start: list[Array]) -> None:
+        """Load the start and add the visits that it lacks: the frequent clients first, of those the far."""
+        ground, days = self._ground, self._days
+        if start:
+            self._load([start[day % len(start)] for day in range(self._period)])
+        luck = np.random.default_rng(self._rng.getrandbits(62)).uniform(_LEAST_LUCK, 1, len(ground.far))
+        far = ground.far * luck
+        clients = (np.lexsort((-far[1:], ground.turnover[1:])) + 1).astype(np.int32)
+        softness = 0.0
+        if self._worst_day and not start:  # A first pass without balancing shows how much a day costs.
+            trial = self._layout.blank(self._period, seed=0)
+            kernels.complete(ground, trial, clients, 0.0)
+            softness = float(trial.cost.mean()) * _FIRST_FILL_SOFTNESS + 1
+        kernels.complete(ground, days, clients, softness)
+        kernels.remember(days, self._worst_day)
 
-def _polish(layout: Layout, tour: Array, pace: Pace, rng: random.Random) -> Array:
-    stops = np.concatenate([np.zeros(1, np.int32), tour])
-    distance = layout.ground.distance[stops][:, stops].copy()
-    near, order = tour_kernels.candidates(distance), np.arange(len(stops))
-    tour_kernels.improve(distance, near, order, 0, True, 0)
-    for kicks, _ in pace.steps():
-        tour_kernels.improve(distance, near, order, kicks, False, rng.getrandbits(31))
-    return np.asarray(stops[order[1:]])
+    def _cooled(self, warmth: float, visit_cost: float, done: float) -> tuple[float, float]:
+        """The temperature and the softness once the share `done` of the run has passed."""
+        climate = _ON_TREES if self._layout.on_tree else _ON_TOURS
+        hot = warmth * climate.temperature
+        cold = min(_LAST_TEMPERATURE, hot / _LEAST_COOLING)
+        temperature = visit_cost * hot * (cold / hot) ** done
+        if not self._worst_day:
+            return temperature, 0.0
+        day_cost = float(self._days.cost.mean())
+        soft = climate.softness * warmth**0.5
+        return temperature, day_cost * soft * (_LAST_SOFTNESS / soft) ** done + _LEAST_SOFTNESS
 
+    def _polish_share(self) -> float:
+        stops = self._days.stops
+        if self._layout.on_tree or stops.max() <= _LONG_TOUR:
+            return 0
+        if self._period == 1:
+            return _POLISH_SHARE_OF_ONE_DAY
+        return min(_MOST_POLISH_SHARE, float(stops.mean()) / _STOPS_FOR_WHOLE_SHARE)
 
-def _polish_days(layout: Layout, days: Days, tours: list[Array], pace: Pace, rng: random.Random) -> None:
-    """Load the tours, improving the long ones. Days with the same stops are polished once."""
-    keys = [np.sort(tour).tobytes() for tour in tours]
-    for day, tour in enumerate(tours):
-        kernels.set_tour(layout.ground, days, day, tour)
-    dearest_last = np.argsort(days.cost, kind="stable").tolist()
-    long = {
-        keys[day]: tours[day]
-        for day in reversed(dearest_last)
-        if len(tours[day]) > _LONG_TOUR and not layout.on_tree
-    }
-    for done, key in enumerate(long):
-        if not pace.clock.expired:
-            share = 1 / len(long) if pace.iterations else 1 / (len(long) - done)
-            long[key] = _polish(layout, long[key], pace.share(share), rng)
-    for day, key in enumerate(keys):
-        if key in long:
-            kernels.set_tour(layout.ground, days, day, long[key])
+    def _polish_days(self, tours: list[Array], pace: Pace) -> None:
+        """Load the tours, improving the long ones. Days with the same stops are polished once."""
+        self._load(tours)
+        stop_sets = [np.sort(tour).tobytes() for tour in tours]
+        dearest_first = np.argsort(self._days.cost, kind="stable")[::-1].tolist()
+        long = {stop_sets[day]: tours[day] for day in dearest_first if len(tours[day]) > _LONG_TOUR}
+        for number, stops in enumerate(long):
+            if not pace.clock.expired:
+                long[stops] = self._polish(long[stops], pace.part(number, len(long)))
+        for day, stops in enumerate(stop_sets):
+            if stops in long:
+                kernels.set_tour(self._ground, self._days, day, long[stops])
+        kernels.remember(self._days, self._worst_day)
 
+    def _polish(self, tour: Array, pace: Pace) -> Array:
+        stops = np.concatenate([np.zeros(1, np.int32), tour])
+        distance = self._ground.distance[stops][:, stops].copy()
+        near = tour_kernels.candidates(distance)
+        order = np.arange(len(stops))
+        tour_kernels.improve(distance, near, order, kicks=0, thorough=True, seed=0)
+        for kicks, _ in pace.steps():
+            tour_kernels.improve(distance, near, order, kicks, thorough=False, seed=self._rng.getrandbits(31))
+        return np.asarray(stops[order[1:]])
 
-def run(
-    layout: Layout, objective: str, period: int, start: list[Array], heat: float, pace: Pace, seed: str
-) -> Result:
-    """Anneal from the start's tours, repeated to fill the period, or from scratch if there are none.
+    def _load(self, tours: list[Array]) -> None:
+        for day, tour in enumerate(tours):
+            kernels.set_tour(self._ground, self._days, day, tour)
 
-    `heat` is the first temperature, as a share of that for a run from scratch.
-    """
-    rng, ground, worst_day = random.Random(seed), layout.ground, objective == "max"
-    days = layout.blank(period, rng.getrandbits(62))
-
-    def tours(after: Array) -> list[Array]:
-        return [kernels.read_tour(after, day, layout.on_tree) for day in range(period)]
-
-    for day in range(period if start else 0):
-        kernels.set_tour(ground, days, day, start[day % len(start)])
-    luck = np.random.default_rng(rng.getrandbits(62)).uniform(0.7, 1, len(ground.far))
-    clients = (np.lexsort((-(ground.far * luck)[1:], ground.turnover[1:])) + 1).astype(np.int32)
-    if worst_day and not start:  # A first pass without balancing shows how much a day costs.
-        trial = layout.blank(period, 0)
-        kernels.complete(ground, trial, clients, 0.0)
-        kernels.complete(ground, days, clients, float(trial.cost.mean()) / 2 + 1)
-    else:
-        kernels.complete(ground, days, clients, 0.0)
-    kernels.remember(days, worst_day)
-    long_tours = not layout.on_tree and days.stops.max() > _LONG_TOUR
-    polishing = 0 if not long_tours else 0.95 if period == 1 else min(0.15, days.stops.mean() / 1500)
-    visit_cost, stages = (
-        float(days.cost.sum()) / max(1, int(days.stops.sum())),
-        3 if long_tours and period > 1 else 1,
-    )
-    hot = heat * (_HOT_ON_TREES if layout.on_tree else _HOT_ON_TOURS)
-    softest = _SOFTEST * heat**0.5 * (2 if layout.on_tree else 1)
-    for stage in range(stages):
-        own = pace.share(1 / stages if pace.iterations else 1 / (stages - stage))
-        for iterations, progress in own.share(1 - polishing).steps():
-            done = (stage + progress) / stages
-            temperature = visit_cost * hot * (min(_COLD, hot / 8) / hot) ** done
-            softness = worst_day * (float(days.cost.mean()) * softest * (_HARDEST / softest) ** done + 1e-9)
-            kernels.anneal(ground, days, iterations, temperature, softness)
-        if long_tours:
-            kicks = own.share(polishing if own.iterations else 1)
-            _polish_days(layout, days, tours(days.best if stage == stages - 1 else days.after), kicks, rng)
-            kernels.remember(days, worst_day)
-    return Result(Fraction(int(days.counters[kernels.BEST]), 1 if worst_day else period), tours(days.best))
+    def _tours(self, after: Array) -> list[Array]:
+        return [kernels.read_tour(after, day, self._layout.on_tree) for day in range(self._period)]

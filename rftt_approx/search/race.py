@@ -1,4 +1,7 @@
-"""The search as a whole: periods race, and the winners and their multiples get more time."""
+"""The search as a whole: periods race, and the winners and their multiples get more time.
+
+A race is one or more heats. A heat starts from scratch and has a few rounds, each of a few runs.
+"""
 
 from __future__ import annotations
 
@@ -8,153 +11,128 @@ from collections import Counter
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
-from typing import NamedTuple
 
 from rftt_approx.plans import Plan
-from rftt_approx.search.annealing import Pace, Result, run
+from rftt_approx.search.annealing import Result, Run
+from rftt_approx.search.entrants import Entrants, Task
 from rftt_approx.search.layout import Layout
+from rftt_approx.search.pace import Pace
 from rftt_core.instance import Instance
 from rftt_core.job import Job
 
-_ROUNDS = (0.2, 0.2, 0.25, 0.35)
-_SMOOTH = sorted(a * b * c for a in (1, 2, 4, 8, 16) for b in (1, 3, 9) for c in (1, 5, 7, 35))
-_MOST_CELLS = 3_000_000
 _ITERATIONS_A_SECOND = 80_000
+"""A rough speed of one worker, by which a time limit is turned into an effort."""
+_MOST_PLANNED_SECONDS = 1e4
+"""Time beyond this makes the runs longer and no more numerous, which keeps an endless search's plan finite."""
+_HEAT_EFFORT, _HEAT_EFFORT_A_CLIENT = 10_000, 200
+"""A heat is taken to settle in 10,000 + 200 * clients iterations for each client."""
+_HEATS_TO_A_FINAL = 4
+"""Once in so many heats, the last round goes to the best result of all heats."""
+_START_WARMTH = 0.3
+"""For the caller's plan: cooler than a run from scratch, so as to keep what is good in it."""
+_UNVALUED = Fraction(1 << 70)
+"""Above every value that the kernels can return, so that any run's result replaces it."""
 
 
-class _Task(NamedTuple):
-    period: int
-    start: int | None
-    """The period of the result to start from, if any."""
-    heat: float
+def _keep_better(results: dict[int, Result], result: Result) -> None:
+    period = len(result.tours)
+    if period not in results or result.value < results[period].value:
+        results[period] = result
 
 
 class Race:
     def __init__(self, instance: Instance, job: Job, report: Callable[[Plan], None] = lambda _: None) -> None:
-        self._job, self._report, self._layout = job, report, Layout(instance)
+        self._job = job
+        self._report = report
+        self._layout = Layout(instance)
         self._rng = random.Random(job.seed)
         self._turnovers = Counter(self._layout.ground.turnover[1:].tolist())
-        self._clients = self._turnovers.total()
-        self._results: dict[int, Result] = {}
-        self.best: Plan | None = None
-        self._record: Fraction | None = None
-        effort = job.iterations or min(job.clock.left, 1e4) * job.workers * _ITERATIONS_A_SECOND
-        self._effort = max(1.0, effort / self._clients)
+        seconds = min(job.clock.left, _MOST_PLANNED_SECONDS)
+        iterations = job.iterations or seconds * job.workers * _ITERATIONS_A_SECOND
+        self._effort = max(1.0, iterations / self._turnovers.total())
         """Iterations for each client, roughly."""
-        affordable = min(_MOST_CELLS // self._clients, 6 + int(12 * self._effort**0.4))
-        self._asked_for = set(job.periods[-1:])
-        """Periods that are tried however long they are."""
-        self._longest = max(1, min(affordable, 1000, 12 * (max(self._turnovers) - 1)))
+        self._all_results: dict[int, Result] = {}
+        """The best at each period, over all heats."""
+        self._record: Fraction | None = None
+        """The least value of any result."""
+        self.best: Plan | None = None
 
-    def _allowed(self, period: int) -> bool:
-        periods = self._job.periods
-        fits = period <= self._longest or (
-            period in self._asked_for and period * self._clients <= _MOST_CELLS
-        )
-        return fits and (not periods or any(given % period == 0 for given in periods))
+    def run(self, start: Plan | None = None) -> Plan:
+        """Small instances settle long before the time is up, so they get several heats from scratch."""
+        job = self._job
+        entrants = Entrants(self._turnovers, job, self._effort, start_period=len(start.days) if start else 1)
+        heat_effort = _HEAT_EFFORT + _HEAT_EFFORT_A_CLIENT * self._turnovers.total()
+        heats = max(1, int(self._effort / heat_effort))
+        if start and entrants.allowed(len(start.days)):
+            self.best = start
+        whole = Pace(job.clock, job.iterations)
+        with ThreadPoolExecutor(job.workers) as pool:
+            try:
+                for heat in range(heats):
+                    if self._over:
+                        break
+                    self._run_heat(heat, entrants, whole.part(heat, heats), pool)
+            finally:
+                job.clock.stop()
+        assert self.best is not None
+        return self.best
 
-    def _waste(self, period: int) -> float:
-        """Visits needed in this period, over those needed in the long run; far more for frequent clients."""
-        weights = {tau: count / tau for tau, count in self._turnovers.items()}
-        needed = sum(weight * -(-period // tau) / period for tau, weight in weights.items())
-        return float(needed / sum(weight / tau for tau, weight in weights.items()))
+    @property
+    def _over(self) -> bool:
+        """Without a plan to return, the race goes on even after its time."""
+        return self._job.clock.expired and self.best is not None
 
-    def _first_round(self, again: bool) -> list[_Task]:
-        """Periods that waste little for their length. Later heats try odd ones too."""
-        common = [tau * k for tau, _ in self._turnovers.most_common(4) for k in (1, 2)]
-        periods = [
-            p
-            for p in sorted({*range(1, 25), *_SMOOTH, *common, *self._job.periods[-12:]})
-            if self._allowed(p)
-        ]
-        least, balance = min(map(self._waste, periods)), self._job.objective == "max"
+    def _run_heat(self, heat: int, entrants: Entrants, pace: Pace, pool: ThreadPoolExecutor) -> None:
+        results: dict[int, Result] = {}
+        tasks = entrants.first_round(self._rng, vary=heat > 0)
+        if heat == 0 and self.best:
+            period = len(self.best.days)
+            results[period] = Result(_UNVALUED, self._layout.tours_of(self.best))
+            tasks[-1] = Task(period, period, _START_WARMTH)
+        rounds = entrants.rounds
+        for number, this_round in enumerate(rounds):
+            if self._over:
+                return
+            if number == len(rounds) - 1 and (heat + 1) % _HEATS_TO_A_FINAL == 0:
+                results = self._all_results
+            if number > 0:
+                ranked = sorted(results, key=lambda period: (results[period].value, period))
+                tasks = entrants.later_round(this_round, ranked)
+            share = this_round.share
+            if not self._job.iterations:  # A clock is shared by what is left of it.
+                share /= sum(coming.share for coming in rounds[number:])
+            self._run_round(tasks, results, pace.share(share), pool)
 
-        def handicap(period: int) -> float:
-            length = math.log(period) * (0.07 if balance else 0.03) * (1 + 300 / self._effort) ** 0.5
-            return float(self._waste(period) / least + length + again * self._rng.expovariate(8))
-
-        count = 2 * max(1, min(6, int(math.log2(1 + self._effort / 40))))
-        ranked = sorted(periods, key=handicap)
-        spread = {period.bit_length(): period for period in reversed(ranked[: 4 * count])}
-        chosen = list(
-            dict.fromkeys([*ranked[: count // 2], *sorted(spread.values(), key=ranked.index), *ranked])
-        )
-        return [_Task(period, None, 1.0) for period in (chosen * 2)[:count]]
-
-    def _later_round(self, number: int, results: dict[int, Result]) -> list[_Task]:
-        ranked = sorted(results, key=lambda period: (results[period].value, period))
-        keep, grow = ((3, 3), (2, 2), (1, 0))[number - 1] if self._effort > 400 else (1, int(number < 3))
-        tasks = [_Task(period, period, 0.6) for period in ranked[:keep]]
-        multiples = [(p * k, p) for p in ranked[:2] for k in (2, 3, 5) if self._allowed(p * k)]
-        multiples.sort(
-            key=lambda pair: self._waste(pair[0]) / self._waste(pair[1]) + 0.01 * math.log(pair[0])
-        )
-        tasks += [_Task(period, start, 0.15) for period, start in multiples[:grow]]
-        return tasks + [_Task(ranked[0], ranked[0], 0.15)] * (len(tasks) % 2)
-
-    def _take(self, result: Result, results: dict[int, Result]) -> None:
-        for held in (results, self._results):
-            if len(result.tours) not in held or result.value < held[len(result.tours)].value:
-                held[len(result.tours)] = result
-        if self._record is None or result.value < self._record:
-            self._record = result.value
-            self._offer(self._layout.plan_of(result.tours))
-
-    def _offer(self, plan: Plan) -> None:
-        if self.best is None or plan.value(self._job.objective) < self.best.value(self._job.objective):
-            self.best = plan
-            self._report(plan)
-
-    def _play(
-        self, tasks: list[_Task], results: dict[int, Result], pace: Pace, pool: ThreadPoolExecutor
+    def _run_round(
+        self, tasks: list[Task], results: dict[int, Result], pace: Pace, pool: ThreadPoolExecutor
     ) -> None:
+        """Run the tasks side by side. Results are taken in the tasks' order, whichever ends first."""
         job = self._job
         if pace.iterations is None and len(tasks) < job.workers:
             tasks = (tasks * job.workers)[: job.workers]
         seconds = pace.clock.left / math.ceil(len(tasks) / job.workers)
 
-        def attempt(task: _Task, start: Result | None, seed: str) -> Result | None:
-            if job.clock.expired and self.best:
+        def attempt(task: Task, start: Result | None, seed: str) -> Result | None:
+            if self._over:
                 return None
             own = pace.share(1 / len(tasks)) if pace.iterations else Pace(job.clock.share(most=seconds), None)
-            return run(
-                self._layout, job.objective, task.period, start.tours if start else [], task.heat, own, seed
-            )
+            run = Run(self._layout, job.objective, task.period, seed)
+            return run.anneal(start.tours if start else [], task.warmth, own)
 
-        starts = [results.get(task.start or 0) for task in tasks]
-        for result in pool.map(attempt, tasks, starts, [str(self._rng.getrandbits(64)) for _ in tasks]):
+        starts = [results.get(task.start) if task.start else None for task in tasks]
+        seeds = [str(self._rng.getrandbits(64)) for _ in tasks]
+        for result in pool.map(attempt, tasks, starts, seeds):
             if result:
-                self._take(result, results)
+                _keep_better(results, result)
+                self._take(result)
 
-    def run(self, start: Plan | None = None) -> Plan:
-        """Small instances settle long before the time is up, so they get several heats from scratch."""
-        job = self._job
-        heats = max(1, int(self._effort / (10_000 + 200 * self._clients)))
-        self._asked_for.add(len(start.days) if start else 1)
-        whole = Pace(job.clock, job.iterations)
-        with ThreadPoolExecutor(job.workers) as pool:
-            try:
-                for heat in range(heats):
-                    pace = whole.share(1 / heats if job.iterations else 1 / (heats - heat))
-                    results: dict[int, Result] = {}
-                    tasks = self._first_round(heat > 0)
-                    if start and not heat and self._allowed(period := len(start.days)):
-                        self.best = start
-                        results[period] = Result(Fraction(1 << 70), self._layout.tours_of(start))
-                        tasks[-1] = _Task(period, period, 0.3)
-                    for number, share in enumerate(_ROUNDS):
-                        if job.clock.expired and self.best:
-                            return self.best
-                        if number:
-                            results = self._results if number == 3 and heat % 4 == 3 else results
-                            tasks = self._later_round(number, results)
-                        self._play(
-                            tasks,
-                            results,
-                            pace.share(share if job.iterations else share / sum(_ROUNDS[number:])),
-                            pool,
-                        )
-            finally:
-                job.clock.stop()
-        assert self.best is not None
-        return self.best
+    def _take(self, result: Result) -> None:
+        """The layout's costs may be coarsened, so a record is costed again before it is reported."""
+        _keep_better(self._all_results, result)
+        if self._record is not None and result.value >= self._record:
+            return
+        self._record = result.value
+        plan = self._layout.plan_of(result.tours)
+        if self.best is None or plan.value(self._job.objective) < self.best.value(self._job.objective):
+            self.best = plan
+            self._report(plan)

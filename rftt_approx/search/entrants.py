@@ -1,0 +1,163 @@
+"""Which periods run in each round of the race, and what they start from.
+
+Effort is the search's whole budget, in iterations for each client.
+"""
+
+from __future__ import annotations
+
+import math
+import random
+from collections import Counter
+from typing import NamedTuple
+
+from rftt_core.job import Job
+
+
+class Task(NamedTuple):
+    period: int
+    start: int | None
+    """The period of the result to start from, if any."""
+    warmth: float
+    """The first temperature, as a share of that for a run from scratch."""
+
+
+class Round(NamedTuple):
+    share: float
+    """Of a heat's budget."""
+    kept: int = 0
+    """How many of the best periods so far run again."""
+    grown: int = 0
+    """How many multiples of the best periods join them."""
+
+
+_WIDE_HEAT = (
+    Round(share=0.2),
+    Round(share=0.2, kept=3, grown=3),
+    Round(share=0.25, kept=2, grown=2),
+    Round(share=0.35, kept=1, grown=0),
+)
+"""The first round starts from scratch. Then ever fewer runs share ever more of the budget."""
+_NARROW_HEAT = (
+    Round(share=0.2),
+    Round(share=0.2, kept=1, grown=1),
+    Round(share=0.25, kept=1, grown=1),
+    Round(share=0.35, kept=1, grown=0),
+)
+_WIDE_EFFORT = 400
+"""Up to this effort a heat is narrow, so that each of its runs is still long enough to settle."""
+
+_KEPT_WARMTH = 0.6
+"""For a period that runs again: warm enough to leave the optimum that it has settled in."""
+_GENTLE_WARMTH = 0.15
+"""For a run that should keep the shape of its start, such as a multiple of a good period."""
+
+_MOST_CELLS = 3_000_000
+"""Days times clients, which limits the memory for a run's arrays."""
+_MOST_DAYS = 1000
+"""The longest period that is tried unasked, whatever the effort."""
+_MOST_LAPS = 12
+"""Nor is one tried above this many times the longest turnover less 1: rounding up visits wastes little there."""
+_DAYS_AT_NO_EFFORT, _DAYS_FOR_EFFORT, _EFFORT_POWER = 6, 12, 0.4
+"""Nor one above 6 + 12 * effort ** 0.4 days, since a longer period takes more iterations to settle."""
+
+_SHORT_PERIODS = range(1, 25)
+"""Cheap to run, so all of them are candidates."""
+_SMOOTH_PERIODS = sorted(a * b * c for a in (1, 2, 4, 8, 16) for b in (1, 3, 9) for c in (1, 5, 7, 35))
+"""Longer candidates, which many turnovers divide."""
+_COMMON_TURNOVERS = 4
+"""So many of the commonest turnovers, and their doubles, are candidates: they waste nothing on those clients."""
+_GIVEN_PERIODS = 12
+"""So many of the job's longest periods are candidates, in case none of the others is allowed."""
+
+_LENGTH_HANDICAP = {"avg": 0.03, "max": 0.07}
+"""The waste that counts as much as a period e times as long, which is slower to search."""
+_HURRIED_EFFORT = 300
+"""Below about this effort, length counts for much more, as there is no time to search a long period."""
+_LUCK_RATE = 8
+"""Later heats add a random handicap, of 1 over this on average, so that they try other periods."""
+_MOST_PAIRS = 6
+"""Pairs of runs in a first round. Runs come in pairs to keep two workers busy."""
+_EFFORT_FOR_A_PAIR = 40
+"""A first round gains a pair of runs with each doubling of the effort, counted in this unit."""
+_SHORTLIST = 4
+"""Candidates for each place in a first round, among which periods of unlike lengths are sought."""
+
+_PARENTS = 2
+"""So many of the best periods offer their multiples."""
+_MULTIPLES = (2, 3, 5)
+"""Primes only, since a later round can multiply again."""
+_MULTIPLE_HANDICAP = 0.01
+"""As `_LENGTH_HANDICAP`, but lower, since a multiple starts from a good plan."""
+
+
+class Entrants:
+    def __init__(self, turnovers: Counter[int], job: Job, effort: float, start_period: int) -> None:
+        self._turnovers = turnovers
+        self._job = job
+        self._effort = effort
+        self._asked_for = {*job.periods[-1:], start_period}
+        """Periods that are tried however long they are, if they fit in memory."""
+        self._longest_held = _MOST_CELLS // turnovers.total()
+        affordable = _DAYS_AT_NO_EFFORT + int(_DAYS_FOR_EFFORT * effort**_EFFORT_POWER)
+        useful = _MOST_LAPS * (max(turnovers) - 1)
+        self._longest = max(1, min(self._longest_held, affordable, useful, _MOST_DAYS))
+        self.rounds = _WIDE_HEAT if effort > _WIDE_EFFORT else _NARROW_HEAT
+
+    def allowed(self, period: int) -> bool:
+        periods = self._job.periods
+        if periods and not any(given % period == 0 for given in periods):
+            return False
+        return period <= self._longest or (period in self._asked_for and period <= self._longest_held)
+
+    def first_round(self, rng: random.Random, vary: bool) -> list[Task]:
+        """Periods that waste little for their length: half the very best, then the best of each octave."""
+        ranked = self._ranked_candidates(rng, vary)
+        pairs = max(1, min(_MOST_PAIRS, int(math.log2(1 + self._effort / _EFFORT_FOR_A_PAIR))))
+        places = 2 * pairs
+        best_of_octave: dict[int, int] = {}
+        for period in ranked[: _SHORTLIST * places]:
+            best_of_octave.setdefault(period.bit_length(), period)
+        chosen = list(dict.fromkeys([*ranked[:pairs], *best_of_octave.values(), *ranked]))
+        twice_over = chosen * 2
+        return [Task(period, start=None, warmth=1.0) for period in twice_over[:places]]
+
+    def later_round(self, this_round: Round, ranked: list[int]) -> list[Task]:
+        """The best of the `ranked` periods again, and those of their multiples that save most visits."""
+        kept = [Task(period, period, _KEPT_WARMTH) for period in ranked[: this_round.kept]]
+        multiples = [
+            Task(parent * factor, parent, _GENTLE_WARMTH)
+            for parent in ranked[:_PARENTS]
+            for factor in _MULTIPLES
+            if self.allowed(parent * factor)
+        ]
+        tasks = kept + sorted(multiples, key=self._handicap_of_multiple)[: this_round.grown]
+        if len(tasks) % 2:
+            tasks.append(Task(ranked[0], ranked[0], _GENTLE_WARMTH))
+        return tasks
+
+    def _ranked_candidates(self, rng: random.Random, vary: bool) -> list[int]:
+        common = [tau for tau, _ in self._turnovers.most_common(_COMMON_TURNOVERS)]
+        doubled = [2 * tau for tau in common]
+        given = self._job.periods[-_GIVEN_PERIODS:]
+        candidates = sorted({*_SHORT_PERIODS, *_SMOOTH_PERIODS, *common, *doubled, *given})
+        periods = [period for period in candidates if self.allowed(period)]
+        least_waste = min(map(self._waste, periods))
+        hurry = (1 + _HURRIED_EFFORT / self._effort) ** 0.5
+
+        def handicap(period: int) -> float:
+            length = math.log(period) * _LENGTH_HANDICAP[self._job.objective] * hurry
+            luck = rng.expovariate(_LUCK_RATE)
+            return float(self._waste(period) / least_waste + length + (luck if vary else 0))
+
+        return sorted(periods, key=handicap)
+
+    def _handicap_of_multiple(self, task: Task) -> float:
+        assert task.start is not None
+        waste = self._waste(task.period) / self._waste(task.start)
+        return waste + _MULTIPLE_HANDICAP * math.log(task.period)
+
+    def _waste(self, period: int) -> float:
+        """Visits needed in this period, over those needed in the long run; far more for frequent clients."""
+        weights = {tau: count / tau for tau, count in self._turnovers.items()}
+        needed = sum(weight * -(-period // tau) / period for tau, weight in weights.items())
+        return needed / sum(weight / tau for tau, weight in weights.items())
