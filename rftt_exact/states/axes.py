@@ -19,8 +19,15 @@ from rftt_core.solution import Bound
 from rftt_exact.states.mean import Potential
 
 _BYTES_A_STATE = {"avg": 24, "max": 5}
+"""At the peak. Min-Avg holds values, a potential and scratch of 4 or 8 bytes each; Min-Max's ranks take 1."""
+_BYTES_AN_AGE = 64
+"""For each age of the longest axis: an allowance for the index arrays, which count when one axis is all."""
 _SOLVE_SECONDS = {"avg": 2e-7, "max": 5e-8}
+"""For each state, over all sweeps. Like the next two it is a rough figure, for deciding what time allows."""
 _CHECK_SECONDS = {"avg": 2e-8, "max": 1e-8}
+"""For each state, in the verifier."""
+_TABLE_SECONDS = 1.5e-6
+"""For each set of clients whose route is costed."""
 
 
 class Axes:
@@ -46,11 +53,14 @@ class Axes:
 
     @property
     def costs(self) -> Array:
+        """A day's scaled cost for each set of the free clients, with the daily ones."""
         return self._table.costs
 
     @property
     def table_seconds(self) -> float:
-        return 1.5e-6 * (1 << len(self.free) + (0 if self.instance.network.cactus else len(self.daily)))
+        """Roughly what costing every set takes. Off a cactus the daily clients enlarge the table too."""
+        clients = len(self.free) + (0 if self.instance.network.cactus else len(self.daily))
+        return _TABLE_SECONDS * (1 << clients)
 
     def check_seconds(self, objective: str) -> float:
         """Roughly what the verifier will need for a certificate over these axes."""
@@ -67,7 +77,7 @@ class Axes:
             raise MethodError(
                 f"{count} clients remain after reductions, too many to tabulate their sets in memory"
             )
-        needed = self.states * _BYTES_A_STATE[job.objective] + 64 * max(self.shape, default=0)
+        needed = self.states * _BYTES_A_STATE[job.objective] + _BYTES_AN_AGE * max(self.shape, default=0)
         if needed > job.memory:
             raise MethodError(
                 f"its {show(self.states)} states need about {needed / 2**30:.3g} GB of memory, "
@@ -75,6 +85,7 @@ class Axes:
             )
 
     def members(self, visited: int) -> list[int]:
+        """The vertices on a day that visits this set of axes."""
         return [vertex for bit, vertex in enumerate(self.free) if visited >> bit & 1] + self.daily
 
     def fits_under(self, cap: int) -> Callable[[int], bool]:
@@ -85,12 +96,12 @@ class Axes:
 
     def schedule(self, cycle: list[int]) -> Schedule:
         """The schedule of all clients, if the chosen ones are the essential ones."""
-        instance, sets = self.instance, np.array(cycle)
+        instance = self.instance
+        sets = np.array(cycle)
         days = dict.fromkeys(self.daily, Visits.hp(1, 1))
         for bit, vertex in enumerate(self.free):
-            days[vertex] = Visits(
-                tuple((np.flatnonzero(sets >> bit & 1) + 1).tolist()), len(cycle)
-            ).shortest()
+            visited_on = np.flatnonzero(sets >> bit & 1) + 1
+            days[vertex] = Visits(tuple(visited_on.tolist()), len(cycle)).shortest()
         visits = {instance.names[vertex]: days[leader] for vertex, leader in leaders(instance).items()}
         if instance.network.cactus or len(visits) > len(days):
             return Schedule(visits)
@@ -106,6 +117,5 @@ class Axes:
 
     def cap_bound(self, below: int, ranks: Array) -> Bound:
         value = self.instance.value(below)
-        return Bound(
-            value, {"kind": "cap", "clients": self._names(), "below": as_text(value), "values": ranks}
-        )
+        certificate = {"kind": "cap", "clients": self._names(), "below": as_text(value)}
+        return Bound(value, certificate | {"values": ranks})

@@ -16,6 +16,8 @@ from rftt_core.compiled import kernel
 from rftt_core.numbers import Array
 
 U = np.uint64
+_AVERAGE, _COUNT_DOWN = 0, 2
+"""As in `tensor.Update`."""
 
 
 @kernel
@@ -31,7 +33,16 @@ def within_rows(
     first: int,
     end: int,
 ) -> None:
-    number, width, run, one = values.dtype.type, U(values.shape[1]), U(shape[-1]), U(1)
+    """Fill `scratch` from the rows `first` up to `end` of `values`, with minima along the axes of `shape`.
+
+    `weights` has an entry for each visited set, which is added or else taken as a floor. A run is the
+    entries along the last axis, whose bit is `last_bit`. For each row, and each run in a row, the layouts
+    hold its set of age 0 and where it moves to.
+    """
+    number = values.dtype.type
+    width = U(values.shape[1])
+    run = U(shape[-1])
+    one = U(1)
     for row in range(first, end):
         source, target = values[row], scratch[row_layout[1, row]]
         for index in range(run_layout.shape[1]):
@@ -62,10 +73,16 @@ def within_rows(
 def across_rows(
     values: Array, scratch: Array, shape: Array, update: int, shift: Any, first: int, end: int
 ) -> tuple[int, int]:
+    """Finish the minima in the columns `first` up to `end`, along the axes of `shape`, and update `values`.
+
+    `shift` is taken off every new value, unless counting down. Returns what `Tensor.sweep` does.
+    """
     number = values.dtype.type
     least, most = 1 << 62, -(1 << 62)
     for row in range(len(values) - 1, -1, -1):
-        best, value, stride = scratch[row, first:end], values[row, first:end], 1
+        best = scratch[row, first:end]
+        value = values[row, first:end]
+        stride = 1
         for axis in range(len(shape) - 1, -1, -1):
             steps = shape[axis] - 1 - row // stride % shape[axis]
             if steps:
@@ -73,20 +90,21 @@ def across_rows(
                 for k in range(len(best)):
                     best[k] = min(best[k], other[k])
             stride *= shape[axis]
-        if update == 2:
+        if update == _COUNT_DOWN:
             changed = number(0)
             for k in range(len(best)):
                 rank = number(max(best[k], number(1)) - number(1))
                 changed = number(changed | (rank ^ value[k]))
                 value[k] = rank
-            least, most = 0, max(most, int(changed))
+            least = 0
+            most = max(most, int(changed))
             continue
         low = high = number(best[0] - value[0])
         for k in range(len(best)):
             gain = number(best[k] - value[k])
             low, high = min(low, gain), max(high, gain)
         least, most = min(least, int(low)), max(most, int(high))
-        if update == 0:
+        if update == _AVERAGE:
             for k in range(len(best)):
                 value[k] = (number(value[k] + best[k]) >> 1) - shift
         else:

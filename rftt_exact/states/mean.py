@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -14,6 +13,30 @@ from rftt_exact.states.tensor import Tensor, Update
 
 WIDE_STATES = 1_000_000
 """Up to here a potential may use Python's integers, where costs are too fine for 64 bits."""
+_DEAREST_WEIGHT = 1 << 27
+"""The dearest day in fixed point: as fine as can be, with room left in 32 bits for sums of a few."""
+_SPAN_IN_32_BITS, _SPAN_IN_64_BITS = 1 << 25, 1 << 56
+"""The dearest day's exact weight must be below these, which leaves each type room for sums of many."""
+_CHUNK_STATES = 1 << 20
+"""Values are rescaled so many at a time, so that no copy of the whole tensor is made in floats."""
+_ROUND_UP_BY = 0.47
+"""Added before flooring: nearly a half, but so that values that lie at about a half all go the same way."""
+
+_FEWEST_SWEEPS, _SWEEPS_FOR_ONE_MORE = 6, 5
+"""Between walks come 6 sweeps or a fifth of those so far, so that walks grow rare as they grow long."""
+_WALK_DAYS, _WALK_DAYS_A_SWEEP = 2000, 20
+"""A walk may take 2000 days and 20 more for each sweep, since values that settle slowly suggest a long cycle."""
+_UNTIMED_DAYS = 200
+"""A walk gets this far even when the time is up, so that the last sweeps can still yield a cycle."""
+
+_NEAR_SHARE = Fraction(1, 500)
+"""Once the bound is within this share of the cycle's mean, a proof is worth trying."""
+_ROUNDING_GAP = 4
+"""In fixed point: a gap between the two that rounding alone may cause."""
+_RETRY_GROWTH = Fraction(3, 2)
+"""The factor by which sweeps must grow before another try, since a failed one costs as many again."""
+_OVERDUE_GROWTH, _OVERDUE_SWEEPS = 2, 80
+"""After twice the sweeps of the last try and 80 more, a proof is tried even if the bound is not near."""
 
 
 class Potential(NamedTuple):
@@ -35,84 +58,136 @@ def least_mean(tensor: Tensor, costs: Array, clock: Clock) -> tuple[list[int], P
     q * cost - p from there, as Bellman and Ford do, then either settles, which proves the cycle
     optimal, or is given up for more iterations.
     """
-    dearest = max(int(costs[-1]), 1)
-    factor = Fraction(1 << 27, dearest)
-    weights = (costs.astype(object) * factor.numerator // factor.denominator).astype(np.int32)
-    values = np.zeros(tensor.size, np.int32)
-    cycle, gain = [len(costs) - 1], 0
+    iteration = _ValueIteration(tensor, costs, clock)
+    proof = iteration.run()
+    return iteration.cycle, proof
 
-    def mean(sets: list[int]) -> Fraction:
-        return Fraction(sum(costs[sets].tolist()), len(sets))
 
-    def improves(guide: Array, by: Array) -> bool:
-        nonlocal cycle
-        found = _greedy_cycle(tensor, guide, by, 20 * sweeps + 2000, clock) or cycle
-        better = mean(found) < mean(cycle)
-        cycle = min(cycle, found, key=lambda sets: (mean(sets), len(sets)))
-        return better
+class _ValueIteration:
+    def __init__(self, tensor: Tensor, costs: Array, clock: Clock) -> None:
+        self._tensor = tensor
+        self._costs = costs
+        self._clock = clock
+        self._dearest = max(int(costs[-1]), 1)
+        self._factor = factor = Fraction(_DEAREST_WEIGHT, self._dearest)
+        self._weights = (costs.astype(object) * factor.numerator // factor.denominator).astype(np.int32)
+        self._values = np.zeros(tensor.size, np.int32)
+        self._gain = 0
+        self._sweeps = 0
+        self.cycle = [len(costs) - 1]
+        """The best so far; at first everyone, every day."""
 
-    sweeps, tried_at = 0, 0
-    while not clock.expired:
-        for _ in range(max(6, sweeps // 5)):
-            gain, sweeps = tensor.sweep(values, weights, Update.AVERAGE)[0], sweeps + 1
-            if clock.expired:
-                break
-        improves(values, weights)
-        near = mean(cycle) * factor - gain <= mean(cycle) * factor / 500 + 4
-        if (near and 2 * sweeps >= 3 * tried_at) or sweeps > 2 * tried_at + 80:
-            tried_at, promising = sweeps, True
-            while promising and not clock.expired:
-                target = mean(cycle)
-                if target.denominator * dearest >= 1 << 56 and tensor.size > WIDE_STATES:
-                    if target * factor - gain <= 4:
-                        return cycle, Potential(factor, gain, values)
-                    break
-                proof, promising = _settle(tensor, costs, target, (values, factor), sweeps, clock, improves)
+    def run(self) -> Potential:
+        tried_at = 0
+        while not self._clock.expired:
+            self._sweep_a_while()
+            self._walk(self._values, self._weights)
+            if self._proof_is_due(tried_at):
+                tried_at = self._sweeps
+                proof = self._prove()
                 if proof:
-                    return cycle, proof
-    return cycle, Potential(factor, gain, values)
+                    return proof
+        return self._rough_potential()
+
+    def _rough_potential(self) -> Potential:
+        return Potential(self._factor, self._gain, self._values)
+
+    def _mean(self, cycle: list[int]) -> Fraction:
+        return Fraction(sum(self._costs[cycle].tolist()), len(cycle))
+
+    def _sweep_a_while(self) -> None:
+        for _ in range(max(_FEWEST_SWEEPS, self._sweeps // _SWEEPS_FOR_ONE_MORE)):
+            self._gain, _ = self._tensor.sweep(self._values, self._weights, Update.AVERAGE)
+            self._sweeps += 1
+            if self._clock.expired:
+                break
+
+    def _walk(self, values: Array, weights: Array) -> bool:
+        """Keep the greedy cycle if it is cheaper, or as cheap and shorter. Returns whether it was cheaper."""
+        most_days = _WALK_DAYS + _WALK_DAYS_A_SWEEP * self._sweeps
+        found = _greedy_cycle(self._tensor, values, weights, most_days, self._clock)
+        if not found:
+            return False
+        cheaper = self._mean(found) < self._mean(self.cycle)
+        self.cycle = min(self.cycle, found, key=lambda cycle: (self._mean(cycle), len(cycle)))
+        return cheaper
+
+    def _proof_is_due(self, tried_at: int) -> bool:
+        mean = self._mean(self.cycle) * self._factor
+        near = mean - self._gain <= mean * _NEAR_SHARE + _ROUNDING_GAP
+        overdue = self._sweeps > _OVERDUE_GROWTH * tried_at + _OVERDUE_SWEEPS
+        return overdue or (near and self._sweeps >= _RETRY_GROWTH * tried_at)
+
+    def _prove(self) -> Potential | None:
+        """Try to prove the cycle optimal, and again whenever a failure turns up a cheaper one.
+
+        Where an exact proof is too large, the rough potential ends the search once it can get no closer.
+        """
+        while not self._clock.expired:
+            target = self._mean(self.cycle)
+            dtype = _exact_type(target.denominator * self._dearest)
+            if dtype.hasobject and self._tensor.size > WIDE_STATES:
+                closest = target * self._factor - self._gain <= _ROUNDING_GAP
+                return self._rough_potential() if closest else None
+            weights = (self._costs.astype(object) * target.denominator - target.numerator).astype(dtype)
+            values = _rescaled(self._values, target.denominator / self._factor, dtype)
+            if self._settles(values, weights):
+                return Potential(Fraction(target.denominator), target.numerator, _narrowed(values))
+            if not self._walk(values, weights):
+                break
+            del values  # Else two potentials would be in memory at once.
+        return None
+
+    def _settles(self, values: Array, weights: Array) -> bool:
+        """Relax the values in place, for at most as many sweeps as the iteration has had."""
+        for _ in range(self._sweeps):
+            least_gain, _ = self._tensor.sweep(values, weights, Update.LOWER)
+            if least_gain >= 0:
+                return True
+            if self._clock.expired:
+                break
+        return False
 
 
-def _settle(
-    tensor: Tensor,
-    costs: Array,
-    target: Fraction,
-    start: tuple[Array, Fraction],
-    sweeps: int,
-    clock: Clock,
-    improves: Callable[[Array, Array], bool],
-) -> tuple[Potential | None, bool]:
-    """Try to prove the target. Returns the proof, or else whether a better cycle turned up."""
-    span = target.denominator * max(int(costs[-1]), 1)
-    dtype = np.dtype(np.int32 if span < 1 << 25 else np.int64 if span < 1 << 56 else object)
-    weights = (costs.astype(object) * target.denominator - target.numerator).astype(dtype)
-    rough, values, ratio = start[0], np.empty(tensor.size, dtype), target.denominator / start[1]
-    for at in range(0, tensor.size, 1 << 20):
-        chunk = rough[at : at + (1 << 20)] - rough[0]
-        exact = dtype.hasobject
-        values[at : at + len(chunk)] = (
-            chunk.astype(object) * ratio.numerator // ratio.denominator
-            if exact
-            else np.floor(chunk * float(ratio) + 0.47)
-        )
-    for _ in range(sweeps):
-        if tensor.sweep(values, weights, Update.LOWER)[0] >= 0:
-            narrow = values.astype(np.int16) if max(-values.min(), values.max()) < 1 << 15 else values
-            return Potential(Fraction(target.denominator), target.numerator, narrow), False
-        if clock.expired:
-            break
-    return None, improves(values, weights)
+def _exact_type(span: int) -> np.dtype[np.generic]:
+    if span < _SPAN_IN_32_BITS:
+        return np.dtype(np.int32)
+    return np.dtype(np.int64 if span < _SPAN_IN_64_BITS else object)
+
+
+def _rescaled(rough: Array, ratio: Fraction, dtype: np.dtype[np.generic]) -> Array:
+    """The values less the first, times the ratio, as whole numbers."""
+    values = np.empty(len(rough), dtype)
+    for first in range(0, len(rough), _CHUNK_STATES):
+        part = slice(first, first + _CHUNK_STATES)
+        chunk = rough[part] - rough[0]
+        if dtype.hasobject:
+            values[part] = chunk.astype(object) * ratio.numerator // ratio.denominator
+        else:
+            values[part] = np.floor(chunk * float(ratio) + _ROUND_UP_BY)
+    return values
+
+
+def _narrowed(values: Array) -> Array:
+    """In 16 bits if they fit, for a smaller certificate."""
+    largest = max(-values.min(), values.max())
+    return values.astype(np.int16) if largest <= np.iinfo(np.int16).max else values
 
 
 def _greedy_cycle(
     tensor: Tensor, values: Array, weights: Array, most_days: int, clock: Clock
 ) -> list[int] | None:
-    ages, path, seen = np.zeros(len(tensor.shape), np.int64), list[int](), {0: 0}
-    while len(path) < most_days and (len(path) < 200 or not clock.expired):
+    """From the state in which all were just visited, take the best-valued step until a state comes again."""
+    ages = np.zeros(len(tensor.shape), np.int64)
+    path: list[int] = []
+    reached_on = {0: 0}
+    while len(path) < most_days and (len(path) < _UNTIMED_DAYS or not clock.expired):
         states, sets = tensor.successors(ages)
         best = int((values[states] + weights[sets]).argmin())
+        state = int(states[best])
         path.append(int(sets[best]))
-        if (start := seen.setdefault(int(states[best]), len(path))) < len(path):
-            return path[start:]
+        if state in reached_on:
+            return path[reached_on[state] :]
+        reached_on[state] = len(path)
         ages = tensor.after(ages, path[-1])
     return None

@@ -19,6 +19,9 @@ from rftt_exact.states.bottleneck import Bracket, narrow
 from rftt_exact.states.mean import least_mean
 from rftt_exact.states.tensor import Tensor
 
+_SHARE_OF_A_PART = 0.5
+"""Of the time left, for each part but the last. The small go first, and what they leave passes to the large."""
+
 
 def by_formula(instance: Instance, clock: Clock) -> Found | None:
     """The Min-Avg optimum where no tensor is needed for it."""
@@ -31,36 +34,46 @@ def by_formula(instance: Instance, clock: Clock) -> Found | None:
 
 def solve_tensor(axes: Axes, job: Job) -> Found:
     """The optimum, or at the time limit the best schedule and bound so far. `axes` are the essential clients."""
-    instance, floor = axes.instance, quick_bound(axes.instance, job.objective)
+    floor = quick_bound(axes.instance, job.objective)
     clock = Clock(job.clock.left - axes.check_seconds(job.objective), job.clock)
-    costs, everyone = axes.costs, [(1 << len(axes.free)) - 1]
+    costs = axes.costs
+    everyone = (1 << len(axes.free)) - 1
     tensor = Tensor(axes.shape, job.workers)
     if job.objective == "avg":
         if clock.expired and axes.states > 1:
-            return Found(axes.schedule(everyone + [0] * (axes.shape[0] - 1)), floor)
+            idle_days = [0] * (axes.shape[0] - 1)
+            return Found(axes.schedule([everyone, *idle_days]), floor)
         cycle, proof = least_mean(tensor, costs, clock)
-        return Found(axes.schedule(cycle), strongest(instance, "avg", [floor, axes.mean_bound(proof)]))
-    bracket = Bracket(math.ceil(floor.value * instance.scale), int(costs[-1]), everyone)
+        return Found(axes.schedule(cycle), strongest(axes.instance, "avg", [floor, axes.mean_bound(proof)]))
+    low = math.ceil(floor.value * axes.instance.scale)
+    bracket = Bracket(low, high=int(costs[everyone]), cycle=[everyone])
     narrow(tensor, costs, bracket, clock, job.seed)
     bound = floor if bracket.ranks is None else axes.cap_bound(bracket.low, bracket.ranks)
     return Found(axes.schedule(bracket.cycle), bound)
 
 
 def solve_states(instance: Instance, job: Job) -> Found:
+    """Min-Avg adds up over independent parts, so each is solved alone. Min-Max needs one tensor."""
     if job.objective == "max":
-        axes = Axes(instance, essential(instance))
-        axes.require_room(job)
-        return solve_tensor(axes, job)
+        return solve_tensor(_essential_axes(instance, job), job)
     split = Split(instance)
     solved, waiting = [], []
     for group in split.groups:
-        if found := by_formula(part := split.part(group), job.clock):
+        part = split.part(group)
+        found = by_formula(part, job.clock)
+        if found:
             solved.append((group, found))
         else:
-            waiting.append((group, axes := Axes(part, essential(part))))
-            axes.require_room(job)
+            waiting.append((group, _essential_axes(part, job)))
     waiting.sort(key=lambda entry: -entry[1].states)
     while waiting:
         group, axes = waiting.pop()
-        solved.append((group, solve_tensor(axes, job.share(0.5 if waiting else 1))))
+        own_job = job.share(_SHARE_OF_A_PART if waiting else 1)
+        solved.append((group, solve_tensor(axes, own_job)))
     return split.join(solved)
+
+
+def _essential_axes(instance: Instance, job: Job) -> Axes:
+    axes = Axes(instance, essential(instance))
+    axes.require_room(job)
+    return axes

@@ -23,7 +23,10 @@ from rftt_core.numbers import Array
 
 PLAIN_STATES = 120_000
 """Up to here NumPy finishes before the compiled kernels would have loaded."""
+_PLAIN_STATES_ONCE_LOADED = 2_000
+"""The same once they have loaded, when only the cost of calling them is left."""
 _ROW = 1 << 14
+"""The most states in a row of the compiled sweep, so that it fits in the cache, unless one axis is longer."""
 _THREADED_STATES = 3_000_000
 """Below this, waking a second thread can take longer than the sweep."""
 
@@ -51,6 +54,7 @@ def _layout(shape: Sequence[int], first_bit: int = 0) -> Array:
 
 @cache
 def _pool(workers: int, process: int) -> ThreadPoolExecutor:
+    """One for each process, since a forked child has none of its parent's threads."""
     return ThreadPoolExecutor(workers, f"sweep-{process}")
 
 
@@ -58,12 +62,14 @@ class Tensor:
     """States for the turnovers `shape`, which the compiled sweep likes best in rising order."""
 
     def __init__(self, shape: Sequence[int], workers: int = 1) -> None:
-        self.shape, self.size = tuple(shape), math.prod(shape)
+        self.shape = tuple(shape)
+        self.size = math.prod(shape)
         self.strides = [math.prod(shape[axis + 1 :]) for axis in range(len(shape))]
         loaded = f"{__package__}.kernels" in sys.modules
-        self.compiled = self.size > (2_000 if loaded else PLAIN_STATES)
+        self.compiled = self.size > (_PLAIN_STATES_ONCE_LOADED if loaded else PLAIN_STATES)
         self._workers = workers if self.size > _THREADED_STATES else 1
         self._split = next((k for k in range(len(shape)) if math.prod(shape[k:]) <= _ROW), len(shape) - 1)
+        """The first axis that lies within a row."""
         self._scratch: Array = np.empty(0)
 
     def sweep(self, values: Array, weights: Array, update: Update) -> tuple[int, int]:
@@ -77,25 +83,37 @@ class Tensor:
 
         if self._scratch.dtype != values.dtype:
             self._scratch = np.empty_like(values)
-        outer, inner = (
-            np.array(part, np.int64) for part in (self.shape[: self._split], self.shape[self._split :])
-        )
-        rows, runs = self._layouts
-        matrix, scratch = values.reshape(rows.shape[1], -1), self._scratch.reshape(rows.shape[1], -1)
-        adding, last_bit, shift = update != Update.COUNT_DOWN, 1 << len(self.shape) - 1, values[0]
-        self._in_shares(
-            len(matrix), kernels.within_rows, matrix, scratch, weights, adding, inner, rows, runs, last_bit
-        )
-        ranges = self._in_shares(
-            matrix.shape[1], kernels.across_rows, matrix, scratch, outer, int(update), shift
-        )
+        outer = np.array(self.shape[: self._split], np.int64)
+        inner = np.array(self.shape[self._split :], np.int64)
+        row_layout, run_layout = self._layouts
+        matrix = values.reshape(row_layout.shape[1], -1)
+        scratch = self._scratch.reshape(matrix.shape)
+        rows, columns = matrix.shape
+        adding = update != Update.COUNT_DOWN
+        last_bit = 1 << len(self.shape) - 1
+        shift = values[0]
+
+        def within_rows(first: int, end: int) -> None:
+            kernels.within_rows(
+                matrix, scratch, weights, adding, inner, row_layout, run_layout, last_bit, first, end
+            )
+
+        def across_rows(first: int, end: int) -> tuple[int, int]:
+            return kernels.across_rows(matrix, scratch, outer, int(update), shift, first, end)
+
+        self._in_shares(rows, within_rows)
+        ranges = self._in_shares(columns, across_rows)
         return min(low for low, _ in ranges), max(high for _, high in ranges)
 
-    def _in_shares(self, count: int, kernel: Callable[..., Any], *arguments: Any) -> list[Any]:
+    def _in_shares(self, count: int, work: Callable[[int, int], Any]) -> list[Any]:
+        """Split range(count) among the workers, of which this thread is one."""
         shares = min(self._workers, count)
-        own, *others = pairwise(count * share // shares for share in range(shares + 1))
-        running = [_pool(self._workers, getpid()).submit(kernel, *arguments, *share) for share in others]
-        return [kernel(*arguments, *own), *(future.result() for future in running)]
+        if shares == 1:
+            return [work(0, count)]
+        cuts = [count * share // shares for share in range(shares + 1)]
+        own, *others = pairwise(cuts)
+        running = [_pool(self._workers, getpid()).submit(work, *share) for share in others]
+        return [work(*own), *(future.result() for future in running)]
 
     @cached_property
     def _layouts(self) -> tuple[Array, Array]:
@@ -108,9 +126,8 @@ class Tensor:
     def _plain_sweep(self, values: Array, weights: Array, update: Update) -> tuple[int, int]:
         visited, younger = self._whole_layout
         best = np.empty_like(values)
-        best[younger] = (
-            np.maximum(values, weights[visited]) if update == Update.COUNT_DOWN else values + weights[visited]
-        )
+        arrive = np.maximum if update == Update.COUNT_DOWN else np.add
+        best[younger] = arrive(values, weights[visited])
         for turnover, stride in zip(self.shape, self.strides, strict=True):
             view = best.reshape(-1, turnover, stride)
             np.minimum(view, view[:, -1:].copy(), out=view)
@@ -120,9 +137,8 @@ class Tensor:
             values[:] = ranks
             return 0, changed
         gains = best - values
-        values[:] = ((values + best) >> 1 if update == Update.AVERAGE else np.minimum(values, best)) - values[
-            0
-        ]
+        updated = (values + best) >> 1 if update == Update.AVERAGE else np.minimum(values, best)
+        values[:] = updated - values[0]
         return int(gains.min()), int(gains.max())
 
     def successors(self, ages: Array) -> tuple[Array, Array]:
@@ -137,4 +153,5 @@ class Tensor:
         return states, sets
 
     def after(self, ages: Array, visited: int) -> Array:
+        """The ages after a day that visits this set."""
         return np.where(visited >> np.arange(len(ages)) & 1, 0, ages + 1)
