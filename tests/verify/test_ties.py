@@ -6,7 +6,10 @@ import pytest
 from oracles import random_data
 
 import rftt
+import verify
 from rftt.planner.judging import Judgement
+from rftt_core import limits
+from verify import replaying
 
 
 def shuffled(data, rng):
@@ -48,3 +51,32 @@ def test_of_two_equal_ways_the_first_name_is_passed():
         )
         replay = Judgement(instance, rftt.Schedule.from_routes([["c"]])).replay
         assert (replay.passed_through, replay.day(1).walk) == ([first], ["0", first, "c", first, "0"])
+
+
+def test_a_stop_opposite_on_a_cycle_serves_both_arms_in_a_long_period():
+    edges = [["0", "e", 2], ["e", "b", 1], ["b", "0", 1], ["0", "i", 1]]
+    data = {"depot": "0", "turnover": {"e": 2, "b": 4, "i": 100_000_007}, "edges": edges}
+    visits = {"e": {"first": 1, "every": 2}, "i": {"first": 1, "every": 100_000_007}}
+    for seed in range(12):
+        found = verdict(shuffled(data, random.Random(seed)), {"visits": visits})
+        assert (found["feasible"], found["passed_through"]) == (True, ["b"])
+
+
+@pytest.mark.parametrize("kind", ["cycle", "cactus", "general"])
+def test_the_order_of_edges_changes_nothing_in_a_long_period(kind, monkeypatch):
+    def served(data, schedule):
+        return set(verify.replay(rftt.Instance.from_dict(data), schedule).passed_through)
+
+    for seed in range(60):
+        data, rng = random_data(seed, kind, 7), random.Random(seed)
+        data["edges"] = [[u, v, rng.choice([0, 1, 1, 1, 2])] for u, v, _ in data["edges"]]
+        listed = [name for name in data["turnover"] if rng.random() < 0.5]
+        visits = {name: rftt.Visits.hp(rng.randint(1, 6), rng.randint(1, 3)) for name in listed}
+        schedule = rftt.Schedule(visits)
+        replayed = served(data, schedule)
+        with monkeypatch.context() as patch:
+            patch.setattr(replaying, "QUICK_DAYS", 0)
+            patch.setattr(limits, "REPLAY_DAYS", 0)
+            derived = served(data, schedule)
+            assert derived <= replayed
+            assert all(served(shuffled(data, rng), schedule) == derived for _ in range(3))

@@ -5,15 +5,16 @@ from __future__ import annotations
 import math
 from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
-from itertools import product
+from functools import cache
+from itertools import pairwise, product
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from rftt_core import limits
-from rftt_core.cactus import Cactus
+from rftt_core.cactus import Cactus, Cycle
 from rftt_core.tours import SubsetTours
 
 from ..day_costs import ROUTING_EFFORT
@@ -24,6 +25,8 @@ from .worst_day import worst_day
 
 Range: TypeAlias = tuple[Fraction, Fraction]
 Groups: TypeAlias = frozenset[int]
+_COMPARED_PAIRS = 2000
+"""Pairs of groups that one union tests for covering: a few milliseconds, and skipping it is never wrong."""
 
 
 class Costs(NamedTuple):
@@ -79,26 +82,35 @@ def _mean(terms: dict[Groups, int], patterns: Sequence[Residues]) -> Range:
 
 def _groups_behind(
     table: Timetable, patterns: Sequence[Residues], above: Iterable[tuple[int, int]]
-) -> list[Groups]:
+) -> dict[int, Groups]:
     """The groups at or behind each vertex, less those that another covers. Children come first in `above`."""
-    behind: list[Groups] = [frozenset()] * len(table.instance.names)
+    behind: dict[int, Groups] = defaultdict(frozenset)
     for group, vertices in enumerate(table.groups):
-        alone = frozenset([group])
-        for vertex in vertices:
-            behind[vertex] = alone
-    unions: dict[tuple[Groups, Groups], Groups] = {}
+        behind.update(dict.fromkeys(vertices, frozenset([group])))
+    arriving: dict[int, set[Groups]] = defaultdict(set)
+
+    @cache
+    def union(ours: Groups, theirs: Groups) -> Groups:
+        if theirs <= ours:
+            return ours
+        if len(ours) * len(theirs) <= _COMPARED_PAIRS:
+            theirs = frozenset(g for g in theirs if not any(patterns[o].covers(patterns[g]) for o in ours))
+            ours = frozenset(o for o in ours if not any(patterns[g].covers(patterns[o]) for g in theirs))
+        return ours | theirs
+
+    def gather(vertex: int) -> None:
+        """Which groups are dropped depends on the order of the unions, so the edges must not set it."""
+        arrived = arriving.pop(vertex)
+        for theirs in sorted(arrived, key=sorted) if len(arrived) > 1 else arrived:
+            behind[vertex] = union(behind[vertex], theirs)
+
     for vertex, parent in above:
-        ours, theirs = key = behind[parent], behind[vertex]
-        if not parent or theirs <= ours:
-            continue
-        if key not in unions:
-            if len(ours) * len(theirs) <= 2000:
-                theirs = frozenset(
-                    g for g in theirs if not any(patterns[o].covers(patterns[g]) for o in ours)
-                )
-                ours = frozenset(o for o in ours if not any(patterns[g].covers(patterns[o]) for g in theirs))
-            unions[key] = ours | theirs
-        behind[parent] = unions[key]
+        if vertex in arriving:
+            gather(vertex)
+        if parent and behind[vertex]:
+            arriving[parent].add(behind[vertex])
+    for vertex in list(arriving):
+        gather(vertex)
     return behind
 
 
@@ -208,11 +220,37 @@ def _bracket(table: Timetable, patterns: Sequence[Residues]) -> Costs:
     return Costs(mean, (Fraction(reach[0][0]), ceiling), Counter())
 
 
+def _passing(cactus: Cactus) -> Iterator[tuple[int, int]]:
+    """Pairs in which a route to the first vertex passes the second, from the outside in."""
+    rooted: dict[int, list[int]] = {}
+    for index, cycle in enumerate(cactus.cycles):
+        rooted.setdefault(cycle.root, []).append(index)
+    for vertex in reversed(cactus.order):
+        for index in rooted.get(vertex, ()):
+            yield from _passing_on_cycle(cactus, cactus.cycles[index], lap=-1 - index)
+        if vertex and vertex not in cactus.arm_of:
+            yield vertex, cactus.parent[vertex]
+
+
+def _passing_on_cycle(cactus: Cactus, cycle: Cycle, lap: int) -> Iterator[tuple[int, int]]:
+    """A vertex exactly opposite the root forces a lap, whichever arm it was put on.
+
+    `lap` is a number that no vertex has. It stands for the lap, which passes the whole cycle.
+    """
+    distance, base = cactus.distance, cactus.distance[cycle.root]
+    opposite = {v for arm in cycle.arms for v in arm if 2 * (distance[v] - base) == cycle.lap}
+    yield from ((vertex, lap) for vertex in opposite)
+    for arm in cycle.arms:
+        inward = [vertex for vertex in reversed(arm) if vertex not in opposite]
+        yield from pairwise([lap, *inward, cycle.root])
+    yield from ((lap, vertex) for vertex in opposite)
+
+
 def surely_passed(table: Timetable, vertices: Sequence[int]) -> set[int]:
     """Those of the vertices that are served by the stops which no optimal route reaches without them."""
     network, patterns = table.instance.network, [Residues.of(visits) for visits in table.patterns]
-    tree = network.cactus if network.cactus and not table.tours else network.blocks
-    behind = _groups_behind(table, patterns, tree.upward())
+    cactus = None if table.tours else network.cactus
+    behind = _groups_behind(table, patterns, _passing(cactus) if cactus else network.blocks.upward())
     verdicts: dict[tuple[Groups, int], bool] = {}
     for vertex in vertices:
         if (key := (behind[vertex], table.instance.taus[vertex])) not in verdicts:
