@@ -33,3 +33,8 @@ def sequence(value: object, place: str, form: str, length: int | None = None) ->
     if not isinstance(value, list | tuple) or length not in (None, len(value)):
         raise InputError(f"{place} is {quote(value)}. Write it as {form}.")
     return value
+
+
+def name_order(name: str) -> tuple[int, str]:
+    """The key by which names break ties: shorter ones first, so that 9 comes before 10."""
+    return len(name), name

@@ -14,6 +14,7 @@ from rftt_core import limits
 from rftt_core.blocks import Blocks, find_blocks
 from rftt_core.cactus import Cactus, Edge, breadth_first, find_cactus
 from rftt_core.errors import InputError
+from rftt_core.fields import name_order
 from rftt_core.metric import Metric
 from rftt_core.numbers import Array, integer_type
 
@@ -44,9 +45,9 @@ class Network:
 
     @cached_property
     def rank(self) -> list[int]:
-        """Each vertex's place in the order of names: shorter ones first, so that 9 comes before 10."""
+        """Each vertex's place in the order of names."""
         names, rank = self._names or [""] * self.size, [0] * self.size
-        for place, vertex in enumerate(sorted(range(self.size), key=lambda v: (len(names[v]), names[v]))):
+        for place, vertex in enumerate(sorted(range(self.size), key=lambda v: name_order(names[v]))):
             rank[vertex] = place
         return rank
 

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from rftt_core.collector import paused_collector
 from rftt_core.errors import InputError, check_keys, quote
-from rftt_core.fields import name_of, named_items, sequence
+from rftt_core.fields import name_of, name_order, named_items, sequence
 from rftt_core.numbers import whole
 
 
@@ -127,6 +127,16 @@ class Schedule:
         return data
 
 
+def tours_by_stops(tours: Iterable[Sequence[str]]) -> dict[frozenset[str], Sequence[str]]:
+    """The tour for each set of stops. Of several, it is the first by the names of its stops."""
+    chosen: dict[frozenset[str], Sequence[str]] = {}
+    for tour in tours:
+        rival = chosen.setdefault(frozenset(tour), tour)
+        if rival is not tour and list(map(name_order, tour)) < list(map(name_order, rival)):
+            chosen[frozenset(tour)] = tour
+    return chosen
+
+
 def _read_lists(data: object, key: str, least: int = 0) -> list[tuple[str, ...]]:
     lists = []
     for number, stops in enumerate(sequence(data, f'"{key}"', "a list of lists of names"), 1):
@@ -139,19 +149,20 @@ def _read_lists(data: object, key: str, least: int = 0) -> list[tuple[str, ...]]
     return lists
 
 
-def _read_tours(data: object) -> list[tuple[str, ...]]:
-    tours: dict[frozenset[str], tuple[str, ...]] = {}
-    for number, tour in enumerate(_read_lists(data, "tours"), 1):
+def _read_tours(data: object) -> list[Sequence[str]]:
+    tours = _read_lists(data, "tours")
+    earlier: dict[frozenset[str], tuple[str, ...]] = {}
+    for number, tour in enumerate(tours, 1):
         if len(set(tour)) < len(tour):
             twice = Counter(tour).most_common(1)[0][0]
             raise InputError(
                 f"tour {number} lists {quote(twice)} twice. List each stop once, without the depot."
             )
-        if tours.setdefault(frozenset(tour), tour) not in (tour, tour[::-1]):
+        if earlier.setdefault(frozenset(tour), tour) not in (tour, tour[::-1]):
             raise InputError(
                 f'tour {number} has the stops of an earlier one in another order. Keep one, or use "routes".'
             )
-    return list(tours.values())
+    return list(tours_by_stops(tours).values())
 
 
 def _read_all_visits(data: object) -> dict[str, Visits]:

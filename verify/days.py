@@ -12,7 +12,7 @@ import numpy as np
 from rftt_core.instance import Instance
 from rftt_core.numbers import Array
 from rftt_core.routing import Route, Router
-from rftt_core.schedule import Schedule, Visits
+from rftt_core.schedule import Schedule, Visits, tours_by_stops
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,8 @@ class Timetable:
                 self.patterns.append(visits)
                 self.groups.append(group)
         self.routes = [[instance.vertex(name, "the schedule") for name in route] for route in schedule.routes]
-        tours = (self._vertices(tour, "a tour of the schedule") for tour in schedule.tours)
+        orders = tours_by_stops([name for name in tour if name != instance.depot] for tour in schedule.tours)
+        tours = (self._vertices(tour, "a tour of the schedule") for tour in orders.values())
         self.tours = {frozenset(tour): tour for tour in tours}
         self.lead_in = max([0, *(visits.days[-1] - visits.every for visits in self.patterns)])
         """The days before the schedule starts to repeat, where a first visit comes late."""

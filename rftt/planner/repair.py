@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from rftt.judge import verify
 from rftt_core import Instance, RfttError, Schedule, Visits
+from rftt_core.schedule import tours_by_stops
 
 _MOST_DAYS = 20_000
 """The longest period that a repair writes out, unless the schedule is written out already."""
@@ -125,7 +126,7 @@ def _with_visits(instance: Instance, schedule: Schedule, changed: dict[str, Visi
     result = replace(schedule, visits={**schedule.visits, **changed}, length=schedule.period)
     if not schedule.tours or result.period > _MOST_DAYS:
         return result
-    given = {frozenset(tour): tour for tour in schedule.tours}
+    given = tours_by_stops(schedule.tours)
     orders = {}
     for day in range(1, result.period + 1):
         if tour := given.get(frozenset(schedule.stops_on(day))):

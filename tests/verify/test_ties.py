@@ -80,3 +80,15 @@ def test_the_order_of_edges_changes_nothing_in_a_long_period(kind, monkeypatch):
             derived = served(data, schedule)
             assert derived <= replayed
             assert all(served(shuffled(data, rng), schedule) == derived for _ in range(3))
+
+
+@pytest.mark.parametrize("reverse", [["b", "a"], ["0", "b", "a"]])
+def test_of_a_tour_and_its_reverse_the_first_by_names_is_driven(reverse):
+    edges = [["0", "a", 5], ["0", "b", 5], ["a", "x", 1], ["x", "b", 2], ["a", "y", 2], ["y", "b", 1]]
+    instance = rftt.Instance.from_dict({"depot": "0", "turnover": {"a": 1, "b": 1, "x": 1}, "edges": edges})
+    days = [["a", "b"]]
+    for tours in ([["a", "b"], reverse], [reverse, ["a", "b"]]):
+        read = rftt.Schedule.from_dict({"days": days, "tours": tours})
+        for schedule in (read, rftt.Schedule.from_days(days, tours)):
+            replay = verify.replay(instance, schedule)
+            assert (replay.feasible, replay.day(1).stops) == (True, ["a", "b"])
