@@ -73,6 +73,8 @@ def read_array(source: object, entries: int, folder: Path | None) -> Array:
             data = _read_bytes(source, entries * dtype.itemsize, folder)
         except LimitError:
             raise
+        except PermissionError as error:
+            raise LimitError(f"an array cannot be read: {error}") from None
         except (
             OSError,
             ValueError,
@@ -92,14 +94,19 @@ def read_array(source: object, entries: int, folder: Path | None) -> Array:
 
 
 def archive_path(name: object, folder: Path | None) -> Path:
-    """The file that a certificate names, which must lie in the solution's folder. Raises ValueError."""
-    if not isinstance(name, str) or folder is None:
-        raise ValueError("it was not kept with this solution; save the solution with -o and verify that file")
+    """The file that a certificate names, which must lie in the solution's folder. Raises ValueError.
+
+    An absent file shows nothing wrong with the certificate, so that error is a LimitError.
+    """
+    if not isinstance(name, str):
+        raise ValueError(f"{quote(name)} is no file name")
+    if folder is None:
+        raise LimitError("an array was not kept with this solution; save it with -o and verify that file")
     path = (folder / name).resolve()
     if path.parent != folder.resolve() or Path(name).name != name:
         raise ValueError(f"{quote(name)} is outside the solution's folder")
     if not path.is_file():
-        raise ValueError(f"{quote(name)} is missing; keep it beside the solution")
+        raise LimitError(f"{quote(name)} is missing; keep it beside the solution")
     return path
 
 

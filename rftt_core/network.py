@@ -13,7 +13,7 @@ import numpy as np
 from rftt_core import limits
 from rftt_core.blocks import Blocks, find_blocks
 from rftt_core.cactus import Cactus, Edge, breadth_first, find_cactus
-from rftt_core.errors import InputError
+from rftt_core.errors import LimitError
 from rftt_core.fields import name_order
 from rftt_core.metric import Metric
 from rftt_core.numbers import Array, integer_type
@@ -156,7 +156,7 @@ class Network:
             rows = [place[vertex] for vertex in vertices]
             return matrix if rows == list(range(len(matrix))) else matrix[np.ix_(rows, rows)]
         if len(vertices) > limits.MATRIX_VERTICES:
-            raise InputError(
+            raise LimitError(
                 f"{len(vertices):,} stops are above the limit of {limits.MATRIX_VERTICES:,} for a network "
                 "that needs a distance matrix. Split the instance by district."
             )

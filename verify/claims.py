@@ -99,7 +99,7 @@ def _check_bound(
             derived = prover.derive(instance, solution.objective, solution.certificate)
     except (LimitError, MemoryError) as error:
         why = error if isinstance(error, LimitError) else "it needs more memory than this machine has"
-        findings.note("lower_bound", "unchecked", f"{claimed}, but the certificate is refused: {why}")
+        findings.note("lower_bound", "unchecked", f"{claimed}, but the certificate cannot be checked: {why}")
         return None
     except InputError as error:
         findings.note(

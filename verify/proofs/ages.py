@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from rftt_core.arrays import read_array
-from rftt_core.errors import InputError
+from rftt_core.errors import LimitError
 from rftt_core.numbers import Array
 from rftt_core.routing import SubsetCosts
 
@@ -34,7 +34,7 @@ class Ages:
         axes = [vertex for vertex in clients if instance.taus[vertex] > 1]
         daily = [vertex for vertex in clients if instance.taus[vertex] == 1]
         if not SubsetCosts.affordable(instance.network, len(axes), len(daily)):
-            raise InputError(f"its {len(clients)} clients are too many to cost every subset")
+            raise LimitError(f"its {len(clients)} clients are too many to cost every subset")
         self.shape = [instance.taus[vertex] for vertex in axes]
         self.values = read_array(proof.certificate.get("values"), math.prod(self.shape), proof.checker.folder)
         self._budget.spend(self.values.size * _READING_STEPS)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from fractions import Fraction
 
-from rftt_core.errors import InputError
+from rftt_core.errors import InputError, LimitError
 from rftt_core.numbers import Exact, whole
 from rftt_core.routing import Router
 
@@ -26,5 +26,5 @@ def bound(proof: Proof) -> Exact:
     proof.budget.spend_on_route(router, stops)
     route = router.route(stops)
     if route.kind != "optimal":
-        raise InputError(f"its day has {len(stops)} stops, too many to route optimally")
+        raise LimitError(f"its day has {len(stops)} stops, too many to route optimally")
     return Fraction(route.cost, days)

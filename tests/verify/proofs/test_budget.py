@@ -88,3 +88,31 @@ def test_solve_pads_a_proof_that_would_be_beyond_the_limits(
     if "values" not in data["certificate"]:
         assert run("verify", instance, save("s.json", data)).code == 3
     assert run("verify", instance, save("s.json", data), "--no-limits").code == 0
+
+
+def complete(size):
+    edges = [[u, v, 1] for u in range(size + 1) for v in range(u)]
+    turnover = dict.fromkeys(range(1, size + 1), 1)
+    return rftt.Instance.from_dict({"depot": 0, "turnover": turnover, "edges": edges})
+
+
+def test_a_day_or_table_of_too_many_stops_is_unchecked():
+    instance = complete(limits.TABLE_STOPS + 1)
+    for certificate in ({"kind": "day"}, potential(instance, [0])):
+        verdict = verify.check(instance, claiming_nothing(instance, certificate))
+        assert verdict.standing["lower_bound"] == "unchecked"
+
+
+def test_a_matrix_above_the_limit_is_unchecked(monkeypatch):
+    solution = claiming_nothing(complete(5), {"kind": "day"})
+    replayed = verify.replay(complete(5), solution.schedule)
+    monkeypatch.setattr(limits, "MATRIX_VERTICES", 4)
+    assert verify.check(complete(5), solution, replayed=replayed).standing["lower_bound"] == "unchecked"
+
+
+@pytest.mark.parametrize(("name", "code"), [("gone.proof.zip", 3), ("../out.zip", 1), (None, 1)])
+def test_an_absent_archive_is_unchecked_and_a_wrong_name_refused(run, save, name, code):
+    instance = star([2, 2])
+    values = {"type": "uint8", "entries": 4, "file": name, "member": "0"}
+    data = claiming_nothing(instance, {}).to_dict() | {"certificate": potential(instance, values)}
+    assert run("verify", save("i.json", instance.to_dict()), save("s.json", data)).code == code
