@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Sequence
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -12,7 +13,7 @@ from rftt_core import limits
 from rftt_core.cactus import splice
 from rftt_core.network import Network
 from rftt_core.numbers import Array, integer_type
-from rftt_core.tours import SubsetTours, good_tour
+from rftt_core.tours import SubsetTours, good_tour, slowdown
 
 
 class Route(NamedTuple):
@@ -48,6 +49,13 @@ class Router:
         """The number of stops in each block whose every subset is toured in advance."""
         return [len(stops) for stops in self._possible.values() if len(stops) <= limits.EXACT_STOPS]
 
+    @cached_property
+    def slowdown(self) -> int:
+        """The factor that the length of the costs puts on the work of an optimal tour."""
+        stops = (vertex for stops in self._possible.values() for vertex in stops)
+        farthest = max(map(self.network.from_depot.__getitem__, stops), default=0)
+        return slowdown(2 * farthest * (limits.EXACT_STOPS + 1))
+
     def effort(self, stops: Collection[int]) -> float:
         """Roughly the microseconds that routing the stops takes. It depends on the input alone."""
         if self.network.cactus:
@@ -57,7 +65,7 @@ class Router:
             if len(self._possible[block]) <= limits.EXACT_STOPS:
                 effort += 10 * len(due)
             elif len(due) <= self.exact_stops:
-                effort += len(due) ** 2 * (12 + 2 ** len(due) / 800)
+                effort += len(due) ** 2 * (12 + self.slowdown * 2 ** len(due) / 800)
             else:
                 effort += len(due) * (200 + len(due) / 20)
         return effort

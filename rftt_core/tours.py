@@ -2,41 +2,100 @@
 
 from __future__ import annotations
 
+from functools import cached_property
+
 import numpy as np
 
-from rftt_core.numbers import Array
+from rftt_core.numbers import Array, integer_type
+
+_LOW_BITS = 56
+"""Bits in the low word of a long cost. The 7 that remain hold the carries of a tour of up to 63 legs."""
+_TWO_WORDS = 1 << 61 + _LOW_BITS
+"""Tours cheaper than this fit two words. Costs given as floats need about 70 to 100 bits."""
+_PYTHON_SLOWDOWN = 50
+"""How much longer a table takes on Python's integers than on the machine's, as measured at 16 stops."""
+_CHUNK = 1 << 11
+"""Subsets extended at a time, which keeps the temporary arrays in the processor's cache."""
+
+
+def slowdown(dearest: int) -> int:
+    """The factor on the work of `SubsetTours` where a tour may cost this much."""
+    return 1 if dearest < _TWO_WORDS else _PYTHON_SLOWDOWN
 
 
 class SubsetTours:
-    """The optimal tour of every subset (Held and Karp). Bit i of a subset is row i + 1."""
+    """The optimal tour of every subset (Held and Karp). Bit i of a subset is row i + 1.
+
+    The first axis of the tables holds a cost's words: one, or a high and a low one.
+    """
 
     def __init__(self, matrix: Array) -> None:
         count = len(matrix) - 1
         never = int(matrix.max()) * (count + 1) + 1
-        self._matrix = matrix = matrix.astype(np.int32) if never < 1 << 30 else matrix
-        self._ending = ending = np.full((count, 1 << count), never, matrix.dtype)
+        self._cost_type = object if matrix.dtype == object else np.int64
+        self._legs = legs = _split(matrix, never)
+        self._ending = ending = np.empty((len(legs), count, 1 << count), legs.dtype)
+        ending[:] = _split(np.array([[never]], object), never)
+        ending[:, np.arange(count), 1 << np.arange(count)] = legs[:, 0, 1:]
         subsets = np.arange(1 << count)
         sizes = np.bitwise_count(subsets)
-        ending[np.arange(count), 1 << np.arange(count)] = matrix[0, 1:]
         for size in range(1, count):
             layer = subsets[sizes == size]
-            so_far = np.take(ending, layer, axis=1)
-            for last in range(count):
-                fresh = layer >> last & 1 == 0
-                ending[last, layer[fresh] | 1 << last] = (so_far + matrix[1:, last + 1, None]).min(0)[fresh]
-        self.costs: Array = np.full(1 << count, never, object if matrix.dtype == object else np.int64)
-        for last in range(count):
-            np.minimum(self.costs, ending[last] + matrix[last + 1, 0], out=self.costs)
-        self.costs[0] = 0
+            for start in range(0, len(layer), _CHUNK):
+                self._extend(layer[start : start + _CHUNK])
+
+    def _extend(self, subsets: Array) -> None:
+        so_far = np.take(self._ending, subsets, axis=2)
+        for last in range(so_far.shape[1]):
+            fresh = np.flatnonzero(subsets >> last & 1 == 0)
+            longer = subsets[fresh] | 1 << last
+            for word, least in enumerate(_least_sums(so_far, self._legs[:, 1:, last + 1, None])):
+                self._ending[word, last][longer] = least[fresh]
+
+    @cached_property
+    def costs(self) -> Array:
+        costs = np.zeros(self._ending.shape[2], self._cost_type)
+        for start in range(1, len(costs), _CHUNK):
+            chunk = slice(start, start + _CHUNK)
+            costs[chunk] = _join(_least_sums(self._ending[:, :, chunk], self._legs[:, 1:, :1]))
+        return costs
 
     def order(self, subset: int) -> list[int]:
         """The subset's rows in optimal order."""
         rows = [0]
         while subset:
-            last = int(np.argmin(self._ending[:, subset] + self._matrix[1:, rows[-1]]))
+            last = int(np.argmin(_join(self._ending[:, :, subset] + self._legs[:, 1:, rows[-1]])))
             rows.append(last + 1)
             subset ^= 1 << last
         return rows[1:]
+
+
+def _split(costs: Array, largest: int) -> Array:
+    """The costs in the fastest words that hold sums up to `largest`."""
+    dtype = np.dtype(np.int32) if largest < 1 << 30 else integer_type(largest)
+    if not dtype.hasobject or largest >= _TWO_WORDS:
+        return costs.astype(dtype)[None]
+    return np.array([costs >> _LOW_BITS, costs & (1 << _LOW_BITS) - 1], np.int64)
+
+
+def _join(words: Array | list[Array]) -> Array:
+    if len(words) == 1:
+        return np.asarray(words[0])
+    return np.asarray((words[0].astype(object) << _LOW_BITS) + words[1].astype(object))
+
+
+def _least_sums(paths: Array, legs: Array) -> list[Array]:
+    """The words of the least path plus leg in each column, exactly. Low words keep their carries."""
+    sums = paths[0] + legs[0]
+    high = sums.min(0)
+    if len(paths) == 1:
+        return [high]
+    sums -= high
+    np.minimum(sums, len(sums) + 1, out=sums)  # Each leg carries less than 1, so this far behind cannot win.
+    sums <<= _LOW_BITS
+    sums += paths[1]
+    sums += legs[1]
+    return [high, sums.min(0)]
 
 
 def good_tour(matrix: Array) -> list[int]:

@@ -2,10 +2,12 @@ import math
 import random
 
 import networkx as nx
+import numpy as np
 import pytest
 from oracles import KINDS, graph_of, random_data, route_costs
 
 from rftt import Instance
+from rftt_core import tours
 from rftt_core.routing import Router, SubsetCosts
 
 
@@ -34,3 +36,30 @@ def test_a_long_tour_is_labelled_good_and_finds_a_circle():
     route = Router(instance.network, range(40)).route(range(40))
     assert route.kind == "good"
     assert route.cost == instance.network.length([instance.index[str(v)] for v in range(1, 40)])
+
+
+@pytest.mark.parametrize("bits", [57, 60, 62, 70, 100, 112])
+def test_two_words_give_the_costs_and_orders_of_python_integers(bits, monkeypatch):
+    for seed in range(6):
+        rng = random.Random(seed)
+        lows = [0, 1, (1 << 56) - 1, rng.getrandbits(56), rng.getrandbits(58)]
+        matrix = np.zeros((8, 8), object)
+        for u in range(8):
+            for v in range(u):
+                matrix[u, v] = matrix[v, u] = (rng.randint(1, 2) << bits) + rng.choice(lows)
+        fast = tours.SubsetTours(matrix)
+        with monkeypatch.context() as patch:
+            patch.setattr(tours, "_TWO_WORDS", 0)
+            slow = tours.SubsetTours(matrix)
+        assert fast._ending.dtype == np.int64
+        assert fast.costs.tolist() == slow.costs.tolist()
+        assert all(fast.order(subset) == slow.order(subset) for subset in range(128))
+
+
+def test_only_costs_beyond_two_words_add_to_the_effort():
+    def effort(cost):
+        edges = [[u, v, cost if u > 1 else 1] for u in range(21) for v in range(u)]
+        instance = Instance.from_dict({"depot": 0, "turnover": {}, "edges": edges})
+        return Router(instance.network, range(21)).effort(range(1, 17))
+
+    assert effort(3) == effort(84.74489935635391) < effort(10**40) / 10

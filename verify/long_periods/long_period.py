@@ -151,7 +151,7 @@ def _block_by_block(table: Timetable, patterns: Sequence[Residues]) -> Costs | N
         if (
             len(stops) > limits.EXACT_STOPS
             or period > 10**7
-            or (work := work + period + (50 << len(stops))) > 10**8
+            or (work := work + period + (50 * table.router.slowdown << len(stops))) > 10**8
         ):
             return None
         due = np.zeros(period, np.uint16)
