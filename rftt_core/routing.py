@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
 from itertools import pairwise
@@ -10,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rftt_core import limits
-from rftt_core.cactus import splice
+from rftt_core.cactus import Cactus, splice
 from rftt_core.network import Network
 from rftt_core.numbers import Array, integer_type
 from rftt_core.tours import SubsetTours, good_tour, slowdown
@@ -120,8 +121,12 @@ class SubsetCosts:
     def __init__(self, network: Network, stops: Sequence[int], always: Sequence[int] = ()) -> None:
         self._stops = [*stops, *always]
         self._always = (1 << len(self._stops)) - (1 << len(stops))
-        self._tours = None if network.cactus else SubsetTours(network.distances([0, *self._stops]))
-        self.costs = self._tours.costs[self._always :] if self._tours else _on_cactus(network, stops, always)
+        self._tours: SubsetTours | None = None
+        if network.cactus:
+            self.costs = _on_cactus(network.cactus, stops, always)
+        else:
+            self._tours = SubsetTours(network.distances([0, *self._stops]))
+            self.costs = self._tours.costs[self._always :]
 
     @staticmethod
     def affordable(network: Network, stops: int, always: int = 0) -> bool:
@@ -135,25 +140,51 @@ class SubsetCosts:
         return [stop for bit, stop in enumerate(self._stops) if subset >> bit & 1]
 
 
-def _on_cactus(network: Network, stops: Sequence[int], always: Sequence[int]) -> Array:
-    cactus = network.cactus
-    assert cactus is not None
+class _Term(NamedTuple):
+    """A share of a day's cost: `fixed`, and each weight whose set of stops is met, but at most `cap`."""
+
+    fixed: int
+    weights: dict[int, int]
+    cap: int
+
+
+def _cactus_terms(cactus: Cactus, stops: Sequence[int], always: Sequence[int]) -> list[_Term]:
+    """A term for each cycle on which the ways to the stops part, and one for all the rest.
+
+    The ways part fewer times than there are stops, so the size of the network does not count.
+    """
     behind: dict[int, int] = {}
     every_day = 1 << len(stops)
     for vertex, bit in [*((v, 1 << i) for i, v in enumerate(stops)), *((v, every_day) for v in always)]:
         while vertex and not behind.get(vertex, 0) & bit:
             behind[vertex] = behind.get(vertex, 0) | bit
             vertex = cactus.parent[vertex]
-    weights: dict[int, dict[int, int]] = {}  # By cycle, with -1 for the bridges.
+    plain = Counter[int]()
+    on_cycle: dict[int, Counter[int]] = defaultdict(Counter)
     for vertex, bits in behind.items():
-        weight = weights.setdefault(cactus.arm_of.get(vertex, (-1, 0))[0], {})
-        weight[bits] = weight.get(bits, 0) + 2 * cactus.cost[vertex]
-    subsets = np.arange(every_day, 2 * every_day)
-    dtype = integer_type(2 * sum(cactus.cost[vertex] for vertex in behind))
-    costs = np.zeros(every_day, dtype)
-    for index, weight in weights.items():
-        both_ways = np.zeros(every_day, dtype)
-        for bits, cost in weight.items():
+        weights = on_cycle[cactus.arm_of[vertex][0]] if vertex in cactus.arm_of else plain
+        weights[min(bits, every_day)] += 2 * cactus.cost[vertex]
+    terms = []
+    for index, weights in on_cycle.items():
+        cap = min(cactus.cycles[index].lap, weights.total())
+        fixed = min(weights.pop(every_day, 0), cap)
+        if len(weights) > 1:
+            terms.append(_Term(fixed, weights, cap))
+        else:
+            plain[every_day] += fixed
+            plain.update(dict.fromkeys(weights, cap - fixed))
+    total = plain.total()
+    return [*terms, _Term(plain.pop(every_day, 0), plain, total)]
+
+
+def _on_cactus(cactus: Cactus, stops: Sequence[int], always: Sequence[int]) -> Array:
+    terms = _cactus_terms(cactus, stops, always)
+    subsets = np.arange(1 << len(stops))
+    dtype = integer_type(2 * sum(map(cactus.cost.__getitem__, cactus.needed([*stops, *always])[0])))
+    costs = np.zeros(len(subsets), dtype)
+    for fixed, weights, cap in terms:
+        both_ways = np.full(len(subsets), fixed, dtype)
+        for bits, cost in weights.items():
             both_ways[subsets & bits != 0] += cost
-        costs += both_ways if index < 0 else both_ways.clip(max=min(cactus.cycles[index].lap, both_ways[-1]))
+        costs += both_ways.clip(max=cap)
     return costs

@@ -7,7 +7,7 @@ import pytest
 from oracles import KINDS, graph_of, random_data, route_costs
 
 from rftt import Instance
-from rftt_core import tours
+from rftt_core import routing, tours
 from rftt_core.routing import Router, SubsetCosts
 
 
@@ -63,3 +63,21 @@ def test_only_costs_beyond_two_words_add_to_the_effort():
         return Router(instance.network, range(21)).effort(range(1, 17))
 
     assert effort(3) == effort(84.74489935635391) < effort(10**40) / 10
+
+
+def test_subsets_are_not_swept_once_for_each_cycle():
+    edges = [edge for v in range(200) for edge in ([v, v + 1, 1], [v, f"x{v}", 1], [f"x{v}", v + 1, 1])]
+    edges += [[200, f"c{k}", 1] for k in range(4)]
+    instance = Instance.from_dict({"depot": 0, "turnover": {}, "edges": edges})
+    stops = [instance.index[f"c{k}"] for k in range(4)]
+    for always in ([], [instance.index[f"x{v}"] for v in range(200)]):
+        terms = routing._cactus_terms(instance.network.cactus, stops, always)
+        assert sum(1 + len(term.weights) for term in terms) <= 6
+
+
+def test_every_subset_of_a_cactus_costs_what_its_route_does():
+    for seed in range(60):
+        network, rng = Instance.from_dict(random_data(seed, "cactus", 14)).network, random.Random(seed)
+        chosen = rng.sample(range(1, 14), rng.randint(5, 8))
+        table = SubsetCosts(network, chosen[:5], chosen[5:])
+        assert table.costs.tolist() == [network.cactus.route_cost(table.order(s)) for s in range(32)]
