@@ -16,6 +16,9 @@ from rftt_core.network import Network
 from rftt_core.numbers import Array, integer_type
 from rftt_core.tours import SubsetTours, good_tour, slowdown
 
+_ONE_ORDER = 2
+"""Up to this many stops in a block, every order is the same tour or its reverse."""
+
 
 class Route(NamedTuple):
     stops: list[int]
@@ -30,9 +33,11 @@ class Router:
 
     def __init__(self, network: Network, stops: Iterable[int], exact_stops: int = limits.EXACT_STOPS) -> None:
         self.network, self.exact_stops = network, exact_stops
-        self._possible = {} if network.cactus else self._by_block(stops)
+        self._stops = set(stops)
+        self._possible = {} if network.cactus else self._by_block(self._stops)
         self._tables: dict[int, SubsetTours] = {}
         self._toured: dict[tuple[int, ...], list[int]] = {}
+        self._cost_type = integer_type(0)
 
     def _by_block(self, stops: Iterable[int]) -> dict[int, list[int]]:
         """The stops of each block, with the cut vertices that lead to stops further out."""
@@ -85,19 +90,30 @@ class Router:
         order = [vertex for vertex in splice(trips) if vertex in wanted]
         return Route(order, self.network.length(order), kind)
 
+    def _share_distances(self) -> None:
+        """One matrix for all days: the stops, and the cut vertices of blocks that have an order to choose."""
+        vertices = {0, *self._stops}
+        for block, stops in self._possible.items():
+            if len(stops) > _ONE_ORDER:
+                vertices.update([self.network.blocks.top[block], *stops])
+        longest = int(self.network.distances(sorted(vertices)).max())
+        # The type decides whether a good tour rounds its costs, so stored costs rest on this bound.
+        passed = 1 + sum(map(len, self._possible.values()))
+        self._cost_type = integer_type(2 * longest * (passed + 2))
+
     def _tour(self, block: int, top: int, due: list[int]) -> list[int]:
-        if len(due) <= 2:
+        if len(due) <= _ONE_ORDER:
             return due
         if (key := tuple(due)) not in self._toured:
-            if not self._toured:  # One matrix for all days.
-                self.network.distances([0, *sorted(v for stops in self._possible.values() for v in stops)])
+            if not self._toured:
+                self._share_distances()
             stops = self._possible[block]
             if len(stops) <= limits.EXACT_STOPS:
                 if block not in self._tables:
                     self._tables[block] = SubsetTours(self.network.distances([top, *stops]))
                 rows = self._tables[block].order(sum(1 << stops.index(vertex) for vertex in due))
             else:
-                stops, matrix = due, self.network.distances([top, *due])
+                stops, matrix = due, self.network.distances([top, *due]).astype(self._cost_type, copy=False)
                 exact = len(due) <= self.exact_stops
                 rows = SubsetTours(matrix).order((1 << len(due)) - 1) if exact else good_tour(matrix)
             self._toured[key] = [stops[row - 1] for row in rows]

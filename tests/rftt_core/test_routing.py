@@ -7,7 +7,7 @@ import pytest
 from oracles import KINDS, graph_of, random_data, route_costs
 
 from rftt import Instance
-from rftt_core import routing, tours
+from rftt_core import limits, routing, tours
 from rftt_core.routing import Router, SubsetCosts
 
 
@@ -81,3 +81,11 @@ def test_every_subset_of_a_cactus_costs_what_its_route_does():
         chosen = rng.sample(range(1, 14), rng.randint(5, 8))
         table = SubsetCosts(network, chosen[:5], chosen[5:])
         assert table.costs.tolist() == [network.cactus.route_cost(table.order(s)) for s in range(32)]
+
+
+def test_a_long_road_adds_nothing_to_the_matrix(monkeypatch):
+    monkeypatch.setattr(limits, "MATRIX_VERTICES", 5)
+    edges = [[u, v, 1] for u, v in ("0a", "0b", "0c", "ab", "ac", "bc")] + [[v, v + 1, 1] for v in range(300)]
+    instance = Instance.from_dict({"depot": 0, "turnover": {"a": 1, "b": 1, "c": 1, 300: 1}, "edges": edges})
+    route = Router(instance.network, instance.stops).route(instance.stops)
+    assert (route.cost, route.kind) == (604, "optimal")
