@@ -9,7 +9,7 @@ from rftt.files.schedules.day_labels import DayLabels
 from rftt.judge import verify
 from rftt.planner.repair import Repair, repair
 from rftt_core import Instance, Schedule, Solution
-from rftt_core.numbers import as_json_number, show
+from rftt_core.numbers import as_json_number, show, show_days
 
 
 class Judgement:
@@ -64,7 +64,7 @@ class Judgement:
         added = []
         for name, (days, every) in self.repair.added.items():
             when = ", ".join(map(self.day_name, days[:20])) + f" and {len(days) - 20} more" * (len(days) > 20)
-            added.append(f"{name} on {when}" + f", every {show(every)} days" * (every != self.replay.period))
+            added.append(f"{name} on {when}" + f", every {show_days(every)}" * (every != self.replay.period))
         count = self.repair.count
         quality = "the fewest possible" if self.repair.fewest else "the fewest found"
         visits = f"add {count} visit{'s' * (count != 1)}"

@@ -5,8 +5,9 @@ from __future__ import annotations
 from bisect import bisect_right
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import cache
 from itertools import pairwise
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from rftt.judge import verify
 from rftt_core import Instance, RfttError, Schedule, Visits
@@ -14,8 +15,14 @@ from rftt_core.schedule import tours_by_stops
 
 _MOST_DAYS = 20_000
 """The longest period that a repair writes out, unless the schedule is written out already."""
+_FREE_VISITS = 100_000
+"""The visits that any repair may write out: under a second, and a few megabytes of JSON."""
+_GROWTH = 4
+"""And for each visit that is listed already, so that a long plan which is mostly right keeps its period."""
 _MOST_REPLAYS, _REPLAYED_CELLS = 60, 3_000_000
 """Limits on following who is passed: replays, and days times vertices over all of them."""
+
+_Lapses: TypeAlias = dict[str, list[verify.Violation]]
 
 
 @dataclass(frozen=True)
@@ -72,21 +79,20 @@ def _with_days(visits: Visits | None, extra: set[int], turnover: int, period: in
     return Visits(tuple(days), period), Visits(tuple(added), period)
 
 
-def _written_out(schedule: Schedule) -> bool:
-    return bool(schedule.routes) or schedule.period <= _MOST_DAYS
-
-
-def _mend_listed(schedule: Schedule, name: str, turnover: int) -> _Mend:
-    """Make the client's own stops enough. A period too long to write out gives way to the client's own."""
-    visits = schedule.visits.get(name)
-    period = schedule.period if _written_out(schedule) else visits.every if visits else turnover
-    if period // turnover > _MOST_DAYS and not schedule.routes:
-        return _Mend(Visits.hp(turnover, turnover), Visits.hp(turnover, turnover), 1)
+def _mend_listed(visits: Visits | None, turnover: int, period: int) -> _Mend:
+    """Make the client's own stops enough."""
     if listed := _cycle(visits, period):
         extra = _closing(pairwise([*listed, listed[0] + period]), turnover, period)
     else:
         extra = _from_nothing(turnover, period)
     return _Mend(*_with_days(visits, extra, turnover, period), max(1, len(extra)))
+
+
+def _mend_alone(visits: Visits | None, turnover: int, room: int) -> _Mend:
+    """Mend in the client's own period. Where even that takes over `room` visits, its turnover is the period."""
+    if visits and visits.days and visits.every // turnover <= room + _GROWTH * len(visits.days):
+        return _mend_listed(visits, turnover, visits.every)
+    return _Mend(Visits.hp(turnover, turnover), Visits.hp(turnover, turnover), 1)
 
 
 def _mend_lapses(schedule: Schedule, lapses: list[verify.Violation]) -> _Mend | None:
@@ -117,12 +123,16 @@ def _insert(instance: Instance, order: Iterable[str], names: Iterable[str]) -> l
 def _with_visits(instance: Instance, schedule: Schedule, changed: dict[str, Visits]) -> Schedule:
     """The schedule with these patterns. Where a day's order is given, it is kept."""
 
-    def new_on(day: int) -> list[str]:
-        return [name for name, visits in changed.items() if visits.next_from(day) == day]
+    @cache
+    def extended(order: tuple[str, ...], names: tuple[str, ...]) -> list[str]:
+        return _insert(instance, order, names)
+
+    def on_day(order: Iterable[str], day: int) -> list[str]:
+        new = (name for name, visits in changed.items() if visits.next_from(day) == day)
+        return extended(tuple(order), tuple(new))
 
     if schedule.routes:
-        days = enumerate(schedule.routes, 1)
-        return Schedule.from_routes([_insert(instance, route, new_on(day)) for day, route in days])
+        return Schedule.from_routes([on_day(route, day) for day, route in enumerate(schedule.routes, 1)])
     result = replace(schedule, visits={**schedule.visits, **changed}, length=schedule.period)
     if not schedule.tours or result.period > _MOST_DAYS:
         return result
@@ -130,7 +140,7 @@ def _with_visits(instance: Instance, schedule: Schedule, changed: dict[str, Visi
     orders = {}
     for day in range(1, result.period + 1):
         if tour := given.get(frozenset(schedule.stops_on(day))):
-            order = _insert(instance, tour, new_on(day))
+            order = on_day(tour, day)
             orders[frozenset(order)] = order
     return replace(result, tours=list(orders.values()))
 
@@ -147,21 +157,46 @@ def _at_least(instance: Instance, needs: dict[str, int], strict: bool) -> int:
     return max([apart, *needs.values()])
 
 
-def _mends(instance: Instance, schedule: Schedule, replay: verify.Replay, strict: bool) -> dict[str, _Mend]:
-    """What each failing client needs, the farthest first."""
-    lapses: dict[str, list[verify.Violation]] = {name: [] for name in replay.unconfirmed}
+def _failing(instance: Instance, replay: verify.Replay) -> _Lapses:
+    """The lapses of each failing client, the farthest first."""
+    lapses: _Lapses = {name: [] for name in replay.unconfirmed}
     for violation in replay.violations:
         lapses.setdefault(violation.client, []).append(violation)
+    names = sorted(lapses, key=lambda name: (-instance.network.from_depot[instance.index[name]], name))
+    return {name: lapses[name] for name in names}
+
+
+def _certain(mend: _Mend, lapses: list[verify.Violation], strict: bool) -> _Mend:
+    """Where passing may do the rest, just one listed visit is certain, and only for a lapse."""
+    return mend if strict else mend._replace(needed=min(1, len(lapses)))
+
+
+def _mends_in_period(
+    instance: Instance, schedule: Schedule, failing: _Lapses, strict: bool, room: int
+) -> dict[str, _Mend] | None:
+    """What each client needs in the schedule's period, or None if that is too much to write out."""
+    if schedule.period > _MOST_DAYS and not schedule.routes:
+        return None
     mends = {}
-    for name in sorted(lapses, key=lambda name: (-instance.network.from_depot[instance.index[name]], name)):
-        followed = lapses[name] and not strict and _written_out(schedule)
-        mend = _mend_lapses(schedule, lapses[name]) if followed else None
+    for name, lapses in failing.items():
+        mend = _mend_lapses(schedule, lapses) if lapses and not strict else None
         if mend is None:
-            mend = _mend_listed(schedule, name, instance.turnover[name])
-            if not strict:  # Passing may do the rest, so just one visit is certain, and only for a lapse.
-                mend = mend._replace(needed=min(1, len(lapses[name])))
+            listed = _mend_listed(schedule.visits.get(name), instance.turnover[name], schedule.period)
+            mend = _certain(listed, lapses, strict)
         mends[name] = mend
+        room -= len(mend.pattern.days)
+        if room < 0:
+            return None
     return mends
+
+
+def _mends_alone(instance: Instance, schedule: Schedule, failing: _Lapses, strict: bool) -> dict[str, _Mend]:
+    """What each client needs in a period of its own."""
+    room = min(_MOST_DAYS, _FREE_VISITS // len(failing))
+    return {
+        name: _certain(_mend_alone(schedule.visits.get(name), instance.turnover[name], room), lapses, strict)
+        for name, lapses in failing.items()
+    }
 
 
 def repair(instance: Instance, schedule: Schedule, strict: bool = False) -> Repair:
@@ -172,6 +207,7 @@ def repair(instance: Instance, schedule: Schedule, strict: bool = False) -> Repa
     strict = strict or instance.network.implicit is not None  # Straight lines pass nobody.
     cells = schedule.period * len(instance.names) * (5 if instance.network.cactus else 100)
     following = max(1, min(_MOST_REPLAYS, _REPLAYED_CELLS // cells))
+    room = _FREE_VISITS + _GROWTH * sum(len(visits.days) for visits in schedule.visits.values())
     mended, added, least = schedule, dict[str, Visits](), None
     for replays in range(following + 4):
         replay = verify.replay(instance, mended, strict)
@@ -179,16 +215,21 @@ def repair(instance: Instance, schedule: Schedule, strict: bool = False) -> Repa
             break
         if replays > following:  # Give up on passing: every client gets enough stops of its own.
             replay = verify.replay(instance, mended, strict=True)
-        mends = _mends(instance, mended, replay, strict or replays > following)
+        failing, listed_only = _failing(instance, replay), strict or replays > following
+        in_period = _mends_in_period(instance, mended, failing, listed_only, room)
+        mends = in_period or _mends_alone(instance, mended, failing, listed_only)
         if least is None:
             least = _at_least(instance, {name: mend.needed for name, mend in mends.items()}, strict)
-        if not strict and len(mends) <= following - replays:
+        if not in_period and mended.routes:  # Routes hold one period only, and who is passed goes with them.
+            mended, strict = replace(mended, routes=()), True
+        if in_period and not strict and len(mends) <= following - replays:
             mends = dict([next(iter(mends.items()))])
         for name, (_, new, _) in mends.items():
-            added[name] = new._replace(days=tuple(sorted({*new.days, *added.get(name, new).days})))
+            earlier = added[name].days if name in added and added[name].every == new.every else ()
+            added[name] = new._replace(days=tuple(sorted({*new.days, *earlier})))
         mended = _with_visits(instance, mended, {name: mend.pattern for name, mend in mends.items()})
     else:
         raise RfttError("internal error: no feasible repair was found.")
-    in_period = all(visits.every == schedule.period for visits in added.values())
+    same_period = all(visits.every == schedule.period for visits in added.values())
     count = sum(len(visits.days) for visits in added.values())
-    return Repair(mended, added, in_period and count <= (least or 0))
+    return Repair(mended, added, same_period and count <= (least or 0))

@@ -80,3 +80,21 @@ def test_a_repair_is_feasible_and_only_adds(kind, strict):
             mended = repair(instance, schedule, strict).schedule
             assert verify.replay(instance, mended, strict).feasible
             assert all(set(schedule.stops_on(day)) <= set(mended.stops_on(day)) for day in range(1, 20))
+
+
+@pytest.mark.parametrize("strict", [False, True])
+@pytest.mark.parametrize(
+    "schedule",
+    [
+        Schedule({"1": Visits.hp(1, 20_000)}),
+        Schedule({str(k): Visits.hp(k, 20_000) for k in range(1, 101)}),
+        Schedule({str(k): Visits.hp(1, 20_000 + k % 2) for k in range(1, 101)}),
+        Schedule.from_routes([["1"]] + [[]] * 2_000),
+    ],
+)
+def test_a_small_schedule_gets_a_small_repair(schedule, strict):
+    instance = star([1] * 100)
+    mended = repair(instance, schedule, strict)
+    assert (mended.count, mended.fewest) == (100, False)
+    assert sum(len(visits.days) for visits in mended.schedule.visits.values()) == 100
+    assert verify.replay(instance, mended.schedule, strict).feasible
