@@ -5,6 +5,7 @@ Each algorithm takes an Instance and returns a Schedule. docs/thesis.md maps the
 
 from rftt_approx.bounds.cuts import cut_bound
 from rftt_approx.bounds.frequency import frequency_bound
+from rftt_approx.bounds.rhythm import rhythm_bound
 from rftt_approx.calendars import calendar, nested
 from rftt_approx.classes import metric_avg, metric_max
 from rftt_approx.cycles import cycle_avg, cycle_tree_avg, cycle_tree_max
@@ -24,6 +25,7 @@ __all__ = [
     "metric_max",
     "nested",
     "normalise",
+    "rhythm_bound",
     "round_down",
     "tree_avg",
     "tree_max",

@@ -6,9 +6,10 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar, cast
 
 from rftt_core.clock import POLL_SECONDS, Clock
+from rftt_core.instance import Instance
 from rftt_core.schedule import Schedule
 from rftt_core.solution import Bound
 
@@ -55,6 +56,16 @@ class Job:
     log: Callable[[str], None] = lambda _: None
     """Takes a line for each step that has ended."""
     known: Callable[[], Known] = Known
+    beside: bool = False
+    """Whether the search is running on other cores."""
+    made: dict[object, Any] = field(default_factory=dict)
+    """What `once` has made. All shares of a job have the same."""
+
+    def once(self, make: Callable[[Instance], T], instance: Instance) -> T:
+        """What one step builds for an instance, and a later one goes on with."""
+        if (make, instance) not in self.made:
+            self.made.setdefault((make, instance), make(instance))
+        return cast(T, self.made[make, instance])
 
     def share(self, fraction: float = 1.0, most: float = float("inf")) -> Job:
         return replace(self, clock=self.clock.share(fraction, most))

@@ -110,14 +110,18 @@ def optimum(data, objective):
     price = {
         ages: Fraction(cost(n for n, age in zip(names, ages, strict=True) if not age)) for ages in states
     }
-    following = {
+    return (least_mean_cycle if objective == "avg" else _least_bottleneck)(age_graph(taus), price)
+
+
+def age_graph(taus):
+    """The ages that can follow each combination of ages."""
+    return {
         ages: list(itertools.product(*({0, (age + 1) % tau} for age, tau in zip(ages, taus, strict=True))))
-        for ages in states
+        for ages in itertools.product(*map(range, taus))
     }
-    return (_least_mean_cycle if objective == "avg" else _least_bottleneck)(following, price)
 
 
-def _least_mean_cycle(following, price):
+def least_mean_cycle(following, price):
     """Karp's formula."""
     scale = math.lcm(*(value.denominator for value in price.values()))
     whole, size = {state: int(value * scale) for state, value in price.items()}, len(price)

@@ -47,7 +47,7 @@ def _as_a_whole(state: Incumbent) -> None:
     with ThreadPoolExecutor(1) as pool:
         searching = pool.submit(_follow, Lane.SEARCHING, state, job)
         try:
-            _follow(Lane.PROVING, state, replace(job, workers=job.workers // 2))
+            _follow(Lane.PROVING, state, replace(job, workers=job.workers // 2, beside=True))
             searching.result()
         finally:
             job.clock.stop()

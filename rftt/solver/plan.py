@@ -10,24 +10,28 @@ from rftt.solver import steps
 from rftt.solver.conditions import (
     Condition,
     any_period,
+    at_most,
     cactus,
     fits,
     general,
     given_periods,
     mean_day,
     no_schedule_yet,
+    one_core,
     one_tour,
     small_model,
     tensor_fits,
     time_for,
+    time_for_rhythm,
     worst_day,
 )
 from rftt_approx.bounds.day import dear_day_bounds
 from rftt_approx.bounds.gaps import gap_bounds
+from rftt_approx.bounds.rhythm import rhythm_bounds
 from rftt_core import Instance
 from rftt_core.job import Job
 from rftt_core.solution import Bound, Found
-from rftt_exact.bounds.residual import cut_bounds
+from rftt_exact.bounds.residual import residual_bounds
 from rftt_exact.bounds.shortest_tour import shortest_tour
 
 
@@ -80,17 +84,23 @@ PLAN = (
     # A small model is often proved before the search would have loaded.
     Step(OPENING, "cpsat", 0.05, steps.model, (small_model,)),
 
+    # On a few clients the search soon settles, and its core does more for the bound.
+    Step(SEARCHING, "search", 0.35, steps.improve, (mean_day, any_period, at_most(24))),
+    Step(SEARCHING, "residual", 1, residual_bounds, (mean_day, any_period, at_most(24), time_for_rhythm)),
     Step(SEARCHING, "search", 1, steps.improve, (_SEARCH,)),
 
+    # The proofs need a good schedule, which on one core nobody else is looking for.
+    Step(PROVING, "search", 0.2, steps.improve, (one_core, _SEARCH)),
     # A schedule that meets the first bound ends everything, and is found at once or not at all.
     Step(PROVING, "depth-first", 0.03, steps.meet_the_bound, (worst_day, any_period)),
     # Bounds on the mean day. They leave most of the time to a model, or to the worst day's own bounds.
-    Step(PROVING, "gaps", 0.6, gap_bounds, (cactus, ~small_model)),
-    Step(PROVING, "gaps", 0.1, gap_bounds, (cactus, small_model)),
+    Step(PROVING, "gaps", 0.3, gap_bounds, (cactus,)),
     Step(PROVING, "tour", 1, shortest_tour, (general, one_tour)),
-    Step(PROVING, "cuts", 1, cut_bounds, (general, ~one_tour, mean_day, ~small_model)),
-    Step(PROVING, "cuts", 0.15, cut_bounds, (general, ~one_tour, mean_day, small_model)),
-    Step(PROVING, "cuts", 0.3, cut_bounds, (general, ~one_tour, worst_day)),
+    Step(PROVING, "rhythm", 1, rhythm_bounds, (mean_day, ~small_model, time_for_rhythm)),
+    Step(PROVING, "rhythm", 0.15, rhythm_bounds, (mean_day, small_model, time_for_rhythm)),
+    Step(PROVING, "rhythm", 0.4, rhythm_bounds, (worst_day, time_for_rhythm)),
+    Step(PROVING, "residual", 1, residual_bounds, (mean_day, any_period, at_most(24), time_for_rhythm)),
+    Step(PROVING, "residual", 0.5, residual_bounds, (mean_day, any_period, at_most(64), time_for_rhythm)),
     # Bounds on the worst day.
     Step(PROVING, "dear days", 0.3, dear_day_bounds, (general, ~one_tour, worst_day)),
     Step(PROVING, "subsets", 1, steps.subsets, (worst_day, ~small_model, _MATRIX)),
@@ -98,5 +108,7 @@ PLAN = (
     Step(PROVING, "depth-first", 0.3, steps.meet_the_bound, (worst_day, any_period)),
     # The best schedule and bound for the given periods.
     Step(PROVING, "cpsat", 1, steps.model, (small_model,)),
+    # With no bound left to raise, a second core searches too.
+    Step(PROVING, "search", 1, steps.improve_by_rhythm, (~one_core, _SEARCH)),
 )
 # fmt: on

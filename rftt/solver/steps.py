@@ -9,6 +9,8 @@ from fractions import Fraction
 
 from rftt.solver.methods import METHODS
 from rftt_approx.bounds.quick import quick_bound
+from rftt_approx.bounds.rhythm import new_rhythm_program
+from rftt_approx.bounds.rhythm.periods import suited_periods
 from rftt_approx.dominance import essential
 from rftt_approx.plans import Plan, divisor_plan
 from rftt_approx.search import search
@@ -30,6 +32,8 @@ _FALLBACK_PERIOD = 12
 """It has many divisors for its length."""
 _CLIMBS = ((0.06, 0.75), (0.15, 0.9), (0.35, 0.98), (0.8, 1))
 """For each stage of `subsets`: its share of the time, and the share of the best bound it must reach to go on."""
+_SUITED_PERIODS, _SUITED_SHARE = 3, 0.2
+"""So many periods are suggested, and each gets this share of the time left."""
 _MEETING_SHARE = 0.05
 """A schedule that meets a new bound is found at once or not at all."""
 
@@ -81,6 +85,15 @@ def improve(instance: Instance, job: Job) -> tuple[()]:
     start = Plan.of(instance, job.start) if job.start else None
     search(instance, job, start, lambda plan: job.report(plan.schedule(instance)))
     return ()
+
+
+def improve_by_rhythm(instance: Instance, job: Job) -> tuple[()]:
+    """Search the periods that suit the gaps of the rhythm program, and then on from the best schedule."""
+    rhythm = job.made.get((new_rhythm_program, instance))
+    if rhythm and not job.periods:
+        for period in suited_periods(rhythm.pool, _SUITED_PERIODS):
+            improve(instance, replace(job.share(_SUITED_SHARE), periods=(period,), start=None))
+    return improve(instance, replace(job, seed=job.seed + 1, start=job.known().schedule))
 
 
 def meet_the_bound(instance: Instance, job: Job) -> Iterator[Found]:

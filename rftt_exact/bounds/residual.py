@@ -1,87 +1,116 @@
-"""Share the distances out between the cut bound and the age tensor of a few frequent clients.
+"""The rhythm bound with a group of clients solved exactly, on what its weights leave of the distances.
 
-Cuts that hold none of those clients keep their weights. What they leave of each distance is a
-network of its own, on which the few are solved exactly. That sees what no cut can: turnovers that
-do not nest, and routes that cannot be driven in fractions.
+What the rhythm program overlooks is local: a few clients whose gaps and routes it mixes in a way that
+no schedule can. They are found where its traffic differs most from that of the best schedule.
 """
 
 from __future__ import annotations
 
 import math
-import random
 from collections.abc import Iterator
-from itertools import combinations
+from itertools import count, pairwise
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rftt_approx.bounds.cuts import PER, CutProgram
-from rftt_core import limits
+from rftt_approx.bounds.rhythm import new_rhythm_program
+from rftt_approx.plans import Plan
 from rftt_core.instance import Instance
 from rftt_core.job import Job
-from rftt_core.network import Network
+from rftt_core.numbers import Array
 from rftt_core.solution import Bound
-from rftt_exact.states.axes import Axes
-from rftt_exact.states.mean import least_mean
-from rftt_exact.states.tensor import Tensor
+
+if TYPE_CHECKING:
+    from rftt_approx.bounds.rhythm.pool import Pool
+    from rftt_approx.bounds.rhythm.program import RhythmProgram
+    from rftt_exact.bounds.residual_program import GroupProgram
+
+_GROUP_CLIENTS = 11
+"""Every subset of a group is routed anew for each cycle."""
+_FIRST_STATES, _MORE_STATES, _MOST_STATES = 10_000, 1.15, 2_000_000
+"""The first group's tensor, the factor for each later one's, and the limit. Small groups are quick to try."""
+_LUCK = 0.6
+"""The spread of the noise on the logarithm of a client's score, after the first group."""
+_LOYALTY = 1.0
+"""What is added to it for the members of the best group so far."""
+_TRIALS = 300
+"""By then the likely groups have all been tried."""
+_NOTHING = 1e-9
 
 
-def residual_bounds(program: CutProgram, job: Job) -> Iterator[Bound]:
-    """Ever better bounds from a local search over the few clients."""
-    instance, rng = program.instance, random.Random(job.seed)
-    if len(program.vertices) > limits.RESIDUAL_STOPS:
-        return
-    taus = [instance.taus[vertex] for vertex in program.vertices]
-    earned = np.zeros(len(taus))
-    for cut, weight in zip(program.best_cuts, program.weights, strict=True):
-        earned[cut] += (
-            weight
-            / min(taus[node] for node in cut)
-            / np.array([taus[node] for node in cut]) ** 2
-            / len(cut) ** 0.5
-        )
-    pool = [node for node in np.argsort(-earned).tolist() if node and taus[node] <= 100]
-    chosen, best, most_states, stalled = list[int](), program.bound().value, 3000, 0
-    while len(chosen) < len(pool) and not job.clock.expired:
-        outside = [node for node in pool if node not in chosen]
-        trial, entering = list(chosen), outside[int(rng.expovariate(1 / (2 + stalled / 3))) % len(outside)]
-        while trial and (
-            len(trial) >= 12 or math.prod(taus[node] for node in trial) * taus[entering] > most_states
-        ):
-            trial.remove(rng.choice(trial))
-        bound, stalled = _bound_with(program, [*trial, entering], job), stalled + 1
-        if bound.value >= best:
-            chosen = [*trial, entering]
-        if bound.value > best:
-            best, stalled = bound.value, 0
-            yield bound
-        if stalled > 25:
-            most_states, stalled = (
-                max(most_states, min(4 * most_states, int(job.clock.left * 2e5), job.memory // 30)),
-                0,
-            )
+def _traffic_of(plan: Plan, vertices: list[int]) -> Array:
+    """The plan's mean traffic between the sites, with the lower node first."""
+    node_of = {vertex: node for node, vertex in enumerate(vertices)}
+    traffic = np.zeros((len(vertices), len(vertices)))
+    for stops in plan.days:
+        for ends in pairwise([0, *(node_of[stop] for stop in stops if stop in node_of), 0]):
+            traffic[min(ends), max(ends)] += 1 / len(plan.days)
+    return traffic
 
 
-def _bound_with(program: CutProgram, nodes: list[int], job: Job) -> Bound:
-    from scipy.sparse.csgraph import csgraph_from_dense, dijkstra
-
-    instance, few = program.instance, np.zeros(len(program.vertices), bool)
-    few[nodes] = True
-    weights = np.where([few[cut].any() for cut in program.best_cuts], 0, program.weights)
-    left = program.distance * PER - program.load(program.best_cuts, weights)  # Whole numbers, held exactly.
-    between = dijkstra(csgraph_from_dense(left, null_value=np.inf), indices=[0, *nodes])[:, [0, *nodes]]
-    vertices = [program.vertices[node] for node in [0, *nodes]]
-    edges = [(i, j, int(between[i, j]) * program.unit) for i, j in combinations(range(len(vertices)), 2)]
-    names, taus = [instance.names[v] for v in vertices], [instance.taus[v] for v in vertices]
-    rest = Instance(names, taus, Network(len(names), edges, names=names), instance.scale * PER)
-    axes, cuts = Axes(rest, rest.stops), program.bound(weights)
-    exact = axes.mean_bound(least_mean(Tensor(axes.shape, job.workers), axes.costs, job.clock)[1])
-    extra = {"rest": {"clients": names[1:], "proof": exact.certificate}}
-    return Bound(cuts.value + exact.value, cuts.certificate | extra)
+def _disagreement(pool: Pool, plan: Plan) -> Array:
+    """For each node, the cost of the traffic at it on which the pool's point and the plan differ."""
+    traffic = _traffic_of(plan, pool.sites.vertices)
+    traffic[tuple(pool.edges["ends"].T)] -= pool.edges["traffic"]
+    return np.asarray((abs(traffic + traffic.T) * pool.sites.distance).sum(axis=1))
 
 
-def cut_bounds(instance: Instance, job: Job) -> Iterator[Bound]:
-    program = CutProgram(instance)
-    program.improve(job.clock.share(0.9))
-    yield program.bound()
-    if program.finished and job.objective == "avg":
-        yield from residual_bounds(program, job.share(0.7))
+def _best_plan(instance: Instance, job: Job) -> Plan | None:
+    """The best schedule known, with each day's stops in driving order."""
+    schedule, cactus = job.known().schedule, instance.network.cactus
+    plan = Plan.of(instance, schedule) if schedule else None
+    if plan is None or cactus is None:
+        return plan
+    walks = (dict.fromkeys(cactus.route(stops)) for stops in plan.days)
+    return Plan(
+        [[v for v in walk if v in stops] for walk, stops in zip(walks, plan.days, strict=True)], plan.costs
+    )
+
+
+def _fill_group(pool: Pool, ranks: Array, most_states: float) -> list[int]:
+    """The nodes of the highest ranks that fit, by rising turnover."""
+    turnovers, group = pool.sites.turnovers.tolist(), list[int]()
+    for node in np.argsort(-ranks).tolist():
+        states = math.prod(turnovers[member] for member in [*group, node])
+        if node and turnovers[node] <= pool.prices.longest and states <= most_states:
+            group.append(node)
+    return sorted(group[:_GROUP_CLIENTS], key=lambda node: (turnovers[node], node))
+
+
+class _Climb:
+    """Tries one group after another, mostly near the best so far. Two threads may share it."""
+
+    def __init__(self, _: Instance) -> None:
+        self._rng, self._trials = np.random.default_rng(0), count()
+        self._tried: set[tuple[int, ...]] = set()
+        self._best: GroupProgram | None = None
+
+    def _next_group(self, pool: Pool, plan: Plan, trial: int) -> list[int]:
+        scores = _disagreement(pool, plan) + _disagreement(self._best.pool if self._best else pool, plan)
+        for_each_axis = scores / np.log1p(pool.sites.turnovers)
+        ranks = np.log(for_each_axis + _NOTHING) + _LUCK * self._rng.gumbel(size=len(scores)) * (trial > 0)
+        ranks[self._best.nodes if self._best else []] += _LOYALTY
+        return _fill_group(pool, ranks, min(_FIRST_STATES * _MORE_STATES**trial, _MOST_STATES))
+
+    def bounds(self, rhythm: RhythmProgram, job: Job) -> Iterator[Bound]:
+        from rftt_exact.bounds.residual_program import GroupProgram
+
+        schedule, plan = None, None
+        while (trial := next(self._trials)) < _TRIALS and not job.clock.expired:
+            if job.known().schedule is not schedule:
+                schedule, plan = job.known().schedule, _best_plan(rhythm.sites.instance, job)
+            group = self._next_group(rhythm.pool, plan, trial) if plan else []
+            if len(group) < 2 or tuple(group) in self._tried:
+                continue
+            self._tried.add(tuple(group))
+            program = GroupProgram(rhythm.pool, group)
+            if program.beats((self._best or rhythm.best).value, job.clock):
+                self._best = max(program, self._best or program, key=lambda other: other.value)
+                yield program.bound(job.clock)
+
+
+def residual_bounds(instance: Instance, job: Job) -> Iterator[Bound]:
+    """Ever better bounds, once an earlier step has finished the rhythm program."""
+    rhythm = job.once(new_rhythm_program, instance)
+    if rhythm.finished and rhythm.small:
+        yield from job.once(_Climb, instance).bounds(rhythm, job)

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rftt_approx.bounds.cuts import CutProgram
 from rftt_approx.bounds.day import daily_instance
 from rftt_approx.bounds.quick import strongest
+from rftt_approx.bounds.rhythm.sites import MOST_SITES
 from rftt_approx.bounds.tour import tour_bound
 from rftt_approx.plans import Plan
 from rftt_core.instance import Instance
@@ -19,6 +19,9 @@ from rftt_core.solution import Bound, Found
 from rftt_exact.horizon.cpsat import CPSAT
 from rftt_exact.horizon.exactly import undercut
 from rftt_exact.horizon.model import ONE, Circuit, Model
+
+if TYPE_CHECKING:
+    from rftt_approx.bounds.rhythm.program import CutProgram
 
 _MOST_EDGES = 5000
 """On more, CP-SAT proves nothing within minutes."""
@@ -39,12 +42,15 @@ def prove_tour(instance: Instance, program: CutProgram, tour: list[int], job: Jo
     `program` is the cut program of the instance with every turnover 1.
     """
     network, turnover = instance.network, max(instance.taus)
-    length, (floor, reduced) = network.length(tour), program.reduced_costs()
-    possible = floor + reduced <= -(-length // program.unit)
-    np.fill_diagonal(possible, False)
-    if possible.sum() > 2 * _MOST_EDGES or len(program.vertices) < 3:
+    duals, vertices, unit = program.best, program.sites.vertices, program.sites.unit
+    length, floor = network.length(tour), 2 * sum(duals.weights.tolist())
+    if len(vertices) < 3 or len(instance.stops) > MOST_SITES:
         return None
-    model, distance = Model(), network.distances(program.vertices)
+    possible = duals.unpaid() <= length * duals.per // unit - floor
+    np.fill_diagonal(possible, False)
+    if possible.sum() > 2 * _MOST_EDGES:
+        return None
+    model, distance = Model(), network.distances(vertices)
     arcs = {(i, j): model.variable("") for i, j in np.argwhere(possible).tolist()}
     circuit = Circuit([ONE] * len(distance), arcs)
     model.circuits.append(circuit)
@@ -53,14 +59,13 @@ def prove_tour(instance: Instance, program: CutProgram, tour: list[int], job: Jo
         """The program leaves out clients on the spot of another; they are visited with it."""
         nonlocal tour
         place = np.argsort([0, *circuit.order(values)])
-        spot = network.distances([*program.vertices, *instance.stops])[len(place) :, : len(place)].argmin(
-            axis=1
-        )
+        to_sites = network.distances([*vertices, *instance.stops])[len(vertices) :, : len(vertices)]
+        spot = to_sites.argmin(axis=1)
         tour = [vertex for _, vertex in sorted(zip(place[spot].tolist(), instance.stops, strict=True))]
 
     if possible.any(axis=1).all():
         costs = {arc: int(distance[pair]) for pair, arc in arcs.items()}
-        shortest = undercut(model, [costs], math.floor(floor) * program.unit, length, CPSAT, job, accept)
+        shortest = undercut(model, [costs], floor * unit // duals.per, length, CPSAT, job, accept)
     else:  # Some stop has no edge left that a shorter tour could use.
         shortest = length
     names = [instance.names[vertex] for vertex in tour]
@@ -70,6 +75,8 @@ def prove_tour(instance: Instance, program: CutProgram, tour: list[int], job: Jo
 
 def shortest_tour(instance: Instance, job: Job) -> Iterator[Found | Bound]:
     """The cut bound on the one tour, and then a proof that the best tour known, or a shorter one, is shortest."""
+    from rftt_approx.bounds.rhythm.program import CutProgram
+
     turnover = max(instance.taus)
     program = CutProgram(daily_instance(instance, turnover))
     program.improve(job.clock.share(_CUTS_SHARE))

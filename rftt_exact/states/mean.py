@@ -19,7 +19,7 @@ _SPAN_IN_32_BITS, _SPAN_IN_64_BITS = 1 << 25, 1 << 56
 """The dearest day's exact weight must be below these, which leaves each type room for sums of many."""
 _CHUNK_STATES = 1 << 20
 """Values are rescaled so many at a time, so that no copy of the whole tensor is made in floats."""
-_ROUND_UP_BY = 0.47
+ROUND_UP_BY = 0.47
 """Added before flooring: nearly a half, but so that values that lie at about a half all go the same way."""
 
 _FEWEST_SWEEPS, _SWEEPS_FOR_ONE_MORE = 6, 5
@@ -164,7 +164,7 @@ def _rescaled(rough: Array, ratio: Fraction, dtype: np.dtype[np.generic]) -> Arr
         if dtype.hasobject:
             values[part] = chunk.astype(object) * ratio.numerator // ratio.denominator
         else:
-            values[part] = np.floor(chunk * float(ratio) + _ROUND_UP_BY)
+            values[part] = np.floor(chunk * float(ratio) + ROUND_UP_BY)
     return values
 
 

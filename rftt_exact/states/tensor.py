@@ -120,17 +120,22 @@ class Tensor:
         return _layout(self.shape[: self._split]), _layout(self.shape[self._split : -1], self._split)
 
     @cached_property
-    def _whole_layout(self) -> Array:
+    def layout(self) -> Array:
+        """For each state, the set of axes at age 0 and the state one day younger."""
         return _layout(self.shape)
 
-    def _plain_sweep(self, values: Array, weights: Array, update: Update) -> tuple[int, int]:
-        visited, younger = self._whole_layout
+    def least_successors(self, values: Array) -> Array:
+        """For each state, the least value among those that can follow it."""
         best = np.empty_like(values)
-        arrive = np.maximum if update == Update.COUNT_DOWN else np.add
-        best[younger] = arrive(values, weights[visited])
+        best[self.layout[1]] = values
         for turnover, stride in zip(self.shape, self.strides, strict=True):
             view = best.reshape(-1, turnover, stride)
             np.minimum(view, view[:, -1:].copy(), out=view)
+        return best
+
+    def _plain_sweep(self, values: Array, weights: Array, update: Update) -> tuple[int, int]:
+        arrive = np.maximum if update == Update.COUNT_DOWN else np.add
+        best = self.least_successors(arrive(values, weights[self.layout[0]]))
         if update == Update.COUNT_DOWN:
             ranks = np.maximum(best, 1) - 1
             changed = int((ranks != values).any())

@@ -15,7 +15,7 @@ from rftt_core.errors import InputError, listing, quote
 from rftt_core.instance import Instance
 from rftt_core.numbers import Exact
 
-from . import arms, cap, cuts, day, frequency, gaps, parts, potential, reach, tour
+from . import arms, cap, cuts, day, frequency, gaps, parts, potential, reach, residual, rhythm, tour
 from .budget import Budget
 from .proof import Proof
 
@@ -28,6 +28,8 @@ KINDS: dict[str, Callable[[Proof], Exact]] = {
     "cap": cap.bound,
     "cuts": cuts.bound,
     "gaps": gaps.bound,
+    "rhythm": rhythm.bound,
+    "residual": residual.bound,
     "parts": parts.bound,
     "tour": tour.bound,
 }

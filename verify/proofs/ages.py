@@ -50,9 +50,17 @@ class Ages:
             states * passes * number_steps(largest) + layout, self.values.nbytes + states * each + layout
         )
 
-    def best_steps(self, weights: Array, combine: Callable[..., Array]) -> Iterator[tuple[Array, Array]]:
-        """Chunks of values, each with the least combine(value, weight of the day) among a state's successors."""
-        return _best_steps(self.shape, self.values.astype(weights.dtype), weights, combine, self.values)
+    def best_steps(
+        self, weights: Array, combine: Callable[..., Array], charges: Array | None = None
+    ) -> Iterator[tuple[Array, Array]]:
+        """Chunks of values, each with the least combine(value, weight of the day) among a state's successors.
+
+        `charges` are added to the successors' values first.
+        """
+        work = self.values.astype(weights.dtype)
+        if charges is not None:
+            work += charges
+        return _best_steps(self.shape, work, weights, combine, self.values)
 
 
 def _longer_side(shape: list[int]) -> int:

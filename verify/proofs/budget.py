@@ -89,6 +89,11 @@ class Budget:
                 "if you trust the file, use --no-limits"
             )
 
+    def spend_on_integers(self, count: int, *sizes: int) -> None:
+        """For a few operations in Python on each of `count` numbers, which are made from numbers of these sizes."""
+        words = 1 + sum(size.bit_length() for size in sizes) // 64
+        self.spend(count * (2 * PYTHON_STEPS + 10 * words * words))
+
     def spend_on_distances(self, network: Network, count: int) -> None:
         """For the matrix between `count` vertices: a formula for each pair, or a search from each vertex."""
         longest = 2 * max(network.from_depot) * count

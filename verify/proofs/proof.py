@@ -48,6 +48,12 @@ class Proof(NamedTuple):
             )
         return self.instance.network.cactus
 
+    def part(self, key: str) -> Proof:
+        """The object under the key, to be read as a certificate is."""
+        if not isinstance(inner := self.certificate.get(key), Mapping):
+            raise InputError(f'its "{key}" is {quote(inner)}, not an object')
+        return self._replace(certificate=inner)
+
     def number(self, key: str) -> Fraction:
         return Fraction(exact(self.certificate.get(key), f'"{key}"', _DIGITS))
 

@@ -20,7 +20,10 @@ def test_every_step_applies_to_some_instance():
         rftt.generate("plane", 30),
         rftt.generate("plane", 30, min_turnover=1, max_turnover=1),
     ]
-    jobs = [Job(objective, Clock(10), periods) for objective in ("avg", "max") for periods in ((), (4,))]
+    jobs = [
+        Job(objective, Clock(10), periods, workers=workers)
+        for objective, periods, workers in itertools.product(("avg", "max"), ((), (4,)), (1, 2))
+    ]
     cases = list(itertools.product(instances, jobs))
     assert [step.name for step in PLAN if not any(step.applies(*case) for case in cases)] == []
 

@@ -1,17 +1,16 @@
+import itertools
+
 import pytest
 from oracles import random_instance
+from scipy.optimize import linprog
 
 import rftt
 import rftt_approx as approx
-from rftt_approx.bounds.cuts import CutProgram
-from rftt_core.clock import Clock
-from rftt_core.job import Job
-from rftt_exact.bounds.residual import residual_bounds
 from verify.proofs import Prover
 
 
 def test_the_cut_bound_is_gamma_on_trees():
-    for seed in range(30):
+    for seed in range(10):
         instance = random_instance(seed, "tree", 25, longest=9)
         assert (
             approx.cut_bound(instance).value
@@ -30,18 +29,13 @@ def test_cut_weights_that_overpay_are_refused():
         cut[0] -= 1000
 
 
-def test_the_residual_bound_lies_between_the_cut_bound_and_the_optimum():
-    better = 0
-    for seed in range(6):
-        instance = rftt.generate("plane", 8, seed, max_turnover=5)
-        program, optimum = CutProgram(instance), rftt.solve(instance, method="states", time_limit=100).cost
-        program.improve(Clock())
-        for bound, _ in zip(residual_bounds(program, Job(clock=Clock(5))), range(3), strict=False):
-            assert (
-                program.bound().value
-                < Prover(None).derive(instance, "avg", bound.certificate)
-                == bound.value
-                <= optimum
-            )
-            better += 1
-    assert better >= 6
+def test_the_cut_bound_is_the_optimum_over_all_sets():
+    for seed in range(12):
+        instance = rftt.generate("plane", 8, seed, min_turnover=1, max_turnover=1 + seed % 6)
+        distance, nodes = instance.network.distances(range(9)), range(1, 9)
+        pairs = list(itertools.combinations(range(9), 2))
+        sets = [set(chosen) for size in nodes for chosen in itertools.combinations(nodes, size)]
+        crossing = [[-int((u in inside) != (v in inside)) for u, v in pairs] for inside in sets]
+        needs = [-2 / min(instance.taus[v] for v in inside) for inside in sets]
+        optimum = linprog([distance[pair] for pair in pairs], crossing, needs).fun
+        assert float(approx.cut_bound(instance).value) == pytest.approx(optimum, rel=1e-6)

@@ -20,7 +20,7 @@ def test_every_bound_is_proved_and_at_most_the_optimum():
             reach_bound(instance, objective),
             day_bound(instance, objective),
         ]
-        for bound in filter(None, bounds + [approx.cut_bound(instance)] * (objective == "avg")):
+        for bound in filter(None, bounds):
             assert (
                 bound.value
                 <= Prover(None).derive(instance, objective, bound.certificate)

@@ -1,0 +1,38 @@
+"""The rhythm bound: the cut bound, with the gaps between the days that enter each set of clients.
+
+It sees that a set cannot be entered every 3 days and a subset of it every 4 at no cost.
+docs/certificates.md has the proof; `program.py` is the place to start reading.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from rftt_core.clock import Clock
+from rftt_core.instance import Instance
+from rftt_core.job import Job
+from rftt_core.solution import Bound
+
+if TYPE_CHECKING:
+    from rftt_approx.bounds.rhythm.program import RhythmProgram
+
+
+def new_rhythm_program(instance: Instance) -> RhythmProgram:
+    """It loads SciPy and the compiler, which small jobs never need."""
+    from rftt_approx.bounds.rhythm.program import RhythmProgram
+
+    return RhythmProgram(instance)
+
+
+def rhythm_bounds(instance: Instance, job: Job) -> Iterator[Bound]:
+    """Ever better bounds. Later steps of the same job find the program as this leaves it."""
+    for duals in job.once(new_rhythm_program, instance).solve(job.clock):
+        yield duals.bound()
+
+
+def rhythm_bound(instance: Instance, clock: Clock | None = None) -> Bound:
+    """A lower bound for both objectives on any graph; if the clock runs out, the best so far."""
+    program = new_rhythm_program(instance)
+    program.improve(clock or Clock())
+    return program.best.bound()

@@ -1,0 +1,144 @@
+"""The program's duals as whole numbers that overpay no distance, and the bound that they prove."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from rftt_approx.bounds.rhythm.load_kernels import find_overpaid, relieve
+from rftt_approx.bounds.rhythm.pool import Pool
+from rftt_core.numbers import Array, sum_of_ratios
+from rftt_core.solution import Bound, Certificate
+
+PER = 720_720
+"""Duals are multiples of 1 / PER, which holds the small fractions that they tend to be."""
+_FINEST = 1 << 52
+"""The most parts into which the longest distance is divided, so that sums of many fit in 64 bits."""
+_DENOMINATOR, _NOISE = 10_000, 1e-7
+"""A vertex's dual is taken for a fraction of at most this denominator, if it is this close to one."""
+_PARTNERS = 2
+"""Overpaid pairs taken for each node in one pass over all distances."""
+_DEAREST_TOLL = 4
+"""As a multiple of the longest distance. Useful tolls are lower, and this rules out overflow."""
+NEVER = np.iinfo(np.int64).max
+
+
+def _pattern(matrix: Any) -> tuple[Array, Array]:
+    return matrix.indptr.astype(np.int64), matrix.indices.astype(np.int32)
+
+
+def common_denominator(pool: Pool) -> int:
+    """A `per` in which the duals of a vertex are whole, if there is one of a usable size."""
+    tolls = pool.ties["toll"] / pool.prices.depth[pool.ties["price"]]
+    per = PER
+    for dual in np.unique(np.concatenate([pool.sets["weight"], tolls]) % 1).tolist():
+        fraction = Fraction(dual).limit_denominator(_DENOMINATOR)
+        finer = math.lcm(per, fraction.denominator)
+        if abs(fraction - dual) < _NOISE and finer * pool.sites.longest < _FINEST:
+            per = finer
+    return per
+
+
+class Duals:
+    """A weight for each set of use and a toll for each tie of use, in 1 / `per` of the sites' distances."""
+
+    def __init__(self, pool: Pool, per: int = PER) -> None:
+        longest = pool.sites.longest
+        self.sites, self.prices, self.per = pool.sites, pool.prices, per
+        tolls = pool.ties["toll"].clip(0, _DEAREST_TOLL * longest) / pool.prices.depth[pool.ties["price"]]
+        tolls = np.rint(tolls * per).astype(np.int64)
+        self.ties, self.tolls = pool.ties[tolls > 0], tolls[tolls > 0]
+        self.members, self.turnovers = pool.members, pool.sets["turnover"].copy()
+        self.weights = np.rint(pool.sets["weight"].clip(0, longest) * per).astype(np.int64)
+        self.overpaid = self._overpaid()
+        """Pairs of nodes that the weights overpaid at first."""
+        pairs = np.concatenate([self.overpaid, pool.edges["ends"]])
+        while len(pairs):
+            allowed = self.sites.distance[pairs[:, 0], pairs[:, 1]].astype(np.int64) * per
+            relieve(allowed, _pattern(pool.crossings(pairs)), self.weights)
+            pairs = self._overpaid()
+
+    def _overpaid(self) -> Array:
+        weighted = np.flatnonzero(self.weights)
+        members = self.members[weighted]
+        partners = np.zeros((len(self.sites), _PARTNERS), np.int64)
+        patterns = _pattern(members), _pattern(members.tocsc())
+        find_overpaid(self.sites.distance, self.per, *patterns, self.weights[weighted], partners)
+        nodes, places = np.nonzero(partners != np.arange(len(partners))[:, None])
+        return np.column_stack([nodes, partners[nodes, places]])
+
+    def unpaid(self) -> Array:
+        """For each pair of nodes, what the weights leave of their distance."""
+        members = self.members.astype(np.int64)
+        shared = (members.T @ members.multiply(self.weights[:, None])).toarray()
+        own = shared.diagonal()
+        return np.asarray(self.sites.distance.astype(np.int64) * self.per - own - own[:, None] + 2 * shared)
+
+    def earnings(self) -> Array:
+        """What a gap of each set earns, for the lengths from 1 to the longest that is priced."""
+        ties, shape = self.ties, (len(self.weights), len(self.prices.whole))
+        collected = csr_array((self.tolls, (ties["outer"], ties["price"])), shape)
+        paid = csr_array((self.tolls, (ties["inner"], ties["price"])), shape)
+        return np.asarray(2 * self.weights[:, None] + (collected - paid) @ self.prices.whole)
+
+    @cached_property
+    def poorest_gaps(self) -> tuple[Array, Array]:
+        """For each set, the length of the gap that earns least a day, and what it earns. Exact."""
+        earnings = self.earnings()
+        lengths = np.arange(1, earnings.shape[1] + 1)
+        daily, remainder = np.divmod(earnings, lengths)
+        daily[lengths > self.turnovers[:, None]] = NEVER
+        least = daily == daily.min(axis=1, keepdims=True)
+        places = np.where(least, remainder / lengths, 1).argmin(axis=1)
+        untied = self.turnovers > self.prices.longest
+        return np.where(untied, self.turnovers, places + 1), earnings[np.arange(len(places)), places]
+
+    @property
+    def value(self) -> float:
+        """The bound, roughly, in the unit of the sites' distances."""
+        lengths, earned = self.poorest_gaps
+        return float((earned / lengths).sum() / self.per)
+
+    def as_cost(self, amount: Fraction | int) -> Fraction:
+        """An amount of weight in the user's unit."""
+        return self.sites.instance.value(Fraction(amount * self.sites.unit, self.per))
+
+    def certificate(self) -> Certificate:
+        ties, unit = self.ties, self.sites.unit
+        used = np.unique(np.concatenate([np.flatnonzero(self.weights), ties["inner"], ties["outer"]]))
+        members = self.members[used]
+        listed = np.split(members.indices - 1, members.indptr[1:-1]) if len(used) else []
+        prices, price_places = np.unique(ties["price"], return_inverse=True)
+        places = np.column_stack(
+            [used.searchsorted(ties["inner"]), used.searchsorted(ties["outer"]), price_places]
+        )
+        return {
+            "kind": "rhythm",
+            "clients": self.sites.client_names,
+            "per": self.per * self.sites.instance.scale,
+            "cuts": [
+                [w * unit, nodes.tolist()]
+                for w, nodes in zip(self.weights[used].tolist(), listed, strict=True)
+            ],
+            "prices": self.prices.whole[prices].tolist(),
+            "ties": [
+                [*tie, toll * unit] for tie, toll in zip(places.tolist(), self.tolls.tolist(), strict=True)
+            ],
+        }
+
+    def earned_daily(self, sets: Array | slice = slice(None)) -> Fraction:
+        """The least that these sets earn a day, in the user's unit."""
+        by_length: dict[int, int] = defaultdict(int)
+        lengths, earned = self.poorest_gaps
+        for length, amount in zip(lengths[sets].tolist(), earned[sets].tolist(), strict=True):
+            by_length[length] += amount
+        return self.as_cost(sum_of_ratios(by_length))
+
+    def bound(self) -> Bound:
+        return Bound(self.earned_daily(), self.certificate())

@@ -1,0 +1,181 @@
+"""The rhythm program, solved in rounds: descend, take the bound, and add whatever the point overlooks."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from rftt_approx.bounds.descent import Point, descend
+from rftt_approx.bounds.linear import solve_at_a_vertex
+from rftt_approx.bounds.rhythm.duals import PER, Duals, common_denominator
+from rftt_approx.bounds.rhythm.pool import Pool, as_rows
+from rftt_approx.bounds.rhythm.prices import Prices
+from rftt_approx.bounds.rhythm.separation import broken_ties, cut_off_sets, starved_sets
+from rftt_approx.bounds.rhythm.sites import Sites
+from rftt_approx.bounds.rhythm.tableau import Tableau
+from rftt_core.clock import Clock
+from rftt_core.instance import Instance
+from rftt_core.numbers import Array
+from rftt_core.solution import Bound
+
+_NEIGHBOURS, _PEERS = 6, 3
+"""A client's first edges go to its nearest nodes, and to the nearest that are at least as frequent."""
+_FIRST_STEPS, _MORE_STEPS = 100, 4
+"""Steps in the first round, and more in each later one, as less is found and precision counts for more."""
+_FIRST_TOLERANCE, _TIGHTENING = 0.01, 0.97
+"""The share of a rate by which a row must be broken to be added, and the factor for each later round."""
+_VERTEX_TOLERANCE = 1e-5
+"""The same at a vertex, where only the 32-bit worths are rough."""
+_NEARLY_PAID = 0.07
+"""An edge without traffic is kept while the weights pay its length up to this share of the spacing."""
+_LAG_TO_EXTEND = 0.01
+"""Rows are added only while the bound is within this share of the point's cost. Else most would be noise."""
+_STALL_ROUNDS, _STALL_GAIN, _LAG_TO_END = 10, 2e-5, 5e-4
+"""The descent ends when so many rounds have gained less than this share, and the bound lags by less than that."""
+_MOST_ROUNDS = 250
+"""With many long turnovers it creeps on for much longer, to no purpose."""
+_SIMPLEX_ENTRIES = 30_000
+"""Beyond this the simplex method takes seconds for a vertex, and is not used."""
+_SIMPLEX_FIRST = 10
+"""Sites up to which it needs no descent to start from."""
+_STALL_VERTICES = 4
+"""The simplex method ends after so many vertices without a gain; it only moves between equal optima."""
+_NOTHING = 1e-9
+_FEWEST_NEW_SETS = 50
+"""A round adds at most one set for each node, or this many."""
+_SECONDS_AN_ENTRY = 1.5e-9
+"""For one step, so that a round can be fitted into the time left."""
+
+
+class RhythmProgram:
+    """Can be resumed at any time. `best` always proves a bound."""
+
+    def __init__(self, instance: Instance, ties: bool = True) -> None:
+        self.sites = sites = Sites(instance)
+        self.pool = Pool(sites, Prices(sites.turnovers[1:].tolist() if ties else []))
+        self.finished = len(sites) == 1
+        """Whether `solve` has come to its end."""
+        self.small = False
+        """Whether the simplex method could take it."""
+        self._rng = np.random.default_rng(0)
+        self._history: list[float] = []
+        """The best value after each round."""
+        self._lag = math.inf
+        self.pool.add_sets(as_rows(sites.clusters, len(sites)))
+        self.pool.add_edges(self._near_pairs())
+        near = sites.distance[tuple(self.pool.edges["ends"].T)]
+        self._spacing = float(near.mean()) if near.any() else 1.0
+        self.best = Duals(self.pool)
+
+    def _near_pairs(self) -> Array:
+        distance, turnovers = self.sites.distance, self.sites.turnovers
+        pairs = []
+        for node in range(1, len(distance)):
+            frequent = np.flatnonzero(turnovers <= turnovers[node])
+            near = _least(distance[node], _NEIGHBOURS)
+            peers = frequent[_least(distance[node, frequent], _PEERS)]
+            pairs += [(node, other) for other in [*near.tolist(), *peers.tolist()] if other != node]
+        return np.array(pairs, int).reshape(-1, 2)
+
+    def improve(self, clock: Clock) -> None:
+        for _ in self.solve(clock):
+            pass
+
+    def solve(self, clock: Clock) -> Iterator[Duals]:
+        """Yields the best duals whenever they get better, until they are settled or the clock runs out."""
+        reported = -1.0
+        for _ in self._rounds(clock):
+            if self.best.value >= reported:
+                reported = self.best.value
+                yield self.best
+        self.finished = self.finished or not clock.expired
+
+    @property
+    def _settled(self) -> bool:
+        """Whether more descent would gain next to nothing."""
+        values = self._history
+        stalled = len(values) > _STALL_ROUNDS and values[-1] <= values[-1 - _STALL_ROUNDS] * (1 + _STALL_GAIN)
+        return self.finished or (stalled and self._lag < _LAG_TO_END) or len(values) >= _MOST_ROUNDS
+
+    def _rounds(self, clock: Clock) -> Iterator[None]:
+        if len(self.sites) <= _SIMPLEX_FIRST:
+            yield from self._polish(clock)
+        if not self.small:
+            yield from self._descend(clock)
+            yield from self._polish(clock)
+
+    def _descend(self, clock: Clock) -> Iterator[None]:
+        while not self._settled and not clock.expired:
+            rounds, tableau = len(self._history), Tableau(self.pool)
+            affordable = clock.left / (_SECONDS_AN_ENTRY * tableau.program.matrix.nnz)
+            steps = math.ceil(min(_FIRST_STEPS + _MORE_STEPS * rounds, affordable))
+            point = descend(tableau.program, tableau.point(), tableau.likely_moves(self._spacing), steps)
+            tableau.store(point)
+            duals = self._take_duals(PER)
+            self._history.append(self.best.value)
+            self._lag = float(tableau.program.costs @ point.values) / max(duals.value, _NOTHING) - 1
+            yield
+            if clock.expired:
+                return
+            self.pool.drop_idle(self._useful_edges(tableau, point))
+            self.pool.add_edges(duals.overpaid)
+            if self._lag < _LAG_TO_EXTEND:
+                self._extend(_FIRST_TOLERANCE * _TIGHTENING**rounds)
+
+    def _polish(self, clock: Clock) -> Iterator[None]:
+        """Go on by the simplex method, whose vertices can meet a schedule's cost exactly."""
+        pool, clients = self.pool, np.arange(1, len(self.sites))
+        stalled = 0
+        while not self.finished and stalled < _STALL_VERTICES and not clock.expired:
+            pool.add_edges(np.column_stack([0 * clients, clients]))  # So that every set can be entered.
+            tableau, before = Tableau(pool), self.best.value
+            self.small = tableau.program.matrix.nnz <= _SIMPLEX_ENTRIES
+            point = solve_at_a_vertex(tableau.program, clock) if self.small else None
+            if point is None:
+                return
+            tableau.store(point)
+            duals = self._take_duals(common_denominator(pool))
+            yield
+            pool.drop_idle(np.ones(len(pool.edges), bool))
+            added = pool.add_edges(duals.overpaid) + self._extend(_VERTEX_TOLERANCE)
+            if not added and not pool.add_sets(cut_off_sets(pool, _VERTEX_TOLERANCE, clock)):
+                return
+            gained = self.best.value > before * (1 + _NOTHING)
+            stalled = 0 if gained else stalled + (not len(duals.overpaid))
+
+    def _take_duals(self, per: int) -> Duals:
+        duals = Duals(self.pool, per)
+        if duals.value >= self.best.value:
+            self.best = duals
+        return duals
+
+    def _useful_edges(self, tableau: Tableau, point: Point) -> Array:
+        unpaid = tableau.program.costs - point.duals @ tableau.program.matrix
+        useful = (point.values > 0) | (unpaid < _NEARLY_PAID * self._spacing)
+        return np.asarray(useful[: len(self.pool.edges)])
+
+    def _extend(self, tolerance: float) -> int:
+        """Add the sets and ties that the present point breaks, and the new sets' ties. Returns their number."""
+        pool = self.pool
+        ties, old_sets = broken_ties(pool, tolerance), len(pool.sets)
+        added = pool.add_sets(
+            starved_sets(pool, tolerance, self._rng), max(len(self.sites), _FEWEST_NEW_SETS)
+        )
+        return added + pool.add_ties(ties) + pool.add_ties(broken_ties(pool, tolerance, old_sets))
+
+
+class CutProgram(RhythmProgram):
+    """The program without ties."""
+
+    def __init__(self, instance: Instance) -> None:
+        super().__init__(instance, ties=False)
+
+    def bound(self) -> Bound:
+        value, certificate = self.best.bound()
+        return Bound(value, {"kind": "cuts"} | {key: certificate[key] for key in ("clients", "per", "cuts")})
+
+
+def _least(row: Array, count: int) -> Array:
+    return np.argpartition(row, min(count, len(row) - 1))[:count]

@@ -1,0 +1,105 @@
+"""Find the sets that the traffic enters too rarely, and the ties that the shares break."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import breadth_first_order, maximum_flow
+
+from rftt_approx.bounds.rhythm import growth_kernels, tie_kernels
+from rftt_approx.bounds.rhythm.arrays import UNBOUNDED, Growth, Links, Probe, Sets, Trials
+from rftt_approx.bounds.rhythm.pool import Pool, as_rows
+from rftt_core.clock import Clock
+from rftt_core.numbers import Array
+
+_TRIALS_A_NODE, _FEWEST_TRIALS = 1, 150
+"""Sets grown in a round: half from a client, half from a set with a weight."""
+_USUAL_GROWTH = 10
+"""Each grows by at least this many nodes, and by k times as many with chance 1 / k."""
+_DEGREE_FACTORS, _MOST_LUCK = (0.3, 1.3), 0.3
+"""Ranges for how a trial ranks the nodes that it could take in, so that trials from one seed differ."""
+_NO_TRAFFIC = 1e-4
+"""Of the rarest rate. Less is noise of the first-order method."""
+_WHOLE = 1 << 24
+"""Traffic of 1, as a capacity: maximum flows are found in 32-bit integers."""
+
+
+def _sets(pool: Pool) -> Sets:
+    members, holders = pool.members, pool.members.tocsc()
+    worth = (csr_array(pool.sets["shares"]) @ pool.prices.daily.astype(np.float32)).astype(np.float32)
+    leaders = members.indices[members.indptr[:-1]]
+    led = np.argsort(leaders, kind="stable")
+    leader_starts = leaders[led].searchsorted(np.arange(len(pool.sites) + 1))
+    patterns = (members.indptr, members.indices, holders.indptr, holders.indices, leader_starts, led)
+    ceilings = np.where(pool.prices.usable[pool.longest_places()], worth, np.float32(UNBOUNDED))
+    return Sets._make([*(array.astype(np.int32) for array in patterns), worth, ceilings, pool.rates()])
+
+
+def _links(pool: Pool, least: float) -> Links:
+    used = pool.edges[pool.edges["traffic"] > least]
+    one_way = csr_array((used["traffic"], tuple(used["ends"].T)), shape=(len(pool.sites),) * 2)
+    links = one_way + one_way.T
+    return Links(links.indptr.astype(np.int32), links.indices.astype(np.int32), links.data, links.sum(axis=1))
+
+
+def broken_ties(pool: Pool, tolerance: float, first: int = 0) -> Array:
+    """For each set from the `first` on, its worst tie as the inner set and as the outer, for `Pool.add_ties`."""
+    found = np.full((2, len(pool.sets), 3), -1, np.int32)
+    scores = np.zeros((2, len(pool.sets)))
+    scores[:, :first] = np.inf
+    tie_kernels.find_ties(
+        _sets(pool), tolerance, first, np.full(len(pool.sites), -1, np.int32), scores, found
+    )
+    return np.asarray(found[found[:, :, 0] >= 0])
+
+
+def starved_sets(pool: Pool, tolerance: float, rng: np.random.Generator) -> Any:
+    """Sets that lack more than this share of their traffic, the neediest first. It may miss some."""
+    sets, size = _sets(pool), len(pool.sites)
+    count = max(_FEWEST_TRIALS, _TRIALS_A_NODE * size)
+    seeds = rng.integers(size - 1, size=count)
+    if len(weighted := np.flatnonzero(pool.sets["weight"] > 0)):
+        seeds[::2] = rng.choice(weighted, len(seeds[::2]))
+    growth = _USUAL_GROWTH / (1 - rng.random(count))
+    limits = np.minimum(np.diff(sets.starts)[seeds] + growth, size - 1).astype(np.int64)
+    trials = Trials(
+        seeds=seeds,
+        starts=np.cumsum([0, *limits]),
+        factors=rng.uniform(*_DEGREE_FACTORS, count),
+        luck=rng.uniform(0, _MOST_LUCK, count),
+        dice=rng.random(size + count),
+        nodes=np.zeros(limits.sum(), np.int32),
+        sizes=np.zeros(count, np.int64),
+        lacks=np.zeros(count),
+    )
+    links = _links(pool, _NO_TRAFFIC * sets.rates.min())
+    growth_kernels.run_trials(
+        sets,
+        links,
+        pool.sites.turnovers,
+        trials,
+        Growth.blank(size, sets),
+        Probe.blank(pool.prices),
+        tolerance,
+    )
+    neediest = np.argsort(-trials.lacks)[: np.count_nonzero(trials.sizes)]
+    return as_rows([trials.nodes[trials.starts[k] :][: trials.sizes[k]] for k in neediest], size)
+
+
+def cut_off_sets(pool: Pool, tolerance: float, clock: Clock) -> Any:
+    """Minimum cuts between each client and the depot. It is slow, but misses no set that lacks a client's rate."""
+    size, rates = len(pool.sites), pool.rates()
+    links = _links(pool, 0)
+    capacity = np.rint(links.traffic.clip(max=2) * _WHOLE).astype(np.int32)
+    graph = csr_array((capacity, links.nodes, links.starts), shape=(size, size))
+    found, covered = [], np.zeros(size, bool)
+    for client in np.argsort(-rates[: size - 1], kind="stable") + 1:
+        if covered[client] or clock.expired:
+            continue
+        flow = maximum_flow(graph, int(client), 0)
+        if flow.flow_value < (2 * rates[client - 1] - tolerance) * _WHOLE:
+            found.append(breadth_first_order(graph > flow.flow, client, return_predecessors=False))
+            covered[found[-1]] = True
+    return as_rows(found, size)

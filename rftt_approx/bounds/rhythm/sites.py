@@ -1,0 +1,68 @@
+"""The clients that the rhythm program sees, as nodes. Node 0 is the depot."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from rftt_core.instance import Instance
+from rftt_core.numbers import Array
+
+MOST_SITES = 6_000
+"""Beyond this the rarest clients are left out, which keeps a bound valid and the distances within 300 MB."""
+_LONGEST = 1 << 30
+"""Distances are coarsened to this, so that sums of finely divided weights fit in 64 bits."""
+_ROWS_AT_A_TIME = 256
+"""Of the matrix, to keep temporary arrays small."""
+
+
+class Sites:
+    """Nearby nodes have nearby numbers, and each of `clusters` is a run of them."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+        by_need = sorted(instance.stops, key=instance.taus.__getitem__)[:MOST_SITES]
+        vertices = np.array([0, *sorted(by_need)])
+        exact = instance.network.distances(vertices.tolist())
+        self.unit = int(exact.max()) // _LONGEST + 1
+        """A distance of 1 here is this many of the instance's scaled unit, or more."""
+        turnovers = np.array([instance.taus[vertex] for vertex in vertices])
+        rows = _distinct_spots(exact, turnovers)
+        distance = np.empty((len(rows), len(rows)), np.int32)
+        for first in range(0, len(rows), _ROWS_AT_A_TIME):
+            block = slice(first, first + _ROWS_AT_A_TIME)
+            distance[block] = exact[rows[block]][:, rows] // self.unit
+        order, self.clusters = _cluster(distance)
+        self.distance: Array = np.ascontiguousarray(distance[np.ix_(order, order)])
+        self.longest = int(distance.max())
+        self.vertices: list[int] = vertices[rows[order]].tolist()
+        self.turnovers: Array = turnovers[rows[order]].clip(1)
+
+    def __len__(self) -> int:
+        return len(self.vertices)
+
+    @property
+    def client_names(self) -> list[str]:
+        return [self.instance.names[vertex] for vertex in self.vertices[1:]]
+
+
+def _distinct_spots(distance: Array, turnovers: Array) -> Array:
+    """A client on the spot of the depot or of a more frequent client adds nothing."""
+    rank = np.argsort(np.argsort(turnovers, kind="stable"))
+    return np.array([row for row in range(len(rank)) if rank[distance[row] == 0].min() == rank[row]])
+
+
+def _cluster(distance: Array) -> tuple[Array, list[range]]:
+    """An order of the nodes by average linkage, and in it the runs that were merged, each single client first."""
+    from scipy.cluster.hierarchy import leaves_list, linkage
+    from scipy.spatial.distance import squareform
+
+    clients = len(distance) - 1
+    singles = [range(node, node + 1) for node in range(1, clients + 1)]
+    if clients < 2:
+        return np.arange(clients + 1), singles
+    merges = linkage(squareform(distance[1:, 1:], checks=False), "average")
+    leaves = leaves_list(merges)
+    runs = [singles[place] for place in np.argsort(leaves).tolist()]
+    for left, right in merges[:, :2].astype(int).tolist():
+        runs.append(range(runs[left].start, runs[right].stop))
+    return np.concatenate([[0], leaves + 1]), singles + runs[clients:]

@@ -1,0 +1,77 @@
+"""The pool as a linear program.
+
+Its columns are the mean traffic on each edge, and then each set's shares. Its rows say that the traffic
+across a set is twice its rate at least, and then that each tie is kept.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.sparse import block_array, csr_array
+
+from rftt_approx.bounds.descent import Point, Program
+from rftt_approx.bounds.rhythm.pool import Pool
+from rftt_core.numbers import Array
+
+_LEAST_TRAFFIC_MOVE = 0.1
+"""How far traffic is expected to move besides its own size, as a share of the rate of the edge's rarer end."""
+_LEAST_SHARE_MOVE = 0.3
+"""The same for the share of a set's longest gap. Shorter gaps weigh more in every row, and move less."""
+_DUAL_MOVE, _LEAST_DUAL_MOVE = 0.5, 0.025
+"""For a dual: a share of its own size, and of the distance between neighbours."""
+
+
+def worthwhile_gaps(pool: Pool) -> Array:
+    """For each set: the gaps that it uses, its longest, and those at which a tie has a kink."""
+    ties, longest = pool.ties, pool.longest_places()
+    ends = np.concatenate([ties["inner"], ties["outer"]]), np.tile(ties["price"], 2)
+    tied_by = csr_array(
+        (np.ones(2 * len(ties), np.float32), ends), shape=(len(longest), len(pool.prices.kinks))
+    )
+    offered = tied_by @ pool.prices.kinks.astype(np.float32) > 0
+    offered[:, 1] = np.diff(tied_by.indptr) > 0
+    offered &= np.arange(offered.shape[1]) < longest[:, None]
+    offered[np.arange(len(longest)), longest] = True
+    return np.asarray(offered | (pool.sets["shares"] > 0))
+
+
+class Tableau:
+    def __init__(self, pool: Pool, offered: Array | None = None) -> None:
+        """`offered` says which gaps each set may use, if not just those that its ties make worth having."""
+        self._pool = pool
+        self.owners, self.places = np.nonzero(worthwhile_gaps(pool) if offered is None else offered)
+        """The set and the place in its shares, for each column after the edges."""
+        self._lengths = np.where(self.places, self.places, pool.sets["turnover"][self.owners])
+        starts = np.searchsorted(self.owners, np.arange(len(pool.sets) + 1))
+        gaps = len(self.owners)
+        entries = csr_array((-2 / self._lengths, np.arange(gaps), starts))
+        owned = csr_array((np.ones(gaps), np.arange(gaps), starts))
+        ties = owned[pool.ties["inner"]] - owned[pool.ties["outer"]]
+        price = np.repeat(pool.ties["price"], np.diff(ties.indptr))
+        ties.data *= pool.prices.daily[self.places[ties.indices], price]
+        ties.eliminate_zeros()
+        ends = pool.edges["ends"]
+        no_traffic = csr_array((len(pool.ties), len(ends)))
+        matrix = block_array([[pool.crossings(ends).tocsr(), entries], [no_traffic, ties]], format="csr")
+        costs = np.concatenate([pool.sites.distance[ends[:, 0], ends[:, 1]], np.zeros(gaps)])
+        self.program = Program(costs, matrix, len(ends) + starts)
+
+    def point(self) -> Point:
+        pool = self._pool
+        values = np.concatenate([pool.edges["traffic"], pool.sets["shares"][self.owners, self.places]])
+        return Point(values, np.concatenate([pool.sets["weight"], pool.ties["toll"]]))
+
+    def likely_moves(self, spacing: float) -> Point:
+        """`spacing` is a typical distance between neighbours."""
+        pool, point = self._pool, self.point()
+        node_rates = np.concatenate([[1], pool.rates()[: len(pool.sites) - 1]])
+        traffic = _LEAST_TRAFFIC_MOVE * node_rates[pool.edges["ends"]].min(axis=1)
+        shares = _LEAST_SHARE_MOVE * self._lengths / pool.sets["turnover"][self.owners]
+        values = point.values + np.concatenate([traffic, shares])
+        return Point(values, _DUAL_MOVE * point.duals + _LEAST_DUAL_MOVE * spacing)
+
+    def store(self, point: Point) -> None:
+        pool = self._pool
+        pool.edges["traffic"], shares = np.split(point.values, [len(pool.edges)])
+        pool.sets["shares"][self.owners, self.places] = shares
+        pool.sets["weight"], pool.ties["toll"] = np.split(point.duals, [len(pool.sets)])

@@ -1,0 +1,67 @@
+"""Find nested sets of which the outer one's gaps are worth more, at some price, than the inner one's."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from rftt_approx.bounds.rhythm.arrays import Sets
+from rftt_core.compiled import helper, lean_kernel
+from rftt_core.numbers import Array
+
+_CLOSENESS = 0.3
+"""The bonus for a tie between sets of one size. Ties between close sets imply those between far ones."""
+
+
+@helper
+def _within(sets: Sets, inner: int, marks: Array, mark: int) -> bool:
+    at = sets.starts[inner + 1] - 1
+    while at > sets.starts[inner] and marks[sets.members[at]] == mark:
+        at -= 1
+    return bool(marks[sets.members[at]] == mark)
+
+
+@helper
+def _exceeds(sets: Sets, outer: int, inner: int, limit: float) -> bool:
+    """It counts, and never leaves early, so that it compiles to vector instructions."""
+    worth, ceilings = sets.worth, sets.ceilings
+    count, margin = 0, np.float32(limit)
+    for price in range(worth.shape[1]):
+        count += worth[outer, price] - ceilings[inner, price] > margin
+    return count > 0
+
+
+@helper
+def _judge(sets: Sets, inner: int, outer: int, tolerance: float, scores: Array, found: Array) -> None:
+    worth, ceilings, starts = sets.worth, sets.ceilings, sets.starts
+    bonus = 1 + _CLOSENESS * (starts[inner + 1] - starts[inner]) / (starts[outer + 1] - starts[outer])
+    to_beat = min(scores[0, inner], scores[1, outer]) / bonus
+    if not _exceeds(sets, outer, inner, max(tolerance * sets.rates[inner], to_beat)):
+        return
+    worst, excess = 0, 0.0
+    for price in range(worth.shape[1]):
+        if worth[outer, price] - ceilings[inner, price] > excess:
+            worst, excess = price, worth[outer, price] - ceilings[inner, price]
+    for side in range(2):
+        row = outer if side else inner
+        if excess * bonus > scores[side, row]:
+            scores[side, row] = excess * bonus
+            found[side, row, 0], found[side, row, 1], found[side, row, 2] = inner, outer, worst
+
+
+@lean_kernel
+def find_ties(sets: Sets, tolerance: float, first: int, marks: Array, scores: Array, found: Array) -> None:
+    """Fill in each set's worst tie as the inner set (side 0) and as the outer (side 1), with its score.
+
+    One set of each tie is the `first` or a later one.
+    """
+    starts, members = sets.starts, sets.members
+    for outer in range(len(sets.rates)):
+        for at in range(starts[outer], starts[outer + 1]):
+            marks[members[at]] = outer
+        for at in range(starts[outer], starts[outer + 1]):
+            node = members[at]
+            for place in range(sets.leader_starts[node], sets.leader_starts[node + 1]):
+                inner = sets.led[place]
+                wanted = inner != outer and max(inner, outer) >= first
+                if wanted and _within(sets, inner, marks, outer):
+                    _judge(sets, inner, outer, tolerance, scores, found)

@@ -1,0 +1,85 @@
+"""A group of clients as an age tensor, whose cycles are priced by the duals of the rhythm program."""
+
+from __future__ import annotations
+
+from collections import Counter
+from itertools import pairwise
+
+import numpy as np
+from scipy.sparse.csgraph import csgraph_from_dense, dijkstra
+
+from rftt_approx.bounds.rhythm.duals import Duals
+from rftt_approx.bounds.rhythm.pool import Pool
+from rftt_core.network import close_under_paths
+from rftt_core.numbers import Array, as_text, integer_type
+from rftt_core.solution import Bound
+from rftt_core.tours import SubsetTours
+from rftt_exact.states.policy import Policy
+
+_FINENESS = 1 << 40
+"""Tours are found in integers, with the longest distance in so many parts."""
+
+
+class Group:
+    """Its `own` sets are those of the pool that lie within it. A state tells the age of each."""
+
+    def __init__(self, pool: Pool, nodes: list[int]) -> None:
+        self.pool, self.nodes = pool, nodes
+        members = pool.members.toarray() > 0
+        self.own: Array = members.sum(axis=1) == members[:, nodes].sum(axis=1)
+        shape = pool.sites.turnovers[nodes].tolist()
+        self._policy = Policy(shape)
+        ages = np.indices(shape, np.min_scalar_type(max(shape))).reshape(len(nodes), -1)
+        self._ages = np.array([ages[held].min(axis=0) for held in members[self.own][:, nodes]])
+
+    def _state_costs(self, routes: Array, earnings: Array) -> Array:
+        """A day's route, and for each own set what its gap earns by lasting one more day."""
+        costs, by_age = routes[self._policy.visited], np.diff(earnings, axis=1, prepend=0)
+        for row in np.flatnonzero(earnings.any(axis=1)):
+            costs += by_age[row].take(self._ages[row])
+        return np.asarray(costs)
+
+    def best_cycle(self, unpaid: Array, earnings: Array) -> tuple[Array, Array]:
+        """The cycle of least mean on these distances and with these earnings for the own sets' gaps.
+
+        Returns its mean traffic between all nodes, and the own sets' shares.
+        """
+        stops = [0, *self.nodes]
+        between, previous = dijkstra(
+            csgraph_from_dense(unpaid, np.inf), indices=stops, return_predecessors=True
+        )
+        grain = max(float(between[:, stops].max()), 1) / _FINENESS
+        tours = SubsetTours(np.rint(between[:, stops] / grain).astype(np.int64))
+        cycle = self._policy.best_cycle(self._state_costs(tours.costs * grain, earnings))
+        traffic = np.zeros(unpaid.shape)
+        for visited, days in Counter(self._policy.visited[cycle].tolist()).items():
+            for start, end in pairwise([0, *tours.order(visited), 0]):
+                node = stops[end]
+                while node != stops[start]:
+                    traffic[node, previous[start, node]] += days / len(cycle)
+                    node = previous[start, node]
+        return traffic + traffic.T, self._shares(cycle)
+
+    def _shares(self, cycle: Array) -> Array:
+        ages = self._ages[:, cycle]
+        rows, last_days = np.nonzero(np.roll(ages, -1, axis=1) == 0)
+        lengths = ages[rows, last_days].astype(int) + 1
+        shares = np.zeros((len(ages), self.pool.prices.longest + 1))
+        np.add.at(shares, (rows, lengths), lengths / len(cycle))
+        return shares
+
+    def bound(self, duals: Duals) -> Bound:
+        """What the other sets earn, and the exact least mean of the group on what the duals leave."""
+        sites, stops = duals.sites, [0, *self.nodes]
+        between = close_under_paths(duals.unpaid())[np.ix_(stops, stops)]
+        earnings = duals.earnings()[self.own]
+        largest = (
+            int(between.max()) * len(stops) + 2 * int(abs(earnings).max()) * len(earnings)
+        ) * sites.unit
+        dtype = integer_type(largest)
+        routes = SubsetTours(between.astype(dtype) * sites.unit).costs.astype(dtype)
+        proof = self._policy.potential(self._state_costs(routes, earnings.astype(dtype) * sites.unit))
+        names = [sites.instance.names[sites.vertices[node]] for node in self.nodes]
+        rest = {"clients": names, "factor": as_text(proof.factor), "values": proof.values}
+        value = duals.earned_daily(~self.own) + duals.as_cost(proof.bound / sites.unit)
+        return Bound(value, duals.certificate() | {"kind": "residual", "rest": rest})

@@ -1,0 +1,170 @@
+"""The rhythm program in which a group's gaps and routes are a mixture of cycles of its age tensor.
+
+Cycles are added as columns. The tensor is priced between the simplex method's duals and the best so
+far, as Wentges does, since the former alone swing wildly.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.sparse import csr_array, hstack
+
+from rftt_approx.bounds.descent import Point, Program
+from rftt_approx.bounds.linear import add_columns, add_rows, load_program, solved
+from rftt_approx.bounds.rhythm.duals import PER, Duals, common_denominator
+from rftt_approx.bounds.rhythm.pool import Pool
+from rftt_approx.bounds.rhythm.separation import broken_ties
+from rftt_approx.bounds.rhythm.tableau import Tableau, worthwhile_gaps
+from rftt_core.clock import Clock
+from rftt_core.numbers import Array
+from rftt_core.solution import Bound
+from rftt_exact.bounds.residual_group import Group
+
+_CAUTION, _CAUTION_STEP = 0.8, 0.3
+"""The weight of the best duals in those that are priced, and by how much it falls while no cycle is of use."""
+_WORTH_HAVING = 1e-4
+"""The least share by which a group must promise to raise the bound."""
+_SOLVED = 1e-8
+"""The share by which the two ends of the bracket may differ at the optimum."""
+_TIE_TOLERANCE = 1e-3
+_CYCLES_TO_A_SEPARATION = 40
+"""Before that many, the point is too far from the optimum for its broken ties to matter."""
+_SECOND_CHANCES = 2
+"""A group that promises too little may yet gain by new ties, and is given up after so many rounds of them."""
+_FINAL_CYCLES = 30
+"""To reach a vertex that no cycle undercuts, whose duals are simple fractions."""
+
+
+def _prepared(pool: Pool, nodes: list[int]) -> Pool:
+    """A copy with every edge and with each set's part in the group, and without ties that are of no use."""
+    pool = pool.copy()
+    pool.add_edges(np.column_stack(np.triu_indices(len(pool.sites), 1)))
+    inside = np.isin(np.arange(len(pool.sites)), nodes)
+    parts = pool.members.toarray() * inside
+    pool.add_sets(csr_array(parts[parts.any(axis=1)]))
+    within = pool.members @ (~inside).astype(int) == 0
+    pool.ties = pool.ties[(pool.ties["toll"] > 0) & ~within[pool.ties["outer"]]]
+    return pool
+
+
+class GroupProgram:
+    """HiGHS holds a row for each other set's shares, the tableau's rows, and between them one for the mixture."""
+
+    def __init__(self, pool: Pool, nodes: list[int]) -> None:
+        self.pool = pool = _prepared(pool, nodes)
+        self.nodes = nodes
+        self._group = group = Group(pool, nodes)
+        self._offered = worthwhile_gaps(pool) | (pool.prices.probed(pool.longest_places()))
+        own_turnovers = pool.sets["turnover"][group.own, None]
+        self._offered[group.own, 1:] = np.arange(1, pool.prices.longest + 1) <= own_turnovers
+        self._tableau = tableau = Tableau(pool, self._offered)
+        self._of_group = np.concatenate([np.zeros(len(pool.edges), bool), group.own[tableau.owners]])
+        """The tableau's columns that cycles stand in for."""
+        self._cycles = np.zeros((0, len(self._of_group)))
+        """Each as a point of the tableau."""
+        self._load()
+        self._best_duals = tableau.point().duals
+        self.value = -np.inf
+        """What those prove, roughly, in the unit of the sites' distances."""
+        self._add_cycle(self._best_duals)
+
+    def _load(self) -> None:
+        costs, matrix, blocks = self._tableau.program
+        sizes = np.diff(blocks)[~self._group.own]
+        kept = np.flatnonzero(~self._of_group)
+        starts = blocks[0] + np.cumsum(
+            [0, *sizes, 0]
+        )  # The last block is the mixture, which is empty so far.
+        self._highs = load_program(Program(costs[kept], matrix[:, kept], starts))
+        self._first_row = len(starts) - 1
+
+    def _add_cycle(self, duals: Array) -> float:
+        """Price the duals, and add the best cycle. Returns what the duals prove."""
+        pool, tableau, own = self.pool, self._tableau, self._group.own
+        costs, matrix, blocks = tableau.program
+        duals = duals.copy()
+        duals[: len(own)][own] = 0  # A route pays for its own sets anyway.
+        reduced, edges = costs - duals @ matrix, len(pool.edges)
+        tails, heads = pool.edges["ends"].T
+        unpaid = np.zeros((len(pool.sites),) * 2)
+        unpaid[tails, heads] = unpaid[heads, tails] = reduced[:edges].clip(0)
+        earnings = np.zeros(self._offered.shape)
+        earnings[tableau.owners, tableau.places] = reduced[edges:] * tableau.places
+        traffic, shares = self._group.best_cycle(unpaid, earnings[own, 1:])
+        cycle = np.zeros(len(costs))
+        cycle[:edges] = traffic[tails, heads]
+        cycle[self._of_group] = shares[self._offered[own]]
+        value = reduced @ cycle + np.minimum.reduceat(reduced, blocks[:-1])[~own].sum()
+        if value > self.value:
+            self.value, self._best_duals = value, duals
+        self._cycles = np.vstack([self._cycles, cycle])
+        column = np.concatenate([np.zeros(self._first_row - 1), [1], matrix @ cycle])
+        add_columns(self._highs, np.array([costs @ cycle]), csr_array(column[None]))
+        return float(value)
+
+    def _solve(self, clock: Clock) -> Point | None:
+        """The optimum over the cycles so far, as a point of the tableau."""
+        solution = solved(self._highs, clock)
+        if solution is None:
+            return None
+        plain, mixture = np.split(np.array(solution.col_value).clip(0), [np.count_nonzero(~self._of_group)])
+        values = mixture @ self._cycles
+        values[~self._of_group] += plain
+        return Point(values, np.array(solution.row_dual[self._first_row :]).clip(0))
+
+    def _add_ties(self, point: Point) -> int:
+        self._tableau.store(point)
+        broken = broken_ties(self.pool, _TIE_TOLERANCE)
+        if not len(broken):
+            return 0
+        self._drop_slack_ties(point)
+        before = len(self._best_duals)
+        added = self.pool.add_ties(broken)
+        self._tableau = Tableau(self.pool, self._offered)
+        rows = self._tableau.program.matrix[before:]
+        plain = rows[:, np.flatnonzero(~self._of_group)]
+        add_rows(self._highs, hstack([plain, csr_array(rows @ self._cycles.T)], "csr"), 0, np.inf)
+        self._best_duals = np.pad(self._best_duals, (0, added))
+        return added
+
+    def _drop_slack_ties(self, point: Point) -> None:
+        sets = len(self.pool.sets)
+        slack = (self._tableau.program.matrix @ point.values > _TIE_TOLERANCE) & (self._best_duals == 0)
+        slack[:sets] = False
+        self._highs.deleteRows(np.count_nonzero(slack), self._first_row + np.flatnonzero(slack))
+        self.pool.ties, self._best_duals = self.pool.ties[~slack[sets:]], self._best_duals[~slack]
+
+    def beats(self, known: float, clock: Clock) -> bool:
+        """Solve, unless it turns out that the optimum is no better than `known`. Leaves the point in the pool."""
+        caution, chances, last_cost, wanted = _CAUTION, _SECOND_CHANCES, np.inf, known * (1 + _WORTH_HAVING)
+        while (point := self._solve(clock)) is not None:
+            cost = float(self._tableau.program.costs @ point.values)
+            hopeless, done = cost < wanted, cost <= self.value * (1 + _SOLVED)
+            caution = _CAUTION if cost < last_cost else max(0.0, caution - _CAUTION_STEP)
+            last_cost, chances = cost, chances - hopeless
+            if not hopeless and not done:
+                self._add_cycle(caution * self._best_duals + (1 - caution) * point.duals)
+                if len(self._cycles) % _CYCLES_TO_A_SEPARATION:
+                    continue
+            if chances < 0 or (not self._add_ties(point) and (hopeless or done)):
+                break
+        return self.value > known * (1 + _SOLVED)
+
+    def _exact_bound(self, duals: Array, at_vertex: bool) -> Bound:
+        pool = self.pool.copy()
+        pool.sets["weight"], pool.ties["toll"] = np.split(duals, [len(pool.sets)])
+        pool.sets["weight"][self._group.own] = 0
+        return self._group.bound(Duals(pool, common_denominator(pool) if at_vertex else PER))
+
+    def bound(self, clock: Clock) -> Bound:
+        """From the best duals, or from a vertex if that is as good, since only a vertex can meet a cost exactly."""
+        bound = self._exact_bound(self._best_duals, at_vertex=False)
+        for _ in range(_FINAL_CYCLES):
+            point = self._solve(clock)
+            if point is None or self._tableau.program.costs @ point.values > self.value * (1 + _SOLVED):
+                break
+            if self._add_cycle(point.duals) >= self.value * (1 - _SOLVED):
+                return max(
+                    bound, self._exact_bound(point.duals, at_vertex=True), key=lambda bound: bound.value
+                )
+        return bound

@@ -1,0 +1,57 @@
+"""The least mean cycle of a small age tensor whose states have costs that keep changing."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from rftt_core.numbers import Array, integer_type
+from rftt_exact.states.mean import ROUND_UP_BY, Potential
+from rftt_exact.states.tensor import Tensor
+
+_MOST_ITERATIONS = 40
+"""From the last policy it mostly takes under ten; rounding can make it circle for ever."""
+_MARGIN = 1e-10
+"""Of the dearest state: a smaller improvement is taken for rounding."""
+
+
+class Policy:
+    """Each search starts from the policy that the last one ended with."""
+
+    def __init__(self, shape: Sequence[int]) -> None:
+        self._tensor, self._shape = Tensor(shape), np.array(shape, np.int64)
+        self.visited, self._younger = self._tensor.layout
+        """For each state, the set of axes at age 0."""
+        self._following = np.zeros(math.prod(shape), np.int32)
+        self._gain, self._bias = np.zeros((2, len(self._following)))
+
+    def best_cycle(self, costs: Array) -> Array:
+        """The states of a cycle of least mean cost, as far as floats can tell."""
+        from rftt_exact.states.policy_kernels import evaluate, improve
+
+        state = costs, self._following, self._gain, self._bias
+        walker, path = np.empty((2, len(costs)), np.int32)
+        least, margin = np.empty(len(costs)), _MARGIN * float(np.abs(costs).max())
+        root = evaluate(*state, walker, path)
+        for _ in range(_MOST_ITERATIONS):
+            if not improve(self._shape, self._younger, *state, margin, least, path):
+                break
+            root = evaluate(*state, walker, path)
+        cycle = [root]
+        while (following := self._following[cycle[-1]]) != root:
+            cycle.append(following)
+        return np.array(cycle)
+
+    def potential(self, costs: Array) -> Potential:
+        """An exact proof for whole costs. It meets the least mean unless floats were too rough to find it."""
+        cycle = self.best_cycle(costs.astype(float))
+        factor = Fraction(sum(costs[cycle].tolist()), len(cycle)).denominator
+        biases = (self._bias - self._bias[0]) * factor
+        dtype = integer_type(int(np.abs(biases).max()) + int(np.abs(costs).max()) * factor)
+        rounded = np.floor(biases + ROUND_UP_BY)
+        values = np.array([*map(int, rounded)], object) if dtype.hasobject else rounded.astype(dtype)
+        gains = self._tensor.least_successors(values + costs.astype(dtype) * factor) - values
+        return Potential(Fraction(factor), int(gains.min()), values)

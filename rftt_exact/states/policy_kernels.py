@@ -1,0 +1,82 @@
+"""Howard's policy iteration on the age tensor, where every state has a cost of its own.
+
+A policy names each state's successor. It leads every state into a cycle, whose mean cost is the
+state's `gain`; `bias` is what the way there costs beyond that.
+"""
+
+from __future__ import annotations
+
+from rftt_core.compiled import helper, lean_kernel
+from rftt_core.numbers import Array
+
+_FAR_AHEAD = 1e4
+"""Days for which a gain counts when successors are compared, so that a lower gain beats any bias."""
+
+
+@lean_kernel
+def evaluate(costs: Array, policy: Array, gain: Array, bias: Array, walker: Array, path: Array) -> int:
+    """Fill in gains and biases. One state of each cycle keeps its bias. Returns a state on the best cycle."""
+    best = -1
+    for state in range(len(costs)):
+        walker[state] = -1
+    for start in range(len(costs)):
+        length, state = 0, start
+        while walker[state] < 0:
+            walker[state], path[length] = start, state
+            length, state = length + 1, policy[state]
+        root = state if walker[state] == start and length else -1
+        if root >= 0:
+            days, total = 1, costs[root]
+            while path[length - days] != root:
+                days, total = days + 1, total + costs[path[length - days]]
+            gain[root] = total / days
+            if best < 0 or gain[root] < gain[best]:
+                best = root
+        for place in range(length - 1, -1, -1):
+            state = path[place]
+            if state != root:
+                following = policy[state]
+                gain[state] = gain[following]
+                bias[state] = costs[following] - gain[following] + bias[following]
+    return best
+
+
+@helper
+def _allow_visits(shape: Array, least: Array, choice: Array) -> None:
+    """Along each axis, the last entry stands for a visit, which any age may choose."""
+    stride = 1
+    for axis in range(len(shape) - 1, -1, -1):
+        span = stride * shape[axis]
+        for start in range(0, len(least), span):
+            visit = start + span - stride
+            for at in range(start, visit, stride):
+                for k in range(stride):
+                    if least[visit + k] < least[at + k]:
+                        least[at + k], choice[at + k] = least[visit + k], choice[visit + k]
+        stride = span
+
+
+@lean_kernel
+def improve(
+    shape: Array,
+    younger: Array,
+    costs: Array,
+    policy: Array,
+    gain: Array,
+    bias: Array,
+    margin: float,
+    least: Array,
+    choice: Array,
+) -> int:
+    """Give each state its best successor, if that is better by the margin. Returns how many changed."""
+    for state in range(len(costs)):
+        least[younger[state]] = costs[state] + bias[state] + _FAR_AHEAD * (gain[state] - gain[0])
+        choice[younger[state]] = state
+    _allow_visits(shape, least, choice)
+    changed = 0
+    for state in range(len(costs)):
+        now = policy[state]
+        if least[state] < costs[now] + bias[now] + _FAR_AHEAD * (gain[now] - gain[0]) - margin:
+            policy[state] = choice[state]
+            changed += 1
+    return changed
