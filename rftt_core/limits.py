@@ -6,6 +6,10 @@ WORKBOOK_BYTES = 200 << 20
 """A workbook's size once unpacked."""
 TABLE_CELLS = 20_000_000
 TABLE_DAYS = 1_000_000
+SCHEDULE_VISITS = 10_000_000
+"""Visits that a table or a calendar may stand for, once its ranges and repeats are spelt out."""
+PATTERN_DAYS = 366
+"""Days in the horizon of a periodic routing file."""
 COMPLETE_VERTICES = 2_500
 """Cities in a TSPLIB file whose every distance becomes an edge."""
 NESTING = 32

@@ -106,3 +106,22 @@ SAVINGS = {
         Notes=[["Read me"]], Data=[[], *(["", *row] for row in [["Title"], *rows])]
     ),
 }
+
+
+def calendar(*events, head="VERSION:2.0"):
+    """An iCalendar file. Spaces part each event's lines."""
+    lines = (
+        line for event in events for line in ["BEGIN:VEVENT", *filter(None, event.split(" ")), "END:VEVENT"]
+    )
+    return "".join(f"{line}\r\n" for line in ["BEGIN:VCALENDAR", head, *lines, "END:VCALENDAR"])
+
+
+def altered(rows, change):
+    book, out = openpyxl.load_workbook(io.BytesIO(workbook(S=rows))), io.BytesIO()
+    change(book["S"])
+    book.save(out)
+    return out.getvalue()
+
+
+def merged(rows, ranges):
+    return altered(rows, lambda sheet: [sheet.merge_cells(cells) for cells in ranges.split()])

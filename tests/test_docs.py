@@ -95,4 +95,6 @@ def test_importing_loads_no_heavy_library():
         "networkx",
         "dask",
         "openpyxl",
+        "babel",
+        "icalendar",
     }

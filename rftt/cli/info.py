@@ -19,7 +19,7 @@ def info(instance: Instance, as_json: bool) -> None:
     """Describe an instance: its shape and size, quick bounds, and the methods that fit."""
     data = describe(instance)
     if as_json:
-        print_json(data)
+        print_json(data | {"reading": options.accounts()})
         return
     taus = list(data["turnovers"])
     counts = ", ".join(f"{tau} (x{count})" for tau, count in data["turnovers"].items())

@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import click
 
+from rftt.cli.terminal import note
 from rftt.files import load_schedule, read_instance
-from rftt.files.options import CHOICES, ROLES
+from rftt.files.account import collected_accounts
+from rftt.files.options import CHOICES
+from rftt.files.roles import ROLES
 from rftt.files.storage import located
 from rftt_core.solution import OBJECTIVES
 
@@ -64,6 +68,12 @@ _FOR_TABLES = {
         metavar="ROLE=TITLE",
         help="A column with an unusual title.",
     ),
+    "ignore_columns": click.option(
+        "--ignore-column", "ignore_columns", multiple=True, metavar="TITLE", help="A column to leave out."
+    ),
+    "month_days": click.option(
+        "--month-days", metavar="N", help="The days in a month, where a file counts in months."
+    ),
     "encoding": click.option(
         "--encoding", metavar="NAME", help="The code page of a file that is not Unicode."
     ),
@@ -89,6 +99,22 @@ _FOR_INSTANCES = {
 }
 
 
+@contextmanager
+def _accounting() -> Iterator[None]:
+    """Tell how each file was read, and keep that for `accounts`."""
+    with collected_accounts() as read:
+        yield
+    click.get_current_context().meta.setdefault("accounts", []).extend(read)
+    for account in read:
+        for text in account.lines():
+            note(text if text.startswith(" ") else f"note: {text}")
+
+
+def accounts() -> list[dict[str, Any]]:
+    """How the command's files were read, ready for JSON."""
+    return [account.to_dict() for account in click.get_current_context().meta.get("accounts", [])]
+
+
 def instance_options(command: Command) -> Command:
     """Take the options for reading instances, and hand them to the command as `reading`."""
 
@@ -107,7 +133,9 @@ def instance_argument(command: Command) -> Command:
     @functools.wraps(command)
     def reading_it(instance: str, reading: dict[str, Any], **options: Any) -> Any:
         click.get_current_context().meta["reading"] = reading
-        return command(instance=read_instance(instance, **reading), **options)
+        with _accounting():
+            found = read_instance(instance, **reading)
+        return command(instance=found, **options)
 
     return click.argument("instance")(instance_options(reading_it))
 
@@ -127,19 +155,25 @@ def schedule_options(
         @click.option(
             "--dates", type=click.Choice(CHOICES["dates"]), help="The order in a date like 03/04/2027."
         )
+        @click.option(
+            "--language", metavar="CODE", help="The language of weekdays, such as de.  [default: detect]"
+        )
         @click.option("--schedule-sheet", metavar="NAME", help="The schedule's sheet in a workbook.")
         @functools.wraps(command)
         def loading(
             cycle: str | None,
             layout: str | None,
             dates: str | None,
+            language: str | None,
             schedule_sheet: str | None,
             **options: Any,
         ) -> Any:
             if (path := options[parameter]) is not None:
                 shared = {key: click.get_current_context().meta["reading"][key] for key in _FOR_TABLES}
-                own = {"period": cycle, "layout": layout, "dates": dates, "sheet": schedule_sheet}
-                options[parameter] = loaded = load_schedule(path, options["instance"], **shared, **own)
+                own = {"period": cycle, "layout": layout, "dates": dates, "language": language}
+                with _accounting():
+                    loaded = load_schedule(path, options["instance"], sheet=schedule_sheet, **shared, **own)
+                options[parameter] = loaded
                 with located(path):
                     for name in loaded.schedule.visits:
                         options["instance"].vertex(name, "the schedule")

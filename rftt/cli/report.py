@@ -49,7 +49,7 @@ def report(instance: rftt.Instance, schedule: Loaded, output: str, as_json: bool
     "-o",
     "--output",
     metavar="FILE",
-    help="A .csv, .tsv, .xlsx or .geojson file.  [default: CSV on standard output]",
+    help="A .csv, .tsv, .xlsx, .geojson or .ics file.  [default: CSV on standard output]",
 )
 @options.strict_option
 @options.json_option

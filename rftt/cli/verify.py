@@ -47,7 +47,10 @@ def verify(
             format_json((judgement.repair.schedule if judgement.repair else schedule.schedule).to_dict()),
         )
     if as_json:
-        data: dict[str, Any] = judgement.to_dict() | {"layout": schedule.layout}
+        data: dict[str, Any] = judgement.to_dict() | {
+            "layout": schedule.layout,
+            "reading": options.accounts(),
+        }
         routes = [
             {"day": d.day, "cost": as_text(d.cost), "walk": d.walk, "routing": d.routing} for d in shown
         ]

@@ -3,21 +3,23 @@
 from __future__ import annotations
 
 import codecs
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any
 
+from rftt.files.languages import locale_of
+from rftt.files.roles import ROLES
 from rftt_core import InputError, limits
 from rftt_core.errors import check_keys, listing, quote
 from rftt_core.numbers import whole
 
-FORMATS = ("json", "sites", "edges", "matrix", "graphml", "tsplib", "irp")
+FORMATS = (
+    *("json", "sites", "edges", "matrix", "graphml", "tsplib", "irp"),
+    *("geojson", "json-matrix", "cordeau", "epanet"),
+)
 LAYOUTS = ("gaps", "list", "rows", "columns", "grid")
 CHOICES = {"format": FORMATS, "layout": LAYOUTS, "decimal": ("point", "comma"), "dates": ("dmy", "mdy")}
-ROLES = (
-    *("name", "lat", "lon", "x", "y", "turnover", "capacity", "demand", "depot", "from", "to", "cost"),
-    *("client", "day", "week", "order", "first", "gap"),
-)
+_LONGEST_MONTH = 31
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,9 @@ class ReadOptions:
     layout: str | None = None
     period: int | None = None
     dates: str | None = None
+    ignore_columns: Sequence[str] = ()
+    month_days: int | None = None
+    language: str | None = None
 
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> ReadOptions:
@@ -45,9 +50,14 @@ class ReadOptions:
         for key, choices in CHOICES.items():
             if options.get(key, choices[0]) not in choices:
                 raise InputError(f"--{key} is {quote(options[key])}. Choose from {listing(choices)}.")
-        for key, most in (("turnover", limits.TURNOVER), ("period", limits.TABLE_DAYS)):
+        largest = {"turnover": limits.TURNOVER, "period": limits.TABLE_DAYS, "month_days": _LONGEST_MONTH}
+        for key, most in largest.items():
             if key in options:
-                options[key] = whole(options[key], f"--{key}", most=most)
+                options[key] = whole(options[key], f"--{key.replace('_', '-')}", most=most)
+        if isinstance(options.get("ignore_columns"), str):
+            options["ignore_columns"] = [options["ignore_columns"]]
+        if "language" in options:
+            locale_of(options["language"])
         if "depot" in options:
             options["depot"] = str(options["depot"])
         check_keys(options.get("columns", {}), ROLES, "--column")

@@ -9,15 +9,18 @@ import json
 import re
 from decimal import Context
 from fractions import Fraction
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from rftt.files.schedules.day_labels import DayLabels
+from rftt.files.schedules.ical_writing import Stop, format_icalendar
 from rftt.files.storage import PathLike, write_text, writing
 from rftt.judge import verify
+from rftt.planner.antimeridian import cut_at_antimeridian
 from rftt_core import InputError, Instance, Schedule, Solution
 from rftt_core.errors import quote
-from rftt_core.numbers import whole
+from rftt_core.numbers import show, whole
 
 _MOST_DAYS = 36_600
 _DECIMALS = Context(prec=250)
@@ -154,7 +157,9 @@ def as_geojson(dated: DatedPlan) -> dict[str, Any]:
     for date, number in dated.days.items():
         if (day := dated.replay.day(number)).walk:
             line = [at(name) for name in day.walk if name in instance.positions or name == instance.depot]
-            add("LineString", line, date=str(date), cost=float(day.cost), stops=len(day.stops))
+            pieces = cut_at_antimeridian(line)
+            geometry = ("LineString", line) if len(pieces) == 1 else ("MultiLineString", pieces)
+            add(*geometry, date=str(date), cost=float(day.cost), stops=len(day.stops))
     for date, order, name, cost, following in dated.rows:
         if name not in ("", instance.depot):
             add(
@@ -169,8 +174,24 @@ def as_geojson(dated: DatedPlan) -> dict[str, Any]:
     return {"type": "FeatureCollection", "features": features}
 
 
+def as_icalendar(dated: DatedPlan) -> bytes:
+    """An event for each stop. A day's last row, the return to the depot, is none."""
+    stops = [
+        Stop(
+            row.date,
+            row.order,
+            row.client,
+            f"Stop {row.order}, leg cost {show(row.leg_cost)}"
+            + f", next visit {row.next_visit}" * bool(row.next_visit),
+        )
+        for row, following in pairwise(dated.rows)
+        if row.order and following.date == row.date
+    ]
+    return format_icalendar(dated.instance.name, min(dated.days), len(dated.days), stops)
+
+
 def write_plan(dated: DatedPlan, path: PathLike) -> None:
-    """Save as CSV, TSV, xlsx or GeoJSON, by the extension."""
+    """Save as CSV, TSV, xlsx, GeoJSON or iCalendar, by the extension."""
     extension = Path(path).suffix.lower()
     if extension in (".csv", ".tsv"):
         text = as_csv(dated, "," if extension == ".csv" else "\t")
@@ -181,5 +202,11 @@ def write_plan(dated: DatedPlan, path: PathLike) -> None:
             book.save(file)
     elif extension == ".geojson":
         write_text(path, json.dumps(as_geojson(dated)))
+    elif extension == ".ics":
+        calendar = as_icalendar(dated)
+        with writing(path) as file:
+            file.write(calendar)
     else:
-        raise InputError(f"{path}: a plan is written as .csv, .tsv, .xlsx or .geojson. Change the extension.")
+        raise InputError(
+            f"{path}: a plan is written as .csv, .tsv, .xlsx, .geojson or .ics. Change the extension."
+        )

@@ -2,15 +2,35 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
 
 from rftt.files.options import ReadOptions
 from rftt.files.tables.cells import Names, fold
 from rftt_core import InputError, Instance
+from rftt_core.complete import CompleteNetwork
 from rftt_core.errors import listing, quote, warn
 from rftt_core.globe import Position
-from rftt_core.numbers import Exact
+from rftt_core.numbers import Array, Exact
+
+Arc: TypeAlias = tuple[str, str, Exact]
+
+
+class AllPairs(NamedTuple):
+    """A whole cost for each pair of vertices, which are given by their places in the draft."""
+
+    tails: Array
+    heads: Array
+    costs: Array
+
+
+def warn_of_asymmetry(count: int, example: tuple[str, str]) -> None:
+    warn(
+        f"the costs are asymmetric for {count:,} pairs, such as {' and '.join(map(quote, example))}. The model is "
+        "undirected, so the cheaper direction is used for both."
+    )
 
 
 @dataclass
@@ -23,8 +43,10 @@ class Draft:
     positions: dict[str, Position] = field(default_factory=dict)
     network: dict[str, Any] = field(default_factory=dict)
     """The JSON form's keys for edges or a metric."""
+    all_pairs: AllPairs | None = None
+    """In place of the edges, where millions of them would be slow to list."""
 
-    def set_arcs(self, arcs: list[tuple[str, str, Exact]], directed: bool = False) -> None:
+    def set_arcs(self, arcs: list[Arc], directed: bool = False) -> None:
         """The model is undirected: each pair keeps its cheapest cost, and the user hears what that changed."""
         cheapest: dict[tuple[str, str], Exact] = {}
         for tail, head, cost in arcs:
@@ -38,11 +60,7 @@ class Draft:
                 f"{len(one_way):,} one-way edges, such as {example}, are driven both ways: the model is undirected."
             )
         if uneven:
-            example = " and ".join(map(quote, uneven[0]))
-            warn(
-                f"the costs are asymmetric for {len(uneven):,} pairs, such as {example}. The model is "
-                "undirected, so the cheaper direction is used for both."
-            )
+            warn_of_asymmetry(len(uneven), uneven[0])
         self.network["edges"] = [[tail, head, cost] for (tail, head), cost in cheapest.items()]
 
     def take_clients(self, clients: Draft) -> None:
@@ -94,6 +112,18 @@ class Draft:
         if options.turnover and given and not lacking:
             warn("--turnover changes nothing: every client has a turnover of its own.")
         turnover = {name: tau or options.turnover for name, tau in given.items() if tau or options.turnover}
-        return Instance.from_dict(
+        return self._build(
             {"depot": depot, "turnover": turnover, "positions": self.positions, **self.network}
         )
+
+    def _build(self, data: dict[str, Any]) -> Instance:
+        if self.all_pairs is None:
+            return Instance.from_dict(data)
+        tails, heads, costs = self.all_pairs
+        first = np.flatnonzero(
+            (tails == 0) | (heads == 0)
+        )  # A star is enough to check and number the vertices.
+        star = [[self.vertices[tails[k]], self.vertices[heads[k]], int(costs[k])] for k in first]
+        instance = Instance.from_dict(data | {"edges": star})
+        number = np.array([instance.index[name] for name in self.vertices], np.int32)
+        return replace(instance, network=CompleteNetwork(number[tails], number[heads], costs, instance.names))

@@ -1,22 +1,32 @@
-"""GraphML, as OSMnx and NetworkX save it."""
+"""GraphML, as OSMnx, NetworkX, igraph and yEd save it."""
 
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Context
 from fractions import Fraction
 from xml.parsers import expat
 
+from rftt.files.account import account
 from rftt.files.decoding import decode, marked_encoding
-from rftt.files.instances.draft import Draft
+from rftt.files.instances.draft import Arc, Draft
+from rftt.files.instances.naming import told_apart
+from rftt.files.instances.turnovers import is_about_turnover, title_span, whole_days
 from rftt.files.options import ReadOptions
-from rftt.files.tables.cells import fold, mark
+from rftt.files.source import Source
+from rftt.files.tables.cells import Names, Numbers, fold, is_missing, is_number, mark
+from rftt.files.tables.columns import Column
+from rftt.files.tables.rows import Table
+from rftt.files.tables.units import DAYS, Units, names_a_span
 from rftt_core import InputError, limits
 from rftt_core.errors import listing, quote, warn
-from rftt_core.numbers import Exact, exact, whole
+from rftt_core.numbers import Exact, exact
 
 _COST_ATTRIBUTES = ["length", "weight", "cost", "distance"]
+_NAME_ATTRIBUTES = ["name", "label"]
+_GENERATED_ID = re.compile(r"n\d+")
+"""How igraph and yEd number their nodes."""
 
 
 @dataclass
@@ -25,26 +35,38 @@ class _Element:
     line: int
     attributes: dict[str, str]
     data: dict[str, str] = field(default_factory=dict)
+    text: list[str] = field(default_factory=list)
+
+
+def _document(source: Source) -> str | bytes:
+    """The parser goes by a declared code page. Any other file is decoded as all text is."""
+    declared = re.match(r"""<\?xml[^>]*encoding\s*=\s*["'](?!utf)""", source.opening, re.IGNORECASE)
+    if declared and not marked_encoding(source.data):
+        return source.data.lstrip()
+    return decode(source.data, source.options.encoding).lstrip()
 
 
 class _Reader:
     """Collects the graph, its nodes and its edges, each with its data by attribute name."""
 
-    def __init__(self, data: bytes) -> None:
+    def __init__(self, source: Source) -> None:
         self.found: dict[str, list[_Element]] = {"graph": [], "node": [], "edge": []}
         self._open: list[_Element] = []
         self._keys: dict[str, str] = {}
         self._defaults: dict[str, dict[str, str]] = {tag: {} for tag in self.found}
-        self._text: list[str] = []
+        self._drawings: set[str] = set()
         self._parser = parser = expat.ParserCreate(namespace_separator=" ")
         parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
-        parser.CharacterDataHandler, parser.EntityDeclHandler = self._text.append, self._refuse_entity
+        parser.CharacterDataHandler, parser.EntityDeclHandler = self._add_text, self._refuse_entity
         try:
-            parser.Parse(decode(data) if marked_encoding(data) else data, True)
+            parser.Parse(_document(source), True)
         except InputError:
             raise
         except (expat.ExpatError, LookupError, ValueError) as error:
             raise InputError(f"broken XML: {error}. Correct it there, or save the graph again.") from None
+
+    def _add_text(self, text: str) -> None:
+        self._open[-1].text.append(text)
 
     def _refuse_entity(self, name: str, *_: object) -> None:
         raise InputError(
@@ -61,6 +83,8 @@ class _Reader:
             raise InputError(
                 f"line {element.line}: only one graph of plain edges can be read. Remove this {element.tag}."
             )
+        if element.tag == "key" and "yfiles.type" in attributes:
+            self._drawings.add(attributes.get("id", ""))
         if element.tag == "key":
             self._keys[attributes.get("id", "")] = attributes.get(
                 "attr.name", attributes.get("id", "")
@@ -69,15 +93,20 @@ class _Reader:
             element.data.update(self._defaults[element.tag])
             self.found[element.tag].append(element)
         self._open.append(element)
-        self._text.clear()
 
     def _end(self, _: str) -> None:
-        element, text = self._open.pop(), "".join(self._text).strip()
-        self._text.clear()
+        element = self._open.pop()
+        text = "".join(element.text).strip()
+        element.text.clear()
         owner = self._open[-1] if self._open else element
         if element.tag == "data":
             key = element.attributes.get("key", "")
-            owner.data[self._keys.get(key, key)] = text
+            if key not in self._drawings:
+                owner.data[self._keys.get(key, key)] = text
+        elif element.tag in ("NodeLabel", "EdgeLabel"):
+            labelled = next((outer for outer in reversed(self._open) if outer.tag in self.found), owner)
+            if text:
+                labelled.data.setdefault("label", " ".join(text.split()))
         elif element.tag == "default" and owner.tag == "key":
             for tag, defaults in self._defaults.items():
                 if owner.attributes.get("for", "all") in (tag, "all"):
@@ -95,7 +124,8 @@ def _cost_attribute(edges: list[_Element]) -> str:
     values = {key: [edge.data.get(key) for edge in edges] for key in _COST_ATTRIBUTES}
     present = [key for key in _COST_ATTRIBUTES if any(values[key])]
     varied = [key for key in present if len(set(values[key])) > 1]
-    chosen = (varied or present or _COST_ATTRIBUTES)[0]
+    drawn = ["label"] if any(is_number(edge.data.get("label", "")) for edge in edges) else []
+    chosen = (varied or present or drawn or _COST_ATTRIBUTES)[0]
     if others := [key for key in present if values[key] != values[chosen]]:
         warn(
             f"the edges have {quote(chosen)} and {listing(others)}, which differ; {quote(chosen)} is "
@@ -104,30 +134,85 @@ def _cost_attribute(edges: list[_Element]) -> str:
     return chosen
 
 
-def read_graphml(data: bytes, options: ReadOptions) -> Draft:
-    found = _Reader(data).found
-    if not found["graph"] or not found["node"]:
-        raise InputError("the XML holds no GraphML graph with nodes. Save the network as GraphML.")
-    graph, draft = found["graph"][0], Draft()
-    turnover, tau_key = {}, options.columns.get("turnover", "turnover").casefold()
-    for node in found["node"]:
-        draft.vertices.append(name := node.attributes.get("id", ""))
+def _name_attribute(nodes: list[_Element], source: Source) -> str | None:
+    """The attribute that names the nodes, where their ids do not. The names in the options decide, if they can."""
+    present = dict.fromkeys(key for node in nodes for key, value in node.data.items() if value)
+    if chosen := source.options.columns.get("name", "").casefold():
+        if chosen in present:
+            return chosen
+        if source.options.clients is None and chosen != "id":
+            raise InputError(
+                f"no node has {quote(chosen)}. Use --column name=NAME with one of: {listing(['id', *present])}."
+            )
+    key = next((key for key in _NAME_ATTRIBUTES if key in present), None)
+    if key is None or chosen == "id":
+        return None
+    ids = [node.attributes.get("id", "") for node in nodes]
+    labels = [node.data[key] for node in nodes if node.data.get(key)]
+    by_id, by_label = (
+        sum(names.find(name) is not None for name in source.mentioned or ["depot"])
+        for names in (Names(ids), Names(labels))
+    )
+    generated = all(map(_GENERATED_ID.fullmatch, ids)) and len(set(labels)) == len(labels)
+    return key if by_label > by_id or (generated and not by_id) else None
+
+
+def _names(nodes: list[_Element], source: Source) -> list[str]:
+    ids = [node.attributes.get("id", "") for node in nodes]
+    key = _name_attribute(nodes, source)
+    account().take("name", key or "id")
+    if key is None:
+        return ids
+    labels = [node.data.get(key) or own_id for node, own_id in zip(nodes, ids, strict=True)]
+    return told_apart(labels, [node.line for node in nodes], source.options, "the nodes in lines")
+
+
+def _read_nodes(nodes: list[_Element], draft: Draft, options: ReadOptions) -> None:
+    role = "visits" if "visits" in options.columns else "turnover"
+    present = dict.fromkeys(key for node in nodes for key in node.data)
+    with_unit = (key for key in present if key.startswith("turnover") and names_a_span(key))
+    key = options.columns.get(
+        role, "turnover" if "turnover" in present else next(with_unit, "turnover")
+    ).casefold()
+    units = Units(Numbers(Table([]), replace(options, decimal="point"), ()), options)
+    span = title_span(units, Column(0, key), role, role in options.columns) if key in present else DAYS
+    turnover = {}
+    for name, node in zip(draft.vertices, nodes, strict=True):
         place = f"line {node.line}: node {quote(name)}"
         if node.data.get("x") and node.data.get("y"):
             draft.positions[name] = exact(node.data["x"], f"{place}: x"), exact(node.data["y"], f"{place}: y")
-        tau = node.data.get(tau_key, "")
+        tau, place = node.data.get(key, ""), f"{place}: the turnover"
         if fold(tau) == "depot" or mark(node.data.get("depot", "")):
             draft.depots.append(name)
-        elif fold(tau) not in ("", "nan"):
-            turnover[name] = whole(tau, f"{place}: the turnover", most=limits.TURNOVER)
+        elif not is_missing(tau):
+            turnover[name] = whole_days(units.pace(tau, span, place), place)
     draft.turnover = turnover or None
-    present = dict.fromkeys(key for edge in found["edge"] for key in edge.data)
-    key = (options.columns.get("cost") or _cost_attribute(found["edge"])).casefold()
-    known, arcs = set(draft.vertices), []
-    for edge in found["edge"]:
+    if turnover:
+        account().take(role, key, str(span))
+    for used in ("x", "y", "depot"):
+        if used in present:
+            account().take(used, used)
+    taken = {title for _, title in account().columns}
+    unread = [other for other in present if other not in taken]
+    account().leave_out("node attribute", unread, "no role")
+    if suspect := [other for other in unread if is_about_turnover(other)]:
+        warn(
+            f"node attribute {listing(suspect)} is left out. To read it, use --column turnover=NAME (days between "
+            "visits) or --column visits=NAME (visits a week)."
+        )
+
+
+def _arcs(graph: _Element, edges: list[_Element], name_of: dict[str, str], options: ReadOptions) -> list[Arc]:
+    present = dict.fromkeys(key for edge in edges for key in edge.data)
+    key = (options.columns.get("cost") or _cost_attribute(edges)).casefold()
+    account().take("cost", key)
+    account().leave_out("edge attribute", (other for other in present if other != key), "no role")
+    by_default = str(graph.attributes.get("edgedefault") == "directed")
+    arcs: list[Arc] = []
+    for edge in edges:
         tail, head = edge.attributes.get("source", ""), edge.attributes.get("target", "")
         place = f"line {edge.line}: the edge from {quote(tail)} to {quote(head)}"
-        if not known >= {tail, head}:
+        if not name_of.keys() >= {tail, head}:
             raise InputError(f"{place} has an end that is no node. Add the node, or remove the edge.")
         if not edge.data.get(key):
             raise InputError(
@@ -137,12 +222,25 @@ def read_graphml(data: bytes, options: ReadOptions) -> Draft:
             raise InputError(
                 f"{place} has the {key} {edge.data[key]}. Costs cannot be negative; give 0 or more."
             )
-        arcs.append((tail, head, _without_noise(length)))
-        if (
-            edge.attributes.get("directed", str(graph.attributes.get("edgedefault") == "directed")).lower()
-            != "true"
-        ):
-            arcs.append((head, tail, arcs[-1][2]))
-    draft.set_arcs(arcs, directed=True)
+        arcs.append((name_of[tail], name_of[head], _without_noise(length)))
+        if edge.attributes.get("directed", by_default).strip().lower() not in ("true", "1"):
+            arcs.append((name_of[head], name_of[tail], arcs[-1][2]))
+    return arcs
+
+
+def is_graphml(source: Source) -> bool:
+    return source.opening.startswith("<")
+
+
+def read_graphml(source: Source) -> Draft:
+    found = _Reader(source).found
+    if not found["graph"] or not found["node"]:
+        raise InputError("the XML holds no GraphML graph with nodes. Save the network as GraphML.")
+    account().form = "GraphML"
+    graph, nodes = found["graph"][0], found["node"]
+    draft = Draft(_names(nodes, source))
+    _read_nodes(nodes, draft, source.options)
+    name_of = {node.attributes.get("id", ""): name for node, name in zip(nodes, draft.vertices, strict=True)}
+    draft.set_arcs(_arcs(graph, found["edge"], name_of, source.options), directed=True)
     draft.network["geographic"] = bool(re.search(r"(?i)epsg:4326|longlat", graph.data.get("crs", "")))
     return draft

@@ -2,161 +2,161 @@
 
 from __future__ import annotations
 
-import re
-from collections import Counter
-from fractions import Fraction
+from dataclasses import replace
 
+from rftt.files.account import account
 from rftt.files.instances.draft import Draft
+from rftt.files.instances.geography import guess_order
+from rftt.files.instances.naming import told_apart, warn_of_near_names
+from rftt.files.instances.points import parse_point
+from rftt.files.instances.positions import Positions
+from rftt.files.instances.turnovers import Turnovers
 from rftt.files.options import ReadOptions
-from rftt.files.tables.cells import Numbers, fold, mark
-from rftt.files.tables.columns import Column, Header
-from rftt.files.tables.rows import Row
-from rftt_core import InputError, limits
+from rftt.files.tables.cells import Numbers, fold, is_number, mark
+from rftt.files.tables.columns import TITLE_ROWS, Column, Header, is_like, is_total
+from rftt.files.tables.rows import Row, Table
+from rftt.files.tables.units import is_pace
+from rftt_core import InputError
 from rftt_core.errors import listing, quote, warn
-from rftt_core.numbers import Exact, whole
-
-_DAYS = {"": 1, "d": 1, "day": 1, "days": 1, "τ": 1, "tau": 1, "w": 7, "wk": 7, "week": 7, "weeks": 7}
-_SPELLINGS = {"litre": "l", "liter": "l", "m³": "m3", "gallon": "gal", "tonne": "t", "€": "eur", "unit": ""}
 
 
-def is_sites(header: Header) -> bool:
-    return header.has("name") and (header.has("lat", "lon") or header.has("x", "y"))
+def _tells_apart(column: Column, rows: list[Row]) -> bool:
+    return len({row.at(column.index) for row in rows} - {""}) == len(rows)
 
 
-def days_in_unit(column: Column, unit: str) -> int:
-    if (days := _DAYS.get(unit.removeprefix("in ").removeprefix("max ").strip())) is None:
+def _name_candidates(header: Header, rows: list[Row], options: ReadOptions) -> list[Column]:
+    """By a usual title; else the spare columns that are titled like a name, or that hold text."""
+    spare = header.spare()
+    usual = [column for column in header.usual("name") if column in spare or not rows]
+    if usual or header.chose("name"):
+        return usual or header.usual("name")
+
+    def likelihood(column: Column) -> tuple[bool, ...]:
+        cells = [row.at(column.index) for row in rows]
+        has_depot = fold(options.depot or "depot") in map(fold, cells)
+        like = is_like("name", column.title)
+        return like or not all(map(is_number, cells)), has_depot, like and "name" in fold(column.title), like
+
+    ranks = {column: likelihood(column) for column in spare}
+    evident = [c for c, rank in ranks.items() if rank[0] or (not c.title and _tells_apart(c, rows))]
+    return sorted(evident, key=ranks.__getitem__, reverse=True)
+
+
+def _names(header: Header, rows: list[Row], options: ReadOptions) -> list[str]:
+    """Of an id and a name, the likeliest whose entries tell the rows apart."""
+    if not (found := _name_candidates(header, rows, options)):
         raise InputError(
-            f"column {quote(column.title)} counts in {quote(unit)}. Convert it to days or weeks."
+            f"row {header.row.number}: none of the columns {listing(header.row.cells, 25)} names the sites. Add a "
+            "column 'name', or choose one with --column name=TITLE."
         )
-    return days
-
-
-def _amount(unit: str) -> str:
-    unit = unit.strip().removesuffix("s")
-    return _SPELLINGS.get(unit, unit)
-
-
-def _demand_days(capacity: Column, demand: Column) -> int:
-    """The days that the demand is given for, once its unit is known to suit the capacity's."""
-    amount, _, span = re.sub(r"(^| )(per|a) ", "/", demand.unit).partition("/")
-    if _amount(amount) and _amount(capacity.unit) and _amount(amount) != _amount(capacity.unit):
-        raise InputError(
-            f"columns {quote(capacity.title)} and {quote(demand.title)} have different units. Convert one."
-        )
-    return days_in_unit(demand, span)
-
-
-def _name_column(header: Header, rows: list[Row]) -> Column:
-    """Of an id and a name, the most usual title whose entries tell the rows apart."""
-    found = header.matching("name")
-    chosen = next((c for c in found if len({row.at(c.index) for row in rows} - {""}) == len(rows)), found[0])
+    column = header.take("name", next((c for c in found if _tells_apart(c, rows)), found[0]))
     if len(found) > 1:
-        warn(f"sites are named by column {quote(chosen.title)}. For another, use --column name=TITLE.")
-    return chosen
-
-
-def _names(rows: list[Row], column: Column, options: ReadOptions) -> list[str]:
+        warn(f"sites are named by column {quote(column.label)}. For another, use --column name=TITLE.")
     names = [str(row.at(column.index)) for row in rows]
     if "" in names:
         raise InputError(
-            f"row {rows[names.index('')].number} has no {quote(column.title)}. Fill it in, or remove the row."
+            f"row {rows[names.index('')].number} has no {quote(column.label)}. Fill it in, or remove the row."
         )
-    counts, seen = Counter(names), Counter[str]()
-    if len(counts) < len(names) and not options.number_duplicates:
-        name = next(name for name in names if counts[name] > 1)
-        where = listing(row.number for row, other in zip(rows, names, strict=True) if other == name)
-        raise InputError(
-            f"rows {where} have the same name, {quote(name)}. If they are different sites, use "
-            "--number-duplicates to tell them apart by number; else remove one."
-        )
-    for place, name in enumerate(names):
-        seen[name] += 1
-        while seen[name] > 1 and f"{name} ({seen[name]})" in counts:
-            seen[name] += 1
-        names[place] = name if seen[name] == 1 else f"{name} ({seen[name]})"
-    return names
+    warn_of_near_names(names)
+    return told_apart(names, [row.number for row in rows], options)
 
 
-class _Sites:
-    def __init__(self, header: Header, options: ReadOptions) -> None:
-        header.require_chosen(("turnover", "capacity", "demand", "depot"))
-        self.rows, self.geographic = header.body(), header.has("lat", "lon")
-        roles = ["lon", "lat"] if self.geographic else ["x", "y"] if header.has("x", "y") else []
-        self.axes = [column for role in roles if (column := header.column(role))]
-        self._turnover, self._markers = header.column("turnover"), header.matching("depot")
-        self._stock = [
-            column
-            for role in ("capacity", "demand")
-            if header.has("capacity", "demand") and (column := header.column(role))
-        ]
-        numeric = [*self.axes, *self._stock, *filter(None, [self._turnover])]
-        self._numbers = Numbers(
-            header.table, options, (row.at(column.index) for row in self.rows for column in numeric)
-        )
-        units = {axis.unit for axis in self.axes} - {""}
-        if any(unit.startswith("rad") for unit in units) or (len(units) > 1 and not self.geographic):
-            raise InputError(
-                f"columns {listing(axis.title for axis in self.axes)} need degrees or one unit. Convert them."
-            )
+def _depots(header: Header, rows: dict[str, Row], numeric: list[Column]) -> list[str]:
+    """Those marked in a column for it; else the one named so; else those with the word anywhere."""
+    markers = header.matching("depot")
 
-    def _number(self, row: Row, column: Column, text: str | None = None, small: bool = False) -> Exact:
-        place = f"row {row.number}: {quote(column.title)}"
-        return self._numbers.read(row.at(column.index) if text is None else text, place, small)
+    def marks(column: Column, row: Row) -> bool:
+        ticked = column in markers and "depot" in fold(column.title) and mark(row.at(column.index))
+        return ticked or fold(row.at(column.index)) == "depot"
 
-    def position(self, row: Row) -> tuple[Exact, Exact]:
-        x, y = (self._number(row, axis, small=self.geographic) for axis in self.axes)
-        if self.geographic and not (-180 <= x <= 360 and -90 <= y <= 90):
-            raise InputError(
-                f"row {row.number}: latitude {float(y)}, longitude {float(x)} is off the globe. Check the columns."
-            )
-        return x, y
-
-    def marked_depot(self, row: Row) -> bool:
-        ticked = any("depot" in fold(c.title) and mark(row.at(c.index)) for c in self._markers)
-        columns = [*self._markers, *self._stock, *filter(None, [self._turnover])]
-        return ticked or any(fold(row.at(column.index)) == "depot" for column in columns)
-
-    def turnover(self, row: Row, is_depot: bool) -> int | None:
-        """The depot's cells may hold anything, since it needs no turnover."""
-        place = f"row {row.number}: the turnover"
-        if is_depot:
-            return None
-        if self._turnover and (text := row.at(self._turnover.index)):
-            days = days_in_unit(self._turnover, self._turnover.unit)
-            bare = re.sub(r"(?i)\s*(d|days?)$", "", text) if days == 1 and text[-1].isalpha() else text
-            value = self._number(row, self._turnover, bare or text) * days
-            return whole(value if value.denominator == 1 else float(value), place, most=limits.TURNOVER)
-        if not any(row.at(column.index) for column in self._stock):
-            return None
-        capacity, demand = (self._number(row, column) for column in self._stock)
-        daily = Fraction(demand, _demand_days(*self._stock))
-        if not 0 < daily <= capacity:
-            raise InputError(
-                f"row {row.number}: a capacity of {float(capacity):g} and a daily demand of {float(daily):g} give no "
-                "turnover of a day or more. Correct them, or remove a site that needs no visits."
-            )
-        return whole(capacity // daily, place, most=limits.TURNOVER)
-
-
-def read_sites(header: Header, options: ReadOptions) -> Draft:
-    sites = _Sites(header, options)
-    names = _names(sites.rows, _name_column(header, sites.rows), options)
-    rows = dict(zip(names, sites.rows, strict=True))
-    depots = [name for name, row in rows.items() if sites.marked_depot(row)] or [
-        n for n in names if fold(n) == "depot"
-    ]
-    if not depots:
-        depots = [name for name, row in rows.items() if "depot" in map(fold, row.cells)]
-    chosen = fold(options.depot or "")
-    turnover = {}
-    for name, row in rows.items():
-        try:
-            turnover[name] = sites.turnover(row, fold(name) == chosen or (name in depots and not chosen))
-        except InputError:
-            if name not in depots:
-                raise
-            turnover[name] = None
-    positions = {name: sites.position(row) for name, row in rows.items()} if sites.axes else {}
-    return Draft(
-        names, turnover, depots, positions, {"metric": "geographic" if sites.geographic else "euclidean"}
+    for column in markers:
+        if any(marks(column, row) for row in rows.values()):
+            header.take("depot", column)
+    return (
+        [name for name, row in rows.items() if any(marks(column, row) for column in markers + numeric)]
+        or [name for name in rows if fold(name) == "depot"]
+        or [name for name, row in rows.items() if "depot" in map(fold, row.cells)]
     )
+
+
+def read_turnovers(
+    turnovers: Turnovers, rows: dict[str, Row], depots: list[str], options: ReadOptions
+) -> dict[str, int | None]:
+    """The depot's cells may hold anything, since it needs no turnover."""
+    chosen, marked = fold(options.depot or ""), set(depots)
+    found = dict[str, int | None].fromkeys(rows)
+    for name, row in rows.items():
+        if fold(name) == chosen or (name in marked and not chosen):
+            continue
+        try:
+            found[name] = turnovers.of(row)
+        except InputError:
+            if name not in marked:
+                raise
+    return found
+
+
+def read_sites(header: Header, options: ReadOptions, form: str = "a table of sites") -> Draft:
+    header.require_chosen(("name", "depot"))
+    account().form = form
+    body, positions = header.body(), Positions(header)
+    turnovers = Turnovers(header, options, positions.columns)
+    rows = dict(zip(_names(header, body, options), body, strict=True)) if body else {}
+    depots = _depots(header, rows, turnovers.columns)
+    turnover = read_turnovers(turnovers, rows, depots, options)
+    placed = positions.read(rows, turnovers.numbers)
+    turnovers.check_spare()
+    header.close()
+    metric = "geographic" if positions.geographic else "euclidean"
+    return Draft(list(rows), turnover, depots, placed, {"metric": metric})
+
+
+def _with_titles(table: Table, start: int, titles: list[str], options: ReadOptions, form: str) -> Draft:
+    titled = table._replace(rows=[*table.rows[:start], Row(0, titles), *table.rows[start:]])
+    return read_sites(Header(titled, start, replace(options, columns={})), options, f"{form} with no header")
+
+
+def _is_turnover(cell: str) -> bool:
+    return is_number(cell) or is_pace(cell) or cell.casefold() in ("", "-", "depot")
+
+
+def _position_titles(row: Row) -> list[str]:
+    """The titles for the position that follows the row's first cell, if one does."""
+    if parse_point(row.at(1)):
+        return ["position"]
+    return ["x", "y"] if is_number(row.at(1)) and is_number(row.at(2)) else []
+
+
+def _axis_titles(table: Table, rows: list[Row], options: ReadOptions) -> list[str]:
+    numbers = Numbers(table, options, (cell for row in rows for cell in row.cells[1:]))
+    first, second = (
+        [numbers.read(row.at(k), f"row {row.number}: the position", small=True) for row in rows]
+        for k in (1, 2)
+    )
+    order = guess_order(list(zip(first, second, strict=True)), "columns 2 and 3", "add a header")
+    return {"latlon": ["lat", "lon"], "lonlat": ["lon", "lat"], "xy": ["x", "y"]}[order]
+
+
+def read_bare_sites(table: Table, options: ReadOptions) -> Draft | None:
+    """Rows of a name, a position in one cell or two, and perhaps a turnover, with no header."""
+    start = next((k for k, row in enumerate(table.rows[:TITLE_ROWS]) if _position_titles(row)), 0)
+    rows = [row for row in table.rows[start:] if not (row is table.rows[-1] and is_total(row.at(0)))]
+    if len(rows) < 2 or not (titles := _position_titles(rows[0])):
+        return None
+    width, widest = len(titles) + 2, max(len(row.cells) for row in rows)
+    fits = all(_position_titles(row) == titles and _is_turnover(row.at(width - 1)) for row in rows)
+    titled = any(len(row.cells) >= width - 1 for row in table.rows[max(0, start - 1) : start])
+    if not fits or widest > width or titled:
+        return None
+    axes = _axis_titles(table, rows, options) if len(titles) == 2 else titles
+    titles = ["name", *axes, "turnover"][:widest]
+    warn(f"the table has no header, so its columns are read as {', '.join(titles)}.")
+    return _with_titles(table, start, titles, options, "a table of sites")
+
+
+def read_bare_clients(table: Table, options: ReadOptions) -> Draft | None:
+    """Rows of a name and a turnover, with no header."""
+    fits = all(len(row.cells) <= 2 and _is_turnover(row.at(1)) for row in table.rows)
+    if not (fits and any(row.at(1) for row in table.rows)):
+        return None
+    return _with_titles(table, 0, ["name", "turnover"], options, "a table of clients")

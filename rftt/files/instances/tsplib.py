@@ -1,20 +1,24 @@
-"""TSPLIB files and Archetti's inventory-routing files, with the distances that each defines."""
+"""TSPLIB files, and VRPLIB's, which extend them."""
 
 from __future__ import annotations
 
 import re
-from fractions import Fraction
-from itertools import combinations
 
 import numpy as np
 
-from rftt.files.instances.draft import Draft
+from rftt.files.account import account
+from rftt.files.instances import coordinates
+from rftt.files.instances.distances import warn_of_suspect_costs
+from rftt.files.instances.draft import AllPairs, Draft, warn_of_asymmetry
+from rftt.files.source import Source
 from rftt_core import InputError, limits
 from rftt_core.errors import listing, quote, warn
-from rftt_core.globe import Position
 from rftt_core.numbers import Array, exact, whole
 
-_TYPES = ("EUC_2D", "CEIL_2D", "GEO", "ATT", "EXPLICIT")
+_TYPES = (
+    *("EUC_2D", "CEIL_2D", "FLOOR_2D", "EXACT_2D", "MAN_2D", "MAX_2D"),
+    *("EUC_3D", "MAN_3D", "MAX_3D", "GEO", "ATT", "EXPLICIT"),
+)
 _LAYOUTS = (
     "FULL_MATRIX",
     *(
@@ -24,172 +28,162 @@ _LAYOUTS = (
         for by in ("ROW", "COL")
     ),
 )
-_Lines = list[tuple[int, list[str]]]
+_READ_SECTIONS = ("NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION", "DISPLAY_DATA_SECTION", "DEPOT_SECTION")
+_READ_OR_IDLE_KEYS = re.compile(r"NAME|COMMENT|DIMENSION|EOF|EDGE_WEIGHT_FORMAT|(\w+_)?TYPE")
+_KEYWORD = re.compile(r"^[^\S\n]*([A-Za-z_]{3,})[^\S\n]*:?(.*)", re.MULTILINE)
+_LARGEST_QUICK_WEIGHT = 10**15
+"""Whole weights up to here are read into an array at once."""
 
 
-def is_tsplib(start: str) -> bool:
-    return bool(re.search(r"(?im)^\s*(DIMENSION|EDGE_WEIGHT_TYPE)\s*:", start))
-
-
-def is_irp(start: str) -> bool:
-    lines = [line.split() for line in start.splitlines() if line.strip()][:3]
-    return [len(line) for line in lines[1:]] == [6, 8] and all(word.isdigit() for word in lines[0][:2])
-
-
-def _degrees(packed: Array) -> Array:
-    """TSPLIB writes 16 degrees 47 minutes as 16.47."""
-    return np.asarray(np.trunc(packed) + (packed - np.trunc(packed)) * 5 / 3)
-
-
-def _join_all(draft: Draft, kind: str) -> None:
-    """Rounding to the nearest can break the triangle inequality, so these become edges, not a metric."""
-    if len(draft.vertices) > limits.COMPLETE_VERTICES:
-        raise InputError(
-            f"{len(draft.vertices):,} vertices are above the limit of {limits.COMPLETE_VERTICES:,} for {kind} "
-            "distances. Give them as a table of sites with x and y."
-        )
-    points = np.array([draft.positions[name] for name in draft.vertices], float)
-    if np.abs(points).max() > 1e12:
-        raise InputError("a coordinate is above the limit of 10^12. Use a larger unit.")
-    tails, heads = np.triu_indices(len(points), 1)
-    if kind == "GEO":
-        latitude, longitude = (_degrees(points) * 3.141592 / 180).T
-        across = np.cos(longitude[tails] - longitude[heads])
-        cosine = (
-            (1 + across) * np.cos(latitude[tails] - latitude[heads])
-            - (1 - across) * np.cos(latitude[tails] + latitude[heads])
-        ) / 2
-        costs = np.floor(6378.388 * np.arccos(cosine.clip(-1, 1)) + 1)
-        on_map = np.round(_degrees(points), 5).tolist()
-        draft.positions = {
-            name: (exact(x, name), exact(y, name))
-            for name, (y, x) in zip(draft.vertices, on_map, strict=True)
-        }
-        draft.network["geographic"] = bool((np.abs(_degrees(points)) <= (90, 180)).all())
-    else:
-        square = ((points[tails] - points[heads]) ** 2).sum(axis=1)
-        costs = np.ceil(np.sqrt(square / 10)) if kind == "ATT" else np.floor(np.sqrt(square) + 0.5)
-    pairs = combinations(draft.vertices, 2)
-    draft.network["edges"] = [
-        [u, v, cost] for (u, v), cost in zip(pairs, costs.astype(np.int64).tolist(), strict=True)
-    ]
-
-
-def _points(lines: _Lines, count: int, width: int = 3) -> dict[str, Position]:
-    points: dict[str, Position] = {}
-    for number, words in lines:
-        if len(words) != width:
-            raise InputError(
-                f"line {number} has {len(words)} values, {listing(words)}, where {width} belong. Correct it."
-            )
-        name = (words[0].lstrip("0") or "0") if words[0].isdigit() else words[0]
-        if name in points:
-            raise InputError(f"line {number} repeats the vertex {quote(name)}. Give each its own number.")
-        points[name] = exact(words[1], f"line {number}: x"), exact(words[2], f"line {number}: y")
-    if len(points) != count:
-        raise InputError(
-            f"the header promises {count:,} vertices, but {len(points):,} follow. Correct the header, or "
-            "fetch the whole file."
-        )
-    return points
-
-
-def _explicit(draft: Draft, lines: _Lines, layout: str) -> None:
-    size, words = len(draft.vertices), [(number, word) for number, line in lines for word in line]
-    diagonal = "DIAG" in layout
-    expected = size * size if layout == "FULL_MATRIX" else size * (size - 1) // 2 + size * diagonal
-    if len(words) != expected:
-        raise InputError(
-            f"{layout} of {size:,} cities has {expected:,} weights, but {len(words):,} follow. Check the header."
-        )
-    if layout == "FULL_MATRIX":
-        tails, heads = np.indices((size, size)).reshape(2, -1)
-    elif layout.startswith("UPPER") == layout.endswith(
-        "ROW"
-    ):  # One triangle by columns is the other by rows.
-        tails, heads = np.triu_indices(size, 1 - diagonal)
-    else:
-        tails, heads = np.tril_indices(size, diagonal - 1)
-    names, entries = draft.vertices, zip(tails.tolist(), heads.tolist(), words, strict=True)
-    draft.set_arcs(
-        [(names[u], names[v], exact(word, f"line {number}: a weight")) for u, v, (number, word) in entries]
+def is_tsplib(source: Source) -> bool:
+    keyword = re.search(
+        r"(?im)^[ \t]*((DIMENSION|EDGE_WEIGHT_TYPE)\s*:|NODE_COORD_SECTION)",
+        source.opening.replace("\r", "\n"),
     )
+    return bool(keyword) or source.suffix == ".tsp"
 
 
-def read_tsplib(text: str) -> Draft:
-    """The first city is the depot."""
-    header: dict[str, str] = {}
-    sections: dict[str, _Lines] = {}
-    current = None
-    for number, line in enumerate(text.splitlines(), 1):
-        if keyword := re.match(r"\s*([A-Za-z_]{3,})\s*:?\s*(.*)", line):
-            key, value = keyword[1].upper(), keyword[2].strip()
-            if key != "COMMENT" and (key in header or key in sections):
+class _File:
+    """The keywords, and the text of each section."""
+
+    def __init__(self, text: str) -> None:
+        self.header: dict[str, str] = {}
+        self.sections: dict[str, tuple[int, str]] = {}
+        before, *parts = _KEYWORD.split(text)
+        self._refuse_stray(before, 1)
+        number = 1 + before.count("\n")
+        for keyword, value, body in zip(parts[::3], parts[1::3], parts[2::3], strict=True):
+            key = keyword.upper()
+            if key != "COMMENT" and (key in self.header or key in self.sections):
                 raise InputError(f"line {number} repeats {key}. Keep one.")
-            current = (
-                sections.setdefault(key, [(number, value.split())] * bool(value))
-                if key.endswith("_SECTION")
-                else None
-            )
-            header |= {} if current is not None else {key: value}
-        elif line.split():
-            if current is None:
+            if key.endswith("_SECTION"):
+                self.sections[key] = number, value + body
+            else:
+                self.header[key] = value.strip().strip('"')
+                self._refuse_stray(body, number)
+            number += body.count("\n")
+
+    @staticmethod
+    def _refuse_stray(text: str, start: int) -> None:
+        for number, line in enumerate(text.split("\n"), start):
+            if line.strip():
                 raise InputError(
                     f"line {number}, {quote(line.strip())}, is in no section. Put a section's keyword above it."
                 )
-            current.append((number, line.split()))
 
-    def choice(key: str, choices: tuple[str, ...], default: str = "") -> str:
-        if (value := [*header.get(key, "").upper().split(), default][0]) not in choices:
+    def lines(self, section: str) -> coordinates.Lines:
+        start, text = self.sections.get(section, (0, ""))
+        return [
+            (number, words) for number, line in enumerate(text.split("\n"), start) if (words := line.split())
+        ]
+
+    def word(self, key: str) -> str:
+        return [*self.header.get(key, "").upper().split(), ""][0]
+
+    def choice(self, key: str, choices: tuple[str, ...]) -> str:
+        if (value := self.word(key)) not in choices:
             raise InputError(
                 f"{key} is {quote(value) if value else 'missing'}. These can be read: {', '.join(choices)}."
             )
         return value
 
-    choice("TYPE", ("TSP", "ATSP", "CVRP"), "TSP")
-    kind, size = (
-        choice("EDGE_WEIGHT_TYPE", _TYPES),
-        whole(header.get("DIMENSION"), "DIMENSION", most=limits.VERTICES),
+
+def _pairs(size: int, layout: str) -> tuple[Array, ...]:
+    """The row and column of each weight. One triangle by columns is the other by rows."""
+    diagonal = "DIAG" in layout
+    if layout == "FULL_MATRIX":
+        return tuple(np.indices((size, size), np.int32).reshape(2, -1))
+    if layout.startswith("UPPER") == layout.endswith("ROW"):
+        return np.triu_indices(size, 1 - diagonal)
+    return np.tril_indices(size, diagonal - 1)
+
+
+def _weights(file: _File) -> Array:
+    """Whole numbers in an integer array, or else exact ones in an array of objects."""
+    text = file.sections.get("EDGE_WEIGHT_SECTION", (0, ""))[1]
+    if text.strip() and not text.encode().translate(None, b"0123456789 \t\n"):
+        weights = np.fromstring(text, np.int64, sep=" ")
+        if weights.max() <= _LARGEST_QUICK_WEIGHT:
+            return weights
+    lines = file.lines("EDGE_WEIGHT_SECTION")
+    return np.array(
+        [exact(word, f"line {number}: a weight") for number, words in lines for word in words], object
     )
-    if unread := sections.keys() - {"NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION", "DISPLAY_DATA_SECTION"}:
-        warn(f"{', '.join(sorted(unread))} has no meaning here and is ignored; the first city is the depot.")
-    drawn = sections.get("NODE_COORD_SECTION") or sections.get("DISPLAY_DATA_SECTION", [])
-    positions = _points(drawn, size) if drawn or kind != "EXPLICIT" else {}
-    if kind == "EXPLICIT" and size > limits.COMPLETE_VERTICES:
+
+
+def _explicit(draft: Draft, file: _File) -> None:
+    names, size = draft.vertices, len(draft.vertices)
+    layout = file.choice("EDGE_WEIGHT_FORMAT", _LAYOUTS)
+    (tails, heads), weights = _pairs(size, layout), _weights(file)
+    if len(weights) != len(tails):
         raise InputError(
-            f"DIMENSION {size:,} is above the limit of {limits.COMPLETE_VERTICES:,} for explicit weights. "
-            "Split the instance."
+            f"{layout} of {size:,} cities has {len(tails):,} weights, but {len(weights):,} follow. Check the header."
         )
-    names = list(positions) or [str(city) for city in range(1, size + 1)]
-    draft = Draft(names, None, names[:1], positions)
+    costs = np.full((size, size), np.inf)
+    costs[tails, heads] = weights
+    warn_of_suspect_costs(names, np.minimum(costs, costs.T))
+    if weights.dtype == object:
+        draft.set_arcs([(names[u], names[v], cost) for u, v, cost in zip(tails, heads, weights, strict=True)])
+        return
+    if layout == "FULL_MATRIX":
+        square = weights.reshape(size, size)
+        if (cheaper := square < square.T).any():
+            tail, head = divmod(int(cheaper.argmax()), size)
+            warn_of_asymmetry(int(cheaper.sum()), (names[tail], names[head]))
+        tails, heads = np.triu_indices(size, 1)
+        weights = np.minimum(square, square.T)[tails, heads]
+    apart = tails != heads
+    draft.all_pairs = AllPairs(tails[apart], heads[apart], weights[apart])
+
+
+def _network(file: _File, kind: str, size: int) -> Draft:
+    drawn = file.lines("NODE_COORD_SECTION") or file.lines("DISPLAY_DATA_SECTION")
+    axes = "xyz" if kind.endswith("3D") else "xy"
+    points = coordinates.read_points(drawn, size, len(axes) + 1, axes) if drawn or kind != "EXPLICIT" else {}
     if kind == "EXPLICIT":
-        _explicit(draft, sections.get("EDGE_WEIGHT_SECTION", []), choice("EDGE_WEIGHT_FORMAT", _LAYOUTS))
-    elif kind == "CEIL_2D":
-        draft.network = {"metric": "euclidean", "decimals": 0}
+        coordinates.check_complete(size, kind)
+        draft = (
+            coordinates.draft_of(points) if points else Draft([str(k + 1) for k in range(size)], None, ["1"])
+        )
+        _explicit(draft, file)
+    elif kind in ("CEIL_2D", "EXACT_2D"):
+        draft = coordinates.draft_of(points)
+        draft.network = {"metric": "euclidean"} | ({"decimals": 0} if kind == "CEIL_2D" else {})
     else:
-        _join_all(draft, kind)
+        draft = coordinates.join_all(points, kind)
     return draft
 
 
-def read_irp(text: str) -> Draft:
-    """A header, the depot, then `id x y start max min demand holding`. Turnover is floor((max - min) / demand)."""
-    lines = [(number, line.split()) for number, line in enumerate(text.splitlines(), 1) if line.strip()]
-    if len(lines) < 2:
-        raise InputError("an inventory-routing file has a header, a depot and clients. Check the file.")
-    count = whole(lines[0][1][0], f"line {lines[0][0]}: the number of vertices", most=limits.VERTICES)
-    depot = _points(lines[1:2], 1, 6)
-    clients = _points(lines[2:], count - 1, 8)
-    if clients.keys() & depot.keys():
-        raise InputError(f"a client has the depot's number, {listing(depot)}. Give each its own.")
-    turnover = {}
-    for name, (number, words) in zip(clients, lines[2:], strict=True):
-        most, least, demand = (exact(word, f"line {number}: a quantity") for word in words[4:7])
-        if not 0 < demand <= most - least:
-            raise InputError(
-                f"line {number}: levels {words[5]} to {words[4]} do not hold a day's demand of "
-                f"{words[6]}. Correct them."
-            )
-        turnover[name] = Fraction(most - least) // demand
-    draft = Draft([*depot, *clients], turnover, list(depot), depot | clients)
-    _join_all(draft, "EUC_2D")
+def _depots(file: _File, vertices: list[str]) -> list[str]:
+    depots, known = list[str](), set(vertices)
+    for number, words in file.lines("DEPOT_SECTION"):
+        for name in map(coordinates.vertex_name, words):
+            if name == "-1":
+                return depots
+            if name not in known:
+                raise InputError(
+                    f"line {number}: the depot {quote(name)} is no vertex. Give a vertex's number."
+                )
+            depots.append(name)
+    return depots
+
+
+def read_tsplib(source: Source) -> Draft:
+    file = _File(source.text())
+    if not re.search("^$|TSP|VRP|PDP", file.word("TYPE")):
+        raise InputError(f"TYPE is {quote(file.word('TYPE'))}. Only files of a TSP or a VRP can be read.")
+    kind = file.choice("EDGE_WEIGHT_TYPE", _TYPES)
+    draft = _network(file, kind, whole(file.header.get("DIMENSION"), "DIMENSION", most=limits.VERTICES))
+    account().form = f"TSPLIB, with {kind} distances"
+    if depots := _depots(file, draft.vertices):
+        draft.depots = list(dict.fromkeys(depots))
+    if source.options.depot is None:
+        account().remark(
+            f"the depot is {listing(depots)}, by DEPOT_SECTION" if depots else "the depot is the first city"
+        )
+    unread = [key for key in file.header if not _READ_OR_IDLE_KEYS.fullmatch(key)]
+    unread += [key for key in file.sections if key not in _READ_SECTIONS]
+    if unread:
+        warn(f"one vehicle drives without a limit, so these are ignored: {listing(unread)}.")
+        account().leave_out("keyword", unread, "no meaning here")
     return draft

@@ -5,11 +5,13 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
-from rftt.files.instances import is_json
+from rftt.files.account import reading
 from rftt.files.json_text import format_json, parse_json
 from rftt.files.options import ReadOptions
+from rftt.files.schedules.ical import is_icalendar, read_icalendar
 from rftt.files.schedules.layouts import read_schedule_table
 from rftt.files.schedules.table_reader import Loaded, with_period
+from rftt.files.source import Source
 from rftt.files.storage import PathLike, located, read_bytes, write_text, writing
 from rftt.files.tables.reading import read_table
 from rftt_core import InputError, Instance, Schedule, Solution
@@ -38,23 +40,24 @@ def _from_json(data: Any, folder: Path, period: int | None) -> Schedule | Soluti
 def load_schedule(path: PathLike, instance: Instance | None = None, **options: Any) -> Loaded:
     """A schedule or solution, with the way in which its file speaks of days."""
     given = ReadOptions.of(options)
-    with located(path):
-        data = read_bytes(path)
-        if is_json(path, data):
-            return Loaded(
-                _from_json(parse_json(data, given.encoding), Path(path).resolve().parent, given.period)
-            )
+    with reading(path):
+        source = Source(path, read_bytes(path), given)
+        if source.is_json:
+            return Loaded(_from_json(source.json, Path(path).resolve().parent, given.period))
         if instance is None:
             raise InputError("a table cannot be read without its clients' names. Pass the instance too.")
+        if is_icalendar(source):
+            return read_icalendar(source, instance)
         return read_table(
-            data, given, lambda table: read_schedule_table(table, instance, given), "--schedule-sheet"
+            source.data, given, lambda table: read_schedule_table(table, instance, given), "--schedule-sheet"
         )
 
 
 def read_schedule(path: PathLike, instance: Instance | None = None, **options: Any) -> Schedule:
-    """A schedule from JSON, from a solution, or, given the instance, from a table.
+    """A schedule from JSON, from a solution, or, given the instance, from a table or an iCalendar file.
 
-    The options are those of the command line: period, layout, dates, columns, sheet and encoding.
+    The options are those of the command line: period, layout, dates, language, columns, ignore_columns,
+    month_days, sheet and encoding.
     """
     return load_schedule(path, instance, **options).schedule
 

@@ -3,22 +3,25 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
-from itertools import pairwise
 from typing import NamedTuple
 
-from rftt.files.instances.sites import days_in_unit
+from rftt.files.account import account
 from rftt.files.options import ReadOptions
-from rftt.files.schedules.day_labels import DayLabels, number_days, parse_label
-from rftt.files.tables.cells import NO, Names, Numbers, fold, mark
-from rftt.files.tables.columns import Header
+from rftt.files.schedules.day_cells import Label, parse_days, parse_label
+from rftt.files.schedules.day_labels import DayLabels
+from rftt.files.schedules.day_names import ENGLISH, Language
+from rftt.files.schedules.driving import schedule_of
+from rftt.files.schedules.laying import Entry, lay
+from rftt.files.schedules.leftovers import Leftovers
+from rftt.files.schedules.qualifiers import Qualifiers
+from rftt.files.schedules.sections import split_sections
+from rftt.files.schedules.stops import known_stops, stops_in
+from rftt.files.tables.cells import Names, Numbers
+from rftt.files.tables.columns import SAMPLE_ROWS, Column, Header
 from rftt.files.tables.rows import Row, Table
-from rftt_core import InputError, Instance, Schedule, Solution, Visits
-from rftt_core.errors import quote, warn
-from rftt_core.numbers import whole
-
-_NOBODY = NO | {"none", "off", "rest", "day off", "no visits", "closed"}
-_NUMBERED_STOP = re.compile(r"(stop|client|visit|site|customer)[ _#]*\d+|\d+(st|nd|rd|th)( stop)?")
+from rftt.files.tables.units import plain_words
+from rftt_core import InputError, Instance, Schedule, Solution
+from rftt_core.errors import quote
 
 
 class Loaded(NamedTuple):
@@ -31,210 +34,74 @@ class Loaded(NamedTuple):
         return self.content.schedule if isinstance(self.content, Solution) else self.content
 
 
-class _Entry(NamedTuple):
-    row: int
-    day: str
-    stops: list[str]
-    order: str = ""
-
-
-def is_day(cell: str) -> bool:
-    return parse_label(cell) is not None
-
-
 class TableReader:
-    """One method for each layout."""
+    """What every layout needs: to know days and clients, and to turn entries into a schedule."""
 
-    def __init__(self, table: Table, instance: Instance, options: ReadOptions) -> None:
-        self._table, self._options, self.names = table, options, Names(instance.names)
-        self._depot = instance.depot
+    def __init__(self, table: Table, instance: Instance, options: ReadOptions, language: Language) -> None:
+        self.options, self.language = options, language
+        self.names, self.clients, self._depot = Names(instance.names), Names(instance.clients), instance.depot
+        self.table, self.sections = split_sections(table, language, self.names)
 
-    def _stops(self, cell: str, row: int) -> list[str]:
-        """One name, several with separators between them, or a word for nobody."""
-        if name := self.names.find(cell):
-            return [name]
-        if fold(cell) in _NOBODY:
-            return []
-        for separator in (r"\s*(?:[;|\n>→]|->)\s*", r"\s*(?:[,;|\n>→+]|->| - )\s*", r"[\s,;]+"):
-            if all(found := [self.names.find(part) for part in re.split(separator, cell) if part]) and found:
-                return [name for name in found if name]
-        return [
-            self.names.require(part.strip(), f"row {row}")
-            for part in re.split(r"[,;|\n]", cell)
-            if part.strip()
-        ]
+    def label(self, cell: str) -> Label | None:
+        return parse_label(cell, self.language)
 
-    def _finish(self, entries: list[_Entry], layout: str, in_sequence: bool) -> Loaded:
-        numbers, labels = number_days(
-            [(entry.row, entry.day) for entry in entries], self._options.dates, in_sequence
-        )
-        last = max(numbers)
-        period = self._options.period or (-(-last // 7) * 7 if labels.kind == "weekday" else last)
-        if period < last:
-            beyond = entries[numbers.index(last)]
-            raise InputError(
-                f"row {beyond.row}: {quote(beyond.day)} is day {last}, past --period {period}. Raise the period."
-            )
-        days: list[list[tuple[float, str]]] = [[] for _ in range(period)]
-        ordered, reader = any(entry.order for entry in entries), Numbers(self._table, self._options, ())
-        for day, entry in zip(numbers, entries, strict=True):
-            rank = (
-                float(reader.read(entry.order, f"row {entry.row}: the order"))
-                if ordered and entry.stops
-                else 0
-            )
-            days[day - 1] += [(rank, stop) for stop in entry.stops]
-        stops = [[stop for _, stop in sorted(day, key=lambda pair: pair[0])] for day in days]
-        if ordered:
-            return Loaded(Schedule.from_routes(stops), labels, layout)
-        return Loaded(
-            Schedule.from_days([[stop for stop in day if stop != self._depot] for day in stops]),
-            labels,
-            layout,
-        )
+    def is_day(self, cell: str) -> bool:
+        return self.label(cell) is not None
 
-    def gaps(self, header: Header) -> Loaded:
-        who, first, gap = header.matching("client"), header.column("first"), header.column("gap")
-        assert first and gap
-        rows = header.body()
-        column = self._best_column([column.index for column in who], rows)
-        rows = [
-            row
-            for row in rows
-            if len(list(filter(None, (row.at(first.index), row.at(gap.index)))))
-            or not self.names.find(row.at(column))
-        ]
-        days, labels = number_days([(row.number, row.at(first.index)) for row in rows], self._options.dates)
-        numbers, visits = (
-            Numbers(self._table, self._options, (row.at(gap.index) for row in rows)),
-            dict[str, Visits](),
-        )
-        for row, day in zip(rows, days, strict=True):
-            name, place = (
-                self.names.require(row.at(column), f"row {row.number}"),
-                f"row {row.number}: {quote(gap.title)}",
-            )
-            value = numbers.read(row.at(gap.index), place) * days_in_unit(gap, gap.unit)
-            every = whole(value if value.denominator == 1 else float(value), place)
-            earlier = visits.get(name, Visits((), every))
-            if earlier.every != every or any(abs(day - other) >= every for other in earlier.days):
-                raise InputError(
-                    f"row {row.number} lists {quote(name)} again, not within one cycle of the same gap. Keep one row."
-                )
-            visits[name] = Visits(tuple(sorted({*earlier.days, day})), every)
-        return Loaded(with_period(Schedule(visits), self._options.period), labels, "gaps")
+    def kind_of(self, cell: str) -> str:
+        """The kind of the days in the cell; empty if it holds anything else."""
+        return labels[0].kind if (labels := parse_days(cell, self.language)) else ""
 
-    def _best_column(self, columns: list[int], rows: list[Row]) -> int:
-        """Of an id and a name, the one that holds the instance's names."""
-        return max(
-            columns,
-            key=lambda column: sum(self.names.find(row.at(column)) is not None for row in rows[:200]),
-        )
+    def holds_stops(self, cell: str) -> bool:
+        return bool(known_stops(cell, self.names))
 
-    def by_day(
+    def stops(self, cell: str, row: Row) -> list[str]:
+        return stops_in(cell, self.names, f"row {row.number}") if cell else []
+
+    def qualifiers(self, header: Header, rows: list[Row], day: int | None = None) -> Qualifiers:
+        return Qualifiers(header, rows, self.options, self.sections, day)
+
+    def name_form(self, layout: str) -> None:
+        account().form = f"a schedule in the {layout} layout"
+        if self.language is not ENGLISH:
+            account().remark(f"the days are named in {self.language.name}")
+
+    def finish(
         self,
-        rows: list[Row],
-        day: int,
-        clients: Callable[[Row], list[str]],
-        week: int | None = None,
-        order: int | None = None,
+        entries: list[Entry],
+        layout: str,
+        qualifiers: Qualifiers | None,
+        in_sequence: bool = True,
+        of_the_week: bool = False,
     ) -> Loaded:
-        """A row holds a day and clients. A blank day, as under a merged cell, continues the row above."""
-        entries, label, week_text = [], "", ""
-        for row in rows:
-            label, week_text = row.at(day) or label, row.at(week) or week_text
-            stops = [stop for cell in clients(row) if cell for stop in self._stops(cell, row.number)]
-            for text in (
-                [label] if is_day(label) else re.split(r"\s*[,;+&]\s*|\s+and\s+|\s+|(?<=[a-z])/", label)
-            ):
-                parsed, number = parse_label(text), re.sub(r"\D", "", fold(week_text))
-                if week_text and parsed and parsed.kind == "number" and parsed.values[0] <= 7 and number:
-                    text = str(parsed.values[0] + 7 * (int(number[:6]) - 1))
-                elif week_text and parsed and parsed.kind == "weekday":
-                    text = f"week {number or week_text} {text}"
-                entries.append(_Entry(row.number, text, stops, row.at(order)))
-        one_each = all(len(entry.stops) == 1 for entry in entries) or len(entries) > len(rows)
-        in_sequence = not one_each and all(a.day != b.day for a, b in pairwise(entries))
-        return self._finish(entries, "list" if one_each or order is not None else "rows", in_sequence)
-
-    def titled_days(self, header: Header) -> Loaded:
-        day, rows, width = header.matching("day")[0].index, header.body(ragged=True), len(header.row.cells)
-        week = column.index if (column := header.column("week")) else None
-        numbered = [k for k, title in enumerate(header.row.cells) if _NUMBERED_STOP.fullmatch(fold(title))]
-        orders = [column.index for column in header.matching("order")]
-        named = [column.index for column in header.matching("client")]
-        named = [k for k in named if k not in orders] or named
-        columns = numbered or (
-            [self._best_column(named, rows)] if named else [k for k in range(width) if k not in (day, week)]
+        self.name_form(layout)
+        entries = qualifiers.with_all_weeks(entries) if qualifiers else entries
+        laid = lay(entries, self.language, self.options, in_sequence, of_the_week)
+        if qualifiers:
+            Leftovers(qualifiers.header, entries, self.clients, self.language).check(laid.labels.kind)
+        if qualifiers and qualifiers.repeats:
+            laid = qualifiers.repeats.spelt_out(entries, laid)
+        numbers = Numbers(self.table, self.options, ())
+        return Loaded(
+            schedule_of(entries, laid, self._depot, numbers, self.options.period), laid.labels, layout
         )
-        if not numbered:  # Untitled columns, or more of the same title, hold further stops.
-            columns += (
-                [
-                    k
-                    for k in range(columns[-1] + 1, width)
-                    if header.row.cells[k] in ("", header.row.cells[columns[0]])
-                ]
-                if columns
-                else []
-            )
-        order = next((k for k in orders if k not in columns), None)
-        return self.by_day(rows, day, lambda row: [*map(row.at, columns), *row.cells[width:]], week, order)
 
-    def day_columns(self, header: Header, skip: int) -> Loaded:
-        rows, labels = header.table.rows[header.position + 1 :], header.row.cells
-        if wide := next((row for row in rows if len(row.cells) > len(labels)), None):
+    def client_column(self, header: Header, columns: list[Column], rows: list[Row]) -> Column:
+        """Of an id and a name, the one that holds the instance's names."""
+        header.require_chosen(["client"])
+        if not columns:
             raise InputError(
-                f"row {wide.number}: {quote(wide.cells[-1])} is under no day. Give its column a day."
+                f"row {header.row.number}: no column holds the clients. Name it with --column client=TITLE."
             )
-        entries = [
-            _Entry(
-                header.row.number,
-                label,
-                [stop for row in rows if row.at(k) for stop in self._stops(row.at(k), row.number)],
-            )
-            for k, label in enumerate(labels)
-            if k >= skip
-        ]
-        return self._finish(entries, "columns", in_sequence=True)
+        sample = rows[:SAMPLE_ROWS]
+        return header.take(
+            "client", max(columns, key=lambda c: sum(self.holds_stops(row.at(c.index)) for row in sample))
+        )
 
-    @staticmethod
-    def _ticked(row: Row, column: int) -> bool:
-        if (ticked := mark(row.at(column))) is None:
-            raise InputError(
-                f"row {row.number}: {quote(row.at(column))} is no mark. Write x for a visit, and leave "
-                "other cells empty."
-            )
-        return ticked
 
-    def grid(self, header: Header, days: list[int]) -> Loaded:
-        rows = header.body()
-        column = self._best_column([c.index for c in header.matching("client")] or list(range(days[0])), rows)
-        for other, title in enumerate(header.row.cells):
-            if other < days[0] or other in days or fold(title) in ("total", "visits", "turnover"):
-                continue
-            if {mark(row.at(other)) for row in rows} - {False} == {True}:
-                raise InputError(
-                    f"row {header.row.number}: the column of marks {quote(title)} is no day. Correct its title."
-                )
-            warn(f"column {quote(title)} is no day, so it is left out.")
-        names = [self.names.require(row.at(column), f"row {row.number}") for row in rows]
-        entries = [
-            _Entry(
-                header.row.number,
-                header.row.cells[k],
-                [name for name, row in zip(names, rows, strict=True) if self._ticked(row, k)],
-            )
-            for k in days
-        ]
-        return self._finish(entries, "grid", in_sequence=True)
-
-    def turned_grid(self, header: Header) -> Loaded:
-        names = [self.names.require(title, f"row {header.row.number}") for title in header.row.cells[1:]]
-        entries = [
-            _Entry(row.number, row.at(0), [n for k, n in enumerate(names, 1) if self._ticked(row, k)])
-            for row in header.body()
-        ]
-        return self._finish(entries, "grid", in_sequence=True)
+def counts_weekdays(column: Column) -> bool:
+    """Whether numbers in the column are days of the week."""
+    return bool(re.search(r"week ?day|day (of|in) (the )?week|\bdow\b", plain_words(column.title)))
 
 
 def with_period(schedule: Schedule, period: int | None) -> Schedule:

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from difflib import get_close_matches
 from functools import cached_property
 
 from rftt.files.options import ReadOptions
@@ -23,10 +24,41 @@ _FORMS = {
     ),
 }
 _LOOKALIKES = str.maketrans({"\u2212": "-", "\u2013": "-", "\xa0": " ", "\u202f": " ", "\u2009": " "})
+_SLIP_LIKENESS = 0.75
+"""What one wrong letter leaves of a name of four."""
+_TEXTS_COMPARED = 3
+"""Each is compared with every name, which is slow."""
 YES = frozenset(
     ["x", "1", "y", "yes", "true", "v", "visit", "*", "×", "✓", "✔", "✔️", "✗", "✘", "☑", "✅", "•", "●", "■"]
 )
 NO = frozenset(["", "0", "n", "no", "false", "-", "–", "—", ".", "·", "☐"])
+_MISSING = frozenset(
+    [
+        "",
+        "-",
+        "--",
+        "–",
+        "—",
+        "?",
+        "x",
+        "inf",
+        "infinity",
+        "∞",
+        "na",
+        "n/a",
+        "#n/a",
+        "nan",
+        "null",
+        "none",
+        "nil",
+        "<na>",
+    ]
+)
+
+
+def is_missing(text: str) -> bool:
+    """Whether the cell says, in any of the usual ways, that there is no number."""
+    return text.casefold() in _MISSING
 
 
 def _styles(text: str) -> list[str]:
@@ -61,7 +93,7 @@ class Numbers:
     def read(self, text: str, place: str, small: bool = False) -> Exact:
         """`small` is for numbers that cannot reach a thousand, such as degrees."""
         if isinstance(text, Numeric) or (text.isascii() and text.isdigit()):
-            return exact(int(text) if text.isdigit() and len(text) < 18 else text, place)
+            return exact(int(text) if text.isdecimal() and len(text) < 18 else text, place)
         if not text:
             raise InputError(f"{place} is empty. Fill it in.")
         styles = [style for style in _styles(text) if self._given in (None, style)]
@@ -110,6 +142,13 @@ class Names:
         return next((name for name in (unguarded, text) if name in self._known), None) or self._folded.get(
             fold(text)
         )
+
+    def resembles(self, texts: Sequence[str]) -> bool:
+        """Whether one of the first few texts is a known name with a slip in it."""
+        near = (
+            get_close_matches(fold(text), self._folded, 1, _SLIP_LIKENESS) for text in texts[:_TEXTS_COMPARED]
+        )
+        return any(near)
 
     def require(self, text: str, place: str) -> str:
         if (name := self.find(text)) is None:

@@ -3,46 +3,33 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 
+from rftt.files.account import account
 from rftt.files.options import ReadOptions
+from rftt.files.roles import ROLES
 from rftt.files.tables.rows import Row, Table
+from rftt.files.tables.units import plain_words
 from rftt_core import InputError
 from rftt_core.errors import listing, quote, warn
 
 TITLE_ROWS = 30
-_WHO = "name,client,client name,site,site name,customer,customer name,location,place,label,node,vertex,stop name,"
-_WHO += "station,bin,tank,atm,machine,id,client id,site id,customer id,node id,stop id,osmid,code"
-_TURNOVER = (
-    "turnover,turnover time,tau,τ,interval,max interval,visit interval,service interval,max gap,max days"
-)
-_NAMES = {
-    "name": _WHO + ",stop",
-    "lat": "lat,latitude",
-    "lon": "lon,long,lng,longitude",
-    "x": "x,easting,x coord,x coordinate,xcoord",
-    "y": "y,northing,y coord,y coordinate,ycoord",
-    "turnover": _TURNOVER + ",days,days between visits,every,gap,period",
-    "capacity": "capacity,tank capacity,tank size,storage,volume",
-    "demand": "demand,daily demand,demand per day,consumption,daily consumption,usage,daily usage,daily use,fill rate",
-    "depot": "depot,is depot,type,role,kind,category,site type",
-    "from": "from,source,u,origin,start,tail,node1,node 1,from node,from id",
-    "to": "to,target,v,destination,dest,end,head,node2,node 2,to node,to id",
-    "cost": "cost,length,distance,dist,weight,time,travel time,duration,km,miles,metres,meters,minutes",
-    "client": _WHO + ",clients,sites,customers,stops,visits,route,stop,visit",
-    "day": "date,visit date,dates,day,day number,day no,visit day,days,visit days,weekday,weekdays,day of week",
-    "week": "week,week number,week no,wk",
-    "order": "order,stop order,stop number,stop no,sequence,seq,position,stop",
-    "first": "first,first day,first visit,first date,start,start day,start date,h",
-    "gap": "gap,every,interval,period,repeat,repeat every,repeats every,days between visits,p",
+SAMPLE_ROWS = 200
+"""Rows that are looked at to tell what a column holds."""
+_MOST_TITLES = 500
+"""Columns that are searched for a role. Only a matrix is wider."""
+_RANK = {
+    role: {title: rank for rank, title in enumerate(known.titles.split(",")) if title}
+    for role, known in ROLES.items()
 }
-_RANK = {role: {name: rank for rank, name in enumerate(names.split(","))} for role, names in _NAMES.items()}
 _UNIT_WORDS = (
     r"d|days?|weeks?|h|hours?|months?|m|km|mi|ft|min|s|l|lit(?:re|er)s?|m3|kg|t|gal|deg|degrees|dd|units"
 )
 
 
+@lru_cache(maxsize=4096)
 def _words(text: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text).casefold()))
 
@@ -64,47 +51,103 @@ def _readings(title: str) -> Iterator[tuple[str, str]]:
 class Column:
     index: int
     title: str
-    unit: str
+    unit: str = ""
+
+    @property
+    def label(self) -> str:
+        return self.title or f"column {self.index + 1}"
+
+
+def is_like(role: str, title: str) -> bool:
+    return bool(ROLES[role].like and re.search(ROLES[role].like, plain_words(title)))
+
+
+def is_total(label: str) -> bool:
+    return _words(label[:200]) in ("total", "totals", "sum", "grand total")
 
 
 class Header:
-    """A row taken as the header, with the rows below it."""
+    """A row taken as the header, with the rows below it. It keeps track of the columns that were taken."""
 
     def __init__(self, table: Table, position: int, options: ReadOptions) -> None:
-        self.table, self.position, self.row, self._chosen = (
-            table,
-            position,
-            table.rows[position],
-            options.columns,
-        )
+        self.table, self.position, self.row = table, position, table.rows[position]
+        self._options, self._chosen = options, options.columns
+        self._ignored = {_words(title) for title in options.ignore_columns}
+        self._taken: set[int] = set()
+        self._top = position
 
     @classmethod
     def candidates(cls, table: Table, options: ReadOptions) -> Iterator[Header]:
         """Titles and notes may stand above the header."""
         return (cls(table, position, options) for position in range(min(len(table.rows), TITLE_ROWS)))
 
+    @cached_property
+    def below(self) -> list[Row]:
+        return self.table.rows[self.position + 1 :]
+
+    @cached_property
+    def content(self) -> list[Row]:
+        """The rows below, without repeats of the header."""
+        return [row for row in self.below if not self._is_repeated_in(row)]
+
+    @cached_property
+    def columns(self) -> list[Column]:
+        """Those that could play a role."""
+        return [
+            Column(index, title, list(_readings(title))[-1][1])
+            for index, title in enumerate(self.row.cells[:_MOST_TITLES])
+            if not self.ignores(Column(index, title).label)
+        ]
+
+    def _is_repeated_in(self, row: Row) -> bool:
+        titles = self.row.cells
+        return len(row.cells) == len(titles) and all(
+            cell.casefold() == title.casefold() for cell, title in zip(row.cells, titles, strict=True)
+        )
+
+    def afresh(self) -> Header:
+        """The same header with no column taken, for another way to read the table."""
+        return Header(self.table, self.position, self._options)
+
+    def ignores(self, title: str) -> bool:
+        return bool(self._ignored) and _words(title) in self._ignored
+
+    def chose(self, role: str) -> bool:
+        return role in self._chosen
+
+    def _free_for(self, role: str) -> list[Column]:
+        taken = {_words(title) for other, title in self._chosen.items() if other != role}
+        return [column for column in self.columns if _words(column.title) not in taken]
+
+    def usual(self, role: str) -> list[Column]:
+        """The columns with a usual title for the role, the most usual first. --column settles it."""
+        if role in self._chosen:
+            wanted = _words(self._chosen[role])
+            return [
+                column
+                for column in self.columns
+                if wanted in (_words(column.label), next(_readings(column.label))[0])
+            ]
+        ranks = {
+            column: _RANK[role][name]
+            for column in self._free_for(role)
+            for name, _ in reversed(list(_readings(column.title)))
+            if name in _RANK[role]
+        }
+        return sorted(ranks, key=ranks.__getitem__)
+
     def matching(self, role: str) -> list[Column]:
-        """The columns that could play the role, the most usual name first. --column settles it."""
-        found, taken = [], {_words(title) for other, title in self._chosen.items() if other != role}
-        for index, title in enumerate(self.row.cells[:500]):
-            readings = list(_readings(title))
-            if role in self._chosen:
-                if title and _words(self._chosen[role]) in (_words(title), readings[0][0]):
-                    found.append((0, Column(index, title, readings[-1][1])))
-            elif _words(title) not in taken:
-                found += [
-                    (_RANK[role][name], Column(index, title, unit))
-                    for name, unit in readings
-                    if name in _RANK[role]
-                ][:1]
-        return [column for _, column in sorted(found, key=lambda pair: pair[0])]
+        """The columns that could play the role: by a usual title or, failing that, by a like one."""
+        if (usual := self.usual(role)) or role in self._chosen:
+            return usual
+        return [column for column in self._free_for(role) if is_like(role, column.title)]
 
     def has(self, *roles: str) -> bool:
         return all(self.matching(role) for role in roles)
 
     def column(self, role: str) -> Column | None:
-        """The one column for the role, if there is any."""
-        found = self.matching(role)
+        """The one column for the role, if there is any that has no role yet."""
+        found = [column for column in self.matching(role) if column.index not in self._taken]
         if len(found) > 1:
             raise InputError(
                 f"row {self.row.number}: columns {listing(column.title for column in found)} could each be the "
@@ -120,11 +163,62 @@ class Header:
                     f"Choose from {listing(self.row.cells, 30)}."
                 )
 
+    def take(self, role: str, column: Column, unit: str = "") -> Column:
+        account().take(role, column.label, unit)
+        self._taken.add(column.index)
+        return column
+
+    def take_all(self, indices: Iterable[int]) -> None:
+        """For columns that are headed by data, such as days."""
+        self._taken.update(indices)
+
+    def free(self) -> list[Column]:
+        """The columns that have no role yet, and are not ignored."""
+        return [column for column in self.columns if column.index not in self._taken]
+
+    def spare(self) -> list[Column]:
+        """The free columns that hold anything."""
+        return [column for column in self.free() if any(row.at(column.index) for row in self.content)]
+
+    def sample(self, column: Column) -> list[str]:
+        """The column's first cells that hold anything."""
+        return [cell for row in self.content[:SAMPLE_ROWS] if (cell := row.at(column.index))]
+
+    def mostly(self, test: Callable[[str], object], column: Column) -> bool:
+        cells = self.sample(column)
+        return 2 * sum(bool(test(cell)) for cell in cells) > len(cells)
+
+    def values(self, column: Column) -> list[str]:
+        """The column's different cells."""
+        cells = (row.at(column.index) for row in self.content)
+        return list(filter(None, dict.fromkeys(cells)))
+
+    def close(self) -> None:
+        """Account for the columns that no role took, and for the rows above."""
+        titles = [
+            (k, Column(k, title).label) for k, title in enumerate(self.row.cells) if k not in self._taken
+        ]
+        unused = [label for k, label in titles if self.row.cells[k] or any(row.at(k) for row in self.below)]
+        account().leave_out("column", (label for label in unused if not self.ignores(label)), "no role")
+        account().leave_out("column", (label for label in unused if self.ignores(label)), "--ignore-column")
+        self.leave_out_above()
+
+    def take_row_above(self) -> None:
+        self._top -= 1
+
+    def leave_out_above(self) -> None:
+        above = self.table.rows[: self._top]
+        account().leave_out("row", (row.number for row in above), "above the header")
+
     def body(self, ragged: bool = False) -> list[Row]:
-        """The rows below, without repeats of the header. Unless `ragged`, none may be wider than it."""
-        rows = [row for row in self.table.rows[self.position + 1 :] if row.cells != self.row.cells]
-        if rows and _words(next(filter(None, rows[-1].cells))) in ("total", "totals", "sum", "grand total"):
-            warn(f"row {rows.pop().number} looks like a total and is left out. If it is not, rename it.")
+        """The content, without a last row of totals. Unless `ragged`, none may be wider than it."""
+        rows = list(self.content)
+        repeats = (row.number for row in self.below if self._is_repeated_in(row))
+        account().leave_out("row", repeats, "the header again")
+        if rows and is_total(next(filter(None, rows[-1].cells))):
+            total = rows.pop().number
+            warn(f"row {total} looks like a total and is left out. If it is not, rename it.")
+            account().leave_out("row", [total], "a total")
         for row in () if ragged else rows:
             if len(row.cells) > len(self.row.cells):
                 raise InputError(

@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
+from rftt.files.tables.rows import Row
 from rftt_core import InputError
 
 
@@ -15,7 +16,7 @@ class Misquoted(InputError):
     """The quotation marks make no sense with this separator."""
 
 
-def split(text: str, delimiter: str, strict: bool = True) -> Iterator[tuple[int, list[str]]]:
+def split(text: str, delimiter: str, strict: bool = True) -> Iterator[Row]:
     if delimiter != " ":  # Spaces after a closing quote are stray, not an error.
         text = (
             re.sub(rf'("(?:[^"]|"")*+")(?: +(?={re.escape(delimiter)}|\r|\n|$))?', r"\1", text)
@@ -28,7 +29,7 @@ def split(text: str, delimiter: str, strict: bool = True) -> Iterator[tuple[int,
     line = 1
     try:
         for cells in reader:
-            yield line, cells
+            yield Row(line, cells)
             line = reader.line_num + 1
     except csv.Error as error:
         if strict:
@@ -42,5 +43,5 @@ def delimiters(text: str) -> list[str]:
     scores = {}
     for delimiter, weight in (("\t", 1.6), (";", 1.5), (",", 1.0), ("|", 1.4), (" ", 0.01)):
         sample = islice(split(text[:200_000], delimiter, strict=False), 200)
-        scores[delimiter] = weight * sum(len(cells) > 1 for _, cells in sample)
+        scores[delimiter] = weight * sum(len(row.cells) > 1 for row in sample)
     return [delimiter for delimiter in sorted(scores, key=lambda d: -scores[d]) if scores[delimiter]] or [","]

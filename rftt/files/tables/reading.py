@@ -3,23 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from typing import TypeVar
 
+from rftt.files.account import Attempt, account
 from rftt.files.decoding import decode
 from rftt.files.options import ReadOptions
 from rftt.files.tables.delimited import Misquoted, delimiters, split
 from rftt.files.tables.rows import Table, Unrecognised, make_table
 from rftt.files.tables.workbook import read_sheets
 from rftt_core import InputError, limits
-from rftt_core.errors import collected_warnings, listing, quote, warn
+from rftt_core.errors import listing, quote, warn
 
 T = TypeVar("T")
-
-
-def _attempt(parse: Callable[[], T]) -> tuple[T, list[str]]:
-    """The result and its warnings, which only count if this reading is the one kept."""
-    with collected_warnings() as messages:
-        return parse(), messages
 
 
 def read_table(
@@ -35,7 +31,7 @@ def read_table(
     text, errors = decode(data, options.encoding), list[InputError]()
     for delimiter in delimiters(text):
         try:
-            return parse(make_table(split(text, delimiter), delimiter))
+            return Attempt(partial(_parse_text, text, delimiter, parse)).keep()
         except Unrecognised as error:
             errors.append(error)
         except Misquoted as error:
@@ -45,18 +41,27 @@ def read_table(
     raise errors[0]
 
 
+def _parse_text(text: str, delimiter: str, parse: Callable[[Table], T]) -> T:
+    return parse(make_table(split(text, delimiter), delimiter))
+
+
+def _parse_sheet(sheet: Attempt[Table], parse: Callable[[Table], T]) -> T:
+    return parse(sheet.keep())
+
+
 def _from_sheets(data: bytes, wanted: str | None, parse: Callable[[Table], T], option: str) -> T:
-    sheets = {name: table for name, table in read_sheets(data, wanted, option).items() if table.rows}
-    if len(sheets) <= 1:
-        return parse(next(iter(sheets.values()), Table([])))
-    known: dict[str, tuple[T, list[str]] | InputError] = {}
-    for name, table in sheets.items():
+    sheets = {name: sheet for name, sheet in read_sheets(data, wanted, option).items() if sheet.result.rows}
+    if not sheets:
+        return parse(Table([]))
+    known: dict[str, Attempt[T] | InputError] = {}
+    for name, sheet in sheets.items():
         try:
-            known[name] = _attempt(lambda table=table: parse(table))  # type: ignore[misc]
-        except Unrecognised:
-            continue
+            known[name] = Attempt(partial(_parse_sheet, sheet, parse))
         except InputError as error:
-            known[name] = InputError(f"sheet {quote(name)}: {error}")
+            if len(sheets) == 1:
+                raise
+            if not isinstance(error, Unrecognised):
+                known[name] = InputError(f"sheet {quote(name)}: {error}")
     if len(known) != 1:
         problem = (
             f"sheets {listing(known)} could each be meant"
@@ -67,9 +72,7 @@ def _from_sheets(data: bytes, wanted: str | None, parse: Callable[[Table], T], o
     ((name, outcome),) = known.items()
     if isinstance(outcome, InputError):
         raise outcome
-    for message in (
-        f"of {len(sheets)} sheets, {quote(name)} is read. For another, use {option}.",
-        *outcome[1],
-    ):
-        warn(message)
-    return outcome[0]
+    if len(sheets) > 1:
+        warn(f"of {len(sheets)} sheets, {quote(name)} is read. For another, use {option}.")
+        account().leave_out("sheet", (other for other in sheets if other != name), "no known form")
+    return outcome.keep()

@@ -8,13 +8,22 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
-from rftt.files.tables.rows import Numeric, Table, make_table
+from rftt.files.account import Attempt, account
+from rftt.files.tables.rows import Numeric, Row, Table, make_table
+from rftt.files.tables.sheet_markup import fill_merged, warn_of_hidden
 from rftt_core import InputError, limits
 from rftt_core.errors import listing, quote
 
 _LAST_ROW = 1 << 20
+_ESCAPED_BLANK = re.compile("_x(00[01][0-9A-F]|0020|00A0)_", re.IGNORECASE)
+"""How a workbook stores the control characters and spaces that XML would lose."""
+
+
+def _unescaped(text: str) -> str:
+    return _ESCAPED_BLANK.sub(lambda code: chr(int(code[1], 16)), text).replace("\r\n", "\n")
 
 
 def _text(cell: Any) -> str:
@@ -22,7 +31,9 @@ def _text(cell: Any) -> str:
     if isinstance(value, datetime.date):
         return value.isoformat().removesuffix("T00:00:00")
     if isinstance(value, bool) or not isinstance(value, int | float):
-        return "" if value is None else str(value)
+        return "" if value is None else _unescaped(str(value))
+    if re.fullmatch(r"[0#.,]+ ?%", cell.number_format):
+        return f"{100 * value:.15g}%"
     text = f"{value:.15g}" if isinstance(value, float) else str(value)  # Spreadsheets keep 15 digits.
     return Numeric(text.zfill(len(cell.number_format)) if re.fullmatch("0+", cell.number_format) else text)
 
@@ -33,7 +44,7 @@ def _awaits_calculation(archive: zipfile.ZipFile) -> bool:
     return any(re.search(rb"""fullCalcOnLoad\s*=\s*["'](1|true)""", book) for book in books)
 
 
-def _rows(values: Any, formulas: Any, awaits_calculation: bool) -> Iterator[tuple[int, list[str]]]:
+def _rows(values: Any, formulas: Any, awaits_calculation: bool) -> Iterator[Row]:
     for sheet in (values, formulas):
         sheet.reset_dimensions()  # The declared size is often wrong.
     for number, (row, written) in enumerate(zip(values.iter_rows(), formulas.iter_rows(), strict=True), 1):
@@ -48,10 +59,18 @@ def _rows(values: Any, formulas: Any, awaits_calculation: bool) -> Iterator[tupl
                     f"cell {source.coordinate} of sheet {quote(values.title)} has a formula that was never "
                     "calculated. Open the workbook in a spreadsheet program, recalculate it and save it again."
                 )
-        yield number, [_text(cell) for cell in row]
+        yield Row(number, [_text(cell) for cell in row])
 
 
-def read_sheets(data: bytes, wanted: str | None, option: str) -> dict[str, Table]:
+def _table(values: Any, formulas: Any, awaits_calculation: bool) -> Table:
+    with values._get_source() as source:  # Read-only sheets offer nothing else on merged or hidden cells.
+        markup = source.read()
+    table = make_table(fill_merged(_rows(values, formulas, awaits_calculation), markup))
+    warn_of_hidden(table, markup, values.title)
+    return table
+
+
+def read_sheets(data: bytes, wanted: str | None, option: str) -> dict[str, Attempt[Table]]:
     """The visible sheets, or the wanted one."""
     import openpyxl
 
@@ -75,7 +94,9 @@ def read_sheets(data: bytes, wanted: str | None, option: str) -> dict[str, Table
             ]
             if wanted and not chosen:
                 raise InputError(f"there is no sheet {quote(wanted)}. Give {option} one of {listing(names)}.")
-            return {name: make_table(_rows(values[name], formulas[name], stale)) for name in chosen}
+            unread = (name for name in names if name not in chosen)
+            account().leave_out("sheet", unread, f"not named by {option}" if wanted else "hidden")
+            return {name: Attempt(partial(_table, values[name], formulas[name], stale)) for name in chosen}
     except (InputError, MemoryError):
         raise
     except Exception as error:  # A damaged workbook fails anywhere in zip, XML or openpyxl.

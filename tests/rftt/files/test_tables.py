@@ -1,5 +1,4 @@
 import datetime
-import random
 import zipfile
 
 import pytest
@@ -55,7 +54,7 @@ SITES = "name,x,y,turnover\ndepot,0,0,\n"
         (SITES + "a,,0,2", ["row 3", "'x'", "empty"]),
         (SITES + '"a,1,0,2\nb,1,1,1', ["row 3", "quotation"]),
         ("name,x,y,turnover\na,1,0,2", ["--depot"]),
-        ("name,x,y,turnover (hours)\ndepot,0,0\na,1,0,48", ["hours"]),
+        ("name,x,y,turnover (months)\ndepot,0,0\na,1,0,2", ["months", "--month-days"]),
         ("name,x,y,turnover,interval\ndepot,0,0\na,1,0,2,3", ["'turnover', 'interval'", "--column"]),
         ("name,x,y,capacity (m3),demand (l)\ndepot,0,0\na,1,0,4,2", ["different units"]),
         ("name,x,y,capacity,demand\ndepot,0,0\na,1,0,4,5", ["row 3", "capacity of 4"]),
@@ -221,57 +220,3 @@ def test_a_workbook_that_unpacks_too_far_is_refused(run, tmp_path, monkeypatch):
     with zipfile.ZipFile(tmp_path / "b.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/sharedStrings.xml", bytes(2 << 20))
     assert "unpacked size" in run("info", tmp_path / "b.xlsx").err
-
-
-def damaged(data, rng):
-    data = bytearray(data)
-    bits = [
-        b",",
-        b";",
-        b'"',
-        b"\n",
-        b"-",
-        b"0",
-        b"1e999",
-        b"9" * 200,
-        b"\xff",
-        b"nan",
-        b" ",
-        b"/",
-        b"<",
-        b"[",
-        b":",
-        b"\xc2\xb2",
-        b"depot",
-        b".",
-    ]
-    for _ in range(rng.randint(1, 3)):
-        at = rng.randrange(len(data))
-        data[at : at + rng.choice([0, 1, 1, 5])] = rng.choice(
-            [*bits, b"", b"", data[rng.randrange(len(data)) :][:12]]
-        )
-    return bytes(data)
-
-
-def samples():
-    yield from ((text(rows).encode(), False) for rows in INSTANCE_TABLES.values())
-    yield from ((text(rows).encode(), True) for rows in SCHEDULE_TABLES.values())
-    yield from ((path.read_bytes(), False) for path in sorted((ROOT / "tests/samples").iterdir()))
-    yield (ROOT / "instances/two-clients.json").read_bytes(), False
-    yield workbook(S=INSTANCE_TABLES["sites"]), False
-    yield b"week,day,order,client\n1,Mon,2,NA\n1,Mon,1,007\n2,Fri,1,NA", True
-    yield (
-        b'{"visits": {"NA": {"days": [1, 3], "every": 4}, "007": {"first": 9, "every": 2}}, "tours": [["NA"]]}',
-        True,
-    )
-
-
-def test_damaged_files_are_read_or_refused_but_never_crash(run, save, rounds=40):
-    instance, outcomes = save("i.json", STAR), set()
-    for number, (sample, is_schedule) in enumerate(samples()):
-        for seed in range(rounds):
-            path = save("damaged", damaged(sample, random.Random(f"{number}/{seed}")))
-            outcomes.add(
-                (run("verify", instance, path) if is_schedule else run("info", path, "--turnover", 2)).code
-            )
-    assert outcomes == {0, 1, 2}

@@ -2,6 +2,7 @@ import csv
 import json
 from fractions import Fraction
 
+import icalendar
 import openpyxl
 import pytest
 from oracles import KINDS, ROOT, random_instance
@@ -30,7 +31,7 @@ def hostile(names):
     )
 
 
-@pytest.mark.parametrize("extension", ["csv", "xlsx"])
+@pytest.mark.parametrize("extension", ["csv", "xlsx", "ics"])
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_plan_of_whole_periods_reads_back_with_the_same_costs(tmp_path, kind, extension):
     for seed in range(6):
@@ -78,3 +79,39 @@ def test_names_never_become_formulas(tmp_path):
     assert all(
         cell.data_type != "f" for row in openpyxl.load_workbook(tmp_path / "p.xlsx").active for cell in row
     )
+
+
+def test_names_stay_text_in_a_calendar(tmp_path):
+    names = [
+        *HOSTILE[:-1],
+        "a, b; c:d",
+        "x\nEND:VEVENT\nBEGIN:VEVENT",
+        "back\\n\\,",
+        "100%2C",
+        "é" * 90,
+        "007",
+    ]
+    instance = hostile(names)
+    rftt.write_plan(rftt.plan(instance, rftt.solve(instance), "2027-01-04"), tmp_path / "p.ics")
+    events = icalendar.Calendar.from_ical((tmp_path / "p.ics").read_bytes()).walk("VEVENT")
+    assert sorted(str(event["SUMMARY"]) for event in events) == sorted(names)
+    assert set(rftt.read_schedule(tmp_path / "p.ics", instance).visits) == set(names)
+    instance = hostile(HOSTILE[-1:])
+    with pytest.raises(rftt.InputError, match="cannot hold"):
+        rftt.write_plan(rftt.plan(instance, rftt.solve(instance)), tmp_path / "p.ics")
+
+
+def test_a_route_is_cut_where_it_crosses_the_antimeridian(tmp_path):
+    positions = {"d": [179, -16], "a": [-177, -20]}
+    instance = rftt.Instance.from_dict(
+        {"depot": "d", "turnover": {"a": 1}, "metric": "geographic", "positions": positions}
+    )
+    rftt.write_plan(rftt.plan(instance, rftt.solve(instance)), tmp_path / "p.geojson")
+    assert json.loads((tmp_path / "p.geojson").read_text())["features"][0]["geometry"] == {
+        "type": "MultiLineString",
+        "coordinates": [
+            [[179, -16], [180, -17]],
+            [[-180, -17], [-177, -20], [-180, -17]],
+            [[180, -17], [179, -16]],
+        ],
+    }

@@ -1,0 +1,178 @@
+"""A table's turnovers: from a time between visits, a count of visits, or a capacity and a demand."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterable
+from fractions import Fraction
+
+from rftt.files.instances.stock import Stock, has_stock
+from rftt.files.languages import in_english
+from rftt.files.options import ReadOptions
+from rftt.files.tables.cells import Numbers, fold, is_number
+from rftt.files.tables.columns import Column, Header, is_like
+from rftt.files.tables.rows import Row
+from rftt.files.tables.units import (
+    A_WEEK,
+    DAYS,
+    Pace,
+    Span,
+    Units,
+    is_pace,
+    names_a_span,
+    plain_words,
+)
+from rftt_core import InputError, limits
+from rftt_core.errors import listing, quote, warn
+from rftt_core.numbers import show_days, whole
+
+_ABOUT_UNITS = re.compile(r"\b(units?|uom|basis|per|period)\b")
+_ABOUT_TIME = re.compile(r"\b(day|week|month|visits?|cycle|turnover)\b")
+_HOW_TO_SAY = (
+    "Say which with --column turnover=TITLE (days between visits) or --column visits=TITLE (visits a week)"
+)
+
+
+def title_span(units: Units, column: Column, role: str, chosen: bool) -> Span:
+    """What a bare number counts in a column of turnovers, visits or gaps."""
+    unit = re.sub(r"^(in|max) ", "", column.unit)
+    span = units.span(column.title, foreign=chosen)
+    if role == "visits":
+        return span._replace(per=True) if span and (span.per or span.days != 1) else A_WEEK
+    sales = span and span.per and plain_words(column.title).startswith("turnover")
+    if sales or (not span and unit not in ("", "τ", "tau", "max")):
+        raise InputError(
+            f"column {quote(column.title)} counts in {quote(unit)}. Convert it to days or weeks."
+        )
+    return span or DAYS
+
+
+def whole_days(pace: Pace, place: str) -> int:
+    """The longest gap that the pace needs: 2 visits a week leave one of 4 days."""
+    if pace.counted and pace.visits <= 0:
+        raise InputError(
+            f"{place} is {float(pace.visits):g} visits. Correct it, or remove a site that needs none."
+        )
+    days = Fraction(pace.days) / pace.visits
+    if pace.counted:
+        days = Fraction(math.ceil(days))
+    return whole(days.numerator if days.denominator == 1 else float(days), place, most=limits.TURNOVER)
+
+
+def is_about_turnover(title: str) -> bool:
+    return is_like("visits", title) or is_like("turnover", title) or plain_words(title).startswith("turnover")
+
+
+def has_turnovers(header: Header) -> bool:
+    return header.has("turnover") or header.has("visits") or has_stock(header)
+
+
+def unit_in_words(header: Header, column: Column, span: Span) -> str:
+    return f"as each cell says, else {span}" if any(map(is_pace, header.sample(column))) else str(span)
+
+
+class Turnovers:
+    def __init__(self, header: Header, options: ReadOptions, other_numbers: Iterable[Column] = ()) -> None:
+        """`other_numbers` are columns that may show which mark is the decimal one."""
+        header.require_chosen(("turnover", "visits", "capacity", "demand"))
+        self._header, self._options = header, options
+        self._paced = self._pace_column()
+        surely_stock = header.usual("demand") and (header.usual("capacity") or header.chose("demand"))
+        self._stock = Stock(header) if has_stock(header) and (surely_stock or not self._paced) else None
+        self.columns = [*filter(None, [self._paced]), *(self._stock.columns if self._stock else ())]
+        numeric = [*other_numbers, *self.columns]
+        evidence = (row.at(column.index) for row in header.below for column in numeric)
+        self.numbers = Numbers(header.table, options, evidence)
+        self._units, self._explained = Units(self.numbers, options), set[bool]()
+        if self._paced:
+            role = "visits" if header.chose("visits") else "turnover"
+            self._span = title_span(self._units, self._paced, role, header.chose(role))
+            header.take("turnover", self._paced, unit_in_words(header, self._paced, self._span))
+        if self._stock:
+            self._stock.take(self._units)
+
+    def _pace_column(self) -> Column | None:
+        header = self._header
+        if header.chose("visits"):
+            return header.column("visits")
+        if header.usual("turnover"):
+            return header.column("turnover")
+        if has_stock(header):
+            return None
+        if column := header.column("turnover"):
+            return column
+        column = header.column("visits") or self._worded_column()
+        return column if column and (names_a_span(column.title) or self._speaks_for_itself(column)) else None
+
+    def _speaks_for_itself(self, column: Column) -> bool:
+        """Whether no cell is a bare number, which under "Frequency" could be days or visits."""
+        cells = ((row.number, row.at(column.index)) for row in self._header.below)
+        bare = next(((number, cell) for number, cell in cells if is_number(cell) and fold(cell) != "0"), None)
+        if bare and not self._options.turnover:
+            raise InputError(
+                f"row {bare[0]}: {quote(bare[1])} under {quote(column.title)} is ambiguous. {_HOW_TO_SAY}."
+            )
+        return not bare
+
+    def _worded_column(self) -> Column | None:
+        """The one column, whatever its title, that mostly holds words such as "weekly"."""
+        found = [column for column in self._header.spare() if self._header.mostly(is_pace, column)]
+        return found[0] if len(found) == 1 and not self._options.turnover else None
+
+    def of(self, row: Row) -> int | None:
+        place = f"row {row.number}: the turnover"
+        if self._paced and (text := row.at(self._paced.index)):
+            pace = self._units.pace(text, self._span, f"row {row.number}: {quote(self._paced.title)}")
+            days = whole_days(pace, place)
+            self._explain(pace, f"{quote(text)} in row {row.number} is {show_days(days)}")
+            return days
+        stocked = self._stock.days(row) if self._stock else None
+        return None if stocked is None else whole(stocked, place, most=limits.TURNOVER)
+
+    def _explain(self, pace: Pace, example: str) -> None:
+        """Say once how a count of visits becomes a turnover, and once that a day has one route."""
+        too_often = pace.visits > pace.days
+        if not (self._paced and pace.counted and pace.visits != 1) or too_often in self._explained:
+            return
+        self._explained.add(too_often)
+        title = quote(self._paced.title)
+        if too_often:
+            warn(f"{title} asks for more than one visit a day, but a day has one route: {example}.")
+        else:
+            warn(f"{title} counts visits, so the turnover is the gap that they need, rounded up: {example}.")
+
+    def _refuse_unit_column(self) -> None:
+        for column in self._header.spare() if self.columns else ():
+            other = [
+                cell
+                for cell in self._header.values(column)
+                if is_pace(cell) and "day" not in plain_words(cell)
+            ]
+            if other and _ABOUT_UNITS.search(plain_words(column.title)):
+                raise InputError(
+                    f"column {quote(column.title)}, with {listing(other, 3)}, may give the unit of "
+                    f"{quote(self.columns[-1].title)}. Put the unit in that column's title or cells, or leave this "
+                    "one out with --ignore-column TITLE."
+                )
+
+    def _may_give_turnovers(self, title: str) -> bool:
+        """Where no column gives them, any word of time counts; where nothing does, one of any language."""
+        if self.columns:
+            return is_about_turnover(title)
+        words = plain_words(title).split()
+        spoken = words if self._options.turnover else words + in_english(words)
+        return is_about_turnover(title) or bool(_ABOUT_TIME.search(" ".join(spoken)))
+
+    def check_spare(self) -> None:
+        """Point out the columns left over that may say how often a site is visited."""
+        self._refuse_unit_column()
+        settled = bool(self.columns or self._options.turnover)
+        titles = [column.title for column in self._header.spare() if self._may_give_turnovers(column.title)]
+        problem = (
+            f"column {listing(titles)} may say how often a site needs a visit, but is left out. {_HOW_TO_SAY}"
+        )
+        if titles and settled:
+            warn(f"{problem}, or confirm it with --ignore-column TITLE.")
+        elif titles:
+            raise InputError(f"{problem}, or give --turnover N.")

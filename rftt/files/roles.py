@@ -1,0 +1,92 @@
+"""What a column can be for, and the titles that show it. A new role is a row here."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+
+class Role(NamedTuple):
+    titles: str
+    """The usual titles, the most usual first."""
+    like: str = ""
+    """A pattern for other titles, as `units.plain_words` spells them. It counts where no title is a usual one."""
+
+
+_WHO = (
+    "name,client,client name,site,site name,customer,customer name,location,place,label,node,vertex,stop name,"
+    "station,bin,tank,atm,machine,id,client id,site id,customer id,node id,stop id,osmid,code"
+)
+_TURNOVER = (
+    "turnover,turnover time,tau,τ,interval,max interval,visit interval,service interval,max gap,max days,"
+    "days,days between visits,every,gap,period"
+)
+_TAG = "(id|name|no|nr|num|number|code|ref|key|index|idx|label)"
+_END = rf"( ?(node|site|stop|point|location|place|city|zone|vertex|address))?( ?{_TAG})?$"
+_SPAN = "(hour|day|week|fortnight|month|quarter|year)"
+_CALLS = (
+    "(visits|times|calls|deliveries|collections|pickups|services|refills|fills|trips|drops|lifts|empties)"
+)
+_BETWEEN = rf"\b{_SPAN} (between|apart|per (visit|delivery|collection|call))|\b(interval|every)\b"
+_OFTEN = (
+    rf"freq|^(?!.*\b(open\w*|working|trading|closed)\b).*\b({_CALLS}|(?<!per )day)( \w+)? (per|a|each) (\d+ )?{_SPAN}"
+    rf"|per {_SPAN} {_CALLS}"
+    rf"|\b{_CALLS} week$|^(x )?per week$"
+)
+_AVERAGE = "(avg|average|mean|est|estimated)"
+
+# fmt: off
+ROLES = {
+    # Sites
+    "name": Role(_WHO + ",stop", rf"\b{_TAG}$|^name\b|\w(name|id)$"),
+    "lat": Role("lat,latitude", r"^(?!.*\b(lon|long|lng|longitude)\b).*\b(lat|latitude)\b"),
+    "lon": Role("lon,long,lng,longitude", r"^(?!.*\b(lat|latitude)\b).*\b(lon|long|lng|longitude)\b"),
+    "x": Role("x,easting,x coord,x coordinate,xcoord", "^(point|pos|coord) x$"),
+    "y": Role("y,northing,y coord,y coordinate,ycoord", "^(point|pos|coord) y$"),
+    "latlon": Role("", r"lat\w* ?(per )?(lon|lng)"),
+    "lonlat": Role("", r"(lon|lng)\w* ?(per )?lat"),
+    "xy": Role("xy,x y"),
+    "turnover": Role(_TURNOVER, rf"{_BETWEEN}|^turnover\b.* {_SPAN}$"),
+    "visits": Role("", _OFTEN),
+    "capacity": Role("capacity,tank capacity,tank size,storage,volume", r"^(?!vehicle|truck|van)\w+ capacity\b"),
+    "demand": Role(
+        "demand,daily demand,demand per day,consumption,daily consumption,usage,daily usage,daily use,fill rate",
+        rf"^(?=.*\bper (\d+ )?{_SPAN}).*\b(demand|consumption|usage|use|used|fill|percent)\b"
+        rf"|^{_AVERAGE} (demand|usage)$",
+    ),
+    "depot": Role("depot,is depot,type,role,kind,category,site type"),
+    # Edges
+    "from": Role(
+        "from,source,u,origin,start,tail,node1,node 1,from node,from id",
+        rf"^(from|source|src|origin|orig|start|input){_END}|^{_TAG} (from|origin)$",
+    ),
+    "to": Role(
+        "to,target,v,destination,dest,end,head,node2,node 2,to node,to id",
+        rf"^(to|target|dst|destination|dest|end){_END}|^{_TAG} (to|destination)$",
+    ),
+    "cost": Role(
+        "cost,length,distance,dist,weight,time,travel time,duration,km,miles,metres,meters,minutes",
+        r"\b(cost|length|distance|dist|duration|time|km|kilomet(er|re)s|met(er|re)s|miles|minutes|seconds)\b",
+    ),
+    # Schedules
+    "client": Role(_WHO + ",clients,sites,customers,stops,visits,route,stop,visit"),
+    "day": Role(
+        "date,visit date,dates,day,day number,day no,visit day,days,visit days,weekday,weekdays,day of week",
+        r"^(\w+ )?(day|weekday)$|^(\w+ )?day of (the )?week\b|^weekday\b|^dow$",
+    ),
+    "week": Role(
+        "week,week number,week no,wk",
+        r"^(?!.*\b(per|a|each|every|day|between|interval|freq\w*)\b).*\b(week|cw|kw|isoweek|rotation|parity)\b",
+    ),
+    "order": Role("order,stop order,stop number,stop no,sequence,seq,position,stop", r"\b(sequence|seq)\b"),
+    "first": Role("first,first day,first visit,first date,start,start day,start date,h"),
+    "gap": Role(
+        "gap,every,interval,period,repeat,repeat every,repeats every,days between visits,p",
+        rf"{_BETWEEN}|{_OFTEN}|\b(repeats?|recurrence|cadence|how often|periodicity)\b",
+    ),
+    "vehicle": Role(
+        "",
+        r"\b(vehicle|truck|lorry|van|tanker|driver|crew|team|rep|salesperson|technician"
+        r"|route|round|tour|trip|run|shift)\b",
+    ),
+}
+# fmt: on

@@ -1,0 +1,103 @@
+"""A schedule's columns that took no role. One that could change the answer is never just left out."""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from rftt.files.schedules.day_names import ENGLISH, Language
+from rftt.files.schedules.laying import Entry
+from rftt.files.schedules.weeks import is_week
+from rftt.files.tables.cells import Names, fold, is_number
+from rftt.files.tables.columns import SAMPLE_ROWS, Column, Header
+from rftt.files.tables.units import is_pace, plain_words
+from rftt_core import InputError
+from rftt_core.errors import listing, quote, warn
+
+MOST_WEEKS = 6
+"""A column with more values than this is no rotation of weeks."""
+ABOUT_WEEKS = re.compile(r"\b(week|fortnight|month|cycle|phase|pattern|rota|odd|even|alternat\w+)\b")
+_LONGEST_CODE = 2
+"""Characters in a label that could be a week's, with nothing else to show it."""
+_OF_ANOTHER_VISIT = re.compile(r"\b(from|next|last|prev\w*|after|open|closed)\b")
+_ADVICE = "Give it a role with --column ROLE=TITLE, such as week, or leave it out with --ignore-column TITLE."
+
+
+def restates_turnover(column: Column) -> bool:
+    """Such a column says what a client needs, and not what the schedule does."""
+    return bool(re.match(r"(turnover|tau|τ|max|maximum|required)\b", plain_words(column.title)))
+
+
+def are_week_codes(values: Sequence[str]) -> bool:
+    """A and B, or W1 and W2. These may as well be classes or wards."""
+    return len(values) > 1 and all(re.fullmatch(r"[a-d]|w\d\d?", fold(value)) for value in values)
+
+
+class Leftovers:
+    def __init__(self, header: Header, entries: Sequence[Entry], clients: Names, language: Language) -> None:
+        self._header, self._entries, self._clients, self._language = header, entries, clients, language
+
+    def _separates_repeats(self, column: Column) -> bool:
+        """Whether rows that would be the same visit differ in this column."""
+        cell_of = {row.number: fold(row.at(column.index)) for row in self._header.below}
+        cells: dict[tuple[str, str, str], set[str]] = defaultdict(set)
+        for entry in self._entries:
+            for stop in () if entry.order else filter(self._clients.find, entry.stops):
+                cells[entry.week, fold(entry.day), stop].add(cell_of.get(entry.row, ""))
+        return any(len(different) > 1 for different in cells.values())
+
+    def _holds_further(
+        self, column: Column, read: Callable[[str], Any], known: Mapping[int, list[Any]]
+    ) -> bool:
+        """Whether the column mostly holds what `read` finds, and not just what is known for each row."""
+        if _OF_ANOTHER_VISIT.search(plain_words(column.title)) or not self._header.mostly(read, column):
+            return False
+        cells = ((row.at(column.index), known.get(row.number)) for row in self._header.below[:SAMPLE_ROWS])
+        return any(
+            own is not None and (found := read(cell)) and found not in own
+            for cell, own in cells
+            if not is_number(cell)
+        )
+
+    def _holds_clients(self, column: Column) -> bool:
+        stops: dict[int, list[str]] = defaultdict(list)
+        for entry in self._entries[:SAMPLE_ROWS]:
+            stops[entry.row] += entry.stops
+        return self._holds_further(column, self._clients.find, stops)
+
+    def _holds_weekdays(self, column: Column) -> bool:
+        days: dict[int, list[list[int] | None]] = defaultdict(list)
+        for entry in self._entries[:SAMPLE_ROWS]:
+            days[entry.row].append(self._language.several_weekdays(entry.day))
+        return self._holds_further(column, self._language.several_weekdays, days)
+
+    def _suspicion(self, column: Column, values: list[str], kind: str) -> str:
+        if self._holds_clients(column):
+            return "holds further clients"
+        if kind == "date" or restates_turnover(column):
+            return ""
+        if kind == "weekday" and self._holds_weekdays(column):
+            return "holds further days"
+        titled = len(values) > 1 and ABOUT_WEEKS.search(plain_words(column.title))
+        worded = any(is_week(value) or is_pace(value) for value in values if len(value) > _LONGEST_CODE)
+        if titled or (worded and not are_week_codes(values)) or is_week(column.title):
+            return "may say in which weeks a visit is made"
+        coded = len(values) <= MOST_WEEKS and all(len(value) <= _LONGEST_CODE for value in values)
+        if coded and column not in self._header.matching("order") and self._separates_repeats(column):
+            return "tells apart rows with the same client and day, as a week would"
+        return ""
+
+    def check(self, kind: str) -> None:
+        """`kind` is that of the schedule's days."""
+        for column in self._header.spare():
+            values = self._header.values(column)
+            if why := self._suspicion(column, values, kind):
+                raise InputError(f"column {quote(column.label)}, with {listing(values, 4)}, {why}. {_ADVICE}")
+            not_understood = self._language is not ENGLISH and 1 < len(values) <= MOST_WEEKS
+            if kind != "date" and (are_week_codes(values) or not_understood):
+                warn(
+                    f"column {quote(column.label)} is left out, though {listing(values)} could be weeks. {_ADVICE}"
+                )
+        self._header.close()

@@ -1,0 +1,59 @@
+"""A file's bytes, and the views of them by which its form is told."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from rftt.files.decoding import decode, marked_encoding
+from rftt.files.json_text import parse_json
+from rftt.files.options import ReadOptions
+from rftt.files.storage import PathLike
+from rftt_core import InputError, limits
+
+_OPENING_BYTES = 20_000
+"""Enough for any form's header."""
+
+
+@dataclass
+class Source:
+    path: PathLike
+    data: bytes
+    options: ReadOptions
+    mentioned: tuple[str, ...] = ()
+    """The names that --depot and --clients use."""
+
+    @property
+    def suffix(self) -> str:
+        return Path(self.path).suffix.lower()
+
+    @cached_property
+    def opening(self) -> str:
+        return (
+            self.data[:_OPENING_BYTES]
+            .decode(marked_encoding(self.data) or "utf-8", "replace")
+            .lstrip("\ufeff")
+            .lstrip()
+        )
+
+    @cached_property
+    def is_json(self) -> bool:
+        squeezed = "".join(self.opening[:200].split())
+        return self.suffix in (".json", ".geojson") or squeezed.startswith(("{", "[[", "[{"))
+
+    @cached_property
+    def json(self) -> Any:
+        return parse_json(self.data, self.options.encoding)
+
+    def text(self) -> str:
+        """For the forms that are read line by line, which have the size limit of a table."""
+        if len(self.data) > limits.TABLE_BYTES:
+            raise InputError(f"the file is above the size limit of {limits.TABLE_BYTES >> 20} MB. Split it.")
+        return decode(self.data, self.options.encoding).replace("\r\n", "\n").replace("\r", "\n")
+
+    def lines(self) -> list[tuple[int, list[str]]]:
+        """The words of each line that has any, with its number."""
+        numbered = enumerate(self.text().split("\n"), 1)
+        return [(number, words) for number, line in numbered if (words := line.split())]

@@ -1,0 +1,215 @@
+"""Units and rates, as titles and cells word them: "weeks between visits", "%/day", "every 3 days"."""
+
+from __future__ import annotations
+
+import re
+from fractions import Fraction
+from functools import lru_cache
+from typing import NamedTuple
+
+from rftt.files.languages import in_english
+from rftt.files.options import ReadOptions
+from rftt.files.tables.cells import Numbers, is_number
+from rftt_core import InputError
+from rftt_core.errors import quote, warn
+from rftt_core.numbers import Exact
+
+PERCENT = "percent"
+_LONGEST_PHRASE = 200
+"""Characters of a title or cell that are looked at. A longer one is prose."""
+_DAYS: dict[str, Exact] = {"hour": Fraction(1, 24), "day": 1, "week": 7, "fortnight": 14, "year": 365}
+_MONTHS = {"month": 1, "quarter": 3}
+_SPAN = f"(?P<span>{'|'.join([*_DAYS, *_MONTHS])})"
+_COUNTS = ("one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
+_SYNONYMS = {
+    **{f"{span}s": span for span in (*_DAYS, *_MONTHS)},
+    **{f"{span}ly": f"per {span}" for span in (*_DAYS, *_MONTHS)},
+    **{word: str(count) for count, word in enumerate(_COUNTS, 1)},
+    "daily": "per day",
+    "everyday": "per day",
+    "annual": "per year",
+    "annually": "per year",
+    "wk": "week",
+    "wks": "week",
+    "hr": "hour",
+    "hrs": "hour",
+    "yr": "year",
+    "mth": "month",
+    "pw": "per week",
+    "pct": "percent",
+    "percentage": "percent",
+    "%": "percent",
+    "/": "per",
+}
+_LETTERS = {"h": "hour", "d": "day", "w": "week"}
+"""These are spans only at the end of a phrase."""
+_IDIOMS = (
+    (r"^once\b", "1 times"),
+    (r"^twice\b", "2 times"),
+    (r"^thrice\b", "3 times"),
+    (r"^(x|×) (\d+)", r"\2 times"),
+    (r"(?<=\d) (x|×)(?= )", " times"),
+    (r"^(alternate|alternating|alt)\b", "every 2"),
+    (r"\b(other|second)\b", "2"),
+    (r"\bthird\b", "3"),
+    (r"\bfourth\b", "4"),
+    (r"(?<=\d) (st|nd|rd|th)\b", ""),
+    (r"^p (?=\d)", ""),  # ISO 8601, as in P7D.
+)
+_RUN_TOGETHER = re.compile(
+    r"per(?=day|week|month|year)|\bweek(?=num|no|nr|id)|(?<=[a-z]{3})week(?!day|end|ly)s?"
+)
+"""The words in DAYSPERWEEK or WEEKNUM."""
+_NUMBER = r"\d(?:[\d.,]*\d)?"
+_SPAN_CELL = re.compile(rf"(?:(?:every|each|per|a) )?(?:(?P<times>{_NUMBER}) )?{_SPAN}")
+_RATE_CELL = re.compile(
+    rf"(?P<visits>{_NUMBER}) (?:[a-z]+ )?(?:per|a|each|every|in) (?:(?P<times>{_NUMBER}) )?{_SPAN}"
+)
+_UNCLEAR = re.compile(r"(?i)\d\s*[-–]\s*\d|^[-−<>.,]|^\d+ (weekly|monthly)$")
+"""A range, a sign, or "2 weekly", which some say for every two weeks and others for twice a week."""
+_RATE_TITLE = re.compile(
+    rf"\b(?:per|a|each|(?:day|visits|times)(?= week$)) (?:(?P<times>[1-9]\d?) )?{_SPAN}\b"
+)
+_SPAN_TITLE = re.compile(rf"\b{_SPAN}\b")
+_SPELLINGS = {
+    "litre": "l",
+    "liter": "l",
+    "ltr": "l",
+    "m³": "m3",
+    "gallon": "gal",
+    "tonne": "t",
+    "€": "eur",
+    "unit": "",
+}
+
+
+@lru_cache(maxsize=4096)
+def plain_words(text: str) -> str:
+    """One spelling for a phrase: "Visits/Wk" and "visitsWeekly" are both "visits per week"."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text[:_LONGEST_PHRASE]).casefold()
+    spaced = _RUN_TOGETHER.sub(r" \g<0> ", spaced)
+    words = re.findall(rf"m3|{_NUMBER}|[^\W\d_]+|[%/×€]", spaced.replace("per cent", "%"))
+    if len(words) > 1:
+        words[-1] = _LETTERS.get(words[-1], words[-1])
+    return " ".join(_SYNONYMS.get(word, word) for word in words)
+
+
+class Pace(NamedTuple):
+    """So many visits in so many days."""
+
+    visits: Exact
+    days: Exact
+    counted: bool = False
+    """Whether it was given as a count of visits, and not as the time between two."""
+
+
+class Span(NamedTuple):
+    """The time that a title speaks of."""
+
+    days: Exact
+    name: str
+    per: bool
+    """Whether the column counts something in that time, and not in that unit."""
+
+    def pace(self, number: Exact) -> Pace:
+        return Pace(number, self.days, True) if self.per else Pace(1, number * self.days)
+
+    def __str__(self) -> str:
+        return f"visits a {self.name}" if self.per else f"{self.name}s"
+
+
+DAYS, A_WEEK = Span(1, "day", False), Span(7, "week", True)
+
+
+class Amount(NamedTuple):
+    number: Exact
+    unit: str
+    days: Exact
+    """The time in which it is used up, if it is a demand."""
+
+
+def _pace_phrase(cell: str) -> re.Match[str] | None:
+    text = re.sub(r"(?i)^bi[- ]?weekly$", "fortnightly", cell)
+    text = re.sub(r"(?i)^(\w+)-(week|month)ly$", r"every \1 \2s", text)
+    if _UNCLEAR.search(text):
+        return None
+    words = plain_words(text)
+    for idiom, meaning in _IDIOMS:
+        words = re.sub(idiom, meaning, words)
+    return _SPAN_CELL.fullmatch(words) or _RATE_CELL.fullmatch(words)
+
+
+def names_a_span(title: str) -> bool:
+    return bool(_SPAN_TITLE.search(plain_words(title)))
+
+
+def is_pace(cell: str) -> bool:
+    """Whether the cell says how often, with a unit of its own."""
+    return _pace_phrase(cell) is not None
+
+
+class Units:
+    """Reads a table's quantities. A cell's own unit goes before its title's."""
+
+    def __init__(self, numbers: Numbers, options: ReadOptions) -> None:
+        self._numbers, self._month = numbers, options.month_days
+        self._worded: dict[str, Pace] = {}
+
+    def _days(self, span: str, place: str) -> Exact:
+        if span in _DAYS:
+            return _DAYS[span]
+        if self._month is None:
+            raise InputError(
+                f"{place} counts in {span}s, and a month has no fixed length. Say how many days it has with "
+                "--month-days, such as 28 or 30."
+            )
+        return _MONTHS[span] * self._month
+
+    def span(self, title: str, foreign: bool = False) -> Span | None:
+        """The time in a title, if any. `foreign` says that the title may be in another language."""
+        place, words = f"column {quote(title)}", plain_words(title)
+        if foreign and not _SPAN_TITLE.search(words):
+            words = " ".join(in_english(words.split()))
+        if re.search(r"\b(work(ing)?|business|week) ?days?\b(?! (per|a|each) )", words):
+            raise InputError(f"{place} counts working days. Convert it to calendar days.")
+        if rate := _RATE_TITLE.search(words):
+            name = f"{rate['times']}-{rate['span']} cycle" if rate["times"] else rate["span"]
+            return Span(self._days(rate["span"], place) * int(rate["times"] or 1), name, True)
+        spans = _SPAN_TITLE.findall(words)
+        return Span(self._days(spans[-1], place), spans[-1], False) if spans else None
+
+    def pace(self, cell: str, span: Span, place: str) -> Pace:
+        """How often the cell says. A bare number counts as `span` says."""
+        if is_number(cell) or not cell:
+            return span.pace(self._numbers.read(cell, place))
+        if span.per and (count := re.fullmatch(rf"(?i)({_NUMBER}) ?(x|×|times?|days?|visits?)", cell)):
+            return span.pace(self._numbers.read(count[1], place))
+        if cell not in self._worded:
+            self._worded[cell] = self._worded_pace(cell, place)
+        return self._worded[cell]
+
+    def _worded_pace(self, cell: str, place: str) -> Pace:
+        if not (phrase := _pace_phrase(cell)):
+            raise InputError(
+                f"{place} is {quote(cell)}, which is not a number or a plain pace. Write one such as 3, "
+                "'every 2 weeks' or 'twice a week'."
+            )
+        if cell.casefold().startswith("bi"):
+            warn(f"{place} is {quote(cell)}, which is read as every 2 weeks. If not, write 'twice a week'.")
+        times = self._numbers.read(phrase["times"] or "1", place)
+        days = times * self._days(phrase["span"], f"{place}, {quote(cell)},")
+        visits = phrase.groupdict().get("visits")
+        return Pace(self._numbers.read(visits, place), days, True) if visits else Pace(1, days)
+
+    def amount(self, cell: str, unit: str, span: Span | None, place: str) -> Amount:
+        """A capacity or a demand. `unit` and `span` are what its title says."""
+        worded = None if is_number(cell) else re.fullmatch(r"([\d.,' ]{0,40}\d) ?([^\d.,].{0,40})", cell)
+        if worded:
+            cell, unit, span = worded[1], amount_unit(worded[2]) or unit, self.span(worded[2]) or span
+        return Amount(self._numbers.read(cell, place), unit, span.days if span else 1)
+
+
+def amount_unit(phrase: str) -> str:
+    """What is counted, without the time: "l" for "litres per day"."""
+    words = _SPAN_TITLE.sub("", _RATE_TITLE.sub("", plain_words(phrase))).strip().removesuffix("s")
+    return _SPELLINGS.get(words, words)
