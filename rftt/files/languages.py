@@ -18,7 +18,7 @@ _SHORTEST_WORD = 3
 
 
 def unaccented(text: str) -> str:
-    text = text.casefold()
+    text = text.casefold().replace("ı", "i")  # Turkish capitals lose the difference.
     if text.isascii():
         return text
     return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))

@@ -18,7 +18,7 @@ from rftt_core.errors import listing, quote, warn
 
 MOST_WEEKS = 6
 """A column with more values than this is no rotation of weeks."""
-ABOUT_WEEKS = re.compile(r"\b(week|fortnight|month|cycle|phase|pattern|rota|odd|even|alternat\w+)\b")
+ABOUT_WEEKS = re.compile(r"\b(week|fortnight|month|cycle|phase|pattern|rota|calendar|odd|even|alternat\w+)\b")
 _LONGEST_CODE = 2
 """Characters in a label that could be a week's, with nothing else to show it."""
 _OF_ANOTHER_VISIT = re.compile(r"\b(from|next|last|prev\w*|after|open|closed)\b")

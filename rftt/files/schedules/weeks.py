@@ -32,7 +32,8 @@ EVERY_WEEK = ("all", "both", "every", "each", "any", "weekly", "every week", "al
 _LONGEST_LABEL = 20
 _WHICH = r"(\d\d?|[a-h]|one|two|three|four|odd|even)"
 _LABEL = re.compile(
-    rf"(\d{{4}}[- ]?)?({_WORD}[ ._#-]*(?<!w){_WHICH}|w ?\d\d?)|{_WHICH}(st|nd|rd|th)?[ -]weeks?|odd|even"
+    rf"(\d{{4}}[- ]?)?({_WORD}[ ._#-]*(?<!w){_WHICH}|w ?\d\d?)"
+    r"|(\d\d?(st|nd|rd|th)|[a-h]|odd|even)[ -]weeks?|odd|even"
 )
 _WITH_YEAR = re.compile(
     rf"(?P<year>(?:19|20)\d\d)[-/ ]*{_WORD}? ?(?P<week>\d\d?)|{_WORD}? ?(?P<lead>\d\d?)[-/, ]+(?P<tail>(?:19|20)\d\d)"
@@ -73,6 +74,10 @@ def _parts(part: str) -> list[_Week]:
     """One item of a list, which may be a range."""
     if week := _calendar_week(part):
         return [week]
+    if re.fullmatch(r"(every )?\d+ weeks", part):
+        raise InputError(
+            f"the week is {quote(part)}, which is a gap. If it is meant so, use --column gap=TITLE."
+        )
     bare = re.sub(rf"\b{_WORD}(?![a-z])[ ._#-]*|(?<=\d)(st|nd|rd|th)\b", "", part).strip(" .:-") or part
     if ends := re.fullmatch(r"(\d\d?) ?(?:-|–|to) ?(\d\d?)", bare, re.ASCII):
         first, last = map(int, ends.groups())

@@ -79,6 +79,7 @@ def test_week_labels_of_any_sort_in_any_layout(read, table, first, second):
         "Site,Mon A,Thu A,Mon B,Thu B / Mill,x,,x / Quay,,,,x",
         "Site,Day,Week,Frequency / Mill,Mon,1,Weekly / Quay,Thu,2,Every 2 weeks",
         "Site,Date,Repeats / Mill,2027-01-04,weekly / Quay,2027-01-14,fortnightly",
+        "Site,Day,Week,Frequency / Mill,Mon,1,1 week / Quay,Thu,2,2 weeks",
         "Site,Day,Every (weeks) / Mill,1,1 / Quay,11,2",
         "Site,First day,Frequency / Mill,1,weekly / Quay,11,fortnightly",
         "Week,Day,Site / 1,1,Mill / 2,8,Mill / 2,11,Quay",
@@ -113,7 +114,7 @@ def test_other_ways_to_write_a_fortnight(read, table):
         ("lunedì e giovedì", [1, 4]),
         ("poniedziałek i środa", [1, 3]), ("пн, чт", [1, 4]),
         ("måndag och torsdag", [1, 4]), ("月曜日、木曜日", [1, 4]),
-        ("Thứ Hai", [1]),
+        ("Thứ Hai", [1]), ("PAZARTESİ, SALI", [1, 2]),
     ],
 )  # fmt: skip
 def test_several_weekdays_in_a_cell_in_any_language(read, cell, days):
@@ -182,6 +183,7 @@ def test_tables_of_other_shapes(read, table, options, expected):
         ("Day,Morning,Afternoon / Mon,Mill,Quai", "Did you mean 'Quay'"),
         ("Mon,Tuseday,Wed / Mill,Mill,Quay", "clients 'Tuseday' is no day"),
         ("Site,Mnday,Tue / Mill,x,x", "marks 'Mnday' is no day"),
+        ("Site,Day,Week / Mill,Mon,2 weeks", "which is a gap"),
         ("Site,Weekdays / Mill,135", "the weekday is '135'"),
         ("Site,Day,Note / Mill,Mon,gate / Mill,Tue,dog / Quay,Tue,fortnightly", "'Note'.*which weeks"),
         ("Site,Day,Interval / Mill,Mon,10", "does not agree"),
