@@ -15,6 +15,8 @@ COMPLETE_VERTICES = 2_500
 NESTING = 32
 VERTICES = 5_000_000
 TURNOVER = 10**9
+CYCLE_DAYS = 1_000
+"""Days after which all open days repeat together."""
 DIGITS = 100
 """Digits in an input number, counting the zeros that an exponent stands for."""
 EXPONENT = 400

@@ -37,6 +37,8 @@ class Metric:
     kind: str
     positions: Sequence[Position]
     decimals: int
+    times: int = 1
+    """Scaled units of cost in each of those."""
 
     def __post_init__(self) -> None:
         span = _extent(self.positions) if self.kind == "euclidean" else EARTH_RADIUS * 4
@@ -44,6 +46,11 @@ class Metric:
             raise InputError(
                 f"metric: distances up to {float(span):g} with {self.decimals} decimals need more than 12 "
                 'digits. Lower "decimals", or give the positions in a larger unit.'
+            )
+        if span * 10**self.decimals * self.times > 10**15:
+            raise InputError(
+                f"metric: the speed and service costs split each unit of distance in {self.times:,}, which "
+                "needs more than 15 digits. Round them."
             )
 
     @cached_property
@@ -57,7 +64,11 @@ class Metric:
         return Globe(self.positions, self.decimals)
 
     def between(self, tails: Array, heads: Array) -> Array:
-        """Distances for two arrays of vertices that broadcast together."""
+        """Scaled distances for two arrays of vertices that broadcast together."""
+        rounded = self._rounded(tails, heads)
+        return rounded if self.times == 1 else rounded * self.times
+
+    def _rounded(self, tails: Array, heads: Array) -> Array:
         if self.kind == "geographic":
             return self._globe.between(tails, heads)
         x, y = self._points.T

@@ -7,6 +7,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 
@@ -21,22 +22,36 @@ from rftt_core.numbers import Array, integer_type
 SHAPES = ("path", "cycle", "tree", "cycle-tree", "cactus", "general")
 
 
+class Table(Protocol):
+    """Distances between all pairs, which keep the triangle inequality."""
+
+    def between(self, tails: Array, heads: Array) -> Array: ...
+
+
 class Network:
     """Integer costs on `edges`, which has no loops or parallels, or else a metric on all pairs.
 
     Where routes tie, the vertices' names decide, so the order in which a file lists things never does.
     """
 
+    one_way = False
+
     def __init__(
-        self, size: int, edges: Sequence[Edge] = (), metric: Metric | None = None, names: Sequence[str] = ()
+        self,
+        size: int,
+        edges: Sequence[Edge] = (),
+        metric: Metric | None = None,
+        names: Sequence[str] = (),
+        table: Table | None = None,
     ) -> None:
         self.size, self.edges, self.metric, self._names = size, edges, metric, names
-        if metric is not None and size <= 3:
+        table = metric or table
+        if table is not None and size <= 3:
             tails, heads = np.triu_indices(size, 1)
-            costs = metric.between(tails, heads)
+            costs = table.between(tails, heads)
             self.edges = list(zip(tails.tolist(), heads.tolist(), costs.tolist(), strict=True))
-        self.implicit = metric if size > 3 else None
-        """The metric, where it stands in for edges that are not listed."""
+        self.implicit = table if size > 3 else None
+        """The metric or table, where it stands in for edges that are not listed."""
         self._known: tuple[dict[int, int], Array] = ({}, np.zeros((0, 0), np.int64))
 
     @cached_property
@@ -107,6 +122,10 @@ class Network:
         distance = self._dijkstra(0, range(self.size))[0]
         return [distance.get(vertex, 0) for vertex in range(self.size)]
 
+    def round_trip(self, vertex: int) -> int:
+        """The cost of driving there from the depot, and back."""
+        return 2 * self.from_depot[vertex]
+
     def distance(self, tail: int, head: int) -> int:
         if self.cactus is not None:
             return self.cactus.leg(tail, head)[0]
@@ -166,9 +185,13 @@ class Network:
             self._known = ({vertex: row for row, vertex in enumerate(vertices)}, matrix)
         return matrix
 
+    @property
+    def _beyond_any_distance(self) -> int:
+        return 2 * max(self.from_depot) + 1
+
     def _all_pairs(self, vertices: list[int]) -> Array:
         count, chosen = len(vertices), np.array(vertices)
-        longest = 0 if self.implicit else 2 * max(self.from_depot) + 1
+        longest = 0 if self.implicit else self._beyond_any_distance
         matrix = np.empty((count, count), integer_type(longest))
         if self.implicit:
             for start in range(0, count, 64):
@@ -185,7 +208,12 @@ class Network:
             graph = csr_array((costs.astype(float), ends), shape=(self.size, self.size))
             step = max(1, 20_000_000 // self.size)
             for start in range(0, count, step):
-                matrix[start : start + step] = dijkstra(graph, False, chosen[start : start + step])[:, chosen]
+                rows = slice(start, start + step)
+                matrix[rows] = dijkstra(graph, self.one_way, chosen[rows])[:, chosen]
+        elif self.one_way:
+            for row, source in enumerate(vertices):
+                distance = self._dijkstra(source, vertices)[0]
+                matrix[row] = [distance[other] for other in vertices]
         else:
             for row, source in enumerate(vertices):
                 distance = self._dijkstra(source, vertices[row:])[0]
@@ -197,7 +225,9 @@ class Network:
             (self.size, self.size), longest, np.int32 if longest < 1 << 30 else integer_type(longest)
         )
         tails, heads, costs = zip(*self.edges, strict=True)
-        matrix[tails, heads] = matrix[heads, tails] = [min(cost, longest) for cost in costs]
+        matrix[tails, heads] = clipped = [min(cost, longest) for cost in costs]
+        if not self.one_way:
+            matrix[heads, tails] = clipped
         np.fill_diagonal(matrix, 0)
         return close_under_paths(matrix)
 

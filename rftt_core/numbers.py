@@ -117,6 +117,12 @@ def show(value: Exact) -> str:
     return f"{text} ({rounded})" if len(text) <= _READABLE else f"about {rounded}"
 
 
+def show_plainly(value: Exact) -> str:
+    """As a decimal where a short one is exact, such as 472.5, which a planner can type in again."""
+    number = as_json_number(value) if abs(value) < 10**_READABLE else None
+    return repr(number) if isinstance(number, float) else show(value)
+
+
 def show_range(bounds: tuple[Fraction, Fraction]) -> str:
     low, high = bounds
     return show(low) if low == high else f"between {show(low)} and {show(high)} (not exact)"

@@ -14,7 +14,7 @@ from rftt_core import limits
 from rftt_core.cactus import Cactus, splice
 from rftt_core.network import Network
 from rftt_core.numbers import Array, integer_type
-from rftt_core.tours import SubsetTours, good_tour, slowdown
+from rftt_core.tours import SubsetTours, good_one_way_tour, good_tour, slowdown
 
 _ONE_ORDER = 2
 """Up to this many stops in a block, every order is the same tour or its reverse."""
@@ -59,8 +59,8 @@ class Router:
     def slowdown(self) -> int:
         """The factor that the length of the costs puts on the work of an optimal tour."""
         stops = (vertex for stops in self._possible.values() for vertex in stops)
-        farthest = max(map(self.network.from_depot.__getitem__, stops), default=0)
-        return slowdown(2 * farthest * (limits.EXACT_STOPS + 1))
+        longest = max(map(self.network.round_trip, stops), default=0)
+        return slowdown(longest * (limits.EXACT_STOPS + 1))
 
     def effort(self, stops: Collection[int]) -> float:
         """Roughly the microseconds that routing the stops takes. It depends on the input alone."""
@@ -102,7 +102,7 @@ class Router:
         self._cost_type = integer_type(2 * longest * (passed + 2))
 
     def _tour(self, block: int, top: int, due: list[int]) -> list[int]:
-        if len(due) <= _ONE_ORDER:
+        if len(due) <= (1 if self.network.one_way else _ONE_ORDER):
             return due
         if (key := tuple(due)) not in self._toured:
             if not self._toured:
@@ -115,7 +115,8 @@ class Router:
             else:
                 stops, matrix = due, self.network.distances([top, *due]).astype(self._cost_type, copy=False)
                 exact = len(due) <= self.exact_stops
-                rows = SubsetTours(matrix).order((1 << len(due)) - 1) if exact else good_tour(matrix)
+                good = good_one_way_tour if self.network.one_way else good_tour
+                rows = SubsetTours(matrix).order((1 << len(due)) - 1) if exact else good(matrix)
             self._toured[key] = [stops[row - 1] for row in rows]
         return self._toured[key]
 

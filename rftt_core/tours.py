@@ -16,6 +16,8 @@ _PYTHON_SLOWDOWN = 50
 """How much longer a table takes on Python's integers than on the machine's, as measured at 16 stops."""
 _CHUNK = 1 << 11
 """Subsets extended at a time, which keeps the temporary arrays in the processor's cache."""
+_ONE_WAY_PASSES = 3
+"""Times that each stop of a one-way tour is offered a better place. Later passes seldom find one."""
 
 
 def slowdown(dearest: int) -> int:
@@ -30,6 +32,7 @@ class SubsetTours:
     """
 
     def __init__(self, matrix: Array) -> None:
+        matrix = matrix.T  # `order` reads a tour from its end, so each leg is costed backwards.
         count = len(matrix) - 1
         never = int(matrix.max()) * (count + 1) + 1
         self._cost_type = object if matrix.dtype == object else np.int64
@@ -116,6 +119,17 @@ def good_tour(matrix: Array) -> list[int]:
     for _ in range(min(20, 1500 // len(matrix))):
         if not _reverse_runs(matrix, tour) | _move_runs(matrix, tour):
             break
+    return list(tour[1:-1].tolist())
+
+
+def good_one_way_tour(matrix: Array) -> list[int]:
+    """A good tour for the mean of both directions, driven the cheaper way round, with single stops then moved."""
+    outline = [0, *good_tour(matrix + matrix.T), 0]
+    tour = min(np.array(outline), np.array(outline[::-1]), key=lambda way: matrix[way[:-1], way[1:]].sum())
+    for stop in outline[1:-1] * _ONE_WAY_PASSES:
+        rest = tour[tour != stop]
+        added = matrix[rest[:-1], stop] + matrix[stop, rest[1:]] - matrix[rest[:-1], rest[1:]]
+        tour = np.insert(rest, int(added.argmin()) + 1, stop)
     return list(tour[1:-1].tolist())
 
 
