@@ -6,7 +6,7 @@ import datetime
 import re
 from typing import NamedTuple
 
-from rftt.files.schedules.day_names import ENGLISH, Language, tokens
+from rftt.files.day_names import ENGLISH, Language, tokens
 from rftt.files.tables.cells import fold
 from rftt_core import InputError
 from rftt_core.errors import quote

@@ -6,7 +6,8 @@ import datetime
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from rftt.files.schedules.day_names import MONTHS, WEEKDAYS
+from rftt.files.day_names import MONTHS
+from rftt_core.opening import WEEKDAYS
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from rftt.files.account import account
-from rftt.files.schedules.day_names import ENGLISH
+from rftt.files.day_names import ENGLISH
 from rftt.files.schedules.laying import Entry
 from rftt.files.schedules.sections import weeks_above
 from rftt.files.schedules.table_reader import Loaded, TableReader, counts_weekdays

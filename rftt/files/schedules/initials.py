@@ -6,11 +6,11 @@ from collections.abc import Iterator, Sequence
 
 from rftt.files.account import account
 from rftt.files.languages import locale_of, official_languages, unaccented
-from rftt.files.schedules.day_names import WEEKDAYS
 from rftt.files.tables.cells import Names
 from rftt.files.tables.columns import TITLE_ROWS
 from rftt.files.tables.rows import Table
 from rftt_core.errors import listing
+from rftt_core.opening import WEEKDAYS
 
 _FEWEST_DIFFERENT = 3
 """Initials in a week of any language. A row of marks has fewer."""

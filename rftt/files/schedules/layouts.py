@@ -8,9 +8,9 @@ from itertools import islice, pairwise
 from typing import TypeAlias
 
 from rftt.files.account import Attempt
+from rftt.files.day_names import ENGLISH, Language, language_of, likeliest_languages
 from rftt.files.options import ReadOptions
 from rftt.files.schedules import day_rows, grids
-from rftt.files.schedules.day_names import ENGLISH, Language, language_of, likeliest_languages
 from rftt.files.schedules.gaps import gaps
 from rftt.files.schedules.initials import spell_out_initials
 from rftt.files.schedules.sections import weeks_above

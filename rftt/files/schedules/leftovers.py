@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from rftt.files.schedules.day_names import ENGLISH, Language
+from rftt.files.day_names import ENGLISH, Language
 from rftt.files.schedules.laying import Entry
 from rftt.files.schedules.weeks import is_week
 from rftt.files.tables.cells import Names, fold, is_number

@@ -6,10 +6,10 @@ import re
 from typing import NamedTuple
 
 from rftt.files.account import account
+from rftt.files.day_names import ENGLISH, Language
 from rftt.files.options import ReadOptions
 from rftt.files.schedules.day_cells import Label, parse_days, parse_label
 from rftt.files.schedules.day_labels import DayLabels
-from rftt.files.schedules.day_names import ENGLISH, Language
 from rftt.files.schedules.driving import schedule_of
 from rftt.files.schedules.laying import Entry, lay
 from rftt.files.schedules.leftovers import Leftovers
