@@ -42,6 +42,7 @@ def _around_spanning_tree(matrix: Array) -> list[int]:
 
 
 def _class_tours(instance: Instance) -> dict[int, list[int]]:
+    instance.require_plain("touring by classes")
     network, classes = instance.network, defaultdict(list)
     for vertex in instance.stops:
         classes[power_below(instance.taus[vertex])].append(vertex)

@@ -6,8 +6,10 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cache
 
 from rftt_core.instance import Instance
+from rftt_core.opening import OpenDays
 from rftt_core.routing import Router
 from rftt_core.schedule import Schedule, Visits
 
@@ -24,7 +26,7 @@ class Plan:
     days: list[list[int]]
     """Each day's stops; in driving order where the network is no cactus."""
     costs: list[int]
-    """Each day's scaled cost."""
+    """Each day's scaled cost, service included."""
 
     @classmethod
     def driven(cls, instance: Instance, days: Sequence[list[int]]) -> Plan:
@@ -33,7 +35,7 @@ class Plan:
         cost_of = network.cactus.route_cost if network.cactus else network.length
         best: dict[frozenset[int], tuple[int, list[int]]] = {}
         for order in dict.fromkeys(map(tuple, days)):
-            driven = cost_of(order), list(order)
+            driven = cost_of(order) + instance.service_of(order), list(order)
             visited = frozenset(order)
             best[visited] = min(driven, best.get(visited, driven))
         chosen = [best[frozenset(stops)] for stops in days]
@@ -69,6 +71,11 @@ class Plan:
         """The scaled cost."""
         return Fraction(sum(self.costs), len(self.costs)) if objective == "avg" else Fraction(max(self.costs))
 
+    def excess(self, instance: Instance) -> int:
+        """By how much the days are over the day limit, all told."""
+        limit = instance.day_limit
+        return 0 if limit is None else sum(max(0, cost - limit) for cost in self.costs)
+
     def schedule(self, instance: Instance) -> Schedule:
         days = [tuple(instance.names[vertex] for vertex in stops) for stops in self.days]
         if instance.network.cactus:
@@ -85,8 +92,26 @@ def divisor_plan(instance: Instance, period: int) -> Plan:
     return Plan.routed(instance, days)
 
 
+def open_day_plan(instance: Instance, period: int) -> Plan:
+    """A plan that keeps closed days, for a period that allows one: each visit comes as late as it can."""
+
+    @cache
+    def visits(days: OpenDays, turnover: int) -> set[int]:
+        usable = days.for_period(period)
+        day, found = usable.days[0], set()
+        while day < usable.days[0] + period:
+            found.add((day - 1) % period)
+            day = usable.latest_after(day, turnover)
+        return found
+
+    due = {v: visits(instance.calendar.of(v), instance.taus[v]) for v in instance.stops}
+    return Plan.routed(instance, ([v for v in due if day in due[v]] for day in range(period)))
+
+
 def all_together(instance: Instance, periods: Sequence[int] = ()) -> Schedule:
     """The schedule that is always at hand: everyone on one day, as rarely as the turnovers and periods allow."""
+    if instance.calendar.cycle > 1:
+        return open_day_plan(instance, periods[-1] if periods else instance.calendar.cycle).schedule(instance)
     gap = min(instance.turnover.values(), default=1)
     if periods:
         gap = math.gcd(gap, periods[-1])

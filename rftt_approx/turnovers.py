@@ -16,6 +16,7 @@ from rftt_core.schedule import Schedule, Visits
 
 def require_shape(instance: Instance, what: str, *shapes: str) -> Cactus:
     """The network as a cactus, if it has one of the shapes; any cactus will do if none is named."""
+    instance.require_plain(what)
     cactus = instance.network.cactus
     if cactus is None or (shapes and instance.shape not in shapes):
         wanted = " or ".join(shapes) or "cactus"
@@ -34,6 +35,7 @@ def normalise(instance: Instance) -> Instance:
     "Behind" is past a cut vertex (Lemma 7.2) or further out on a cycle's arm (Lemmas 6.1 and 7.1).
     Junctions on the way to a client become clients. Linear time.
     """
+    instance.require_plain("normalising")
     network = instance.network
     least = (network.cactus or network.blocks).least_behind(instance.taus)
     return instance.with_taus([0] + [0 if tau == NEVER else tau for tau in least[1:]])

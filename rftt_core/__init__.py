@@ -2,6 +2,7 @@
 
 from rftt_core.errors import InputError, MethodError, RfttError, RfttWarning
 from rftt_core.instance import Instance
+from rftt_core.no_plan import NoPlan
 from rftt_core.schedule import Schedule, Visits
 from rftt_core.solution import Horizon, Solution
 
@@ -10,6 +11,7 @@ __all__ = [
     "InputError",
     "Instance",
     "MethodError",
+    "NoPlan",
     "RfttError",
     "RfttWarning",
     "Schedule",

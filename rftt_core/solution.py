@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from pathlib import Path
@@ -49,16 +49,17 @@ class Horizon:
     lower_bound: Fraction
     proved: bool
 
-    def describe(self) -> str:
+    def named(self) -> str:
         periods = sorted(set(self.periods))
         if len(periods) == 1:
-            named = f"period {show(periods[0])}"
-        elif periods[-1] - periods[0] == len(periods) - 1:
-            named = f"periods {show(periods[0])} to {show(periods[-1])}"
-        else:
-            named = f"periods {listing(periods)}"
+            return f"period {show(periods[0])}"
+        if periods[-1] - periods[0] == len(periods) - 1:
+            return f"periods {show(periods[0])} to {show(periods[-1])}"
+        return f"periods {listing(periods)}"
+
+    def describe(self) -> str:
         claim = "proved best" if self.proved else f"not proved; at least {show(self.lower_bound)}"
-        return f"{claim} for {named} alone"
+        return f"{claim} for {self.named()} alone"
 
 
 class Found(NamedTuple):
@@ -90,6 +91,8 @@ class Solution(Summary):
     """Where the certificate's arrays are, if this was read from a file."""
     standing: Mapping[str, str] = field(default_factory=dict, compare=False)
     """The verifier's word on each claim, by its JSON key, if `solve` made this. Never read from a file."""
+    rules: Sequence[str] = field(default=(), compare=False)
+    """The rules that it was made under, in words. They are a reminder; the instance's own are what counts."""
 
     @property
     def gap(self) -> Fraction | None:
@@ -114,6 +117,7 @@ class Solution(Summary):
         """The summary as labelled lines."""
         facts = self.claims(self.standing)
         facts += [("method", self.method), ("period", show_days(self.schedule.period))]
+        facts += [("rules", "; ".join(self.rules))] if self.rules else []
         return facts + [("proof", PROOFS[self.proof])] if self.proof else facts
 
     def to_dict(self, store: Callable[[Array], Any] = pack) -> dict[str, Any]:
@@ -126,6 +130,8 @@ class Solution(Summary):
             "cost": as_text(self.cost),
             "lower_bound": as_text(self.lower_bound),
         }
+        if self.rules:
+            data["rules"] = list(self.rules)
         if horizon := self.horizon:
             bound = as_text(horizon.lower_bound)
             data["horizon"] = {
@@ -145,7 +151,9 @@ class Solution(Summary):
             raise InputError(f"a solution is a JSON object, not {quote(data)}.")
         required = ("objective", "status", "cost", "lower_bound", "schedule")
         check_keys(
-            data, ("format", "method", "horizon", "certificate", "name", "note", *required), "solution"
+            data,
+            ("format", "method", "horizon", "certificate", "rules", "name", "note", *required),
+            "solution",
         )
         if missing := [key for key in required if key not in data]:
             raise InputError(
@@ -172,6 +180,7 @@ class Solution(Summary):
             data.get("certificate") or {},
             None if data.get("horizon") is None else _read_horizon(data["horizon"], digits),
             folder=folder,
+            rules=tuple(map(str, sequence(data.get("rules", []), '"rules"', "a list of phrases"))),
         )
 
 

@@ -21,6 +21,7 @@ from rftt_core.solution import Bound, Found
 
 def find_arms(instance: Instance) -> list[list[int]] | None:
     """The paths from the depot out to its clients, or None if they branch or the shape has other cycles."""
+    instance.require_plain("a program for arms")
     cactus = instance.network.cactus
     if cactus is None or instance.shape not in ("path", "cycle", "tree"):
         return None

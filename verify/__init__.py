@@ -5,7 +5,9 @@ It imports `rftt_core` and nothing else of the toolkit, so no solver can vouch f
 
 from .claims import Verdict, check
 from .days import Day
+from .no_plan import NoPlanVerdict
 from .replaying import Replay, replay
+from .rules import BrokenRule
 from .service import Violation
 
-__all__ = ["Day", "Replay", "Verdict", "Violation", "check", "replay"]
+__all__ = ["BrokenRule", "Day", "NoPlanVerdict", "Replay", "Verdict", "Violation", "check", "replay"]

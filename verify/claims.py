@@ -5,15 +5,17 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any
+from typing import Any, overload
 
 from rftt_core.collector import paused_collector
 from rftt_core.errors import InputError, LimitError
 from rftt_core.instance import Instance
+from rftt_core.no_plan import NoPlan
 from rftt_core.numbers import as_text, show, show_range
 from rftt_core.solution import PROOFS, Solution
 from rftt_core.summary import Summary
 
+from .no_plan import NoPlanVerdict, by_closed_days, by_day_limit
 from .proofs import Prover
 from .proofs.budget import Budget, input_bytes
 from .replaying import Replay, replay
@@ -142,18 +144,39 @@ def _check_horizon(solution: Solution, played: Replay, derived: Fraction | None,
         findings.rests_on("horizon", "schedule", "cost")
 
 
+@overload
 def check(
     instance: Instance,
     solution: Solution,
     strict: bool = False,
     replayed: Replay | None = None,
     limited: bool = True,
-) -> Verdict:
+) -> Verdict: ...
+
+
+@overload
+def check(
+    instance: Instance, solution: NoPlan, strict: bool = False, replayed: None = None, limited: bool = True
+) -> NoPlanVerdict: ...
+
+
+def check(
+    instance: Instance,
+    solution: Solution | NoPlan,
+    strict: bool = False,
+    replayed: Replay | None = None,
+    limited: bool = True,
+) -> Verdict | NoPlanVerdict:
     """Replay the schedule and derive the bound from the certificate, trusting neither.
 
     `replayed` saves a second replay for a caller that already has this schedule's. Unless `limited`,
     the certificate may take any amount of work.
     """
+    if isinstance(solution, NoPlan):
+        if (nearest := solution.without_limit) is None:
+            return by_closed_days(instance, solution)
+        checked = check(instance.without_limit(), nearest, strict, limited=limited)
+        return by_day_limit(instance, solution, nearest, checked)
     played, findings = replayed or replay(instance, solution.schedule, strict), _Findings()
     budget = Budget(input_bytes(instance, solution.certificate, solution.folder), enforced=limited)
     _check_schedule(solution, played, findings)

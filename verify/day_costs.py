@@ -38,6 +38,17 @@ def _bits(marks: Array) -> int:
 
 def drive_days(table: Timetable, days: Array, watched: Sequence[int]) -> Driven | None:
     """Route the days, or return None where that would take too long."""
+    driven = _drive(table, days, watched)
+    if driven is None or not table.instance.service:
+        return driven
+    each = [table.instance.service_of(group) for group in table.groups]
+    costs = driven.costs.astype(integer_type(int(driven.costs.max()) + sum(each)))
+    for visits, service in zip(table.patterns, each, strict=True):
+        costs[flags(_due(visits, days), len(days)) == 1] += service
+    return driven._replace(costs=costs)
+
+
+def _drive(table: Timetable, days: Array, watched: Sequence[int]) -> Driven | None:
     cactus = table.instance.network.cactus
     if cactus is None or table.routes or table.tours:
         return _one_by_one(table, days, watched)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
@@ -23,6 +24,7 @@ class Day:
     walk: list[str]
     """Every vertex passed, from the depot and back; empty on a day without stops."""
     cost: Fraction
+    """Service included."""
     routing: str
     """ "optimal", "good" (not proved optimal) or "given"."""
 
@@ -31,7 +33,9 @@ class Timetable:
     """Stops with the same visits form a group; group g is due as `patterns[g]` says."""
 
     def __init__(self, instance: Instance, schedule: Schedule) -> None:
-        self.instance, self.period = instance, schedule.period
+        self.instance = instance
+        self.period = math.lcm(schedule.period, instance.calendar.cycle if instance.calendar.clients else 1)
+        """After which the routes repeat, and whom they serve in passing."""
         self.patterns: list[Visits] = []
         self.groups: list[list[int]] = []
         for visits, names in sorted(
@@ -56,6 +60,10 @@ class Timetable:
     @cached_property
     def stops(self) -> list[int]:
         return [vertex for group in self.groups for vertex in group]
+
+    @cached_property
+    def visits_of(self) -> dict[int, Visits]:
+        return {v: visits for visits, group in zip(self.patterns, self.groups, strict=True) for v in group}
 
     @cached_property
     def router(self) -> Router:
@@ -88,7 +96,8 @@ class Timetable:
         route, names = self.route_on(day), self.instance.names
         stops = [names[vertex] for vertex in route.stops if vertex]
         walk = [names[vertex] for vertex in self.router.walk(route)]
-        return Day(day, stops, walk, self.instance.value(route.cost), route.kind)
+        cost = route.cost + self.instance.service_of(route.stops)
+        return Day(day, stops, walk, self.instance.value(cost), route.kind)
 
     def classes(self, length: int) -> tuple[Array, Array]:
         """Sort days 1 to `length` into classes that drive the same route.

@@ -14,18 +14,20 @@ from rftt_core import limits
 from rftt_core.collector import paused_collector
 from rftt_core.errors import InputError, listing, quote
 from rftt_core.instance import Instance
-from rftt_core.numbers import as_json_number, as_text, show_days, show_range, whole
+from rftt_core.numbers import Array, as_json_number, as_text, show_days, show_range, whole
 from rftt_core.schedule import Schedule
 from rftt_core.summary import Summary
 
 from .day_costs import drive_days, flags
-from .days import Day, Timetable
+from .days import Day, Timetable, visit_days
 from .long_periods.long_period import Costs, Range, long_run_costs, never_passed, surely_passed
+from .rules import BrokenRule, on_closed_days, over_the_limit, with_service
 from .service import Lapse, Violation, listed_lapses, replayed_lapses
 
 QUICK_DAYS = 200_000
 """Up to this many days a replay is tried first; beyond, the residue structure is."""
 _UNCONFIRMED = "the listed stops are not enough, and the period is too long to follow every passing route"
+_LIMIT_UNCONFIRMED = "the period is too long to tell whether its worst day keeps the day limit"
 
 
 @dataclass(frozen=True, repr=False)
@@ -43,11 +45,16 @@ class Replay(Summary):
     routing: dict[str, int]
     """How many distinct days were routed in each way: "optimal", "good" or "given"."""
     _table: Timetable = field(compare=False)
+    broken_rules: list[BrokenRule] = field(default_factory=list)
+    limit_unconfirmed: bool = False
+    """Whether the worst day could only be bracketed, with the day limit inside the bracket."""
 
     @property
     def feasible(self) -> bool | None:
-        """None where no violation was found, but some client is `unconfirmed`."""
-        return False if self.violations else None if self.unconfirmed else True
+        """None where nothing was found wrong, but some client or the day limit is unconfirmed."""
+        if self.violations or self.broken_rules:
+            return False
+        return None if self.unconfirmed or self.limit_unconfirmed else True
 
     @property
     def avg(self) -> Fraction | None:
@@ -83,8 +90,9 @@ class Replay(Summary):
         return [[table.instance.names[vertex] for vertex in order] for order in orders if order]
 
     def describe(self) -> str:
-        if count := len(self.violations):
-            return f"infeasible: {count} violation{'s' * (count > 1)}"
+        counts = {"violation": len(self.violations), "broken rule": len(self.broken_rules)}
+        if faults := [f"{count} {fault}{'s' * (count > 1)}" for fault, count in counts.items() if count]:
+            return f"infeasible: {' and '.join(faults)}"
         return "feasible" if self.feasible else "undecided"
 
     def facts(self) -> list[tuple[str, str]]:
@@ -106,6 +114,8 @@ class Replay(Summary):
             )
         if self.unconfirmed:
             facts.append(("unconfirmed", f"{listing(self.unconfirmed)}: {_UNCONFIRMED}"))
+        if self.limit_unconfirmed:
+            facts.append(("unconfirmed", _LIMIT_UNCONFIRMED))
         return facts
 
     def to_dict(self) -> dict[str, Any]:
@@ -116,11 +126,12 @@ class Replay(Summary):
                 if low == high
                 else {key: None, f"{key}_range": [as_text(low), as_text(high)]}
             )
-        if self.unconfirmed:
-            data["unconfirmed_reason"] = _UNCONFIRMED
+        if self.unconfirmed or self.limit_unconfirmed:
+            data["unconfirmed_reason"] = _UNCONFIRMED if self.unconfirmed else _LIMIT_UNCONFIRMED
         return data | {
             "costs_exact": self.costs_exact,
             "violations": [violation.to_dict() for violation in self.violations],
+            "broken_rules": [broken.to_dict() for broken in self.broken_rules],
             "passed_through": self.passed_through,
             "unconfirmed": self.unconfirmed,
             "routing": self.routing,
@@ -128,14 +139,19 @@ class Replay(Summary):
 
 
 def replay(instance: Instance, schedule: Schedule, strict: bool = False) -> Replay:
-    """Judge a schedule. With `strict`, only listed stops count as visits; else passing through does too."""
+    """Judge a schedule. With `strict`, only listed stops count as visits; else passing through does too.
+
+    Passing never serves a client that has a service cost, or on a day when it is closed.
+    """
     if not isinstance(schedule, Schedule):
         raise InputError(
             f"the schedule is {quote(schedule)}. Pass a Schedule, such as Schedule.from_dict(...)."
         )
     with paused_collector():
         table, listed = Timetable(instance, schedule), _listed(instance, schedule)
-        costs, passing, unconfirmed = _follow(table, [] if strict else list(listed))
+        watched = [] if strict else [vertex for vertex in listed if vertex not in instance.service]
+        costs, passing, unconfirmed = _follow(table, watched)
+        too_dear = over_the_limit(table, costs, table.lead_in + schedule.period)
     names, undecided = instance.names, set(unconfirmed)
     lapses = {v: passing.get(v, own) for v, own in listed.items() if v not in undecided}
     return Replay(
@@ -147,6 +163,8 @@ def replay(instance: Instance, schedule: Schedule, strict: bool = False) -> Repl
         [names[vertex] for vertex in unconfirmed],
         dict(costs.routing),
         table,
+        on_closed_days(table) + (too_dear or []),
+        too_dear is None,
     )
 
 
@@ -171,15 +189,18 @@ def _follow(table: Timetable, watched: list[int]) -> tuple[Costs, dict[int, list
     if (length <= QUICK_DAYS or table.routes) and (played := _play(table, length, watched)):
         return *played, []
     costs = long_run_costs(table)
-    sure = surely_passed(table, watched) if watched else set()
+    always_open = [vertex for vertex in watched if vertex not in table.instance.calendar.clients]
+    sure = surely_passed(table, always_open) if always_open else set()
     settled = sure | never_passed(table, watched) if watched else sure
     rest = [vertex for vertex in watched if vertex not in settled]
     lapses: dict[int, list[Lapse]] = {vertex: [] for vertex in sure}
-    worth_it = length > QUICK_DAYS and (rest or not costs.exact or table.tours)
+    worth_it = length > QUICK_DAYS and (rest or not costs.exact or table.tours or table.instance.service)
     if affordable and worth_it and (played := _play(table, length, rest)):
         return played[0], lapses | played[1], []
     if table.tours and table.lead_in:
         costs = _allow_for_lead_in(table, costs)
+    if table.instance.service:
+        costs = with_service(table, costs)
     for days in (20_000, 400):  # A lapse at the start is certain; finding none there proves nothing.
         if rest and (played := _play(table, min(days, length), rest)):
             lapses |= {vertex: found for vertex, found in played[1].items() if found}
@@ -208,7 +229,19 @@ def _play(table: Timetable, length: int, watched: list[int]) -> tuple[Costs, dic
     lapses = {}
     for vertex in watched:
         passed, tau = key = driven.passed[vertex], table.instance.taus[vertex]
+        if vertex in table.instance.calendar.clients:
+            served = _served_when_open(table, vertex, flags(passed, len(first_days))[labels])
+            lapses[vertex] = replayed_lapses(served, period, tau)
+            continue
         if key not in known:
             known[key] = replayed_lapses(flags(passed, len(first_days))[labels], period, tau)
         lapses[vertex] = known[key]
     return Costs((mean, mean), (worst, worst), Counter(driven.routing)), lapses
+
+
+def _served_when_open(table: Timetable, vertex: int, passed: Array) -> Array:
+    """A listed stop counts even on a closed day, as it is reported already, as a broken rule."""
+    served = passed & np.resize(table.instance.calendar.of(vertex).flags, len(passed))
+    if visits := table.visits_of.get(vertex):
+        served[visit_days(visits, len(served)) - 1] = True
+    return np.asarray(served)

@@ -27,7 +27,7 @@ def _number(text: str) -> float:
 def ratios_by_method(rows: list[Row]) -> dict[str, list[Ratio]]:
     ratios = defaultdict(list)
     for row in rows:
-        if row["status"] == "error":
+        if row["cost"] is None:
             continue
         bound = _number(row["lower_bound"])
         for entry in row.get("methods", [row | {"ratio": row["status"] == "optimal"}]):
@@ -49,13 +49,11 @@ def summarise(rows: list[Row]) -> dict[str, Any]:
         }
         for method, ratios in ratios_by_method(rows).items()
     ]
-    counts = {
-        status: sum(row["status"] == status for row in rows) for status in ("optimal", "feasible", "error")
-    }
+    statuses = ("optimal", "feasible", "infeasible", "unknown", "error")
+    counts = {status: sum(row["status"] == status for row in rows) for status in statuses}
     broken = sum(entry["promise"] == "broken" for row in rows for entry in row.get("methods", []))
-    counts["optimal_by_solver"] = sum(
-        row["status"] == "optimal" and row.get("proof") == "solver" for row in rows
-    )
+    on_trust = [row["status"] for row in rows if row.get("proof") == "solver"]
+    counts |= {f"{status}_by_solver": on_trust.count(status) for status in ("optimal", "infeasible")}
     return {"instances": len(rows), **counts, "broken_promises": broken, "methods": methods}
 
 

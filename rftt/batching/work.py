@@ -12,9 +12,10 @@ from typing import Any
 
 from rftt.files.instances import parse_instance
 from rftt.research.certifying import certify
-from rftt.solver.solving import solve
+from rftt.solver.solving import solve_feasible
 from rftt_core import RfttError
 from rftt_core.errors import collected_warnings
+from rftt_core.no_plan import NoPlanError
 from rftt_core.numbers import as_json_number, as_text
 
 Row = dict[str, Any]
@@ -63,7 +64,7 @@ def _results(task: Task) -> Row:
         kept = ("method", "feasible", "cost", "ratio", "ratio_range", "factor", "promise")
         results["methods"] = [{key: row[key] for key in kept} for row in certification.to_dict()["rows"]]
     else:
-        solution = solve(instance, workers=1, **settings)
+        solution = solve_feasible(instance, workers=1, **settings)
     if solution.horizon:
         results["horizon"] = {
             "lower_bound": as_text(solution.horizon.lower_bound),
@@ -87,6 +88,8 @@ def work(task: Task) -> Row:
     with collected_warnings() as notes:
         try:
             results: Row = {"error": task.problem} if task.problem else _results(task)
+        except NoPlanError as error:
+            results = {key: getattr(error.outcome, key) for key in ("status", "objective", "proof", "reason")}
         except RfttError as error:
             results = {"error": str(error)}
         except Exception as error:  # One instance must not end the batch.

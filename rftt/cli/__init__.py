@@ -1,6 +1,6 @@
 """The `rftt` command.
 
-Exit 0: fine. 1: a schedule is infeasible or a claim is false. 2: wrong input or call. 3: undecided.
+Exit 0: fine. 1: a schedule or instance is infeasible, or a claim is false. 2: wrong input or call. 3: undecided.
 """
 
 from __future__ import annotations

@@ -16,6 +16,16 @@ from rftt.research.library import Library
 from rftt_core.summary import aligned
 
 
+def _counts(summary: dict[str, Any]) -> str:
+    counts = []
+    for status in ("optimal", "feasible", *filter(summary.get, ("infeasible", "unknown"))):
+        on_trust = summary.get(f"{status}_by_solver")
+        counts.append(
+            f"{summary[status]:,} {status}" + (f" ({on_trust:,} on a solver's word)" if on_trust else "")
+        )
+    return f"{summary['instances']:,}: {', '.join(counts)}, {summary['error']:,} errors"
+
+
 @click.command()
 @click.argument("folder", metavar="DIR")
 @click.option(
@@ -44,9 +54,7 @@ def batch(folder: str, output: str, plot: str | None, as_json: bool, **settings:
     if as_json:
         print_json(summary)
     else:
-        on_trust = " ({optimal_by_solver:,} on a solver's word)" if summary["optimal_by_solver"] else ""
-        counts = "{instances:,}: {optimal:,} optimal" + on_trust + ", {feasible:,} feasible, {error:,} errors"
-        print_facts([("instances", counts.format(**summary))])
+        print_facts([("instances", _counts(summary))])
         print_facts(("error", row["error"]) for row in [row for row in rows if "error" in row][:10])
         print_facts([("broken", f"{summary['broken_promises']} promises")] * bool(summary["broken_promises"]))
         table = [["method", "instances", "exact ratios", "mean", "worst", "worst instance"]]

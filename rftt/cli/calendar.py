@@ -8,23 +8,29 @@ import click
 from rich.cells import cell_len, set_cell_size
 
 from rftt.cli.terminal import encodable, line, styled
-from rftt.files.schedules.day_labels import DayLabels
+from rftt.files.schedules.on_calendar import on_calendar
 from rftt.planner.judging import Judgement
-from rftt.reporting.stock import OUT, PASSED, VISIT, in_reading_order, stock_row
+from rftt.reporting.stock import BARRED, CLOSED, OUT, PASSED, VISIT, in_reading_order, stock_row
 from rftt.reporting.view import days_in_view, stock_rows
 from rftt_core import Instance, Schedule
 from rftt_core.numbers import show
 
 _MOST_CLIENTS, _MOST_VERTICES, _NAME_WIDTH = 16, 20_000, 20
-_COLOURS = {VISIT: "blue", PASSED: "cyan", OUT: "red"}
-_KEY = {VISIT: "visit", PASSED: "passed on the way", OUT: "violation"}
+_COLOURS = {VISIT: "blue", PASSED: "cyan", OUT: "red", BARRED: "red"}
+_KEY = {
+    VISIT: "visit",
+    PASSED: "passed on the way",
+    OUT: "violation",
+    CLOSED: "closed",
+    BARRED: "visit while closed",
+}
 
 
 def print_calendar(instance: Instance, schedule: Schedule, judgement: Judgement | None = None) -> None:
     if not instance.stops or len(instance.names) > _MOST_VERTICES:
         return
-    labels = judgement.labels if judgement else DayLabels()
-    width = 4 if labels.kind == "weekday" else 3
+    laid = judgement.laid if judgement else on_calendar(instance, schedule)
+    width = 4 if laid.head(1).isalpha() else 3
     room = max(7, (min(shutil.get_terminal_size().columns, 120) - _NAME_WIDTH - 10) // width)
     if judgement:
         days = days_in_view(judgement, room)
@@ -38,7 +44,7 @@ def print_calendar(instance: Instance, schedule: Schedule, judgement: Judgement 
     names = [encodable(row.client) for row in rows]
     indent = min(_NAME_WIDTH, max(map(cell_len, ["client", *names])))
     digits = max(3, *(len(str(row.turnover)) for row in rows))
-    heads = (labels.brief(day).split()[0] for day in days)
+    heads = (laid.head(day).split()[0] for day in days)
     line()
     line(
         f"{'client':<{indent}} {'tau':>{digits}} "

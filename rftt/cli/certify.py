@@ -9,8 +9,9 @@ import click
 import rftt
 from rftt.cli import options
 from rftt.cli.progress import watched
-from rftt.cli.terminal import exit_code, line, print_json
+from rftt.cli.terminal import exit_code, line, print_json, print_no_plan
 from rftt.files.schedules.table_reader import Loaded
+from rftt_core.no_plan import NoPlanError
 from rftt_core.solution import OBJECTIVES
 
 
@@ -29,9 +30,12 @@ from rftt_core.solution import OBJECTIVES
 @options.schedule_options()
 def certify(instance: rftt.Instance, schedule: Loaded | None, as_json: bool, **settings: Any) -> int:
     """Show how far from optimal each algorithm that fits, or the given schedule, is."""
-    given = schedule.schedule if schedule else None
-    with watched() as watching:
-        result = rftt.certify(instance, given, **watching, **settings)
+    given = schedule.from_monday(instance) if schedule else None
+    try:
+        with watched() as watching:
+            result = rftt.certify(instance, given, **watching, **settings)
+    except NoPlanError as error:
+        return print_no_plan(error.outcome, error.outcome.to_dict() if as_json else None)
     if as_json:
         print_json(result.to_dict())
     else:

@@ -30,6 +30,10 @@ def info(instance: Instance, as_json: bool) -> None:
         ("farthest", show(exact(data["farthest"], "the distance", limits.CLAIM_DIGITS))),
         ("age states", f"10^{data['log10_states']} before reductions"),
     ]
+    facts += [("rule", rule) for rule in data["rules"]]
+    if data["infeasible"]:
+        print_facts([*facts, ("infeasible", data["infeasible"])])
+        return
     for objective, title in TITLES.items():
         bound = show(exact(data["lower_bound"][objective], "the bound", limits.CLAIM_DIGITS))
         facts.append((title, f"at least {bound}; methods: auto, {', '.join(data['methods'][objective])}"))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from fractions import Fraction
 from typing import Any
 
 import click
@@ -10,7 +11,7 @@ import rftt
 from rftt.cli import options
 from rftt.cli.terminal import exit_code, line, note, print_facts, print_json
 from rftt.files.schedules.table_reader import Loaded
-from rftt.planner.planning import as_csv
+from rftt.planner.planning import as_csv, as_table
 from rftt.reporting.figures import PANELS
 from rftt_core.numbers import as_text
 
@@ -61,9 +62,12 @@ def plan(
     dated = rftt.plan(instance, schedule.content, labels=schedule.labels, **settings)
     if output:
         rftt.write_plan(dated, output)
-        note(f"wrote {output}: {len(dated.days)} days from {min(dated.days)}")
+        note(f"wrote {output}: {dated.length} days from {dated.rows[0].date}")
     if as_json:
-        rows = [row._asdict() | {"leg_cost": as_text(row.leg_cost)} for row in dated.rows]
+        rows = [
+            {title: as_text(cell) if isinstance(cell, Fraction) else cell for title, cell in row.items()}
+            for row in as_table(dated)
+        ]
         print_json({"feasible": dated.replay.feasible, "rows": rows})
     elif not output:
         for text in as_csv(dated).split("\r\n")[:-1]:

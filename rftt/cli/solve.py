@@ -10,7 +10,7 @@ import rftt
 from rftt.cli import options
 from rftt.cli.calendar import print_calendar
 from rftt.cli.progress import watched
-from rftt.cli.terminal import print_facts, print_json
+from rftt.cli.terminal import print_facts, print_json, print_no_plan
 from rftt.files.schedules.table_reader import Loaded
 from rftt.files.storage import check_writable
 from rftt.solver.methods import METHODS
@@ -18,9 +18,12 @@ from rftt.solver.methods import METHODS
 _METHOD_HELP = "\b\nMethods:\n  auto            picks by shape and size\n" + "\n".join(
     f"  {method.name:<15} {'/'.join(method.objectives):<8} {method.guarantee}" for method in METHODS.values()
 )
+_RULES_HELP = "\n\nWith operating rules: auto, " + ", ".join(
+    name for name in METHODS if METHODS[name].honours
+)
 
 
-@click.command(epilog=_METHOD_HELP)
+@click.command(epilog=_METHOD_HELP + _RULES_HELP)
 @options.instance_argument
 @options.objective_option
 @options.method_options
@@ -37,16 +40,20 @@ _METHOD_HELP = "\b\nMethods:\n  auto            picks by shape and size\n" + "\n
 @options.schedule_options("start_from", "--start-period")
 def solve(
     instance: rftt.Instance, start_from: Loaded | None, output: str | None, as_json: bool, **settings: Any
-) -> None:
+) -> int:
     """Find a schedule, and a lower bound that holds for every period."""
     if output:
         check_writable(output)
-    start = start_from.schedule if start_from else None
+    start = start_from.from_monday(instance) if start_from else None
     with watched() as watching:
         solution = rftt.solve(instance, start_from=start, **watching, **settings)
         saved = rftt.write_solution(solution, output) if output else None
-    if as_json:
-        print_json(saved or solution.to_dict())
+    data = (saved or solution.to_dict()) if as_json else None
+    if isinstance(solution, rftt.NoPlan):
+        return print_no_plan(solution, data)
+    if data:
+        print_json(data)
     else:
         print_facts(solution.facts())
         print_calendar(instance, solution.schedule)
+    return 0

@@ -10,10 +10,11 @@ from typing import Any
 import click
 
 from rftt.files.json_text import format_json
+from rftt_core import NoPlan
 
 _COLOURS = {
     **dict.fromkeys(("optimal", "feasible", "checked"), "green"),
-    **dict.fromkeys(("undecided", "solver"), "yellow"),
+    **dict.fromkeys(("undecided", "unknown", "solver"), "yellow"),
     **dict.fromkeys(("infeasible", "failed"), "red"),
 }
 
@@ -50,3 +51,12 @@ def print_json(data: dict[str, Any]) -> None:
 
 def exit_code(ok: bool, undecided: bool) -> int:
     return 0 if ok else 3 if undecided else 1
+
+
+def print_no_plan(outcome: NoPlan, data: dict[str, Any] | None) -> int:
+    """Print its JSON data if that is given, else its summary. Returns the exit code."""
+    if data:
+        print_json(data)
+    else:
+        print_facts(outcome.facts())
+    return exit_code(ok=False, undecided=outcome.status == "unknown")

@@ -6,15 +6,35 @@ from typing import Any
 
 import click
 
+from rftt import judge
 from rftt.cli import options
 from rftt.cli.calendar import print_calendar
-from rftt.cli.terminal import exit_code, line, print_facts, print_json
+from rftt.cli.terminal import exit_code, line, note, print_facts, print_json
 from rftt.files.json_text import format_json
 from rftt.files.schedules.table_reader import Loaded
 from rftt.files.storage import write_text
 from rftt.planner.judging import Judgement
-from rftt_core import Instance
+from rftt_core import Instance, NoPlan
 from rftt_core.numbers import as_text, show
+
+
+def _verify_no_plan(instance: Instance, claim: NoPlan, limited: bool, as_json: bool) -> int:
+    verdict = judge.verify.check(instance, claim, limited=limited)
+    if as_json:
+        print_json(verdict.to_dict())
+    else:
+        print_facts(verdict.facts())
+    if verdict.problems:
+        return exit_code(ok=False, undecided=verdict.undecided)
+    return exit_code(ok=claim.status == "infeasible", undecided=True)
+
+
+def _save_repair(judgement: Judgement, path: str) -> None:
+    if judgement.no_repair:
+        note(f"warning: {path} is not written, as no repair was found within the rules")
+        return
+    schedule = judgement.repair.schedule if judgement.repair else judgement.schedule
+    write_text(path, format_json(judgement.laid.from_monday(schedule).to_dict()))
 
 
 @click.command()
@@ -38,14 +58,13 @@ def verify(
     as_json: bool,
 ) -> int:
     """Replay a schedule day by day. Given a solution, also check its claims."""
+    if isinstance(schedule.content, NoPlan):
+        return _verify_no_plan(instance, schedule.content, not no_limits, as_json)
     judgement = Judgement(instance, schedule.content, strict, schedule.labels, limited=not no_limits)
     replay = judgement.replay
     shown = [replay.day(day) for day in range(1, days + 1)]
     if repair:
-        write_text(
-            repair,
-            format_json((judgement.repair.schedule if judgement.repair else schedule.schedule).to_dict()),
-        )
+        _save_repair(judgement, repair)
     if as_json:
         data: dict[str, Any] = judgement.to_dict() | {
             "layout": schedule.layout,
@@ -62,7 +81,7 @@ def verify(
             [
                 (
                     "read as",
-                    f"the {schedule.layout} layout, repeating after {replay.period} days (see --period)",
+                    f"the {schedule.layout} layout, repeating after {schedule.schedule.period} days (see --period)",
                 )
             ]
         )
@@ -73,5 +92,5 @@ def verify(
         for text in lines:
             line(f"  {text}")
     for day in shown:
-        line(f"{schedule.labels.name(day.day, replay.period)}: {show(day.cost)}  {' > '.join(day.walk)}")
+        line(f"{judgement.day_name(day.day)}: {show(day.cost)}  {' > '.join(day.walk)}")
     return exit_code(judgement.ok, judgement.undecided)

@@ -2,32 +2,46 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 from rftt.files.schedules.day_labels import DayLabels
+from rftt.files.schedules.on_calendar import OnCalendar, on_calendar
 from rftt.judge import verify
-from rftt.planner.repair import Repair, repair
-from rftt_core import Instance, Schedule, Solution
-from rftt_core.numbers import as_json_number, show, show_days
+from rftt.planner.repair import Repair
+from rftt.planner.ruled_repair import repair_within_rules
+from rftt_core import Instance, MethodError, NoPlan, Schedule, Solution, Visits
+from rftt_core.no_plan import schedule_in
+from rftt_core.numbers import as_json_number, show, show_days, show_plainly
+
+_MOST_NAMED_DAYS = 20
+
+
+def replay_on_calendar(laid: OnCalendar, strict: bool) -> verify.Replay:
+    """Stops on days that the schedule no longer counts break the rule `open` too."""
+    replay = verify.replay(laid.instance, laid.schedule, strict)
+    lost = [verify.BrokenRule("open", day) for day in laid.lost]
+    return replace(replay, broken_rules=lost + replay.broken_rules) if lost else replay
 
 
 class Judgement:
     def __init__(
         self,
         instance: Instance,
-        content: Schedule | Solution,
+        content: Schedule | Solution | NoPlan,
         strict: bool = False,
         labels: DayLabels | None = None,
         limited: bool = True,
     ) -> None:
-        self.instance, self.strict, self.labels = instance, strict, labels or DayLabels()
         self.solution = content if isinstance(content, Solution) else None
-        self.schedule = content.schedule if isinstance(content, Solution) else content
+        self.laid = laid = on_calendar(instance, schedule_in(content), None if self.solution else labels)
+        self.instance, self.schedule, self.labels = laid.instance, laid.schedule, laid.labels
+        self.strict = strict
         self.verdict = (
             verify.check(instance, self.solution, strict, limited=limited) if self.solution else None
         )
-        self.replay = self.verdict.replay if self.verdict else verify.replay(instance, self.schedule, strict)
+        self.replay = self.verdict.replay if self.verdict else replay_on_calendar(laid, strict)
 
     @property
     def ok(self) -> bool:
@@ -39,11 +53,25 @@ class Judgement:
         return self.verdict.undecided if self.verdict else self.replay.feasible is None
 
     @cached_property
+    def _mending(self) -> Repair | str | None:
+        if self.replay.feasible:
+            return None
+        try:
+            return repair_within_rules(self.instance, self.schedule, self.strict)
+        except MethodError as reason:
+            return str(reason)
+
+    @property
     def repair(self) -> Repair | None:
-        return None if self.replay.feasible else repair(self.instance, self.schedule, self.strict)
+        return self._mending if isinstance(self._mending, Repair) else None
+
+    @property
+    def no_repair(self) -> str | None:
+        """Why no repair keeps the rules, where one is needed and none was found."""
+        return self._mending if isinstance(self._mending, str) else None
 
     def day_name(self, day: int) -> str:
-        return self.labels.name(day, self.replay.period)
+        return self.laid.name(day, self.replay.period)
 
     def facts(self) -> list[tuple[str, str]]:
         return (self.verdict or self.replay).facts()
@@ -55,35 +83,85 @@ class Judgement:
         first, last, count = violation.from_day, violation.to_day, violation.to_day - violation.from_day + 1
         if first == last:
             return f"{who} has no visit on {self.day_name(first)}"
-        return f"{who} has no visit from {self.day_name(first)} to {self.day_name(last)}: {show(count)} days"
+        days = f"{show(count)} {'working ' * self.instance.rules.working_days}days"
+        return f"{who} has no visit from {self.day_name(first)} to {self.day_name(last)}: {days}"
+
+    def _lost_day_name(self, day: int) -> str:
+        return self.labels.name(day, self.laid.calendar_days(self.replay.period))
+
+    def _when(self, broken: verify.BrokenRule) -> str:
+        if broken.day is None:
+            return "some day"
+        lost = broken.rule == "open" and broken.day in self.laid.lost
+        return self._lost_day_name(broken.day) if lost else self.day_name(broken.day)
+
+    def describe_rule(self, broken: verify.BrokenRule) -> str:
+        when, limit = self._when(broken), self.instance.rules.day_limit
+        if broken.cost is None or limit is None:
+            who = f"{broken.client} is visited" if broken.client else "The vehicle runs"
+            return f"{who} on {when}, when it is closed"
+        cost = "at least " * (broken.day is None) + show_plainly(broken.cost)
+        order = " by a good tour; a better order of its stops may exist" * (broken.routing == "good")
+        return f"The limit of {show_plainly(limit)} is broken on {when}, which costs {cost}{order}"
+
+    def _listed(self, changes: dict[str, Visits], lead: str = "") -> list[str]:
+        lines = []
+        for name, (days, every) in changes.items():
+            more = len(days) - _MOST_NAMED_DAYS
+            separator = "; " if self.laid.dated else ", "
+            when = separator.join(map(self.day_name, days[:_MOST_NAMED_DAYS])) + f" and {more} more" * (
+                more > 0
+            )
+            lines.append(
+                f"{lead}{name} on {when}" + f", every {show_days(every)}" * (every != self.replay.period)
+            )
+        return lines
+
+    def _repair_section(self, repair: Repair) -> tuple[str, list[str]]:
+        visits = f"add {repair.count} visit{'s' * (repair.count != 1)}"
+        lost = [
+            f"drop {', '.join(names)} on {self._lost_day_name(day)}" for day, names in self.laid.lost.items()
+        ]
+        others = lost + self._listed(repair.removed, "drop ")
+        others += [f"reorder the stops on {self.day_name(day)}" for day in repair.reordered]
+        if others:
+            return f"Repair within the rules: {visits}", others + self._listed(repair.added, "add ")
+        if self.replay.feasible is None:
+            return f"To be sure: {visits}", self._listed(repair.added)
+        quality = "the fewest possible" if repair.fewest else "the fewest found"
+        return f"Repair: {visits} ({quality})", self._listed(repair.added)
 
     def sections(self) -> list[tuple[str, list[str]]]:
-        """Headed lists of the violations and of the visits that would repair them."""
-        if self.repair is None:
-            return []
-        added = []
-        for name, (days, every) in self.repair.added.items():
-            when = ", ".join(map(self.day_name, days[:20])) + f" and {len(days) - 20} more" * (len(days) > 20)
-            added.append(f"{name} on {when}" + f", every {show_days(every)}" * (every != self.replay.period))
-        count = self.repair.count
-        quality = "the fewest possible" if self.repair.fewest else "the fewest found"
-        visits = f"add {count} visit{'s' * (count != 1)}"
-        if not self.replay.violations:
-            return [(f"To be sure: {visits}", added)]
-        return [
+        """Headed lists of what is wrong, and of the changes that would repair it."""
+        faults = [
             ("Violations", [self.describe(violation) for violation in self.replay.violations]),
-            (f"Repair: {visits} ({quality})", added),
+            ("Broken rules", [self.describe_rule(broken) for broken in self.replay.broken_rules]),
+            ("No repair was found within the rules", [self.no_repair] if self.no_repair else []),
+        ]
+        sections = [(heading, lines) for heading, lines in faults if lines]
+        return sections + [self._repair_section(self.repair)] if self.repair else sections
+
+    def _visits_to_dicts(self, changes: dict[str, Visits]) -> list[dict[str, Any]]:
+        return [
+            {"client": name, "day": day, "label": self.day_name(day), "every": as_json_number(every)}
+            for name, (days, every) in changes.items()
+            for day in days
         ]
 
     def to_dict(self) -> dict[str, Any]:
         data = (self.verdict or self.replay).to_dict()
         for violation in data["violations"] if self.labels.kind != "number" else ():
             violation |= {f"{end}_label": self.day_name(violation[f"{end}_day"]) for end in ("from", "to")}
-        if self.repair:
-            visits = [
-                {"client": name, "day": day, "label": self.day_name(day), "every": as_json_number(every)}
-                for name, (days, every) in self.repair.added.items()
-                for day in days
-            ]
-            data["repair"] = {"count": self.repair.count, "fewest": self.repair.fewest, "visits": visits}
+        for entry, broken in zip(data["broken_rules"], self.replay.broken_rules, strict=True):
+            entry["label"] = self._when(broken)
+        if repair := self.repair:
+            visits = self._visits_to_dicts(repair.added)
+            data["repair"] = {"count": repair.count, "fewest": repair.fewest, "visits": visits}
+            if self.instance.rules.active:
+                data["repair"] |= {
+                    "removed": self._visits_to_dicts(repair.removed),
+                    "reordered": repair.reordered,
+                }
+        if self.no_repair:
+            data["no_repair"] = self.no_repair
         return data

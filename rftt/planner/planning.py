@@ -9,21 +9,32 @@ import json
 import re
 from decimal import Context
 from fractions import Fraction
-from itertools import pairwise
+from itertools import groupby, pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from rftt.files.schedules.day_labels import DayLabels
 from rftt.files.schedules.ical_writing import Stop, format_icalendar
+from rftt.files.schedules.on_calendar import OnCalendar, on_calendar
 from rftt.files.storage import PathLike, write_text, writing
 from rftt.judge import verify
 from rftt.planner.antimeridian import cut_at_antimeridian
-from rftt_core import InputError, Instance, Schedule, Solution
+from rftt.planner.judging import replay_on_calendar
+from rftt_core import InputError, Instance, NoPlan, Schedule, Solution
 from rftt_core.errors import quote
+from rftt_core.no_plan import schedule_in
 from rftt_core.numbers import show, whole
+from rftt_core.opening import WEEK
 
 _MOST_DAYS = 36_600
 _DECIMALS = Context(prec=250)
+_LONGEST_SHOWN, _SHOWN_OTHERWISE = 366, 28
+"""A period of up to a year is listed whole by default, and of a longer one four weeks."""
+_LAST_DATE = datetime.date.max.toordinal()
+_MINUTE_PLACES = 3
+_COLUMN_WIDTHS = {"order": 7, "client": 30}
+_USUAL_WIDTH = 12
+"""In characters: enough for a date."""
 
 
 class PlanRow(NamedTuple):
@@ -41,7 +52,14 @@ class DatedPlan(NamedTuple):
     replay: verify.Replay
     rows: list[PlanRow]
     days: dict[datetime.date, int]
-    """The schedule's day for each date."""
+    """The schedule's day for each date that it counts."""
+    closed: frozenset[datetime.date] = frozenset()
+    """The dates on which the vehicle may not run."""
+
+    @property
+    def length(self) -> int:
+        """The number of dates."""
+        return (self.rows[-1].date - self.rows[0].date).days + 1
 
 
 def _start(start: datetime.date | str | None, labels: DayLabels) -> datetime.date:
@@ -55,7 +73,7 @@ def _start(start: datetime.date | str | None, labels: DayLabels) -> datetime.dat
 
 def plan(
     instance: Instance,
-    schedule: Schedule | Solution,
+    schedule: Schedule | Solution | NoPlan,
     start: datetime.date | str | None = None,
     days: int | None = None,
     *,
@@ -64,48 +82,104 @@ def plan(
 ) -> DatedPlan:
     """The stops of `days` dates from `start`: by default one period, or four weeks if that is over a year.
 
-    Day 1 falls on `start`, unless `labels` say that the schedule has weekdays or dates of its own.
+    Day 1 falls on `start`, unless `labels` say that the schedule has weekdays or dates of its own. Under
+    closed days it falls on the Monday of that week.
     """
-    schedule = schedule.schedule if isinstance(schedule, Solution) else schedule
-    labels, replay = labels or DayLabels(), verify.replay(instance, schedule, strict)
-    first, last = _start(start, labels).toordinal(), datetime.date.max.toordinal()
-    count = (
-        whole(days, "the number of days", most=_MOST_DAYS)
-        if days is not None
-        else replay.period
-        if replay.period <= 366
-        else 28
-    )
-    if first + count > last:
+    laid = on_calendar(instance, schedule_in(schedule), labels)
+    replay, rules = replay_on_calendar(laid, strict), laid.instance.rules
+    cycle = laid.calendar_days(replay.period)
+    first = _start(start, laid.labels).toordinal()
+    count = cycle if cycle <= _LONGEST_SHOWN else _SHOWN_OTHERWISE
+    if days is not None:
+        count = whole(days, "the number of days", most=_MOST_DAYS)
+    if first + count > _LAST_DATE:
         raise InputError(f"{count} days from {start} run past the year 9999. Start earlier.")
-    skipped = {"weekday": (first - 1 - labels.origin) % 7, "date": first - labels.origin}.get(labels.kind, 0)
-    skipped = skipped if skipped >= 0 else skipped % replay.period
-    dates = {datetime.date.fromordinal(first + offset): skipped + offset + 1 for offset in range(count)}
-    rows = []
-    for date, day in dates.items():
-        legs = replay.legs(day)
-        rows += [] if legs else [PlanRow(date, None, "", Fraction(), None)]
-        for order, (name, cost) in enumerate(legs, 1):
-            following = schedule.visits[name].next_from(day + 1) if name in instance.turnover else None
-            ordinal = last + 1 if following is None else date.toordinal() + following - day
-            rows.append(
-                PlanRow(
-                    date, order, name, cost, datetime.date.fromordinal(ordinal) if ordinal <= last else None
-                )
-            )
-    return DatedPlan(instance, replay, rows, dates)
+    day_zero = first - _days_skipped(laid, first, cycle) - 1
+    rows, dates, closed = [], {}, set()
+    for ordinal in range(first, first + count):
+        date, day = datetime.date.fromordinal(ordinal), ordinal - day_zero
+        if day not in rules.open:
+            closed.add(date)
+        if rules.working_days and date in closed:
+            rows.append(_idle(date))
+            continue
+        dates[date] = rules.open.count_until(day) if rules.working_days else day
+        rows += _rows_of(laid, replay, dates[date], day_zero) or [_idle(date)]
+    return DatedPlan(laid.instance, replay, rows, dates, frozenset(closed))
+
+
+def _days_skipped(laid: OnCalendar, first: int, cycle: int) -> int:
+    """The calendar days from the schedule's day 1 to the first date."""
+    labels = laid.labels
+    if labels.kind == "date":
+        return first - labels.origin if first >= labels.origin else (first - labels.origin) % cycle
+    if labels.kind == "weekday":
+        return (first - 1 - labels.origin) % WEEK
+    return (first - 1) % WEEK if laid.dated else 0
+
+
+def _idle(date: datetime.date) -> PlanRow:
+    return PlanRow(date, None, "", Fraction(), None)
+
+
+def _rows_of(laid: OnCalendar, replay: verify.Replay, day: int, day_zero: int) -> list[PlanRow]:
+    """`day_zero` is the ordinal of the date before the calendar's day 1."""
+
+    def date_of(number: int | None) -> datetime.date | None:
+        ordinal = None if number is None else day_zero + laid.instance.rules.calendar_day(number)
+        return None if ordinal is None or ordinal > _LAST_DATE else datetime.date.fromordinal(ordinal)
+
+    date, rows = date_of(day), []
+    assert date is not None
+    for order, (name, cost) in enumerate(replay.legs(day), 1):
+        following = laid.schedule.visits[name].next_from(day + 1) if name in laid.instance.turnover else None
+        rows.append(PlanRow(date, order, name, cost, date_of(following)))
+    return rows
+
+
+def _remark(dated: DatedPlan, row: PlanRow, day_cost: Fraction | None) -> str | None:
+    instance, limit = dated.instance, dated.instance.rules.day_limit
+    if row.date in dated.closed:
+        return "closed"
+    if row.client and dated.days[row.date] not in instance.calendar.of(instance.index[row.client]):
+        return "client closed"
+    return "over the limit" if limit is not None and day_cost is not None and day_cost > limit else None
+
+
+def as_table(dated: DatedPlan) -> list[dict[str, Any]]:
+    """Each row by its columns' titles. Rules add the service, a remark, and in a day's last row its cost and limit."""
+    rules = dated.instance.rules
+    if not (rules.active or rules.working_days):
+        return [row._asdict() for row in dated.rows]
+    table = []
+    for _, of_date in groupby(dated.rows, key=lambda row: row.date):
+        rows, unpaid, total = list(of_date), dict(rules.service), Fraction()
+        for row in rows:
+            service = Fraction(unpaid.pop(row.client)) if row.client in unpaid else None
+            total += row.leg_cost + (service or 0)
+            day_cost = total if row is rows[-1] and row.client else None
+            cells: dict[str, Any] = {"service": service} if rules.service else {}
+            cells["day_cost"] = day_cost
+            if rules.day_limit is not None:
+                cells["day_limit"] = None if day_cost is None else Fraction(rules.day_limit)
+            table.append(row._asdict() | cells | {"remark": _remark(dated, row, day_cost)})
+    return table
+
+
+def _as_decimal(cost: Fraction, rounded: bool) -> str:
+    """Minutes at a speed are seldom finite decimals."""
+    return f"{_DECIMALS.divide(*(round(cost, _MINUTE_PLACES) if rounded else cost).as_integer_ratio()):f}"
 
 
 def as_csv(dated: DatedPlan, delimiter: str = ",") -> str:
     """A name that a spreadsheet would take for a formula gets an apostrophe, which `verify` takes off again."""
-    text = io.StringIO()
+    text, table, timed = io.StringIO(), as_table(dated), dated.instance.rules.speed is not None
     writer = csv.writer(text, delimiter=delimiter)
-    writer.writerow(PlanRow._fields)
-    for date, order, name, cost, following in dated.rows:
-        guard = "'" if re.match(r"'*\s*[=+\-@]", name) else ""
-        writer.writerow(
-            [date, order, guard + name, f"{_DECIMALS.divide(*cost.as_integer_ratio()):f}", following]
-        )
+    writer.writerow(table[0])
+    for row in table:
+        if re.match(r"'*\s*[=+\-@]", row["client"]):
+            row["client"] = "'" + row["client"]
+        writer.writerow(_as_decimal(c, timed) if isinstance(c, Fraction) else c for c in row.values())
     return text.getvalue()
 
 
@@ -116,17 +190,20 @@ def _as_workbook(dated: DatedPlan) -> Any:
     book = Workbook()
     sheet = book.active
     sheet.title, sheet.freeze_panes = "Plan", "A2"
-    sheet.append(PlanRow._fields)
-    for number, (date, order, name, cost, following) in enumerate(dated.rows, 2):
+    table = as_table(dated)
+    sheet.append(list(table[0]))
+    for number, row in enumerate(table, 2):
+        name = row["client"]
         if re.search(r"[\x00-\x08\x0b\x0c\x0e-\x1f]", name):
             raise InputError(
                 f"the name {quote(name)} has a control character, which xlsx cannot hold. Write CSV instead."
             )
-        sheet.append([date, order, name or None, float(cost), following])
+        sheet.append([float(cell) if isinstance(cell, Fraction) else cell or None for cell in row.values()])
         if name:
             cell = sheet.cell(number, 3)
             cell.data_type, cell.number_format, cell.quotePrefix = "s", "@", name[0] in "=+-@"
-    for cell, width in zip(sheet[1], (12, 7, 30, 12, 12), strict=True):
+    for cell in sheet[1]:
+        width = _COLUMN_WIDTHS.get(cell.value, _USUAL_WIDTH)
         cell.font, sheet.column_dimensions[cell.column_letter].width = Font(bold=True), width
     return book
 
@@ -187,7 +264,7 @@ def as_icalendar(dated: DatedPlan) -> bytes:
         for row, following in pairwise(dated.rows)
         if row.order and following.date == row.date
     ]
-    return format_icalendar(dated.instance.name, min(dated.days), len(dated.days), stops)
+    return format_icalendar(dated.instance.name, dated.rows[0].date, dated.length, stops)
 
 
 def write_plan(dated: DatedPlan, path: PathLike) -> None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from bisect import bisect_right
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache
 from itertools import pairwise
 from typing import NamedTuple, TypeAlias
@@ -33,6 +33,10 @@ class Repair:
     """The new visits of each client that needed any."""
     fewest: bool
     """Whether it is certain that no fewer visits in a period would do."""
+    removed: dict[str, Visits] = field(default_factory=dict)
+    """The visits that broke a rule."""
+    reordered: list[int] = field(default_factory=list)
+    """The days over the limit whose stops were put in a better order."""
 
     @property
     def count(self) -> int:
@@ -109,14 +113,22 @@ def _mend_lapses(schedule: Schedule, lapses: list[verify.Violation]) -> _Mend | 
     return _Mend(pattern, added, len(extra)) if added.days else None
 
 
+def cheapest_insertion(instance: Instance, stops: list[int], vertex: int) -> list[int]:
+    """The order with the vertex in its cheapest place."""
+    distance = instance.network.distance
+    detours = [
+        distance(u, vertex) + distance(vertex, v) - distance(u, v) for u, v in pairwise([0, *stops, 0])
+    ]
+    place = detours.index(min(detours))
+    return [*stops[:place], vertex, *stops[place:]]
+
+
 def _insert(instance: Instance, order: Iterable[str], names: Iterable[str]) -> list[str]:
     """Each new stop goes to its cheapest place in the order."""
-    stops, distance = [instance.index[name] for name in order], instance.network.distance
+    stops = [instance.index[name] for name in order]
     for vertex in (instance.index[name] for name in names):
         if vertex not in stops:
-            legs = pairwise([0, *stops, 0])
-            detours = [distance(u, vertex) + distance(vertex, v) - distance(u, v) for u, v in legs]
-            stops.insert(detours.index(min(detours)), vertex)
+            stops = cheapest_insertion(instance, stops, vertex)
     return [instance.names[vertex] for vertex in stops]
 
 

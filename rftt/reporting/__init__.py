@@ -11,7 +11,7 @@ from rftt.planner.judging import Judgement
 from rftt.reporting.figures import FIGURE_TYPES, PANELS, draw, save_figure
 from rftt.reporting.page import render_page
 from rftt.reporting.view import View
-from rftt_core import InputError, Instance, Schedule, Solution
+from rftt_core import InputError, Instance, NoPlan, Schedule, Solution
 from rftt_core.errors import listing, quote
 
 if TYPE_CHECKING:
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 def _view(
     instance: Instance,
-    schedule: Schedule | Solution,
+    schedule: Schedule | Solution | NoPlan,
     strict: bool = False,
     labels: DayLabels | None = None,
     **window: Any,
@@ -29,7 +29,7 @@ def _view(
 
 
 def figure(
-    instance: Instance, schedule: Schedule | Solution, *, panel: str = "all", **options: Any
+    instance: Instance, schedule: Schedule | Solution | NoPlan, *, panel: str = "all", **options: Any
 ) -> Figure:
     """A matplotlib figure of the network, the calendar and the daily costs, or of one `panel`.
 
@@ -42,7 +42,12 @@ def figure(
 
 
 def report(
-    instance: Instance, schedule: Schedule | Solution, path: PathLike, *, panel: str = "all", **options: Any
+    instance: Instance,
+    schedule: Schedule | Solution | NoPlan,
+    path: PathLike,
+    *,
+    panel: str = "all",
+    **options: Any,
 ) -> Judgement:
     """Write a self-contained page, or a PNG, SVG or PDF figure, by the extension. Options are as for `figure`."""
     kind = Path(path).suffix.lower()[1:]

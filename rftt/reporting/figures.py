@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from rftt.files.storage import PathLike, check_writable, writing
-from rftt.reporting.stock import IDLE, OUT, PASSED, VISIT
+from rftt.reporting.stock import BARRED, CLOSED, IDLE, OUT, PASSED, VISIT
 from rftt.reporting.view import View
 from rftt_core import InputError
 
@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 
 FIGURE_TYPES, PANELS = ("png", "svg", "pdf"), ("all", "network", "calendar", "costs")
 INK, SOFT, BLUE, PALE, RED = "#1c2530", "#566270", "#0b66a8", "#a9c9e2", "#b8400a"
+SAND = "#e9e1cf"
+"""For closed days."""
 _PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}  # Names are text, whatever signs they hold.
 
 
@@ -60,7 +62,7 @@ def _legend(axes: Any, handles: list[Any], below: float = 0) -> None:
 
 
 def _day_ticks(axes: Any, view: View, room: int) -> None:
-    labels = [view.judgement.labels.brief(day) for day in view.window]
+    labels = [view.judgement.laid.head(day) for day in view.window]
     step = math.ceil(len(labels) * (max(map(len, labels)) + 1.5) / room)
     axes.set_xticks(range(0, len(labels), step), labels[::step], **_PLAIN)
     axes.tick_params(length=0, labelsize=8, colors=SOFT)
@@ -138,7 +140,7 @@ def _calendar(axes: Any, view: View) -> None:
     from matplotlib.patches import Patch, Rectangle
 
     rows, days = view.rows, len(view.window)
-    colours = {VISIT: BLUE, PASSED: PALE, IDLE: "#eef2f6", OUT: RED}
+    colours = {VISIT: BLUE, PASSED: PALE, IDLE: "#eef2f6", OUT: RED, CLOSED: SAND, BARRED: RED}
     cells = [
         [
             to_rgb("#d9e1ea" if (mark, left) == (IDLE, 1) else colours[mark])
@@ -149,13 +151,12 @@ def _calendar(axes: Any, view: View) -> None:
     lines = {"edgecolors": "white", "linewidth": 0.5} if len(rows) <= 60 else {"rasterized": True}
     if rows:
         axes.pcolormesh(np.arange(days + 1) - 0.5, np.arange(len(rows) + 1) - 0.5, np.array(cells), **lines)
+    signs = {VISIT: ("●", "white"), BARRED: ("●", "white"), PASSED: ("○", INK), OUT: ("✕", "white")}
     roomy = len(rows) <= 32 and days <= 32
     for y, row in enumerate(rows):
         for x, (mark, left) in enumerate(zip(row.marks, row.left, strict=True)):
-            if roomy or mark == OUT:
-                sign, colour = {VISIT: ("●", "white"), PASSED: ("○", INK), OUT: ("✕", "white")}.get(
-                    mark, (str(left), SOFT)
-                )
+            if roomy or mark in (OUT, BARRED):
+                sign, colour = signs.get(mark, (str(left), SOFT))
                 axes.text(x, y, sign, color=colour, ha="center", va="center", size=7 if roomy else 5)
     axes.add_patch(
         Rectangle(
@@ -175,16 +176,24 @@ def _calendar(axes: Any, view: View) -> None:
     axes.set_title("Days of stock left", loc="left", size=10)
     used = {mark for row in rows for mark in row.marks}
     names = {VISIT: "visit", PASSED: "passed on the way", IDLE: "in stock", OUT: "violation"}
+    names |= {CLOSED: "closed", BARRED: "visit while closed"}
     _legend(axes, [Patch(color=colours[mark], label=name) for mark, name in names.items() if mark in used], 2)
 
 
 def _costs(axes: Any, view: View) -> None:
-    axes.bar(
-        range(len(view.days)),
-        [float(day.cost) for day in view.days],
-        color=[BLUE if k == view.chosen else PALE for k in range(len(view.days))],
+    places = range(len(view.days))
+    colours = [RED if view.over[k] or view.closed[k] else BLUE if k == view.chosen else PALE for k in places]
+    axes.bar(places, [float(day.cost) for day in view.days], color=colours)
+    shaded = [
+        axes.axvspan(k - 0.5, k + 0.5, color=SAND, lw=0, zorder=0, label="closed")
+        for k in places
+        if view.closed[k]
+    ]
+    lines = (
+        ("mean", view.replay.avg, INK, "-"),
+        ("lower bound", view.bound, RED, "--"),
+        ("day limit", view.limit, INK, ":"),
     )
-    lines = (("mean", view.replay.avg, INK, "-"), ("lower bound", view.bound, RED, "--"))
     handles = [
         axes.axhline(
             float(value), color=colour, linestyle=style, linewidth=1.2, label=f"{name} {view.amount(value)}"
@@ -197,7 +206,7 @@ def _costs(axes: Any, view: View) -> None:
     axes.spines[:].set_visible(False)
     _day_ticks(axes, view, 110)
     axes.set_title("Daily cost", loc="left", size=10)
-    _legend(axes, handles, 14)
+    _legend(axes, handles + shaded[:1], 14)
 
 
 def draw(view: View, panel: str) -> Figure:

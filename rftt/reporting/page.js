@@ -4,7 +4,7 @@ const data = JSON.parse(document.getElementById("data").textContent);
 const byId = (id) => document.getElementById(id);
 const state = { day: data.chosen, client: null, timer: null, whole: !data.closeUp };
 const rowOf = new Map(data.rows.map((row) => [row.vertex, row]));
-const MARKS = { x: ["visit", "●"], o: ["passed", "○"], "!": ["violation", "✕"] };
+const MARKS = { x: ["visit", "●"], o: ["passed", "○"], "!": ["violation", "✕"], "#": ["violation", "●"] };
 const painters = {};
 
 function add(parent, tag, attributes = {}, text = null) {
@@ -19,7 +19,9 @@ function select(change) {
   const day = data.days[state.day], count = day.stops.length;
   byId("day").value = state.day + 1;
   byId("day").setAttribute("aria-valuetext", day.name);
-  byId("today").textContent = `${day.name}: ${count || "no"} stop${count === 1 ? "" : "s"}, cost ${day.costText}`;
+  const stops = `${count || "no"} stop${count === 1 ? "" : "s"}, cost ${day.costText}`;
+  const remark = day.closed ? ", though closed" : day.over ? ", over the limit" : "";
+  byId("today").textContent = `${day.name}: ${day.closed && !count ? "closed" : stops + remark}`;
   const order = [0, ...day.stops, 0].map((vertex) => data.names[vertex]).join(" → ");
   byId("itinerary").textContent = count ? (day.routing === "good" ? "A good tour, not proved optimal: " : "") + order : "";
   const row = rowOf.get(state.client);
@@ -100,7 +102,7 @@ function drawCalendar() {
     add(line, "th", { scope: "row", title: data.names[row.vertex] }, data.names[row.vertex]);
     add(line, "td", { class: "turnover" }, row.turnover);
     [...row.marks].forEach((mark, k) => {
-      const [kind, sign] = MARKS[mark] ?? [row.left[k] === 1 ? "last" : "", row.left[k]];
+      const [kind, sign] = MARKS[mark] ?? [mark === "-" ? "closed" : row.left[k] === 1 ? "last" : "", row.left[k]];
       add(line, "td", { class: kind }, sign);
     });
     return [row.vertex, line];
@@ -143,7 +145,8 @@ function drawCosts() {
   }
   const bars = data.days.map((day, k) => {
     const x = left + k * slot;
-    const bar = add(svg, "rect", { class: "bar", x: x + slot * 0.12, y: y(day.cost), width: slot * 0.76, height: base - y(day.cost) });
+    if (day.closed) add(svg, "rect", { class: "shut", x, y: 10, width: slot, height: base - 10 });
+    const bar = add(svg, "rect", { class: day.over || day.closed ? "bar broken" : "bar", x: x + slot * 0.12, y: y(day.cost), width: slot * 0.76, height: base - y(day.cost) });
     const target = add(svg, "rect", { class: "slot", x, y: 0, width: slot, height });
     add(target, "title", {}, `${day.name}: ${day.costText}`);
     target.addEventListener("click", () => select({ day: k }));
@@ -156,7 +159,7 @@ function drawCosts() {
     add(svg, "path", { class: line.name, d: `M${left},${y(line.value)}H${right}` });
     const entry = add(key, "span"), sample = entry.appendChild(document.createElementNS(svg.namespaceURI, "svg"));
     add(sample, "path", { class: line.name, d: "M0,5H26" });
-    entry.append(` ${line.name === "bound" ? "lower bound" : line.name} ${line.text}`);
+    entry.append(` ${{ bound: "lower bound", limit: "day limit" }[line.name] ?? line.name} ${line.text}`);
   }
   const whose = add(key, "span");
   painters.costs = () => {
@@ -184,7 +187,8 @@ function fit() {
   select({});
 }
 
-document.body.classList.toggle("has-out", data.rows.some((row) => row.marks.includes("!")));
+document.body.classList.toggle("has-out", data.rows.some((row) => /[!#]/.test(row.marks)));
+document.body.classList.toggle("has-closed", data.rows.some((row) => row.marks.includes("-")));
 document.body.classList.toggle("has-passed", data.rows.some((row) => row.marks.includes("o")));
 byId("day").max = data.days.length;
 byId("day").addEventListener("input", ({ target }) => select({ day: target.value - 1 }));

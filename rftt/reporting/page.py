@@ -30,17 +30,19 @@ def _data(view: View) -> dict[str, Any]:
     days = [
         {
             "name": judgement.day_name(day.day),
-            "short": judgement.labels.brief(day.day),
+            "short": judgement.laid.head(day.day),
+            "closed": closed,
+            "over": over,
             "cost": float(day.cost),
             "costText": view.amount(day.cost),
             "routing": day.routing,
             "stops": [instance.index[name] for name in day.stops],
             "route": routes.setdefault(tuple(day.walk), len(routes)),
         }
-        for day in view.days
+        for day, closed, over in zip(view.days, view.closed, view.over, strict=True)
     ]
     close_up = placement.close_up()
-    lines = [("mean", view.replay.avg), ("bound", view.bound)]
+    lines = [("mean", view.replay.avg), ("bound", view.bound), ("limit", view.limit)]
     return {
         "points": _on_screen(placement.points),
         "whole": _on_screen(np.array([(0, 0), placement.size])),

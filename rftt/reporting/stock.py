@@ -10,13 +10,15 @@ from typing import NamedTuple
 from rftt_core import Instance, Schedule, Visits
 
 VISIT, PASSED, IDLE, OUT = "x", "o", ".", "!"
+CLOSED, BARRED = "-", "#"
+"""A day on which the client cannot be a stop, and a visit on such a day."""
 
 
 class StockRow(NamedTuple):
     client: str
     turnover: int
     marks: str
-    """One of VISIT, PASSED, IDLE and OUT for each day."""
+    """One of VISIT, PASSED, IDLE, OUT, CLOSED and BARRED for each day."""
     left: list[int]
     """Days until the next visit is due at the latest; 0 or less once one was missed."""
 
@@ -49,10 +51,18 @@ def stock_row(
     visits, turnover = schedule.visits.get(client), instance.turnover[client]
     first = min(days.start, days.stop - len(walks))
     last, marks, left = _last_before(visits, first), "", []
+    vertex = instance.index[client]
+    open_days = instance.calendar.of(vertex)
     for day in range(first, days.stop):
         listed = visits is not None and visits.next_from(day) == day
-        passed = bool(walks) and client in walks[day - first]
+        passed = (
+            bool(walks)
+            and client in walks[day - first]
+            and day in open_days
+            and vertex not in instance.service
+        )
         last = day if listed or passed else last
-        marks += VISIT if listed else PASSED if passed else IDLE if day - last < turnover else OUT
+        visit, idle = (VISIT, IDLE) if day in open_days else (BARRED, CLOSED)
+        marks += visit if listed else PASSED if passed else idle if day - last < turnover else OUT
         left.append(turnover - (day - last))
     return StockRow(client, turnover, marks[-len(days) :], left[-len(days) :])

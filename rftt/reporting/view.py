@@ -5,11 +5,12 @@ from __future__ import annotations
 from fractions import Fraction
 from functools import cached_property
 
+from rftt.judge import verify
 from rftt.planner.judging import Judgement
 from rftt.reporting.placement import Placement
-from rftt.reporting.stock import OUT, StockRow, in_reading_order, stock_row
+from rftt.reporting.stock import BARRED, OUT, StockRow, in_reading_order, stock_row
 from rftt_core.errors import listing
-from rftt_core.numbers import show, show_days, whole
+from rftt_core.numbers import Exact, show, show_days, whole
 from rftt_core.solution import MARKS, TITLES, show_gap
 
 _MOST_DAYS, _MOST_CLIENTS, _MOST_CELLS, _MOST_WALKED = 120, 600, 17_000, 300_000
@@ -19,20 +20,23 @@ def days_in_view(judgement: Judgement, most: int, around: int | None = None) -> 
     """One period, and on into the next as far as a violation runs; if that is too long, a window."""
     replay = judgement.replay
     due = [v.from_day + v.turnover - 1 for v in replay.violations]
+    broken = [rule.day for rule in replay.broken_rules if rule.day and not judgement.laid.lost][:1]
     wanted = max(
         [
             replay.period,
+            *broken,
             *(v.to_day if v.never else v.to_day + 1 for v in replay.violations if v.to_day > replay.period),
         ]
     )
-    focus = around or min(due, default=1)
+    focus = around or min(due + broken, default=1)
     first = 1 if focus <= most else focus - most // 2
     return range(first, first + (min(max(wanted, focus), most) if first == 1 else most))
 
 
 def stock_rows(judgement: Judgement, days: range, most: int) -> list[StockRow]:
     instance, replay = judgement.instance, judgement.replay
-    clients = in_reading_order(instance, (violation.client for violation in replay.violations), most)
+    faults: list[verify.Violation | verify.BrokenRule] = [*replay.violations, *replay.broken_rules]
+    clients = in_reading_order(instance, (fault.client or "" for fault in faults), most)
     walks = []
     if not judgement.strict and (replay.passed_through or replay.violations):
         look_back = min(days.start - 1, max(instance.taus), 400)
@@ -56,7 +60,12 @@ class View:
             self.window = range(self.window.start, self.window.start + int(days))
         self.days = [self.replay.day(number) for number in self.window]
         self.rows = stock_rows(judgement, self.window, _MOST_CLIENTS)
-        failing = [row.marks.index(OUT) for row in self.rows if OUT in row.marks]
+        self.limit = self.instance.rules.day_limit
+        self.over = [self.limit is not None and day.cost > self.limit for day in self.days]
+        """For each day in view, whether it costs more than the limit."""
+        self.closed = [number not in self.instance.calendar.vehicle for number in self.window]
+        failing = [row.marks.index(mark) for row in self.rows for mark in (OUT, BARRED) if mark in row.marks]
+        failing += [index for index, over in enumerate(self.over) if over]
         busiest = max(range(min(len(self.days), 14)), key=lambda index: self.days[index].cost)
         self.chosen = min(failing, default=busiest) if day is None else day - self.window.start
         """The index of the day shown first."""
@@ -71,18 +80,22 @@ class View:
 
     @property
     def unit(self) -> str:
+        if self.instance.rules.speed:
+            return " min"
         metric = self.instance.network.metric
         return " m" if metric and metric.kind == "geographic" else ""
 
-    def amount(self, value: Fraction) -> str:
+    def amount(self, value: Exact) -> str:
         """Rounded for reading; the verdict's details keep the exact figure."""
         number = float(value)
         return (f"{number:,.0f}" if number >= 10_000 else f"{float(f'{number:.5g}'):,g}") + self.unit
 
     @property
     def verdict(self) -> str:
-        if count := len(self.replay.violations):
-            return f"Infeasible: {count} violation{'s' * (count > 1)}"
+        if self.replay.feasible is False:
+            return self.replay.describe().capitalize()
+        if self.replay.limit_unconfirmed:
+            return "Undecided for the day limit"
         if self.replay.unconfirmed:
             return f"Undecided for {listing(self.replay.unconfirmed, 3)}"
         solution, verdict = self.judgement.solution, self.judgement.verdict
@@ -122,6 +135,8 @@ class View:
 
     def notices(self) -> list[str]:
         notices, window = [], self.window
+        if rules := self.instance.rules.describe():
+            notices.append(f"Rules: {'; '.join(rules)}.")
         if window.start > 1 or window.stop <= self.replay.period:
             notices.append(
                 f"Showing a window: days {show(window.start)} to {show(window[-1])} of a period of "

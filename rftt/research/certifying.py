@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 
 from rftt.judge import verify
 from rftt.solver.methods import Method, Promise, find_method, fitting
-from rftt.solver.solving import solve
+from rftt.solver.solving import solve_feasible
 from rftt.solver.starting import as_schedule
 from rftt_core import InputError, Instance, MethodError, Schedule, Solution
 from rftt_core.clock import Clock
@@ -111,7 +111,8 @@ class Row:
             "thesis_factor": text(self.thesis_factor),
             "factor": text(self.factor),
             "promise": self.promise,
-            "violations": self.replay.to_dict()["violations"],
+            "violations": [violation.to_dict() for violation in self.replay.violations],
+            "broken_rules": [broken.to_dict() for broken in self.replay.broken_rules],
         }
 
 
@@ -137,7 +138,7 @@ class Certification:
             ]
             mark = MARKS["solver"] if solution.standing.get("lower_bound") == "solver" else ""
             lines += ["", f"{TITLES[objective]} optimum: {optimum}{mark} (proof: {solution.proof})"]
-            lines += [f"  {text}" for text in aligned(table)]
+            lines += [f"  {text}" for text in aligned(table) if rows]
         return lines[1:]
 
     def __repr__(self) -> str:
@@ -178,13 +179,17 @@ def certify(
     elif subject is not None and not named:
         own["schedule"] = as_schedule(subject, "the schedule")
     judged = [(name, verify.replay(instance, given, strict), promise) for name, given in own.items()]
+    if subject is None and instance.rules.active:
+        warn(f"no guarantee holds with {instance.rules.active.describe()}, so only the optimum is shown.")
     rows, solutions = [], {}
     for goal in objectives:
         if named and (reason := named.misfit(instance, goal)):
             raise MethodError(
                 f"{named.name} does not fit: {reason}. Leave the method out to see those that do."
             )
-        solutions[goal] = best = solve(instance, goal, time_limit=time_limit / len(objectives), **settings)
+        solutions[goal] = best = solve_feasible(
+            instance, goal, time_limit=time_limit / len(objectives), **settings
+        )
         methods = [named] if named else [] if own else [m for m in fitting(instance, goal) if m.promise]
         entries = judged + [
             (n, r, promise or p) for n, r, p in _run(instance, methods, goal, time_limit, bool(named))
@@ -206,7 +211,7 @@ def _run(
             if method.promise:
                 schedule = method.run(instance, Job(objective, Clock(seconds))).schedule
             else:
-                schedule = solve(instance, objective, method.name, time_limit=seconds).schedule
+                schedule = solve_feasible(instance, objective, method.name, time_limit=seconds).schedule
         except MethodError as error:
             if required:
                 raise

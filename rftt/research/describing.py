@@ -9,6 +9,7 @@ from typing import Any
 from rftt.solver.methods import fitting
 from rftt_approx.bounds.quick import quick_bound
 from rftt_core import Instance
+from rftt_core.no_plan import closure_reason
 from rftt_core.numbers import as_text
 from rftt_core.solution import OBJECTIVES
 
@@ -17,6 +18,7 @@ def describe(instance: Instance) -> dict[str, Any]:
     """Size, shape, turnovers, quick lower bounds and the methods that fit, ready for JSON."""
     network, size = instance.network, len(instance.names)
     turnovers = Counter(instance.turnover.values())
+    unservable = instance.unservable()
     return {
         "name": instance.name,
         "shape": instance.shape,
@@ -30,8 +32,11 @@ def describe(instance: Instance) -> dict[str, Any]:
         "farthest": as_text(instance.value(max((network.from_depot[v] for v in instance.stops), default=0))),
         "log10_states": round(sum(count * math.log10(tau) for tau, count in turnovers.items()), 2),
         "lower_bound": {
-            objective: as_text(quick_bound(instance, objective).value) for objective in OBJECTIVES
+            objective: None if unservable else as_text(quick_bound(instance, objective).value)
+            for objective in OBJECTIVES
         },
+        "rules": instance.rules.describe(),
+        "infeasible": closure_reason(instance, unservable) if unservable else None,
         "methods": {
             objective: [method.name for method in fitting(instance, objective)] for objective in OBJECTIVES
         },

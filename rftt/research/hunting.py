@@ -19,7 +19,7 @@ from rftt.research.generators import generate
 from rftt.research.mutations import Sketch
 from rftt.solver.incumbent import Incumbent
 from rftt.solver.methods import Promise, find_method
-from rftt.solver.solving import make_job, solve
+from rftt.solver.solving import make_job, solve_feasible
 from rftt.solver.starting import as_schedule
 from rftt_approx.bounds.quick import quick_bound
 from rftt_approx.dominance import essential
@@ -130,7 +130,7 @@ class _Hunt:
     def _optimum(self, instance: Instance, bound: Bound) -> Solution | None:
         """By the tensor if that is small; else, for Min-Max, if a short search meets the bound."""
         if math.prod(instance.taus[vertex] for vertex in essential(instance)) <= _MOST_STATES:
-            return solve(instance, self.objective, "states", workers=1)
+            return solve_feasible(instance, self.objective, "states", workers=1)
         job = Job(self.objective)
         if job.objective == "avg" or not (
             best := schedule_under(instance, int(bound.value * instance.scale), job, 1000)

@@ -12,7 +12,7 @@ from rftt.files import read_instance
 from rftt.files.json_text import parse_json
 from rftt.files.storage import PathLike, located, read_bytes, write_text
 from rftt.judge import verify
-from rftt.solver.solving import solve
+from rftt.solver.solving import solve_feasible
 from rftt_core import InputError, Instance, Solution
 from rftt_core.numbers import show
 from rftt_core.solution import OBJECTIVES
@@ -47,7 +47,7 @@ class Library:
             return ["there is no solution"]
         solution = Solution.from_dict(entry["solution"])
         if entry.get("recompute"):
-            fresh = solve(instance, solution.objective, "states", time_limit=_RECOMPUTE_SECONDS)
+            fresh = solve_feasible(instance, solution.objective, "states", time_limit=_RECOMPUTE_SECONDS)
             solution = replace(solution, certificate=fresh.certificate)
         try:
             verdict = verify.check(instance, solution, strict=True)
@@ -101,13 +101,15 @@ class Library:
 
 def _entry(instance: Instance, objective: str, time_limit: float) -> Entry:
     """A large proof of an optimum is recomputed when needed; other bounds are kept to small tensors."""
-    solution = solve(instance, objective, time_limit=time_limit)
+    solution = solve_feasible(instance, objective, time_limit=time_limit)
     large = len(json.dumps(solution.to_dict()["certificate"])) > _STORED_BYTES
     recompute = large and solution.status == "optimal" and solution.method == "states"
     if recompute:
-        solution = solve(instance, objective, "states", time_limit=_RECOMPUTE_SECONDS)
+        solution = solve_feasible(instance, objective, "states", time_limit=_RECOMPUTE_SECONDS)
     elif large:
-        solution = solve(instance, objective, time_limit=time_limit, memory="1MB", start_from=solution)
+        solution = solve_feasible(
+            instance, objective, time_limit=time_limit, memory="1MB", start_from=solution
+        )
     entry: Entry = {"proof": f"{solution.certificate.get('kind', 'none')}, {solution.proof}"}
     if recompute:
         return entry | {"recompute": True, "solution": replace(solution, certificate={}).to_dict()}

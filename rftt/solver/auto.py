@@ -9,6 +9,7 @@ from dataclasses import replace
 from rftt.solver.incumbent import Incumbent
 from rftt.solver.parts import solve_by_parts
 from rftt.solver.plan import PLAN, Lane, Step
+from rftt.solver.relaxing import Fitter
 from rftt_core import MethodError
 from rftt_core.job import Job
 from rftt_core.solution import Bound, Found
@@ -30,11 +31,12 @@ def _run(step: Step, state: Incumbent, job: Job) -> None:
 
 
 def _follow(lane: Lane, state: Incumbent, job: Job) -> None:
+    fitter = Fitter(state.instance, job.objective)
     for step in PLAN:
         if state.closed or (state.best and job.clock.expired):
             return
-        if step.lane is lane and step.applies(state.instance, own := job.share(step.share)):
-            _run(step, state, own)
+        if step.lane is lane and (fitted := fitter.fitted(step, own := job.share(step.share))):
+            _run(fitted, state, own)
 
 
 def _as_a_whole(state: Incumbent) -> None:

@@ -12,6 +12,7 @@ from rftt_core import Instance
 from rftt_core.job import Job
 from rftt_exact.bounds.shortest_tour import common_turnover
 from rftt_exact.horizon.periods import model_size
+from rftt_exact.horizon.ruled import ruled_model_size
 
 _PROVABLE_TERMS = 60_000
 """Coefficients beyond which a solver proves nothing in seconds, and its core is better spent on bounds."""
@@ -39,6 +40,7 @@ given_periods = Condition(lambda _, job: bool(job.periods))
 any_period = ~given_periods
 cactus = Condition(lambda instance, _: instance.network.cactus is not None)
 general = ~cactus
+closed_days = Condition(lambda instance, _: instance.calendar.cycle > 1)
 no_schedule_yet = Condition(lambda _, job: job.known().schedule is None)
 tensor_fits = Condition(lambda instance, job: tensor_that_fits(instance, job) is not None)
 one_core = Condition(lambda _, job: job.workers == 1 and not job.beside)
@@ -63,7 +65,8 @@ def one_tour(instance: Instance, job: Job) -> bool:
 
 @Condition
 def small_model(instance: Instance, job: Job) -> bool:
-    sizes = [model_size(instance, period) for period in job.periods[-_LARGEST_PERIODS:]]
+    size_of = ruled_model_size if instance.rules.active else model_size
+    sizes = [size_of(instance, period) for period in job.periods[-_LARGEST_PERIODS:]]
     return bool(sizes) and sum(sizes) <= _PROVABLE_TERMS
 
 

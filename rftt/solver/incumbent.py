@@ -45,7 +45,7 @@ class Incumbent:
         self.job = replace(job, known=self._known)
         self.best: _Best | None = None
         self.bound = Bound(Fraction(), {})
-        self._horizon_bound = Fraction()
+        self.horizon_bound = Fraction()
         self._lock = threading.RLock()
         self._replay_seconds = 0.0
 
@@ -67,7 +67,7 @@ class Incumbent:
     @property
     def closed(self) -> bool:
         """Whether nothing that the job allows can be better."""
-        return self.best is not None and self.best.cost <= max(self.bound.value, self._horizon_bound)
+        return self.best is not None and self.best.cost <= max(self.bound.value, self.horizon_bound)
 
     @contextmanager
     def logging(self, step: str) -> Iterator[None]:
@@ -78,22 +78,22 @@ class Incumbent:
         self.job.log(f"{now.seconds:7.2f} s  {step:<12} took {began.elapsed:5.2f} s  {describe(now)}")
 
     def offer(self, found: Found, method: str) -> None:
-        """Take whatever is an improvement. A schedule whose cost can only be bracketed is passed over."""
+        """Take whatever is an improvement. A schedule over the day limit, or of bracketed cost, is passed over."""
         method, began = found.method or method, Clock()
         replay = verify.replay(self.instance, found.schedule, strict=True)
         self._replay_seconds = began.elapsed
-        if not replay.feasible:
-            raise RfttError(f"internal error: {method} made an infeasible schedule: {replay.violations[0]}")
+        if faults := [*replay.violations, *(b for b in replay.broken_rules if b.rule != "day_limit")]:
+            raise RfttError(f"internal error: {method} made an infeasible schedule: {faults[0]}")
         cost, most = replay.cost_range(self.job.objective)
         allowed = not self.job.periods or any(period % replay.period == 0 for period in self.job.periods)
         proved = found.bound is not None and found.bound.value == cost
         with self._lock:
             better = self.best is None or cost < self.best.cost or (proved and cost == self.best.cost)
-            if cost == most and allowed and better:
+            if replay.feasible and cost == most and allowed and better:
                 self.best = _Best(cost, method, found.schedule, replay)
-            self._horizon_bound = max(self._horizon_bound, found.horizon_bound or Fraction())
-            if self.best and self._horizon_bound > self.best.cost:  # A schedule refutes the solver's word.
-                self._horizon_bound = Fraction()
+            self.horizon_bound = max(self.horizon_bound, found.horizon_bound or Fraction())
+            if self.best and self.horizon_bound > self.best.cost:  # A schedule refutes the solver's word.
+                self.horizon_bound = Fraction()
             self.raise_bound(found.bound)
 
     def raise_bound(self, bound: Bound | None) -> None:
@@ -112,7 +112,7 @@ class Incumbent:
             schedule = replace(schedule, tours=replay.tours() if replay.period <= _TOURED_DAYS else ())
         horizon = None
         if self.job.periods:
-            bound = max(self.bound.value, self._horizon_bound)
+            bound = max(self.bound.value, self.horizon_bound)
             horizon = Horizon(tuple(self.job.periods), bound, bound == cost)
         status = "optimal" if cost == self.bound.value else "feasible"
         solution = Solution(
@@ -124,6 +124,7 @@ class Incumbent:
             schedule,
             self.bound.certificate,
             horizon,
+            rules=tuple(self.instance.rules.describe()),
         )
         verdict = verify.check(self.instance, solution, replayed=replay, limited=False)
         if verdict.problems:

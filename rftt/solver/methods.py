@@ -18,11 +18,14 @@ from rftt_core.errors import listing, quote, suggestion
 from rftt_core.job import Job
 from rftt_core.network import SHAPES
 from rftt_core.numbers import Exact
+from rftt_core.rules import Rule
 from rftt_core.solution import OBJECTIVES, TITLES, Found
 from rftt_exact import arms
 from rftt_exact.horizon.apart import MILP
 from rftt_exact.horizon.cpsat import CPSAT
+from rftt_exact.horizon.exactly import BackEnd
 from rftt_exact.horizon.periods import solve_periods
+from rftt_exact.horizon.ruled import solve_ruled_periods
 from rftt_exact.states.method import solve_states
 
 _SEARCH_SHARE = 0.96
@@ -49,11 +52,14 @@ class Method:
     periodic: bool = False
     """Whether it can keep to given periods, and start from a given schedule."""
     needs_periods: bool = False
+    honours: Rule = Rule.NONE
 
     def misfit(self, instance: Instance, objective: str, periodic: bool = False) -> str | None:
         """Why the method cannot be used here, if it cannot."""
         if objective not in self.objectives:
             return f"it solves {TITLES[self.objectives[0]]}, not {TITLES[objective]}"
+        if ignored := instance.rules.beyond(self.honours):
+            return f"it knows nothing of {ignored.describe()}"
         if instance.shape not in self.shapes:
             return f"it needs the shape {' or '.join(self.shapes)}, and this network's is {instance.shape}"
         if periodic and not self.periodic:
@@ -97,12 +103,11 @@ def _arm_program(instance: Instance, job: Job) -> Found:
     return arms.solve_arms(instance, job.clock)
 
 
-def _cpsat(instance: Instance, job: Job) -> Found:
-    return solve_periods(instance, job, CPSAT)
+def _horizon(back_end: BackEnd) -> Callable[[Instance, Job], Found]:
+    def run(instance: Instance, job: Job) -> Found:
+        return (solve_ruled_periods if instance.rules.active else solve_periods)(instance, job, back_end)
 
-
-def _milp(instance: Instance, job: Job) -> Found:
-    return solve_periods(instance, job, MILP)
+    return run
 
 
 def _search(instance: Instance, job: Job) -> Found:
@@ -121,11 +126,11 @@ METHODS = {method.name: method for method in (
     Method("cycle-dp", ("avg",), _RINGS, "optimal on a cycle", _arm_program, _fixed(1), most_arms=2),
     Method("cycle-max", ("max",), (*_RINGS, "tree"), "optimal on a cycle or path (Algorithm 4)",
            lambda instance, _: arms.cycle_max(instance), _fixed(1, 1), most_arms=2),
-    Method("states", OBJECTIVES, SHAPES, "optimal over all periods, by the age tensor", solve_states),
+    Method("states", OBJECTIVES, SHAPES, "optimal over all periods, by the age tensor", solve_states, honours=Rule.ALL),
     Method("cpsat", OBJECTIVES, SHAPES, "best for the given periods, by CP-SAT",
-           _cpsat, periodic=True, needs_periods=True),
+           _horizon(CPSAT), periodic=True, needs_periods=True, honours=Rule.ALL),
     Method("milp", OBJECTIVES, SHAPES, "best for the given periods, by HiGHS or --solver",
-           _milp, periodic=True, needs_periods=True),
+           _horizon(MILP), periodic=True, needs_periods=True, honours=Rule.ALL),
     _approximation("tree-avg", "avg", _TREES, "within 2 on a tree (Algorithm 1)", approx.tree_avg, _fixed(2, 2)),
     _approximation("tree-max", "max", _TREES, "within 5 on a tree (Algorithms 2, 3)",
                    approx.tree_max, _fixed(5, 6)),
@@ -140,7 +145,8 @@ METHODS = {method.name: method for method in (
     _approximation("cactus-max", "max", _CACTI, "within 9 on a cactus", approx.cactus_max, _fixed(9)),
     _approximation("metric-avg", "avg", SHAPES, "within 4 x turnover classes", approx.metric_avg, _by_classes(4)),
     _approximation("metric-max", "max", SHAPES, "within 5 x turnover classes", approx.metric_max, _by_classes(5)),
-    Method("search", OBJECTIVES, SHAPES, "no guarantee; the best on large instances", _search, periodic=True),
+    Method("search", OBJECTIVES, SHAPES, "no guarantee; the best on large instances",
+           _search, periodic=True, honours=Rule.ALL),
 )}
 # fmt: on
 

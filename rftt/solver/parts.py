@@ -55,6 +55,8 @@ def solve_by_parts(state: Incumbent, solve_rest: Callable[[Incumbent], None]) ->
     splitting = (len(instance.names) - _ALWAYS_SPLIT) * _SPLIT_SECONDS_A_VERTEX
     if job.objective != "avg" or job.periods or not job.clock.affords(splitting):
         return False
+    if instance.rules.active:  # A limit or a calendar ties the parts together, and passing may not serve.
+        return False
     split = Split(instance)
     if len(split.groups) < 2:
         return False

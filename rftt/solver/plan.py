@@ -12,6 +12,7 @@ from rftt.solver.conditions import (
     any_period,
     at_most,
     cactus,
+    closed_days,
     fits,
     general,
     given_periods,
@@ -27,9 +28,11 @@ from rftt.solver.conditions import (
 )
 from rftt_approx.bounds.day import dear_day_bounds
 from rftt_approx.bounds.gaps import gap_bounds
+from rftt_approx.bounds.relaxed import rate_bounds
 from rftt_approx.bounds.rhythm import rhythm_bounds
 from rftt_core import Instance
 from rftt_core.job import Job
+from rftt_core.rules import Rule
 from rftt_core.solution import Bound, Found
 from rftt_exact.bounds.residual import residual_bounds
 from rftt_exact.bounds.shortest_tour import shortest_tour
@@ -53,6 +56,13 @@ class Step(NamedTuple):
     run: Callable[[Instance, Job], Iterable[Found | Bound]]
     """Yields schedules and bounds as it finds them, and may raise MethodError to decline."""
     needs: tuple[Condition, ...] = ()
+    honours: Rule = Rule.NONE
+    """Under any other rule the step is left out or, in the PROVING lane, run on a relaxation.
+
+    If it honours Rule.CALENDAR, the relaxation keeps the closed days.
+    """
+    bounds: bool = True
+    """False for a step of that lane which only seeks schedules, and so has no use for a relaxation."""
 
     def applies(self, instance: Instance, job: Job) -> bool:
         return all(holds(instance, job) for holds in self.needs)
@@ -70,29 +80,31 @@ PLAN = (
     Step(FORMULA, "cycle-max", 1, steps.method("cycle-max"), (fits("cycle-max"),)),
 
     # A bound, then the optimum. Under given periods that is only a bound, which is worth less time.
-    Step(OPENING, "formulas", 1, steps.formulas),
-    Step(OPENING, "states", 0.8, steps.tensor, (any_period, tensor_fits)),
-    Step(OPENING, "states", 0.3, steps.tensor, (given_periods, tensor_fits)),
+    Step(OPENING, "formulas", 1, steps.formulas, honours=Rule.ALL),
+    Step(OPENING, "states", 0.8, steps.tensor, (any_period, tensor_fits), Rule.ALL),
+    Step(OPENING, "states", 0.3, steps.tensor, (given_periods, tensor_fits), Rule.ALL),
     # Schedules with a guarantee, and one that always exists.
     Step(OPENING, "calendar", 1, steps.method("calendar"), (fits("calendar"), _BUILD)),
     Step(OPENING, "nested", 1, steps.method("nested"), (fits("nested"), _BUILD)),
     Step(OPENING, "cactus-max", 1, steps.method("cactus-max"), (fits("cactus-max"), _BUILD)),
     Step(OPENING, "metric-avg", 1, steps.method("metric-avg"), (general, fits("metric-avg"), _BUILD)),
     Step(OPENING, "metric-max", 1, steps.method("metric-max"), (general, fits("metric-max"), _BUILD)),
-    Step(OPENING, "divisors", 1, steps.divisors, (given_periods,)),
-    Step(OPENING, "divisors", 1, steps.divisors, (no_schedule_yet,)),
+    Step(OPENING, "divisors", 1, steps.divisors, (given_periods,), Rule.ALL),
+    Step(OPENING, "divisors", 1, steps.divisors, (no_schedule_yet,), Rule.ALL),
     # A small model is often proved before the search would have loaded.
-    Step(OPENING, "cpsat", 0.05, steps.model, (small_model,)),
+    Step(OPENING, "cpsat", 0.05, steps.model, (small_model,), Rule.ALL),
 
     # On a few clients the search soon settles, and its core does more for the bound.
     Step(SEARCHING, "search", 0.35, steps.improve, (mean_day, any_period, at_most(24))),
     Step(SEARCHING, "residual", 1, residual_bounds, (mean_day, any_period, at_most(24), time_for_rhythm)),
-    Step(SEARCHING, "search", 1, steps.improve, (_SEARCH,)),
+    Step(SEARCHING, "search", 1, steps.improve, (_SEARCH,), Rule.ALL),
 
     # The proofs need a good schedule, which on one core nobody else is looking for.
-    Step(PROVING, "search", 0.2, steps.improve, (one_core, _SEARCH)),
+    Step(PROVING, "search", 0.2, steps.improve, (one_core, _SEARCH), Rule.ALL),
     # A schedule that meets the first bound ends everything, and is found at once or not at all.
-    Step(PROVING, "depth-first", 0.03, steps.meet_the_bound, (worst_day, any_period)),
+    Step(PROVING, "depth-first", 0.03, steps.meet_the_bound, (worst_day, any_period), bounds=False),
+    # Closed days bring visits forward, which no plain turnover expresses.
+    Step(PROVING, "rates", 0.5, rate_bounds, (general, closed_days, _MATRIX), Rule.ALL),
     # Bounds on the mean day. They leave most of the time to a model, or to the worst day's own bounds.
     Step(PROVING, "gaps", 0.3, gap_bounds, (cactus,)),
     Step(PROVING, "tour", 1, shortest_tour, (general, one_tour)),
@@ -105,10 +117,10 @@ PLAN = (
     Step(PROVING, "dear days", 0.3, dear_day_bounds, (general, ~one_tour, worst_day)),
     Step(PROVING, "subsets", 1, steps.subsets, (worst_day, ~small_model, _MATRIX)),
     Step(PROVING, "subsets", 0.1, steps.subsets, (worst_day, small_model, _MATRIX)),
-    Step(PROVING, "depth-first", 0.3, steps.meet_the_bound, (worst_day, any_period)),
+    Step(PROVING, "depth-first", 0.3, steps.meet_the_bound, (worst_day, any_period), bounds=False),
     # The best schedule and bound for the given periods.
-    Step(PROVING, "cpsat", 1, steps.model, (small_model,)),
+    Step(PROVING, "cpsat", 1, steps.model, (small_model,), Rule.ALL),
     # With no bound left to raise, a second core searches too.
-    Step(PROVING, "search", 1, steps.improve_by_rhythm, (~one_core, _SEARCH)),
+    Step(PROVING, "search", 1, steps.improve_by_rhythm, (~one_core, _SEARCH), Rule.ALL),
 )
 # fmt: on

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 import re
 from collections.abc import Callable, Mapping, Sequence
@@ -15,14 +16,16 @@ from typing import Any
 from rftt.files.storage import PathLike, writing
 from rftt.solver.auto import auto
 from rftt.solver.incumbent import Incumbent
+from rftt.solver.limit import closed_out, solve_under_limit
 from rftt.solver.methods import METHODS, Method, find_method, fitting
 from rftt.solver.starting import as_schedule, prepare_start
 from rftt_approx.bounds.quick import quick_bound
 from rftt_approx.plans import all_together
-from rftt_core import InputError, Instance, MethodError, Schedule, Solution
+from rftt_core import InputError, Instance, MethodError, NoPlan, Schedule, Solution
 from rftt_core.clock import TIME, Clock
 from rftt_core.errors import listing, quote
 from rftt_core.job import Job, Progress
+from rftt_core.no_plan import NoPlanError
 from rftt_core.numbers import whole
 from rftt_core.solution import OBJECTIVES, Found
 from rftt_exact.horizon.milp import check_solver
@@ -60,8 +63,8 @@ def solve(
     say: Callable[[str], None] | None = None,
     clock: Clock | None = None,
     verbose: bool = False,
-) -> Solution:
-    """Find a schedule, and a lower bound that holds for every period.
+) -> Solution | NoPlan:
+    """Find a schedule, and a lower bound that holds for every period. Only rules can lead to a NoPlan.
 
     `period` or `max_period` restricts the schedule's period. `progress` is called whenever the
     cost or bound may have moved, and `say` with notices, and if `verbose` with a line for each step.
@@ -81,8 +84,12 @@ def solve(
     _refuse_idle_options(
         method, start_from=start_from, iterations=iterations, solver=solver, write_model=write_model
     )
+    if no_plan := closed_out(instance, objective):
+        return no_plan
     if chosen and chosen.needs_periods and not job.periods:
-        job = replace(job, periods=range(1, (DEFAULT_MAX_PERIOD if max(instance.taus) > 1 else 1) + 1))
+        job = replace(job, periods=_default_periods(instance))
+    if job.periods and instance.calendar.cycle > 1:
+        job = replace(job, periods=_fitting_the_calendar(instance, job.periods))
     if start_from is not None:
         given = as_schedule(start_from, "the schedule to start from")
         job = replace(job, start=prepare_start(instance, given, job))
@@ -98,12 +105,10 @@ def solve(
             state.offer(Found(job.start), "given")
         if not instance.stops:
             state.offer(Found(Schedule({})), method)
-        elif chosen:
-            _run_method(chosen, state, clock)
+        elif instance.day_limit is None:
+            _run(chosen, state, clock)
         else:
-            auto(state)
-        if not state.closed and not state.bound.certificate:
-            state.raise_bound(quick_bound(instance, objective))
+            return solve_under_limit(state, lambda own_state: _run(chosen, own_state, clock))
         return state.solution()
     except MethodError as error:
         others = [other.name for other in fitting(instance, objective, bool(period or max_period))]
@@ -112,6 +117,41 @@ def solve(
     finally:
         job.clock.stop()
         TIME.listeners.remove(announce)
+
+
+def solve_feasible(instance: Instance, *arguments: Any, **options: Any) -> Solution:
+    """`solve`, for those who cannot go on without a schedule."""
+    outcome = solve(instance, *arguments, **options)
+    if isinstance(outcome, NoPlan):
+        raise NoPlanError(outcome)
+    return outcome
+
+
+def _default_periods(instance: Instance) -> Sequence[int]:
+    if (cycle := instance.calendar.cycle) > 1:
+        return range(cycle, DEFAULT_MAX_PERIOD + cycle, cycle)
+    return range(1, (DEFAULT_MAX_PERIOD if max(instance.taus) > 1 else 1) + 1)
+
+
+def _fitting_the_calendar(instance: Instance, periods: Sequence[int]) -> list[int]:
+    """The periods in which closed days leave room for a plan."""
+    cycle = instance.calendar.cycle
+    unservable = cache(instance.unservable)
+    if fitting_periods := [period for period in periods if not unservable(math.gcd(period, cycle))]:
+        return fitting_periods
+    raise InputError(
+        f"with a period of {periods[-1]}{' or less' * (len(periods) > 1)}, visits to "
+        f"{quote(instance.unservable(periods[-1])[0])} would fall on closed days. Allow a multiple of {cycle}."
+    )
+
+
+def _run(method: Method | None, state: Incumbent, interrupt: Clock | None) -> None:
+    if method:
+        _run_method(method, state, interrupt)
+    else:
+        auto(state)
+    if not state.closed and not state.bound.certificate:
+        state.raise_bound(quick_bound(state.instance, state.job.objective))
 
 
 def _refuse_idle_options(method: str, **options: object) -> None:
@@ -134,7 +174,8 @@ def _run_method(method: Method, state: Incumbent, interrupt: Clock | None) -> No
         try:
             state.offer(method.run(instance, reporting), method.name)
         except MethodError:
-            if not (interrupt and interrupt.expired):
+            out_of_time_under_limit = instance.day_limit is not None and state.best is not None
+            if not (out_of_time_under_limit or (interrupt and interrupt.expired)):
                 raise
     if state.best is None and interrupt and interrupt.expired:
         state.offer(Found(all_together(instance, job.periods)), "divisors")
@@ -173,6 +214,10 @@ def make_job(
 def _write_model(instance: Instance, job: Job, path: Path) -> None:
     if path.suffix.lower() not in (".lp", ".mps"):
         raise InputError(f"{path}: a model is written as .lp or .mps. Change the extension.")
+    if instance.rules.active:
+        raise InputError(
+            f"--write-model cannot write a model with {instance.rules.active.describe()}. Leave out one of the two."
+        )
     if len(job.periods) != 1:
         raise InputError("--write-model writes the model of one period. Give it with --period.")
     with writing(path) as file, TemporaryDirectory() as folder:

@@ -11,8 +11,7 @@ from rftt.solver.methods import METHODS
 from rftt_approx.bounds.quick import quick_bound
 from rftt_approx.bounds.rhythm import new_rhythm_program
 from rftt_approx.bounds.rhythm.periods import suited_periods
-from rftt_approx.dominance import essential
-from rftt_approx.plans import Plan, divisor_plan
+from rftt_approx.plans import Plan, all_together, divisor_plan
 from rftt_approx.search import search
 from rftt_core import InputError, Instance, MethodError
 from rftt_core.job import Job
@@ -22,7 +21,7 @@ from rftt_exact.bounds.subsets import SubsetClimb
 from rftt_exact.reductions import synchronised
 from rftt_exact.states.axes import Axes
 from rftt_exact.states.capped import schedule_under
-from rftt_exact.states.method import solve_tensor
+from rftt_exact.states.method import solve_tensor, whole_axes
 
 _TENSOR_SHARE = 0.85
 """A tensor is tried if it should take at most this share of its time, as the estimate is rough."""
@@ -58,7 +57,7 @@ def formulas(instance: Instance, job: Job) -> Iterator[Bound]:
 
 
 def tensor_that_fits(instance: Instance, job: Job) -> Axes | None:
-    axes = Axes(instance, essential(instance))
+    axes = whole_axes(instance)
     try:
         axes.require_room(job)
     except MethodError:
@@ -68,10 +67,13 @@ def tensor_that_fits(instance: Instance, job: Job) -> Axes | None:
 
 
 def tensor(instance: Instance, job: Job) -> Iterator[Found]:
-    yield solve_tensor(Axes(instance, essential(instance)), job)
+    yield solve_tensor(whole_axes(instance), job)
 
 
 def divisors(instance: Instance, job: Job) -> Iterator[Found]:
+    if instance.calendar.cycle > 1:
+        yield Found(all_together(instance, job.periods))
+        return
     period = job.periods[-1] if job.periods else _FALLBACK_PERIOD
     yield Found(divisor_plan(instance, period).schedule(instance))
 
@@ -90,7 +92,7 @@ def improve(instance: Instance, job: Job) -> tuple[()]:
 def improve_by_rhythm(instance: Instance, job: Job) -> tuple[()]:
     """Search the periods that suit the gaps of the rhythm program, and then on from the best schedule."""
     rhythm = job.made.get((new_rhythm_program, instance))
-    if rhythm and not job.periods:
+    if rhythm and not job.periods and instance.calendar.cycle == 1:
         for period in suited_periods(rhythm.pool, _SUITED_PERIODS):
             improve(instance, replace(job.share(_SUITED_SHARE), periods=(period,), start=None))
     return improve(instance, replace(job, seed=job.seed + 1, start=job.known().schedule))

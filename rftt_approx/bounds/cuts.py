@@ -14,6 +14,7 @@ def cut_bound(instance: Instance, clock: Clock | None = None) -> Bound:
     """A lower bound for both objectives on any graph; if the clock runs out, the best so far."""
     from rftt_approx.bounds.rhythm.program import CutProgram
 
+    instance.require_plain("the cut bound")
     program = CutProgram(instance)
     program.improve(clock or Clock())
     return program.bound()

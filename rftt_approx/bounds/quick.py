@@ -8,8 +8,12 @@ from fractions import Fraction
 from rftt_approx.bounds.day import day_bound
 from rftt_approx.bounds.frequency import added_costs, frequency_bound
 from rftt_approx.bounds.reach import reach_bound, ring_costs
+from rftt_approx.bounds.relaxed import lifted, quick_rate_bound, relax
 from rftt_core.instance import Instance
 from rftt_core.solution import Bound
+
+_QUICKLY_TABULATED = 300
+"""Clients up to which a relaxation's table of distances takes no time worth saving."""
 
 
 def strongest(instance: Instance, objective: str, bounds: Iterable[Bound | None]) -> Bound:
@@ -17,12 +21,17 @@ def strongest(instance: Instance, objective: str, bounds: Iterable[Bound | None]
     best = max(
         (bound for bound in bounds if bound), key=lambda bound: bound.value, default=Bound(Fraction(), {})
     )
-    grain = instance.value(instance.network.grain)
+    grain = instance.value(instance.grain)
     return best if objective == "avg" else best._replace(value=-(-best.value // grain) * grain)
 
 
 def quick_bound(instance: Instance, objective: str) -> Bound:
     """The best of the bounds that cost next to nothing."""
+    if instance.rules.active:
+        relaxation = relax(instance, objective, most_tabulated=_QUICKLY_TABULATED)
+        relaxed = lifted(relaxation, quick_bound(relaxation.instance, objective), objective)
+        by_rates = quick_rate_bound(instance, objective, _QUICKLY_TABULATED)
+        return strongest(instance, objective, [relaxed, by_rates])
     if instance.network.cactus is None:
         return strongest(
             instance, objective, [reach_bound(instance, objective), day_bound(instance, objective)]

@@ -20,7 +20,10 @@ _ENDLESS_SECONDS = 1e6
 def search(
     instance: Instance, job: Job, start: Plan | None = None, report: Callable[[Plan], None] = lambda _: None
 ) -> Plan:
-    """The best plan found in the job's time or iterations. `report` hears of each improvement."""
+    """The best plan found in the job's time or iterations. `report` hears of each improvement.
+
+    It keeps every rule, but may be over the day limit unless `start` is not. Such a plan is not reported.
+    """
     from rftt_approx.search.race import Race
 
     own_job = job.share(most=_ENDLESS_SECONDS)

@@ -38,6 +38,13 @@ _FIRST_FILL_SOFTNESS = 0.5
 _LEAST_LUCK = 0.7
 """The first fill scales each client's distance by a random factor from this to 1, so that runs differ."""
 
+_FIRST_PENALTY, _LEAST_PENALTY, _MOST_PENALTY = 1.0, 0.02, 1000.0
+"""The price of each unit that a day is over the limit, in units of cost."""
+_PENALTY_STEP = 1.2
+"""The factor by which it moves after each step of the run: enough to cross that range within one run."""
+_WITHIN_LIMIT_SHARE = 0.3
+"""It steers for this share of iterations within the limit, since good plans lie right at it."""
+
 _LONG_TOUR = 25
 """Stops above which a day's order is also polished by `tour_kernels`, as a ruin takes only a part of it."""
 _POLISHED_STAGES = 3
@@ -54,6 +61,12 @@ class Result(NamedTuple):
     value: Fraction
     """In the layout's own, possibly coarsened, unit."""
     tours: list[Array]
+    excess: int = 0
+    """By how much its days are over the limit, in the same unit."""
+
+    @property
+    def rank(self) -> tuple[int, Fraction]:
+        return self.excess, self.value
 
 
 class Run:
@@ -66,6 +79,7 @@ class Run:
         self._period = period
         self._rng = random.Random(seed)
         self._days = layout.blank(period, self._rng.getrandbits(62))
+        self._penalty = _FIRST_PENALTY
 
     def anneal(self, start: list[Array], warmth: float, pace: Pace) -> Result:
         """Anneal from the start's tours, repeated to fill the period, or from scratch if there are none.
@@ -82,13 +96,18 @@ class Run:
             for iterations, progress in own.share(1 - polishing).steps():
                 done = (stage + progress) / stages
                 temperature, softness = self._cooled(warmth, visit_cost, done)
-                kernels.anneal(self._ground, days, iterations, temperature, softness)
+                within = kernels.anneal(self._ground, days, iterations, temperature, softness, self._penalty)
+                self._steer_penalty(within / iterations)
             if polishing:
                 tours = self._tours(days.best if stage == stages - 1 else days.after)
                 rest = own.share(polishing if own.iterations else 1)
                 self._polish_days(tours, rest)
         value = Fraction(int(days.counters[kernels.BEST]), 1 if self._worst_day else self._period)
-        return Result(value, self._tours(days.best))
+        return Result(value, self._tours(days.best), int(days.counters[kernels.BEST_EXCESS]))
+
+    def _steer_penalty(self, within_limit: float) -> None:
+        step = _PENALTY_STEP if within_limit < _WITHIN_LIMIT_SHARE else 1 / _PENALTY_STEP
+        self._penalty = min(max(self._penalty * step, _LEAST_PENALTY), _MOST_PENALTY)
 
     def _fill(self, start: list[Array]) -> None:
         """Load the start and add the visits that it lacks: the frequent clients first, of those the far."""
@@ -101,10 +120,10 @@ class Run:
         softness = 0.0
         if self._worst_day and not start:  # A first pass without balancing shows how much a day costs.
             trial = self._layout.blank(self._period, seed=0)
-            kernels.complete(ground, trial, clients, 0.0)
+            kernels.complete(ground, trial, clients, 0.0, self._penalty)
             softness = float(trial.cost.mean()) * _FIRST_FILL_SOFTNESS + 1
-        kernels.complete(ground, days, clients, softness)
-        kernels.remember(days, self._worst_day)
+        kernels.complete(ground, days, clients, softness, self._penalty)
+        kernels.remember(ground, days, self._worst_day)
 
     def _cooled(self, warmth: float, visit_cost: float, done: float) -> tuple[float, float]:
         """The temperature and the softness once the share `done` of the run has passed."""
@@ -120,7 +139,8 @@ class Run:
 
     def _polish_share(self) -> float:
         stops = self._days.stops
-        if self._layout.on_tree or stops.max() <= _LONG_TOUR:
+        reversible = not self._layout.instance.network.one_way  # The polishing turns stretches round.
+        if self._layout.on_tree or not reversible or stops.max() <= _LONG_TOUR:
             return 0
         if self._period == 1:
             return _POLISH_SHARE_OF_ONE_DAY
@@ -138,7 +158,7 @@ class Run:
         for day, stops in enumerate(stop_sets):
             if stops in long:
                 kernels.set_tour(self._ground, self._days, day, long[stops])
-        kernels.remember(self._days, self._worst_day)
+        kernels.remember(self._ground, self._days, self._worst_day)
 
     def _polish(self, tour: Array, pace: Pace) -> Array:
         stops = np.concatenate([np.zeros(1, np.int32), tour])

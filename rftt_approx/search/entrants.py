@@ -10,6 +10,7 @@ import random
 from collections import Counter
 from typing import NamedTuple
 
+from rftt_core.instance import Instance
 from rftt_core.job import Job
 
 
@@ -88,6 +89,8 @@ _MULTIPLES = (2, 3, 5)
 """Primes only, since a later round can multiply again."""
 _MULTIPLE_HANDICAP = 0.01
 """As `_LENGTH_HANDICAP`, but lower, since a multiple starts from a good plan."""
+_WEEKS = (*range(1, 13), 15, 16, 18, 20, 24, 30, 36, 48, 60)
+"""Under closed days the candidates are so many of the calendar's cycles: all short runs, then smooth ones."""
 
 
 class Entrants:
@@ -135,12 +138,14 @@ class Entrants:
             tasks.append(Task(ranked[0], ranked[0], _GENTLE_WARMTH))
         return tasks
 
-    def _ranked_candidates(self, rng: random.Random, vary: bool) -> list[int]:
+    def _candidates(self) -> set[int]:
         common = [tau for tau, _ in self._turnovers.most_common(_COMMON_TURNOVERS)]
         doubled = [2 * tau for tau in common]
         given = self._job.periods[-_GIVEN_PERIODS:]
-        candidates = sorted({*_SHORT_PERIODS, *_SMOOTH_PERIODS, *common, *doubled, *given})
-        periods = [period for period in candidates if self.allowed(period)]
+        return {*_SHORT_PERIODS, *_SMOOTH_PERIODS, *common, *doubled, *given}
+
+    def _ranked_candidates(self, rng: random.Random, vary: bool) -> list[int]:
+        periods = [period for period in sorted(self._candidates()) if self.allowed(period)]
         least_waste = min(map(self._waste, periods))
         hurry = (1 + _HURRIED_EFFORT / self._effort) ** 0.5
 
@@ -161,3 +166,35 @@ class Entrants:
         weights = {tau: count / tau for tau, count in self._turnovers.items()}
         needed = sum(weight * -(-period // tau) / period for tau, weight in weights.items())
         return needed / sum(weight / tau for tau, weight in weights.items())
+
+
+class WholeWeeks(Entrants):
+    """Under closed days: periods that repeat the calendar's cycle, or that were asked for and fit it."""
+
+    def __init__(self, instance: Instance, job: Job, effort: float, start_period: int) -> None:
+        super().__init__(Counter(instance.turnover.values()), job, effort, start_period)
+        calendar = instance.calendar
+        self._cycle = calendar.cycle
+        self._kinds = Counter((calendar.of(vertex), instance.taus[vertex]) for vertex in instance.stops)
+        self._shortest = math.gcd(job.periods[-1], self._cycle) if job.periods else self._cycle
+        """A period that is sure to have a plan, and so is tried whatever its length."""
+
+    def allowed(self, period: int) -> bool:
+        if not all(days.for_period(period).can_serve(tau) for days, tau in self._kinds):
+            return False
+        return period == self._shortest or super().allowed(period)
+
+    def _candidates(self) -> set[int]:
+        return {
+            self._shortest,
+            *(weeks * self._cycle for weeks in _WEEKS),
+            *self._job.periods[-_GIVEN_PERIODS:],
+        }
+
+    def _waste(self, period: int) -> float:
+        needed = least = 0.0
+        for (days, tau), count in self._kinds.items():
+            rate = days.for_period(period).least_rate(tau)
+            needed += count / tau * math.ceil(rate * period) / period
+            least += count / tau * float(days.least_rate(tau))
+        return needed / least

@@ -4,6 +4,8 @@
 softness * log(mean(exp(cost / softness))), so that days just under the worst count too.
 That, or for Min-Avg the mean, is the `level`. `Ground` and `Days` say what each array holds.
 
+A closed day has an infinite price. A day may break the limit, at `penalty` for each unit that it is over.
+
 The kernels and their tuning values share one file because Numba's cache sees changes to no other.
 """
 
@@ -14,11 +16,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rftt_approx.search.layout import MOST_REMOVED, Days, Ground
+from rftt_approx.search.layout import MOST_REMOVED, NO_LIMIT, Days, Ground
 from rftt_core.compiled import helper, kernel, lean_kernel
 from rftt_core.numbers import Array
 
-RANDOM, LOGGED, BEST = 0, 1, 2
+RANDOM, LOGGED, BEST, BEST_EXCESS = 0, 1, 2, 3
 """Places in `Days.counters`."""
 _INSERTED = -1
 """In the log, where a removal has its previous stop."""
@@ -43,7 +45,7 @@ _WINDOW_CHANCE = 0.6
 _WIDEST_WINDOW = 12
 """In days. Narrow windows are the likelier."""
 _TWO_PLACES_CHANCE = 0.3
-"""That a Min-Max ruin strikes in two places, so that distant clients can trade days."""
+"""That a ruin for Min-Max or under a limit strikes in two places, so that distant clients can trade days."""
 _USUALLY_REMOVED = 14
 """The most clients in an ordinary ruin: small ruins are quick, and more often accepted."""
 _LARGE_RUIN_CHANCE = 0.1
@@ -80,6 +82,7 @@ class _Pricing(NamedTuple):
     softness: float
     level: float
     noise: float
+    penalty: float
 
 
 @helper
@@ -96,9 +99,15 @@ def _below(counters: Array, end: int) -> int:
 
 
 @helper
+def _detour(ground: Ground, client: int, tail: int, head: int) -> int:
+    return int(ground.inward[client, tail] + ground.distance[client, head] - ground.distance[tail, head])
+
+
+@helper
 def _add(ground: Ground, days: Days, client: int, day: int, previous: int) -> None:
     """Visit the client after `previous`, or on a tree open the way to it, and update the day's cost."""
     days.stops[day] += 1
+    days.cost[day] += ground.service[client]
     if len(ground.parent):
         days.after[client, day] = 0
         node = client
@@ -112,8 +121,7 @@ def _add(ground: Ground, days: Days, client: int, day: int, previous: int) -> No
     following = days.after[previous, day]
     days.after[previous, day] = days.before[following, day] = client
     days.before[client, day], days.after[client, day] = previous, following
-    row = ground.distance[client]
-    days.cost[day] += row[previous] + row[following] - ground.distance[previous, following]
+    days.cost[day] += _detour(ground, client, previous, following)
 
 
 @helper
@@ -122,6 +130,7 @@ def _drop(ground: Ground, days: Days, client: int, day: int) -> None:
     previous, following = days.before[client, day], days.after[client, day]
     days.after[client, day] = -1
     days.stops[day] -= 1
+    days.cost[day] -= ground.service[client]
     if len(ground.parent):
         node = client
         while node:
@@ -132,8 +141,7 @@ def _drop(ground: Ground, days: Days, client: int, day: int) -> None:
             node = ground.parent[node]
         return
     days.after[previous, day], days.before[following, day] = following, previous
-    row = ground.distance[client]
-    days.cost[day] -= row[previous] + row[following] - ground.distance[previous, following]
+    days.cost[day] -= _detour(ground, client, previous, following)
 
 
 @helper
@@ -146,7 +154,7 @@ def _note(days: Days, client: int, day: int, previous: int) -> None:
 
 @helper
 def _cheapest_place(ground: Ground, days: Days, client: int, day: int) -> int:
-    """What a visit adds to the day. The stop to put it after goes into `days.place`."""
+    """What a visit adds to the day's driving. The stop to put it after goes into `days.place`."""
     if len(ground.parent):
         added = 0
         node = client
@@ -154,7 +162,7 @@ def _cheapest_place(ground: Ground, days: Days, client: int, day: int) -> int:
             added += ground.both_ways[node]
             node = ground.parent[node]
         return added
-    row = ground.distance[client]
+    inward, outward = ground.inward[client], ground.distance[client]
     best, place = 1 << 62, 0
     nearby = 0
     if days.stops[day] > _SHORT_TOUR:
@@ -164,7 +172,7 @@ def _cheapest_place(ground: Ground, days: Days, client: int, day: int) -> int:
                 for side in range(2):
                     tail = days.before[stop, day] if side else stop
                     head = days.after[tail, day]
-                    added = row[tail] + row[head] - ground.distance[tail, head]
+                    added = inward[tail] + outward[head] - ground.distance[tail, head]
                     if added < best:
                         best, place = added, tail
                 nearby += 1
@@ -174,7 +182,7 @@ def _cheapest_place(ground: Ground, days: Days, client: int, day: int) -> int:
         tail = 0
         for _ in range(days.stops[day] + 1):
             head = days.after[tail, day]
-            added = row[tail] + row[head] - ground.distance[tail, head]
+            added = inward[tail] + outward[head] - ground.distance[tail, head]
             if added < best:
                 best, place = added, tail
             tail = head
@@ -210,11 +218,17 @@ def _bridge(days: Days, start: int, length: int, turnover: int) -> float:
 @helper
 def _price(ground: Ground, days: Days, client: int, first: int, end: int, pricing: _Pricing) -> None:
     """Fill in `days.price` and `days.place` from `first` up to `end`, which may wrap round."""
-    softness, level, noise = pricing
+    softness, level, noise, penalty = pricing
     period = len(days.cost)
     for at in range(first, end):
         day = at - period if at >= period else at
-        price = float(_cheapest_place(ground, days, client, day))
+        if len(days.closed) and days.closed[client, day]:
+            days.price[day] = days.price[day + period] = math.inf
+            continue
+        added = _cheapest_place(ground, days, client, day) + ground.service[client]
+        price = float(added)
+        if days.cost[day] + added > ground.limit:
+            price += penalty * min(added, days.cost[day] + added - ground.limit)
         if softness:
             excess = (days.cost[day] - level) / softness
             price = softness * (_grow(excess + price / softness) - _grow(excess))
@@ -248,7 +262,9 @@ def _cheapest_first_day(days: Days, turnover: int) -> int:
     tries = period if one_visit else min(turnover, _FEWEST_FIRST_DAYS + _FIRST_DAY_WORK // period)
     offset = _below(days.counters, period)
     least, cheapest = math.inf, period
-    for shift in range(tries):
+    for shift in range(period):
+        if shift >= tries and cheapest < period:
+            break
         day = (offset + shift) % period
         if days.price[day] < least:
             total = days.price[day] + (0.0 if one_visit else _bridge(days, day, period, turnover))
@@ -388,7 +404,21 @@ def _sort_chosen(ground: Ground, days: Days, count: int, style: float) -> None:
 
 
 @helper
-def _recreate(ground: Ground, days: Days, count: int, softness: float, level: float) -> None:
+def _outlasts_closures(days: Days, client: int, turnover: int) -> bool:
+    """Whether every run of so many days has one on which the client can be visited."""
+    if not len(days.closed):
+        return True
+    period = len(days.cost)
+    run = 0
+    for at in range(2 * period):
+        run = run + 1 if days.closed[client, at % period] else 0
+        if run >= turnover:
+            return False
+    return True
+
+
+@helper
+def _recreate(ground: Ground, days: Days, count: int, softness: float, level: float, penalty: float) -> None:
     """Put the first `count` of `days.chosen` back, one at a time."""
     style = _uniform(days.counters)
     noise = _MOST_NOISE * _uniform(days.counters) ** 3
@@ -397,8 +427,8 @@ def _recreate(ground: Ground, days: Days, count: int, softness: float, level: fl
         client = days.chosen[place]
         turnover = min(ground.turnover[client], len(days.cost))
         if place < _EARLY_CLIENTS and turnover > 1 and _uniform(days.counters) < _EARLY_CHANCE:
-            turnover -= 1
-        _serve(ground, days, client, turnover, _Pricing(softness, level, noise))
+            turnover -= _outlasts_closures(days, client, turnover - 1)
+        _serve(ground, days, client, turnover, _Pricing(softness, level, noise, penalty))
 
 
 @helper
@@ -433,13 +463,23 @@ def _level(costs: Array, softness: float) -> float:
     return float(worst + softness * math.log(total / len(costs)))
 
 
+@helper
+def _excess(costs: Array, limit: int) -> int:
+    """By how much the days are over the limit, all told."""
+    excess = 0
+    if limit < NO_LIMIT:
+        for cost in costs:
+            excess += max(0, cost - limit)
+    return excess
+
+
 @lean_kernel
-def remember(days: Days, worst_day: bool) -> bool:
-    """Copy the tours to `days.best` if they beat the best value, and say whether they did."""
-    value = _value(days.cost, worst_day)
-    if value >= days.counters[BEST]:
+def remember(ground: Ground, days: Days, worst_day: bool) -> bool:
+    """Copy the tours to `days.best` if they are less over the limit, or else cheaper. Say whether they were."""
+    excess, value = _excess(days.cost, ground.limit), _value(days.cost, worst_day)
+    if (excess, value) >= (days.counters[BEST_EXCESS], days.counters[BEST]):
         return False
-    days.counters[BEST] = value
+    days.counters[BEST_EXCESS], days.counters[BEST] = excess, value
     for client in range(len(days.after)):
         for day in range(len(days.cost)):
             days.best[client, day] = days.after[client, day]
@@ -447,25 +487,35 @@ def remember(days: Days, worst_day: bool) -> bool:
 
 
 @lean_kernel
-def anneal(ground: Ground, days: Days, iterations: int, temperature: float, softness: float) -> None:
-    """Ruin and recreate so many times, keeping a change for the worse with chance exp(-rise / temperature)."""
+def anneal(
+    ground: Ground, days: Days, iterations: int, temperature: float, softness: float, penalty: float
+) -> int:
+    """Ruin and recreate so many times, keeping a change for the worse with chance exp(-rise / temperature).
+
+    Returns after how many of the iterations every day kept the limit.
+    """
     worst_day = softness > 0
     level = _level(days.cost, softness)
-    wait = 0
+    excess = _excess(days.cost, ground.limit)
+    spread = worst_day or ground.limit < NO_LIMIT
+    wait = within = 0
     for _ in range(iterations):
         days.counters[LOGGED] = 0
-        removed = _ruin(ground, days, worst_day)
-        _recreate(ground, days, removed, softness, level)
+        removed = _ruin(ground, days, spread)
+        _recreate(ground, days, removed, softness, level, penalty)
         wait -= 1
-        if wait < 0 and remember(days, worst_day):
+        if wait < 0 and remember(ground, days, worst_day):
             wait = days.after.size // _CELLS_COPIED_AN_ITERATION
         reached = _level(days.cost, softness)
-        rise = (reached - level) * len(days.cost)
+        over = _excess(days.cost, ground.limit)
+        rise = (reached - level) * len(days.cost) + penalty * (over - excess)
         if rise <= -temperature * math.log(_uniform(days.counters) + _LEAST_DRAW):
-            level = reached
+            level, excess = reached, over
         else:
             _undo(ground, days)
-    remember(days, worst_day)
+        within += excess == 0
+    remember(ground, days, worst_day)
+    return within
 
 
 @lean_kernel
@@ -481,12 +531,12 @@ def set_tour(ground: Ground, days: Days, day: int, tour: Array) -> None:
 
 
 @lean_kernel
-def complete(ground: Ground, days: Days, clients: Array, softness: float) -> None:
+def complete(ground: Ground, days: Days, clients: Array, softness: float, penalty: float) -> None:
     """Give the clients, in this order, whatever visits they lack."""
     for client in clients:
         days.counters[LOGGED] = 0
         turnover = min(ground.turnover[client], len(days.cost))
-        _serve(ground, days, client, turnover, _Pricing(softness, _level(days.cost, softness), 0.0))
+        _serve(ground, days, client, turnover, _Pricing(softness, _level(days.cost, softness), 0.0, penalty))
 
 
 @kernel

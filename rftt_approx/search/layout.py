@@ -5,7 +5,7 @@ Clients are numbered from 1, with the depot at 0.
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,12 +19,15 @@ _NEIGHBOURS = 96
 """Nearest clients listed for each: more than a ruin removes, since on a given day many are not visited."""
 _MATRIX_CLIENTS = 400
 """Above this a cactus is searched on its shortest-path tree, which ignores cycles but needs no matrix."""
+_MATRIX_CLIENTS_UNDER_A_LIMIT = 5000
+"""The same under a day limit, which a route that ignores cycles may well break."""
 _LONGEST_DISTANCE = 1 << 29
 """Distances in the matrix are coarsened to below this, so that a sum of four fits in 32 bits."""
 _DEEPEST_TREE = 1 << 32
 """Depths in the tree are coarsened to below this, so that the sum over all days fits in 64 bits."""
 MOST_REMOVED = 40
 """Clients that one ruin may remove, which sizes the scratch arrays."""
+NO_LIMIT = 1 << 62
 
 
 class Ground(NamedTuple):
@@ -34,6 +37,8 @@ class Ground(NamedTuple):
     far: Array
     """Each client's distance from the depot, as a share of the greatest."""
     distance: Array
+    inward: Array
+    """The transpose of `distance`, and the same array unless costs are one-way."""
     near: Array
     """For each client, itself and then its nearest others."""
     parent: Array
@@ -42,6 +47,10 @@ class Ground(NamedTuple):
     """Twice the cost from each node to its parent."""
     behind: Array
     """For each node, the first client behind it and the one after the last."""
+    service: Array
+    """What a stop at each client costs."""
+    limit: int
+    """The most that a day may cost, or NO_LIMIT."""
 
 
 class Days(NamedTuple):
@@ -53,6 +62,8 @@ class Days(NamedTuple):
     """The previous stop on that day's tour."""
     users: Array
     """On a tree, how many visits and children need the node."""
+    closed: Array
+    """For each client and day, whether no stop is allowed. Without closed days it has no rows."""
     cost: Array
     """Of each day."""
     stops: Array
@@ -60,7 +71,7 @@ class Days(NamedTuple):
     best: Array
     """`after` as it was at the best value so far."""
     counters: Array
-    """The random state, the length of the log, and the best value."""
+    """The random state, the length of the log, the best value, and by how much its days break the limit."""
     log: Array
     """This iteration's changes, to undo them: client, day, and the previous stop or -1 for an insertion."""
     chosen: Array
@@ -88,14 +99,18 @@ def _in_driving_order(cactus: Cactus, stops: list[int]) -> list[int]:
 
 
 class Layout:
-    """Numbers the clients that need a search. On a cactus the others go whenever their leader does."""
+    """Numbers the clients that need a search. On a cactus without rules the others go whenever their leader does."""
 
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
         cactus = instance.network.cactus
-        self._leader = leaders(instance) if cactus else dict(zip(instance.stops, instance.stops, strict=True))
+        reducible = cactus is not None and not instance.rules.active
+        self._leader = leaders(instance) if reducible else {vertex: vertex for vertex in instance.stops}
         self.vertices = [0, *(vertex for vertex, leader in self._leader.items() if vertex == leader)]
-        self.on_tree = cactus is not None and (not cactus.cycles or len(self.vertices) > _MATRIX_CLIENTS)
+        most = _MATRIX_CLIENTS if instance.day_limit is None else _MATRIX_CLIENTS_UNDER_A_LIMIT
+        self.on_tree = cactus is not None and (not cactus.cycles or len(self.vertices) > most)
+        self._unit = 1
+        """The scaled cost that counts as 1 in the arrays."""
         if cactus and self.on_tree:
             distance = near = np.zeros((0, 0), np.int32)
             parent, both_ways, behind = self._tree(cactus)
@@ -105,12 +120,25 @@ class Layout:
         self._number = {vertex: number for number, vertex in enumerate(self.vertices)}
         turnover = np.array([instance.taus[vertex] for vertex in self.vertices], np.int64)
         far = np.array([float(instance.network.from_depot[vertex]) for vertex in self.vertices])
-        self.ground = Ground(turnover, far / max(far.max(), 1), distance, near, parent, both_ways, behind)
+        far /= max(far.max(), 1)
+        inward = np.ascontiguousarray(distance.T) if instance.network.one_way else distance
+        service = np.array([self._coarse(instance.service.get(v, 0)) for v in self.vertices], np.int64)
+        limit = NO_LIMIT if instance.day_limit is None else min(instance.day_limit // self._unit, NO_LIMIT)
+        self.ground = Ground(turnover, far, distance, inward, near, parent, both_ways, behind, service, limit)
+
+    def _choose_unit(self, longest: int, allowed: int) -> None:
+        self._unit = max([longest, *self.instance.service.values()]) // allowed + 1
+
+    def _coarse(self, cost: Any) -> Any:
+        """Under a day limit costs are rounded up, so that a day which keeps it here truly does."""
+        return cost // self._unit if self.instance.day_limit is None else -(-cost // self._unit)
 
     def _matrices(self) -> tuple[Array, Array]:
         exact = self.instance.network.distances(self.vertices)
-        unit = int(exact.max()) // _LONGEST_DISTANCE + 1
-        distance = np.ascontiguousarray(exact if unit == 1 else exact // unit, np.int32)
+        self._choose_unit(int(exact.max()), _LONGEST_DISTANCE)
+        if self._unit > _LONGEST_DISTANCE:  # Service may be too long for the matrix's own type.
+            exact = exact.astype(object)
+        distance = np.ascontiguousarray(exact if self._unit == 1 else self._coarse(exact), np.int32)
         near = np.zeros((len(distance), min(_NEIGHBOURS, len(distance) - 1)), np.int32)
         for client in range(1, len(distance)):
             row = distance[client, 1:].copy()
@@ -130,7 +158,7 @@ class Layout:
         self.vertices = [vertex for vertex in walk if vertex in clients]
         node = {vertex: number for number, vertex in enumerate(self.vertices + forks)}
         parent, both_ways, behind = _blank_tree(len(node))
-        unit = max(cactus.distance[vertex] for vertex in walk) // _DEEPEST_TREE + 1
+        self._choose_unit(max(cactus.distance[vertex] for vertex in walk), _DEEPEST_TREE)
         kept_above = {0: 0}
         next_client = 1
         for vertex in walk[1:]:
@@ -139,7 +167,7 @@ class Layout:
             if vertex in node:
                 number = node[vertex]
                 parent[number] = node[above]
-                both_ways[number] = 2 * (cactus.distance[vertex] - cactus.distance[above]) // unit
+                both_ways[number] = self._coarse(2 * (cactus.distance[vertex] - cactus.distance[above]))
                 behind[number, 0] = next_client
                 next_client += vertex in clients
                 behind[number, 1] = next_client
@@ -157,10 +185,11 @@ class Layout:
             after=after,
             before=np.zeros((size, period), np.int32),
             users=np.zeros((len(self.ground.parent), period), np.int32),
+            closed=self._closed(period),
             cost=np.zeros(period, np.int64),
             stops=np.zeros(period, np.int64),
             best=after.copy(),
-            counters=np.array([seed % (1 << 63), 0, (1 << 63) - 1], np.int64),
+            counters=np.array([seed % (1 << 63), 0, (1 << 63) - 1, (1 << 63) - 1], np.int64),
             log=np.zeros((2 * MOST_REMOVED * period + 1, 3), np.int32),
             chosen=np.zeros(MOST_REMOVED, np.int32),
             order_key=np.zeros(MOST_REMOVED),
@@ -170,6 +199,14 @@ class Layout:
             links=np.zeros((2, period + 1), np.int32),
         )
 
+    def _closed(self, period: int) -> Array:
+        calendar = self.instance.calendar
+        if calendar.cycle == 1:
+            return np.zeros((0, period), bool)
+        own_days = [calendar.of(vertex) for vertex in self.vertices]
+        rows = {days: ~np.resize(days.for_period(period).flags, period) for days in set(own_days)}
+        return np.array([rows[days] for days in own_days])
+
     def tours_of(self, plan: Plan) -> list[Array]:
         cactus = self.instance.network.cactus
         days = plan.days
@@ -178,7 +215,7 @@ class Layout:
         return [np.array([self._number[v] for v in stops if v in self._number], np.int32) for stops in days]
 
     def plan_of(self, tours: list[Array]) -> Plan:
-        if self.instance.network.cactus is None:
+        if self.instance.network.cactus is None or self.instance.rules.active:
             return Plan.driven(self.instance, [[self.vertices[c] for c in tour.tolist()] for tour in tours])
         clients = np.array(list(self._leader))
         led_by = np.array([self._number[leader] for leader in self._leader.values()])

@@ -10,11 +10,12 @@ import random
 from collections import Counter
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from fractions import Fraction
 
 from rftt_approx.plans import Plan
 from rftt_approx.search.annealing import Result, Run
-from rftt_approx.search.entrants import Entrants, Task
+from rftt_approx.search.entrants import Entrants, Task, WholeWeeks
 from rftt_approx.search.layout import Layout
 from rftt_approx.search.pace import Pace
 from rftt_core.instance import Instance
@@ -30,13 +31,13 @@ _HEATS_TO_A_FINAL = 4
 """Once in so many heats, the last round goes to the best result of all heats."""
 _START_WARMTH = 0.3
 """For the caller's plan: cooler than a run from scratch, so as to keep what is good in it."""
-_UNVALUED = Fraction(1 << 70)
+_UNVALUED = 1 << 70
 """Above every value that the kernels can return, so that any run's result replaces it."""
 
 
 def _keep_better(results: dict[int, Result], result: Result) -> None:
     period = len(result.tours)
-    if period not in results or result.value < results[period].value:
+    if period not in results or result.rank < results[period].rank:
         results[period] = result
 
 
@@ -53,14 +54,14 @@ class Race:
         """Iterations for each client, roughly."""
         self._all_results: dict[int, Result] = {}
         """The best at each period, over all heats."""
-        self._record: Fraction | None = None
-        """The least value of any result."""
+        self._record: tuple[int, Fraction] | None = None
+        """The least rank of any result."""
         self.best: Plan | None = None
 
     def run(self, start: Plan | None = None) -> Plan:
         """Small instances settle long before the time is up, so they get several heats from scratch."""
         job = self._job
-        entrants = Entrants(self._turnovers, job, self._effort, start_period=len(start.days) if start else 1)
+        entrants = self._entrants(start_period=len(start.days) if start else 1)
         heat_effort = _HEAT_EFFORT + _HEAT_EFFORT_A_CLIENT * self._turnovers.total()
         heats = max(1, int(self._effort / heat_effort))
         if start and entrants.allowed(len(start.days)):
@@ -77,6 +78,14 @@ class Race:
         assert self.best is not None
         return self.best
 
+    def _entrants(self, start_period: int) -> Entrants:
+        """A day limit makes long periods as slow to settle as Min-Max does."""
+        instance = self._layout.instance
+        job = self._job if instance.day_limit is None else replace(self._job, objective="max")
+        if instance.calendar.cycle > 1:
+            return WholeWeeks(instance, job, self._effort, start_period)
+        return Entrants(self._turnovers, job, self._effort, start_period)
+
     @property
     def _over(self) -> bool:
         """Without a plan to return, the race goes on even after its time."""
@@ -87,7 +96,7 @@ class Race:
         tasks = entrants.first_round(self._rng, vary=heat > 0)
         if heat == 0 and self.best:
             period = len(self.best.days)
-            results[period] = Result(_UNVALUED, self._layout.tours_of(self.best))
+            results[period] = Result(Fraction(_UNVALUED), self._layout.tours_of(self.best), _UNVALUED)
             tasks[-1] = Task(period, period, _START_WARMTH)
         rounds = entrants.rounds
         for number, this_round in enumerate(rounds):
@@ -96,7 +105,7 @@ class Race:
             if number == len(rounds) - 1 and (heat + 1) % _HEATS_TO_A_FINAL == 0:
                 results = self._all_results
             if number > 0:
-                ranked = sorted(results, key=lambda period: (results[period].value, period))
+                ranked = sorted(results, key=lambda period: (results[period].rank, period))
                 tasks = entrants.later_round(this_round, ranked)
             share = this_round.share
             if not self._job.iterations:  # A clock is shared by what is left of it.
@@ -129,10 +138,14 @@ class Race:
     def _take(self, result: Result) -> None:
         """The layout's costs may be coarsened, so a record is costed again before it is reported."""
         _keep_better(self._all_results, result)
-        if self._record is not None and result.value >= self._record:
+        if self._record is not None and result.rank >= self._record:
             return
-        self._record = result.value
+        self._record = result.rank
         plan = self._layout.plan_of(result.tours)
-        if self.best is None or plan.value(self._job.objective) < self.best.value(self._job.objective):
+        if self.best is None or self._rank(plan) < self._rank(self.best):
             self.best = plan
-            self._report(plan)
+            if not plan.excess(self._layout.instance):
+                self._report(plan)
+
+    def _rank(self, plan: Plan) -> tuple[int, Fraction]:
+        return plan.excess(self._layout.instance), plan.value(self._job.objective)

@@ -41,6 +41,13 @@ def _leading_digit(model: Model, terms: Terms, cap: int, shift: int, digit_bits:
     return {variable: cost >> shift for variable, cost in terms.items() if cost >> shift} | carried
 
 
+def require_at_most(model: Model, terms: Terms, cap: int, back_end: BackEnd) -> None:
+    """Rows that hold the total to the cap exactly, without a long coefficient. The variables are 0 or 1."""
+    shift = max(0, cap.bit_length() - back_end.leading_bits)
+    affordable = {variable: min(cost, cap + 1) for variable, cost in terms.items()}
+    model.require(_leading_digit(model, affordable, cap, shift, back_end.digit_bits), high=cap >> shift)
+
+
 def _capped(model: Model, totals: list[Terms], floor: int, cap: int, shift: int, back_end: BackEnd) -> Model:
     """The model with every total at most the cap, and the leading digit of the greatest as its objective."""
     capped, leading = model.copy(), []

@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from rftt_approx.dominance import leaders
+from rftt_core.day_sets import DaySets
 from rftt_core.errors import MethodError
 from rftt_core.instance import Instance
 from rftt_core.job import Job
@@ -48,8 +49,8 @@ class Axes:
         return math.prod(self.shape)
 
     @cached_property
-    def _table(self) -> SubsetCosts:
-        return SubsetCosts(self.instance.network, self.free, self.daily)
+    def _table(self) -> DaySets:
+        return DaySets(self.instance, self.free, self.daily)
 
     @property
     def costs(self) -> Array:
@@ -70,6 +71,9 @@ class Axes:
         """Roughly how long a proof takes on two cores, its check included."""
         return self.states * _SOLVE_SECONDS[objective] + self.table_seconds + self.check_seconds(objective)
 
+    def bytes_needed(self, objective: str) -> int:
+        return self.states * _BYTES_A_STATE[objective]
+
     def require_room(self, job: Job) -> None:
         """Decline, before anything is allocated, a tensor that does not fit."""
         if not self.tabulable:
@@ -77,7 +81,7 @@ class Axes:
             raise MethodError(
                 f"{count} clients remain after reductions, too many to tabulate their sets in memory"
             )
-        needed = self.states * _BYTES_A_STATE[job.objective] + _BYTES_AN_AGE * max(self.shape, default=0)
+        needed = self.bytes_needed(job.objective) + _BYTES_AN_AGE * max(self.shape, default=0)
         if needed > job.memory:
             raise MethodError(
                 f"its {show(self.states)} states need about {needed / 2**30:.3g} GB of memory, "

@@ -16,7 +16,7 @@ from rftt_core.compiled import kernel
 from rftt_core.numbers import Array
 
 U = np.uint64
-_AVERAGE, _COUNT_DOWN = 0, 2
+_AVERAGE, _COUNT_DOWN, _REPLACE = 0, 2, 3
 """As in `tensor.Update`."""
 
 
@@ -75,7 +75,7 @@ def across_rows(
 ) -> tuple[int, int]:
     """Finish the minima in the columns `first` up to `end`, along the axes of `shape`, and update `values`.
 
-    `shift` is taken off every new value, unless counting down. Returns what `Tensor.sweep` does.
+    `shift` is taken off every new value, unless counting down or replacing. Returns what `Tensor.sweep` does.
     """
     number = values.dtype.type
     least, most = 1 << 62, -(1 << 62)
@@ -107,6 +107,9 @@ def across_rows(
         if update == _AVERAGE:
             for k in range(len(best)):
                 value[k] = (number(value[k] + best[k]) >> 1) - shift
+        elif update == _REPLACE:
+            for k in range(len(best)):
+                value[k] = best[k]
         else:
             for k in range(len(best)):
                 value[k] = min(value[k], best[k]) - shift

@@ -17,6 +17,7 @@ from rftt_exact.reductions import Split, synchronised
 from rftt_exact.states.axes import Axes
 from rftt_exact.states.bottleneck import Bracket, narrow
 from rftt_exact.states.mean import least_mean
+from rftt_exact.states.ruled import RuledAxes, solve_weeks
 from rftt_exact.states.tensor import Tensor
 
 _SHARE_OF_A_PART = 0.5
@@ -32,8 +33,15 @@ def by_formula(instance: Instance, clock: Clock) -> Found | None:
     return None
 
 
+def whole_axes(instance: Instance) -> Axes:
+    """Axes whose optimum is the instance's."""
+    return RuledAxes(instance) if instance.rules.active else Axes(instance, essential(instance))
+
+
 def solve_tensor(axes: Axes, job: Job) -> Found:
-    """The optimum, or at the time limit the best schedule and bound so far. `axes` are the essential clients."""
+    """The optimum, or at the time limit the best schedule and bound so far. `axes` are from `whole_axes`."""
+    if isinstance(axes, RuledAxes):
+        return solve_weeks(axes, job)
     floor = quick_bound(axes.instance, job.objective)
     clock = Clock(job.clock.left - axes.check_seconds(job.objective), job.clock)
     costs = axes.costs
@@ -53,8 +61,8 @@ def solve_tensor(axes: Axes, job: Job) -> Found:
 
 
 def solve_states(instance: Instance, job: Job) -> Found:
-    """Min-Avg adds up over independent parts, so each is solved alone. Min-Max needs one tensor."""
-    if job.objective == "max":
+    """Min-Avg adds up over independent parts, so each is solved alone. Min-Max and rules need one tensor."""
+    if job.objective == "max" or instance.rules.active:
         return solve_tensor(_essential_axes(instance, job), job)
     split = Split(instance)
     solved, waiting = [], []
@@ -74,6 +82,6 @@ def solve_states(instance: Instance, job: Job) -> Found:
 
 
 def _essential_axes(instance: Instance, job: Job) -> Axes:
-    axes = Axes(instance, essential(instance))
+    axes = whole_axes(instance)
     axes.require_room(job)
     return axes

@@ -40,6 +40,8 @@ class Update(IntEnum):
     """best adds weights; value = min(value, best)."""
     COUNT_DOWN = 2
     """best takes the maximum with weights; value = max(best - 1, 0)."""
+    REPLACE = 3
+    """best adds weights; value = best."""
 
 
 def _layout(shape: Sequence[int], first_bit: int = 0) -> Array:
@@ -73,7 +75,7 @@ class Tensor:
         self._scratch: Array = np.empty(0)
 
     def sweep(self, values: Array, weights: Array, update: Update) -> tuple[int, int]:
-        """Update the flat `values` in place, keeping the first near 0 unless counting down.
+        """Update the flat `values` in place, keeping the first near 0 unless counting down or replacing.
 
         Returns the least and greatest of best - value or, when counting down, 0 and whether anything changed.
         """
@@ -142,6 +144,9 @@ class Tensor:
             values[:] = ranks
             return 0, changed
         gains = best - values
+        if update == Update.REPLACE:
+            values[:] = best
+            return int(gains.min()), int(gains.max())
         updated = (values + best) >> 1 if update == Update.AVERAGE else np.minimum(values, best)
         values[:] = updated - values[0]
         return int(gains.min()), int(gains.max())

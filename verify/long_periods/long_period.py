@@ -203,9 +203,7 @@ def _from_all_day_sets(table: Timetable, patterns: Sequence[Residues]) -> Costs 
 def _bracket(table: Timetable, patterns: Sequence[Residues]) -> Costs:
     """Bounds for days driven optimally or as given: out to the farthest stop, and round all stops."""
     network, router = table.instance.network, table.router
-    reach = sorted(
-        (2 * max(network.from_depot[v] for v in group), g) for g, group in enumerate(table.groups)
-    )[::-1]
+    reach = sorted((max(map(network.round_trip, group)), g) for g, group in enumerate(table.groups))[::-1]
     terms, farthest = {}, frozenset[int]()
     for (far, group), (nearer, _) in zip(reach[:200], [*reach[1:200], (0, 0)], strict=True):
         farthest |= {group}

@@ -10,30 +10,43 @@ import math
 from collections.abc import Callable, Mapping
 from fractions import Fraction
 from pathlib import Path
+from typing import NamedTuple
 
 from rftt_core.errors import InputError, listing, quote
 from rftt_core.instance import Instance
 from rftt_core.numbers import Exact
+from rftt_core.rules import Rule
 
-from . import arms, cap, cuts, day, frequency, gaps, parts, potential, reach, residual, rhythm, tour
+from . import arms, cap, cuts, day, frequency, gaps, parts, potential, reach, relaxed, residual, rhythm, tour
 from .budget import Budget
 from .proof import Proof
 
-KINDS: dict[str, Callable[[Proof], Exact]] = {
-    "frequency": frequency.bound,
-    "reach": reach.bound,
-    "arms": arms.bound,
-    "day": day.bound,
-    "potential": potential.bound,
-    "cap": cap.bound,
-    "cuts": cuts.bound,
-    "gaps": gaps.bound,
-    "rhythm": rhythm.bound,
-    "residual": residual.bound,
-    "parts": parts.bound,
-    "tour": tour.bound,
+
+class Kind(NamedTuple):
+    bound: Callable[[Proof], Exact]
+    """Returns what its certificate proves, in the instance's scaled unit."""
+    honours: Rule = Rule.NONE
+    """Under any other rule it is refused, and serves only inside "relaxed".
+
+    If it honours Rule.CALENDAR, that may hand it an instance with the closed days still on it.
+    """
+
+
+KINDS = {
+    "frequency": Kind(frequency.bound),
+    "reach": Kind(reach.bound),
+    "arms": Kind(arms.bound),
+    "day": Kind(day.bound),
+    "potential": Kind(potential.bound, Rule.ALL),
+    "cap": Kind(cap.bound, Rule.ALL),
+    "cuts": Kind(cuts.bound),
+    "gaps": Kind(gaps.bound),
+    "rhythm": Kind(rhythm.bound),
+    "residual": Kind(residual.bound),
+    "parts": Kind(parts.bound),
+    "tour": Kind(tour.bound),
+    "relaxed": Kind(relaxed.bound, Rule.ALL),
 }
-"""Each returns what its certificate proves, in the instance's scaled unit."""
 _DEPTH = 8
 
 
@@ -56,11 +69,15 @@ class Prover:
         kind = certificate.get("kind")
         if not isinstance(kind, str) or kind not in KINDS:
             raise InputError(f"its kind is {quote(kind)}, not one of {listing(KINDS, 20)}")
+        if ignored := instance.rules.beyond(KINDS[kind].honours):
+            raise InputError(
+                f"kind {kind!r} knows nothing of {ignored.describe()}; solve again with the rules"
+            )
         if self._depth >= _DEPTH:
             raise InputError(f"it is nested more than {_DEPTH} deep")
         self._depth += 1
-        bound = KINDS[kind](Proof(instance, objective, certificate, self))
+        bound = KINDS[kind].bound(Proof(instance, objective, certificate, self))
         self._depth -= 1
         if objective == "avg":
             return bound
-        return math.ceil(Fraction(bound, instance.network.grain)) * instance.network.grain
+        return math.ceil(Fraction(bound, instance.grain)) * instance.grain

@@ -1,7 +1,8 @@
 """What `potential` and `cap` share: the age tensor, of days since each listed client's last visit.
 
 Every feasible schedule is an endless path through the states, so one inequality on every step
-bounds them all. Checking all steps takes one sweep.
+bounds them all. Checking all steps takes one sweep. Under closed days a step is a whole cycle of the
+calendar, and takes a sweep for each of its days.
 """
 
 from __future__ import annotations
@@ -13,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from rftt_core.arrays import read_array
+from rftt_core.day_sets import DaySets
 from rftt_core.errors import LimitError
 from rftt_core.numbers import Array
 from rftt_core.routing import SubsetCosts
@@ -24,6 +26,8 @@ _CHUNK = 1 << 19
 """States handled at a time, to keep temporary arrays small."""
 _READING_STEPS = 4
 """For each state, to unpack its value and find the extremes."""
+_COPIES_BETWEEN_DAYS = 3
+"""Of the tensor, where a step has several days: the one swept, its result in chunks, and those joined."""
 
 
 class Ages:
@@ -39,28 +43,43 @@ class Ages:
         self.values = read_array(proof.certificate.get("values"), math.prod(self.shape), proof.checker.folder)
         self._budget.spend(self.values.size * _READING_STEPS)
         self._budget.spend_on_subsets(instance.network, len(axes), len(daily))
-        self.costs = SubsetCosts(instance.network, axes, daily).costs
+        self.days = instance.calendar.cycle
+        """The days in one step."""
+        self._ruled = bool(instance.rules.active)
+        self._sets = DaySets(instance, axes, daily)
+        self.costs = self._sets.costs
 
     def announce_sweep(self, dtype: np.dtype[Any], largest: int) -> None:
         """Spend what `best_steps` will take on numbers of this type."""
-        states, passes = self.values.size, len(self.shape) + 6
+        states, passes = self.values.size, (len(self.shape) + 6) * self.days
         each = number_bytes(largest) if dtype.hasobject else dtype.itemsize
+        each *= 1 if self.days == 1 else _COPIES_BETWEEN_DAYS
         layout = 64 * (_longer_side(self.shape) + _CHUNK)
         self._budget.spend(
             states * passes * number_steps(largest) + layout, self.values.nbytes + states * each + layout
         )
 
     def best_steps(
-        self, weights: Array, combine: Callable[..., Array], charges: Array | None = None
+        self, weights: Array, combine: Callable[..., Array], charges: Array | None = None, barred: int = 0
     ) -> Iterator[tuple[Array, Array]]:
         """Chunks of values, each with the least combine(value, weight of the day) among a state's successors.
 
-        `charges` are added to the successors' values first.
+        `charges` are added to the values first.
+        A day that breaks a rule weighs `barred`. Any number is sound, as no feasible schedule has such a day.
         """
+
+        def sweep(work: Array, day: int) -> Iterator[tuple[Array, Array]]:
+            of_day = weights
+            if self._ruled:
+                of_day = np.where(self._sets.allowed_on(day), weights, np.array(barred, weights.dtype))
+            return _best_steps(self.shape, work, of_day, combine, self.values)
+
         work = self.values.astype(weights.dtype)
         if charges is not None:
             work += charges
-        return _best_steps(self.shape, work, weights, combine, self.values)
+        for day in range(self.days, 1, -1):
+            work = np.concatenate([after for _, after in sweep(work, day)]).ravel()
+        return sweep(work, 1)
 
 
 def _longer_side(shape: list[int]) -> int:

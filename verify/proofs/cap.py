@@ -24,7 +24,7 @@ def bound(proof: Proof) -> Exact:
     dtype = np.min_scalar_type(top)
     ages.announce_sweep(dtype, top)
     dear = np.asarray(ages.costs >= math.ceil(below), bool)
-    for before, after in ages.best_steps(dear * dtype.type(top), np.maximum):
+    for before, after in ages.best_steps(dear * dtype.type(top), np.maximum, barred=top):
         if (after <= before).any():
             raise InputError("a day under the cap does not raise the rank")
     return below

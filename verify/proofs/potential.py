@@ -1,4 +1,7 @@
-"""The least of floor(factor * cost of a day) + h(state after) - h(state before), over the factor."""
+"""The least of floor(factor * cost of a day) + h(state after) - h(state before), over the factor.
+
+Under closed days the costs of a whole cycle of days are added, and the least is shared out among them.
+"""
 
 from __future__ import annotations
 
@@ -19,6 +22,9 @@ def bound(proof: Proof) -> Exact:
     ages = Ages(proof)
     dearest = max(int(ages.costs.max()), 1) * factor.numerator
     largest = max(-int(ages.values.min()), int(ages.values.max())) * 2 + dearest // factor.denominator
+    barred = ages.days * largest + 1
+    if proof.instance.rules.active:
+        largest += ages.days * barred
     dtype = np.dtype(np.int32) if largest < 1 << 31 else integer_type(largest)
     ages.announce_sweep(dtype, largest)
     product = max(dearest, factor.denominator)
@@ -26,5 +32,5 @@ def bound(proof: Proof) -> Exact:
         3 * ages.costs.size * number_steps(product), 2 * ages.costs.size * number_bytes(product)
     )
     weights = ages.costs.astype(integer_type(product)) * factor.numerator // factor.denominator
-    steps = ages.best_steps(weights.astype(dtype), np.add)
-    return min(int((after - before.astype(dtype)).min()) for before, after in steps) / factor
+    steps = ages.best_steps(weights.astype(dtype), np.add, barred=barred)
+    return min(int((after - before.astype(dtype)).min()) for before, after in steps) / factor / ages.days

@@ -5,26 +5,30 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
-from rftt.files.account import reading
+from rftt.files.account import account, reading
 from rftt.files.json_text import format_json, parse_json
 from rftt.files.options import ReadOptions
 from rftt.files.schedules.ical import is_icalendar, read_icalendar
 from rftt.files.schedules.layouts import read_schedule_table
+from rftt.files.schedules.on_calendar import with_closed_days
 from rftt.files.schedules.table_reader import Loaded, with_period
 from rftt.files.source import Source
 from rftt.files.storage import PathLike, located, read_bytes, write_text, writing
 from rftt.files.tables.reading import read_table
-from rftt_core import InputError, Instance, Schedule, Solution
+from rftt_core import InputError, Instance, NoPlan, Schedule, Solution
 from rftt_core.arrays import write_archive
+from rftt_core.errors import listing, warn
+from rftt_core.no_plan import outcome_from_dict
 from rftt_core.numbers import Array
 
 
-def _from_json(data: Any, folder: Path, period: int | None) -> Schedule | Solution:
+def _from_json(data: Any, folder: Path, period: int | None) -> Schedule | Solution | NoPlan:
     if isinstance(data, dict) and "turnover" in data:
         raise InputError("this is an instance, where a schedule is expected. Give the instance first.")
     if isinstance(data, dict) and ("schedule" in data or "format" in data):
-        solution = Solution.from_dict(data, folder)
-        with_period(solution.schedule, period)
+        solution = outcome_from_dict(data, folder)
+        if isinstance(solution, Solution):
+            with_period(solution.schedule, period)
         return solution
     schedule = Schedule.from_dict(data)
     if not period or "visits" in data:
@@ -37,37 +41,64 @@ def _from_json(data: Any, folder: Path, period: int | None) -> Schedule | Soluti
     return Schedule.from_dict(data | {key: data[key] + [[]] * (period - schedule.period)})
 
 
+def _warn_of_forgotten_rules(instance: Instance, solution: Solution) -> None:
+    present = instance.rules.describe()
+    if forgotten := [rule for rule in solution.rules if rule not in present]:
+        warn(
+            f"the solution was made under rules that do not apply now: {listing(forgotten)}. Give the same "
+            "options again, or save them in the instance with rftt convert."
+        )
+
+
 def load_schedule(path: PathLike, instance: Instance | None = None, **options: Any) -> Loaded:
     """A schedule or solution, with the way in which its file speaks of days."""
     given = ReadOptions.of(options)
     with reading(path):
         source = Source(path, read_bytes(path), given)
         if source.is_json:
-            return Loaded(_from_json(source.json, Path(path).resolve().parent, given.period))
+            content = _from_json(source.json, Path(path).resolve().parent, given.period)
+            if instance and isinstance(content, Solution):
+                _warn_of_forgotten_rules(instance, content)
+            return Loaded(content)
         if instance is None:
             raise InputError("a table cannot be read without its clients' names. Pass the instance too.")
         if is_icalendar(source):
-            return read_icalendar(source, instance)
-        return read_table(
-            source.data, given, lambda table: read_schedule_table(table, instance, given), "--schedule-sheet"
+            loaded = read_icalendar(source, instance)
+        else:
+            loaded = read_table(
+                source.data,
+                given,
+                lambda table: read_schedule_table(table, instance, given),
+                "--schedule-sheet",
+            )
+        return (
+            loaded if given.period or loaded.layout == "gaps" else _to_the_end_of_the_week(loaded, instance)
         )
+
+
+def _to_the_end_of_the_week(loaded: Loaded, instance: Instance) -> Loaded:
+    schedule = with_closed_days(instance, loaded.schedule, loaded.labels)
+    if schedule.period != loaded.schedule.period:
+        account().cycle = schedule.period, "with the closed days that follow the last"
+    return loaded._replace(content=schedule)
 
 
 def read_schedule(path: PathLike, instance: Instance | None = None, **options: Any) -> Schedule:
     """A schedule from JSON, from a solution, or, given the instance, from a table or an iCalendar file.
 
     The options are those of the command line: period, layout, dates, language, columns, ignore_columns,
-    month_days, sheet and encoding.
+    month_days, sheet and encoding. Under closed days a table of weekdays or dates is turned to start on a Monday.
     """
-    return load_schedule(path, instance, **options).schedule
+    loaded = load_schedule(path, instance, **options)
+    return loaded.schedule if instance is None else loaded.from_monday(instance)
 
 
-def read_solution(path: PathLike) -> Solution:
+def read_solution(path: PathLike) -> Solution | NoPlan:
     with located(path):
-        return Solution.from_dict(parse_json(read_bytes(path)), Path(path).resolve().parent)
+        return outcome_from_dict(parse_json(read_bytes(path)), Path(path).resolve().parent)
 
 
-def write_solution(solution: Solution, path: PathLike) -> dict[str, Any]:
+def write_solution(solution: Solution | NoPlan, path: PathLike) -> dict[str, Any]:
     """Save a solution, and its certificate's long arrays in a file beside it. Returns the JSON data."""
     beside = Path(path).resolve().with_name(f"{Path(path).resolve().name}.proof.zip")
     arrays: list[Array] = []

@@ -13,6 +13,7 @@ from rftt.files.schedules.day_labels import DayLabels
 from rftt.files.schedules.driving import schedule_of
 from rftt.files.schedules.laying import Entry, lay
 from rftt.files.schedules.leftovers import Leftovers
+from rftt.files.schedules.on_calendar import from_monday
 from rftt.files.schedules.qualifiers import Qualifiers
 from rftt.files.schedules.sections import split_sections
 from rftt.files.schedules.stops import known_stops, stops_in
@@ -20,18 +21,23 @@ from rftt.files.tables.cells import Names, Numbers
 from rftt.files.tables.columns import SAMPLE_ROWS, Column, Header
 from rftt.files.tables.rows import Row, Table
 from rftt.files.tables.units import plain_words
-from rftt_core import InputError, Instance, Schedule, Solution
+from rftt_core import InputError, Instance, NoPlan, Schedule, Solution
 from rftt_core.errors import quote
+from rftt_core.no_plan import schedule_in
 
 
 class Loaded(NamedTuple):
-    content: Schedule | Solution
+    content: Schedule | Solution | NoPlan
     labels: DayLabels = DayLabels()
     layout: str = "json"
 
     @property
     def schedule(self) -> Schedule:
-        return self.content.schedule if isinstance(self.content, Solution) else self.content
+        return schedule_in(self.content)
+
+    def from_monday(self, instance: Instance) -> Schedule:
+        """The schedule in the instance's own days, for those who take it without its labels."""
+        return from_monday(instance, self.schedule, self.labels)
 
 
 class TableReader:

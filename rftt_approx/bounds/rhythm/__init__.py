@@ -33,6 +33,7 @@ def rhythm_bounds(instance: Instance, job: Job) -> Iterator[Bound]:
 
 def rhythm_bound(instance: Instance, clock: Clock | None = None) -> Bound:
     """A lower bound for both objectives on any graph; if the clock runs out, the best so far."""
+    instance.require_plain("the rhythm bound")
     program = new_rhythm_program(instance)
     program.improve(clock or Clock())
     return program.best.bound()

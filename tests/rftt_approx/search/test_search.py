@@ -34,8 +34,8 @@ def test_a_seed_and_an_iteration_limit_repeat_exactly(family):
 def test_the_kernels_running_costs_equal_fresh_ones(kind):
     layout = Layout(random_instance(1, kind, 60, longest=9))
     days = layout.blank(10, 5)
-    kernels.complete(layout.ground, days, np.arange(1, len(layout.vertices), dtype=np.int32), 0.0)
-    kernels.anneal(layout.ground, days, 500, 5.0, 3.0)
+    kernels.complete(layout.ground, days, np.arange(1, len(layout.vertices), dtype=np.int32), 0.0, 1.0)
+    kernels.anneal(layout.ground, days, 500, 5.0, 3.0, 1.0)
     for day in range(10):
         tour = kernels.read_tour(days.after, day, layout.on_tree)
         assert layout.plan_of([tour]).costs == [days.cost[day]]

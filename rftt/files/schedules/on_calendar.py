@@ -1,0 +1,138 @@
+"""Lay a schedule on the instance's calendar, whose day 1 is a Monday where a table's may be any day."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field, replace
+
+from rftt.files.schedules.day_labels import DayLabels
+from rftt_core import InputError, Instance, Schedule, Visits, limits
+from rftt_core.errors import quote
+from rftt_core.opening import WEEK, WEEKDAYS, OpenDays
+
+
+@dataclass(frozen=True)
+class OnCalendar:
+    instance: Instance
+    """With its open days turned, so that they start on the schedule's first day."""
+    schedule: Schedule
+    """In the days that the instance counts, which may be working days."""
+    labels: DayLabels
+    lost: dict[int, list[str]] = field(default_factory=dict)
+    """Where only working days count: the stops that the file has on closed ones, by the file's day."""
+
+    @property
+    def dated(self) -> bool:
+        """Whether it matters on which weekday a day falls."""
+        return self.instance.rules.cycle > 1
+
+    def calendar_days(self, days: int) -> int:
+        """The calendar days after which a period of so many days, and the open days, repeat together."""
+        rules = self.instance.rules
+        return rules.cycle * math.lcm(days, rules.days_a_cycle) // rules.days_a_cycle
+
+    def name(self, day: int, period: int) -> str:
+        """The day in the file's own terms, with its weekday if those do not show it."""
+        rules = self.instance.rules
+        if self.labels.kind != "number":
+            shown_period = self.calendar_days(period) if rules.working_days else period
+            return self.labels.name(rules.calendar_day(day), shown_period)
+        weekday = f"{self.head(day)}, " * rules.weekly
+        return weekday + "working " * rules.working_days + self.labels.name(day, period)
+
+    def head(self, day: int) -> str:
+        """For the top of a narrow column."""
+        rules = self.instance.rules
+        if self.labels.kind != "number":
+            return self.labels.brief(rules.calendar_day(day))
+        return WEEKDAYS[(rules.calendar_day(day) - 1) % WEEK][:3] if rules.weekly else str(day)
+
+    def from_monday(self, schedule: Schedule) -> Schedule:
+        """A schedule in these days as one whose day 1 is a Monday, as JSON and the solvers have it."""
+        earlier = _first_weekday(self.labels) if self.dated else 0
+        if self.instance.rules.working_days:
+            earlier = -self.instance.rules.open.count_until(-earlier)
+        return _delayed(schedule, earlier) if earlier else schedule
+
+
+def _first_weekday(labels: DayLabels) -> int:
+    """Of day 1, with Monday as 0."""
+    return {"weekday": labels.origin, "date": (labels.origin - 1) % WEEK}.get(labels.kind, 0)
+
+
+def _delayed(schedule: Schedule, days: int) -> Schedule:
+    """Turn the cycle by so many days."""
+    if schedule.routes:
+        cut = -days % len(schedule.routes)
+        return Schedule.from_routes([*schedule.routes[cut:], *schedule.routes[:cut]])
+    turned = {
+        visits: Visits(
+            tuple(sorted((day + days - 1) % visits.every + 1 for day in visits.days)), visits.every
+        )
+        for visits in schedule.groups
+    }
+    return replace(schedule, visits={name: turned[visits] for name, visits in schedule.visits.items()})
+
+
+def _in_working_days(
+    schedule: Schedule, working: OpenDays, depot: str
+) -> tuple[Schedule, dict[int, list[str]]]:
+    if (length := math.lcm(schedule.period, working.every)) > limits.TABLE_DAYS:
+        raise InputError(
+            f"the schedule and the working days repeat together only after over {limits.TABLE_DAYS:,} days, "
+            "the limit. Give it a period of whole weeks."
+        )
+    lost: dict[int, list[str]] = {}
+    visits = {}
+    for (days, every), names in schedule.groups.items():
+        cycle = math.lcm(every, working.every)
+        spelt_out = [day + shift for shift in range(0, cycle, every) for day in days]
+        for day in (day for day in spelt_out if day not in working):
+            lost.setdefault(day, []).extend(name for name in names if name != depot)
+        kept = tuple(working.count_until(day) for day in spelt_out if day in working)
+        visits.update(dict.fromkeys(names, Visits(kept, working.count_until(cycle))))
+    lost = {day: names for day, names in sorted(lost.items()) if names}
+    if routes := schedule.routes:
+        return Schedule.from_routes(
+            [routes[d % len(routes)] for d in range(length) if d + 1 in working]
+        ), lost
+    return Schedule(visits, schedule.tours, length=working.count_until(length)), lost
+
+
+def on_calendar(instance: Instance, schedule: Schedule, labels: DayLabels | None = None) -> OnCalendar:
+    """Numbered days are taken as they are. Weekdays and dates are calendar days."""
+    labels = labels or DayLabels()
+    if instance.rules.cycle == 1 or labels.kind == "number":
+        return OnCalendar(instance, schedule, labels)
+    instance = replace(instance, rules=instance.rules.skipping(_first_weekday(labels)))
+    if not instance.rules.working_days:
+        return OnCalendar(instance, schedule, labels)
+    schedule, lost = _in_working_days(schedule, instance.rules.open, instance.depot)
+    return OnCalendar(instance, schedule, labels, lost)
+
+
+def from_monday(instance: Instance, schedule: Schedule, labels: DayLabels) -> Schedule:
+    laid = on_calendar(instance, schedule, labels)
+    if laid.lost:
+        day, names = min(laid.lost.items())
+        raise InputError(
+            f"{quote(names[0])} is visited on {labels.name(day, schedule.period)}, which is no working day. "
+            "Move the visit, or have rftt verify --repair do so."
+        )
+    return laid.from_monday(laid.schedule)
+
+
+def with_closed_days(instance: Instance, schedule: Schedule, labels: DayLabels) -> Schedule:
+    """A table of days that ends where the vehicle stops for the week repeats after the closed days, not at once."""
+    rules = instance.rules
+    if rules.working_days and labels.kind == "number":
+        return schedule
+    vehicle, period = rules.open.skipping(_first_weekday(labels)), schedule.period
+    rest = range(period + 1, period + 1 + -period % vehicle.every)
+    in_one_cycle = not schedule.lead_in and all(visits.every == period for visits in schedule.groups)
+    if not rest or not in_one_cycle or any(day in vehicle for day in rest):
+        return schedule
+    if schedule.routes:
+        return Schedule.from_routes([*schedule.routes, *[()] * len(rest)])
+    visits = {name: own._replace(every=rest[-1]) for name, own in schedule.visits.items()}
+    return Schedule(visits, schedule.tours, length=rest[-1])

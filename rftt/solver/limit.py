@@ -1,0 +1,88 @@
+"""A day limit can be kept exactly when the Min-Max optimum without it is no higher, so that is asked first."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from rftt.judge import verify
+from rftt.solver.incumbent import Incumbent
+from rftt_approx.bounds.relaxed import lifted
+from rftt_core import Instance, NoPlan, RfttError, Solution
+from rftt_core.job import Progress
+from rftt_core.no_plan import closure_reason, limit_reason
+from rftt_core.relaxation import Relaxation
+from rftt_core.rules import Rule
+from rftt_core.solution import Bound, Found
+
+
+def solve_under_limit(state: Incumbent, run: Callable[[Incumbent], None]) -> Solution | NoPlan:
+    """`run` is the method. It meets the limit only for Min-Avg, and then starts from a plan that keeps it."""
+    if state.best is None or state.job.objective == "max":
+        nearest = _least_worst_day(state, run)
+        if state.best is None:
+            return _over_the_limit(state, nearest.solution())
+    if state.job.objective == "avg":
+        assert state.best is not None
+        state.job = replace(state.job, start=state.best.schedule)
+        run(state)
+    return state.solution()
+
+
+def _least_worst_day(state: Incumbent, run: Callable[[Incumbent], None]) -> Incumbent:
+    """Solve Min-Max without the limit, and hand `state` what keeps it. For Min-Avg the first such plan will do."""
+    job, limit = state.job, state.instance.rules.day_limit
+    assert limit is not None
+
+    def heard(progress: Progress) -> None:
+        best = nearest.best
+        if best is None or best.cost > limit:
+            return
+        if job.objective == "max":
+            job.progress(progress)
+        elif state.best is None:
+            state.offer(Found(best.schedule), best.method)
+            nearest.job.clock.stop()
+
+    job.log("Min-Max without the day limit:")
+    nearest = Incumbent(state.instance.without_limit(), replace(job.share(), objective="max", progress=heard))
+    if job.start:
+        nearest.offer(Found(job.start), "given")
+    run(nearest)
+    if job.objective == "max" and nearest.best:
+        bound = _for_the_limited(state.instance, nearest.bound)
+        state.offer(Found(nearest.best.schedule, bound, nearest.horizon_bound), nearest.best.method)
+    elif state.best:
+        job.log("Min-Avg under the day limit:")
+    return nearest
+
+
+def _for_the_limited(instance: Instance, bound: Bound) -> Bound:
+    """Where at most closed days remain, the proof may be of a kind that knows no limit. Dropping it is a relaxation."""
+    if instance.rules.beyond(Rule.CALENDAR | Rule.DAY_LIMIT):
+        return bound
+    return lifted(Relaxation(instance, "max", "kept"), bound, "max")
+
+
+def _over_the_limit(state: Incumbent, nearest: Solution) -> NoPlan:
+    instance = state.instance
+    assert instance.rules.day_limit is not None
+    status = "infeasible" if nearest.lower_bound > instance.rules.day_limit else "unknown"
+    reason = limit_reason(instance, nearest, nearest.standing)
+    return _checked(instance, NoPlan(state.job.objective, status, reason, without_limit=nearest))
+
+
+def closed_out(instance: Instance, objective: str) -> NoPlan | None:
+    """The answer, if closed days alone rule every plan out."""
+    if not (names := instance.unservable()):
+        return None
+    return _checked(instance, NoPlan(objective, "infeasible", closure_reason(instance, names), tuple(names)))
+
+
+def _checked(instance: Instance, claim: NoPlan) -> NoPlan:
+    verdict = verify.check(instance, claim, limited=False)
+    if verdict.problems:
+        raise RfttError(
+            f"internal error: the verifier refused the status {claim.status}: {verdict.problems[0]}"
+        )
+    return replace(claim, proof=verdict.proof, standing=verdict.standing)

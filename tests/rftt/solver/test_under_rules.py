@@ -1,0 +1,159 @@
+import random
+from fractions import Fraction
+
+import pytest
+from rule_oracle import best_of_period, random_ruled
+
+import rftt
+import rftt_approx
+import verify
+from rftt import InputError, Instance, MethodError, RfttWarning
+from rftt.solver import auto
+from rftt.solver.methods import METHODS
+from rftt.solver.plan import PLAN, Lane, Step
+from rftt_core.rules import Rule
+from rftt_exact.horizon import ruled
+from rftt_exact.states import tensor
+
+WEEKDAYS = {"days": [1, 2, 3, 4, 5], "every": 7}
+STAR = {"depot": "0", "turnover": {"1": 3, "2": 3}, "edges": [["0", "1", 2], ["0", "2", 3]], "open": WEEKDAYS}
+
+
+def with_every_rule(family, size, directed=False):
+    rng = random.Random(size)
+    data = rftt.generate(family, size, min_turnover=4, max_turnover=14, turnovers="uniform").to_dict()
+    if directed:
+        data["edges"] += [[v, u, cost + rng.randint(0, 9)] for u, v, cost in data["edges"]]
+    own_days = {name: {"days": [1, 3, 5], "every": 7} for name in list(data["turnover"])[::3]}
+    service = {name: rng.randint(0, 5) for name in data["turnover"]}
+    return data | {"open": WEEKDAYS, "client_open": own_days, "service": service, "directed": directed}
+
+
+@pytest.mark.parametrize("name", [name for name in METHODS if not METHODS[name].honours])
+def test_a_plain_method_says_that_it_does_not_fit(name):
+    with pytest.raises(MethodError, match="knows nothing of closed days. Use one of auto, states"):
+        rftt.solve(Instance.from_dict(STAR), METHODS[name].objectives[0], name)
+
+
+@pytest.mark.parametrize("name", sorted(set(rftt_approx.__all__) - {"round_down"}))
+def test_a_plain_function_declines_too(name):
+    with pytest.raises(MethodError, match="knows nothing of"):
+        getattr(rftt_approx, name)(Instance.from_dict(STAR))
+
+
+@pytest.mark.parametrize(
+    ("change", "reason"),
+    [
+        (
+            {"turnover": {"1": 2}},
+            "1 lasts 2 days, but Saturday and Sunday are closed. Open more days, or raise",
+        ),
+        (
+            {"client_open": {"2": {"days": [6], "every": 7}}},
+            "2 is open only on days when the vehicle does not",
+        ),
+        (
+            {"client_open": {"2": {"days": [1, 5], "every": 7}}},
+            "Tuesday, Wednesday and Thursday are closed for it",
+        ),
+        ({"day_limit": 9}, "no plan keeps 9; the least worst day is 10. A day limit of 10 can be kept."),
+    ],
+)
+def test_no_plan_comes_with_its_reason(change, reason):
+    outcome = rftt.solve(Instance.from_dict(STAR | change))
+    assert (outcome.status, outcome.proof) == ("infeasible", "checked")
+    assert reason in outcome.reason
+
+
+def test_a_period_that_cannot_keep_the_limit_proves_no_infeasibility():
+    instance = Instance.from_dict(
+        {key: STAR[key] for key in ("depot", "turnover", "edges")} | {"day_limit": 6}
+    )
+    outcome = rftt.solve(instance, method="cpsat", period=1)
+    assert (outcome.status, "no plan of period 1 keeps 6" in outcome.reason) == ("unknown", True)
+    assert rftt.solve(instance, method="cpsat", period=2).cost == 5
+
+
+def test_a_period_must_fit_the_week():
+    with pytest.raises(InputError, match="Allow a multiple of 7"):
+        rftt.solve(Instance.from_dict(STAR), period=10)
+    assert rftt.solve(Instance.from_dict(STAR), max_period=10).horizon.periods == (7,)
+
+
+@pytest.mark.parametrize(
+    ("family", "directed"), [("plane", False), ("tree", False), ("cactus", False), ("grid", True)]
+)
+def test_the_search_keeps_a_binding_limit_in_whole_weeks(family, directed):
+    data = with_every_rule(family, 48, directed)
+    mean, worst = (
+        rftt.solve(Instance.from_dict(data), objective, "search", iterations=6000, time_limit=200)
+        for objective in ("avg", "max")
+    )
+    unlimited = verify.replay(Instance.from_dict(data), mean.schedule).max
+    limit = (unlimited + worst.cost) / 2
+    instance = Instance.from_dict(data | {"day_limit": limit})
+    solution = rftt.solve(instance, "avg", "search", iterations=6000, time_limit=200)
+    replay = verify.replay(instance, solution.schedule, strict=True)
+    assert (replay.feasible, replay.period % 7) == (True, 0)
+    assert replay.max <= limit < unlimited
+
+
+@pytest.mark.parametrize("objective", ["avg", "max"])
+@pytest.mark.parametrize(("family", "directed"), [("plane", False), ("tree", False), ("grid", True)])
+def test_plain_bounds_serve_a_large_instance(family, directed, objective):
+    instance = Instance.from_dict(with_every_rule(family, 24, directed) | {"day_limit": 10**6})
+    solution = rftt.solve(instance, objective, time_limit=1)
+    assert (solution.proof, solution.certificate["kind"]) == ("checked", "relaxed")
+    assert 0 < solution.lower_bound <= solution.cost
+
+
+def test_a_step_gets_the_rules_that_it_honours(monkeypatch):
+    seen = []
+
+    def looking(instance, job):
+        seen.append((instance.rules.active, instance.calendar.cycle))
+        return ()
+
+    honoured = (Rule.NONE, Rule.CALENDAR, Rule.ALL)
+    rows = [
+        Step(lane, "look", 1, looking, honours=rules)
+        for lane in (Lane.OPENING, Lane.PROVING)
+        for rules in honoured
+    ]
+    monkeypatch.setattr(auto, "PLAN", (*rows, *(step for step in PLAN if step.name == "divisors")))
+    rftt.solve(Instance.from_dict(STAR | {"service": {"1": 1}}), time_limit=100, workers=1)
+    both = (Rule.OPEN | Rule.SERVICE, 7)
+    assert seen == [both, (Rule.NONE, 1), (Rule.OPEN, 7), both]
+
+
+@pytest.mark.parametrize("objective", ["avg", "max"])
+def test_the_compiled_sweep_proves_what_the_plain_one_does(monkeypatch, objective):
+    data = STAR | {"turnover": {"1": 5, "2": 8}, "service": {"1": 1}, "day_limit": 10}
+    plain = rftt.solve(Instance.from_dict(data), objective, "states", time_limit=100)
+    monkeypatch.setattr(tensor, "PLAIN_STATES", 0)
+    monkeypatch.setattr(tensor, "_PLAIN_STATES_ONCE_LOADED", 0)
+    compiled = rftt.solve(Instance.from_dict(data), objective, "states", time_limit=100)
+    assert (compiled.status, compiled.cost) == ("optimal", plain.cost)
+
+
+@pytest.mark.parametrize("method", ["cpsat", "milp"])
+@pytest.mark.parametrize("seed", range(8))
+def test_the_circuit_model_keeps_the_rules(monkeypatch, seed, method):
+    monkeypatch.setattr(ruled, "_COLUMN_CLIENTS", 0)
+    data = random_ruled(seed, ("open", "service", "day_limit", "directed"))
+    period = data["open"]["every"]
+    outcome = rftt.solve(Instance.from_dict(data), "avg", method, period, time_limit=100, workers=1)
+    assert outcome.cost == best_of_period(data, period, "avg")
+
+
+def test_a_start_that_breaks_rules_is_repaired():
+    instance = Instance.from_dict(STAR | {"turnover": {"1": 7, "2": 7}, "day_limit": 6})
+    with pytest.warns(RfttWarning, match="breaks the rule 'open'"):
+        solution = rftt.solve(instance, start_from={"days": [[]] * 6 + [["1", "2"]]})
+    assert (solution.status, solution.cost) == ("optimal", Fraction(10, 7))
+
+
+def test_working_days_make_the_plain_problem():
+    plain = {key: value for key, value in STAR.items() if key != "open"}
+    working = Instance.from_dict(STAR | {"turnover_in": "working-days"})
+    assert rftt.solve(working, method="path-dp").cost == rftt.solve(Instance.from_dict(plain)).cost

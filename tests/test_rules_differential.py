@@ -1,0 +1,10 @@
+"""A slice of benchmarks/rules_differential.py: every mix of rules once, against the brute force."""
+
+import pytest
+from rule_oracle import MIXES
+from rules_differential import check_seed
+
+
+@pytest.mark.parametrize("seed", range(500, 500 + len(MIXES)))
+def test_solve_agrees_with_the_brute_force(seed):
+    assert check_seed(seed) in ("feasible", "closed out", "over the limit")

@@ -1,0 +1,97 @@
+"""Check the claim that no schedule keeps the rules."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+from rftt_core.errors import quote
+from rftt_core.instance import Instance
+from rftt_core.no_plan import NoPlan, closure_reason, limit_reason
+from rftt_core.numbers import show_plainly
+from rftt_core.solution import Solution
+from rftt_core.summary import Summary
+
+
+class Checked(Protocol):
+    """The verdict on a solution."""
+
+    @property
+    def standing(self) -> Mapping[str, str]: ...
+
+    @property
+    def problems(self) -> list[str]: ...
+
+
+@dataclass(frozen=True, repr=False)
+class NoPlanVerdict(Summary):
+    claimed: NoPlan
+    standing: Mapping[str, str]
+    """As in a Verdict, for "status" and "without_limit"."""
+    problems: list[str]
+    reason: str = ""
+    """Worded from what was checked, never taken from the file."""
+
+    @property
+    def proof(self) -> str:
+        return "failed" if self.problems else "solver" if "solver" in self.standing.values() else "checked"
+
+    @property
+    def undecided(self) -> bool:
+        """Whether some claim could not be checked, and none is known to be false."""
+        return bool(self.problems) and "refused" not in self.standing.values()
+
+    def facts(self) -> list[tuple[str, str]]:
+        reason = [("reason", self.reason)] if self.reason else []
+        problems = [("not checked" if self.undecided else "problem", problem) for problem in self.problems]
+        proof = "undecided" if self.undecided else self.proof
+        return [self.claimed.claim(self.standing), *reason, ("proof", proof), *problems]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "status": self.claimed.status,
+            "reason": self.reason,
+            "proof": self.proof,
+            "problems": self.problems,
+            "claims": dict(self.standing),
+        }
+
+
+def _worst(standings: Mapping[str, str]) -> str:
+    return next(
+        (word for word in ("refused", "unchecked", "solver") if word in standings.values()), "checked"
+    )
+
+
+def _refusal(claimed: NoPlan, problem: str) -> NoPlanVerdict:
+    return NoPlanVerdict(claimed, {"status": "refused"}, [f"status: claimed {claimed.status}, but {problem}"])
+
+
+def by_closed_days(instance: Instance, claimed: NoPlan) -> NoPlanVerdict:
+    """For a claim that has no `without_limit`."""
+    unservable = set(instance.unservable())
+    if served := [name for name in claimed.unservable if name not in unservable]:
+        return _refusal(claimed, f"closed days do not keep {quote(served[0])} from being served")
+    if not claimed.unservable or claimed.status != "infeasible":
+        return _refusal(claimed, "it gives no grounds for that")
+    return NoPlanVerdict(claimed, {"status": "checked"}, [], closure_reason(instance, claimed.unservable))
+
+
+def by_day_limit(instance: Instance, claimed: NoPlan, nearest: Solution, checked: Checked) -> NoPlanVerdict:
+    """`checked` is the verdict on `nearest`, for the instance without its day limit."""
+    limit = instance.rules.day_limit
+    if limit is None:
+        return _refusal(claimed, "the instance has no day limit")
+    if nearest.objective != "max" or claimed.unservable:
+        return _refusal(claimed, '"without_limit" must be a Min-Max solution, and the only grounds')
+    if (claimed.status == "infeasible") != (nearest.lower_bound > limit) or nearest.cost <= limit:
+        ends = f"from {show_plainly(nearest.lower_bound)} to {show_plainly(nearest.cost)}"
+        return _refusal(
+            claimed, f"it puts the least worst day {ends}, and the limit is {show_plainly(limit)}"
+        )
+    status = checked.standing["lower_bound"] if claimed.status == "infeasible" else "checked"
+    standing = {"status": status, "without_limit": _worst(checked.standing)}
+    problems = [f"without the limit, {problem}" for problem in checked.problems]
+    reason = "" if problems else limit_reason(instance, nearest, checked.standing)
+    return NoPlanVerdict(claimed, standing, problems, reason)
