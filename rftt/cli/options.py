@@ -15,6 +15,7 @@ from rftt.files.account import collected_accounts
 from rftt.files.options import CHOICES
 from rftt.files.roles import ROLES
 from rftt.files.storage import located
+from rftt_core import NoPlan
 from rftt_core.solution import OBJECTIVES
 
 Command = Callable[..., Any]
@@ -96,6 +97,16 @@ _FOR_INSTANCES = {
     "sheet": click.option("--sheet", metavar="NAME", help="The instance's sheet in a workbook."),
     "clients_sheet": click.option("--clients-sheet", metavar="NAME", help="The sheet of --clients."),
     **_FOR_TABLES,
+    "closed": click.option("--closed", metavar="DAYS", help="Weekdays without a route, such as sat,sun."),
+    "service": click.option("--service", metavar="N", help="The cost of a stop at clients that have none."),
+    "day_limit": click.option("--day-limit", metavar="C", help="The most that a day may cost, with service."),
+    "directed": click.option("--directed", is_flag=True, help="Edges run one way only."),
+    "turnover_in": click.option(
+        "--turnover-in",
+        type=click.Choice(CHOICES["turnover_in"]),
+        help="Whether stock is used on closed days.  [default: calendar-days]",
+    ),
+    "speed": click.option("--speed", metavar="KMH", help="Turn metres into minutes."),
 }
 
 
@@ -175,7 +186,7 @@ def schedule_options(
                     loaded = load_schedule(path, options["instance"], sheet=schedule_sheet, **shared, **own)
                 options[parameter] = loaded
                 with located(path):
-                    for name in loaded.schedule.visits:
+                    for name in () if isinstance(loaded.content, NoPlan) else loaded.schedule.visits:
                         options["instance"].vertex(name, "the schedule")
             return command(**options)
 

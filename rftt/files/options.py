@@ -12,13 +12,20 @@ from rftt.files.roles import ROLES
 from rftt_core import InputError, limits
 from rftt_core.errors import check_keys, listing, quote
 from rftt_core.numbers import whole
+from rftt_core.rules import TURNOVER_UNITS
 
 FORMATS = (
     *("json", "sites", "edges", "matrix", "graphml", "tsplib", "irp"),
     *("geojson", "json-matrix", "cordeau", "epanet"),
 )
 LAYOUTS = ("gaps", "list", "rows", "columns", "grid")
-CHOICES = {"format": FORMATS, "layout": LAYOUTS, "decimal": ("point", "comma"), "dates": ("dmy", "mdy")}
+CHOICES = {
+    "format": FORMATS,
+    "layout": LAYOUTS,
+    "decimal": ("point", "comma"),
+    "dates": ("dmy", "mdy"),
+    "turnover_in": TURNOVER_UNITS,
+}
 _LONGEST_MONTH = 31
 
 
@@ -42,6 +49,12 @@ class ReadOptions:
     ignore_columns: Sequence[str] = ()
     month_days: int | None = None
     language: str | None = None
+    closed: str | Sequence[str] = ()
+    service: Any = None
+    day_limit: Any = None
+    directed: bool = False
+    turnover_in: str | None = None
+    speed: Any = None
 
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> ReadOptions:
@@ -49,7 +62,9 @@ class ReadOptions:
         options = {key: value for key, value in given.items() if value is not None}
         for key, choices in CHOICES.items():
             if options.get(key, choices[0]) not in choices:
-                raise InputError(f"--{key} is {quote(options[key])}. Choose from {listing(choices)}.")
+                raise InputError(
+                    f"--{key.replace('_', '-')} is {quote(options[key])}. Choose from {listing(choices)}."
+                )
         largest = {"turnover": limits.TURNOVER, "period": limits.TABLE_DAYS, "month_days": _LONGEST_MONTH}
         for key, most in largest.items():
             if key in options:

@@ -54,6 +54,8 @@ ROLES = {
         rf"|^{_AVERAGE} (demand|usage)$",
     ),
     "depot": Role("depot,is depot,type,role,kind,category,site type"),
+    "service": Role("service,service time,service cost,service minutes,service duration,stop time,time on site"),
+    "open_days": Role("open days,opening days,days open,open on"),
     # Edges
     "from": Role(
         "from,source,u,origin,start,tail,node1,node 1,from node,from id",

@@ -64,7 +64,8 @@ def read_instance(path: PathLike, **options: Any) -> Instance:
     """Read any of the forms in docs/files.md.
 
     The options are those of the command line: depot, turnover, clients, columns (a dict of role to title),
-    ignore_columns, number_duplicates, sheet, clients_sheet, encoding, decimal, month_days and format.
+    ignore_columns, number_duplicates, sheet, clients_sheet, encoding, decimal, month_days and format;
+    and for the rules of docs/rules.md, closed, service, day_limit, directed, turnover_in and speed.
     """
     with located(path):
         data, clients = read_bytes(path), None

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
+from rftt.files.instances.operating import SiteRules, with_rule_options
 from rftt.files.options import ReadOptions
 from rftt.files.tables.cells import Names, fold
 from rftt_core import InputError, Instance
@@ -16,6 +17,8 @@ from rftt_core.globe import Position
 from rftt_core.numbers import Array, Exact
 
 Arc: TypeAlias = tuple[str, str, Exact]
+_LARGEST_IN_ARRAYS = 1 << 61
+"""Two such costs still add up within 64 bits."""
 
 
 class AllPairs(NamedTuple):
@@ -26,10 +29,10 @@ class AllPairs(NamedTuple):
     costs: Array
 
 
-def warn_of_asymmetry(count: int, example: tuple[str, str]) -> None:
-    warn(
-        f"the costs are asymmetric for {count:,} pairs, such as {' and '.join(map(quote, example))}. The model is "
-        "undirected, so the cheaper direction is used for both."
+def asymmetry(count: int, example: tuple[str, str]) -> str:
+    return (
+        f"the costs are asymmetric for {count:,} pairs, such as {' and '.join(map(quote, example))}, and the "
+        "cheaper direction is used for both. To keep each direction's own cost, use --directed."
     )
 
 
@@ -45,9 +48,12 @@ class Draft:
     """The JSON form's keys for edges or a metric."""
     all_pairs: AllPairs | None = None
     """In place of the edges, where millions of them would be slow to list."""
+    rules: SiteRules = field(default_factory=SiteRules)
+    lost_directions: list[str] = field(default_factory=list)
+    """Warnings for a user who does not ask for --directed."""
 
     def set_arcs(self, arcs: list[Arc], directed: bool = False) -> None:
-        """The model is undirected: each pair keeps its cheapest cost, and the user hears what that changed."""
+        """Each direction keeps its cheapest cost. `directed` says that a lone direction is a one-way street."""
         cheapest: dict[tuple[str, str], Exact] = {}
         for tail, head, cost in arcs:
             if tail != head and cheapest.setdefault((tail, head), cost) > cost:
@@ -56,11 +62,12 @@ class Draft:
         one_way = [pair for pair in cheapest if pair[::-1] not in cheapest] if directed else []
         if one_way:
             example = " to ".join(map(quote, one_way[0]))
-            warn(
-                f"{len(one_way):,} one-way edges, such as {example}, are driven both ways: the model is undirected."
+            self.lost_directions.append(
+                f"{len(one_way):,} one-way edges, such as {example}, are driven both ways. To keep to their "
+                "direction, use --directed."
             )
         if uneven:
-            warn_of_asymmetry(len(uneven), uneven[0])
+            self.lost_directions.append(asymmetry(len(uneven), uneven[0]))
         self.network["edges"] = [[tail, head, cost] for (tail, head), cost in cheapest.items()]
 
     def take_clients(self, clients: Draft) -> None:
@@ -72,6 +79,7 @@ class Draft:
             raise InputError(f"--clients lists {quote(name_of[twice])} in two spellings. Keep one row.")
         self.turnover = {name_of[name]: tau for name, tau in (clients.turnover or {}).items()}
         self.depots = [name_of[name] for name in clients.depots] or self.depots
+        self.rules.absorb(clients.rules, name_of)
         if clients.positions and not self.positions:
             self.positions = {name_of[name]: at for name, at in clients.positions.items()}
             self.network["geographic"] = clients.network.get("metric") == "geographic"
@@ -94,6 +102,8 @@ class Draft:
     def finish(self, options: ReadOptions) -> Instance:
         if not self.vertices:
             raise InputError("it has a header but no rows. Add the depot and the clients.")
+        for warning in () if options.directed else self.lost_directions:
+            warn(warning)
         depot = self._depot(options)
         given = dict.fromkeys(self.vertices) if self.turnover is None else dict(self.turnover)
         if given.pop(depot, None) and options.depot is None:
@@ -112,18 +122,28 @@ class Draft:
         if options.turnover and given and not lacking:
             warn("--turnover changes nothing: every client has a turnover of its own.")
         turnover = {name: tau or options.turnover for name, tau in given.items() if tau or options.turnover}
-        return self._build(
-            {"depot": depot, "turnover": turnover, "positions": self.positions, **self.network}
-        )
+        data = {"depot": depot, "turnover": turnover, "positions": self.positions, **self.network}
+        return self._build(with_rule_options(data | self.rules.keys(data, options), options))
 
     def _build(self, data: dict[str, Any]) -> Instance:
         if self.all_pairs is None:
             return Instance.from_dict(data)
+        if data.get("directed"):
+            raise InputError(
+                "the file gives one cost for both directions of each pair. Leave out --directed."
+            )
         tails, heads, costs = self.all_pairs
         first = np.flatnonzero(
             (tails == 0) | (heads == 0)
         )  # A star is enough to check and number the vertices.
         star = [[self.vertices[tails[k]], self.vertices[heads[k]], int(costs[k])] for k in first]
         instance = Instance.from_dict(data | {"edges": star})
+        times = int(instance.scale * instance.rules.cost_of_length)
+        if times > 1 and times * int(costs.max(initial=1)) >= _LARGEST_IN_ARRAYS:
+            pairs = zip(tails.tolist(), heads.tolist(), costs.tolist(), strict=True)
+            edges = [[self.vertices[u], self.vertices[v], cost] for u, v, cost in pairs]
+            return Instance.from_dict(data | {"edges": edges})
         number = np.array([instance.index[name] for name in self.vertices], np.int32)
-        return replace(instance, network=CompleteNetwork(number[tails], number[heads], costs, instance.names))
+        return replace(
+            instance, network=CompleteNetwork(number[tails], number[heads], costs * times, instance.names)
+        )

@@ -167,6 +167,23 @@ def _names(nodes: list[_Element], source: Source) -> list[str]:
     return told_apart(labels, [node.line for node in nodes], source.options, "the nodes in lines")
 
 
+def _read_rules(nodes: list[_Element], draft: Draft, options: ReadOptions) -> None:
+    """OpenStreetMap's own "service" is a kind of road, so the attribute counts only where it holds numbers."""
+    numbers = Numbers(Table([]), replace(options, decimal="point"), ())
+    service = options.columns.get("service", "service").casefold()
+    costed = "service" in options.columns or any(is_number(node.data.get(service, "")) for node in nodes)
+    usual = "open_days" if any("open_days" in node.data for node in nodes) else "open days"
+    open_days = options.columns.get("open_days", usual).casefold()
+    for name, node in zip(draft.vertices, nodes, strict=True):
+        place = f"line {node.line}: node {quote(name)}"
+        if costed and service in node.data:
+            account().take("service", service)
+            draft.rules.add_service(name, node.data[service], numbers, place)
+        if open_days in node.data:
+            account().take("open_days", open_days)
+            draft.rules.add_open_days(name, node.data[open_days], place)
+
+
 def _read_nodes(nodes: list[_Element], draft: Draft, options: ReadOptions) -> None:
     role = "visits" if "visits" in options.columns else "turnover"
     present = dict.fromkeys(key for node in nodes for key in node.data)
@@ -239,6 +256,7 @@ def read_graphml(source: Source) -> Draft:
     account().form = "GraphML"
     graph, nodes = found["graph"][0], found["node"]
     draft = Draft(_names(nodes, source))
+    _read_rules(nodes, draft, source.options)
     _read_nodes(nodes, draft, source.options)
     name_of = {node.attributes.get("id", ""): name for node, name in zip(nodes, draft.vertices, strict=True)}
     draft.set_arcs(_arcs(graph, found["edge"], name_of, source.options), directed=True)

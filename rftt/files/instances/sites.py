@@ -8,6 +8,7 @@ from rftt.files.account import account
 from rftt.files.instances.draft import Draft
 from rftt.files.instances.geography import guess_order
 from rftt.files.instances.naming import told_apart, warn_of_near_names
+from rftt.files.instances.operating import RuleColumns
 from rftt.files.instances.points import parse_point
 from rftt.files.instances.positions import Positions
 from rftt.files.instances.turnovers import Turnovers
@@ -99,6 +100,7 @@ def read_turnovers(
 def read_sites(header: Header, options: ReadOptions, form: str = "a table of sites") -> Draft:
     header.require_chosen(("name", "depot"))
     account().form = form
+    rule_columns = RuleColumns(header)
     body, positions = header.body(), Positions(header)
     turnovers = Turnovers(header, options, positions.columns)
     rows = dict(zip(_names(header, body, options), body, strict=True)) if body else {}
@@ -108,7 +110,14 @@ def read_sites(header: Header, options: ReadOptions, form: str = "a table of sit
     turnovers.check_spare()
     header.close()
     metric = "geographic" if positions.geographic else "euclidean"
-    return Draft(list(rows), turnover, depots, placed, {"metric": metric})
+    return Draft(
+        list(rows),
+        turnover,
+        depots,
+        placed,
+        {"metric": metric},
+        rules=rule_columns.read(rows, turnovers.numbers),
+    )
 
 
 def _with_titles(table: Table, start: int, titles: list[str], options: ReadOptions, form: str) -> Draft:

@@ -9,7 +9,7 @@ import numpy as np
 from rftt.files.account import account
 from rftt.files.instances import coordinates
 from rftt.files.instances.distances import warn_of_suspect_costs
-from rftt.files.instances.draft import AllPairs, Draft, warn_of_asymmetry
+from rftt.files.instances.draft import AllPairs, Draft, asymmetry
 from rftt.files.source import Source
 from rftt_core import InputError, limits
 from rftt_core.errors import listing, quote, warn
@@ -111,7 +111,7 @@ def _weights(file: _File) -> Array:
     )
 
 
-def _explicit(draft: Draft, file: _File) -> None:
+def _explicit(draft: Draft, file: _File, directed: bool) -> None:
     names, size = draft.vertices, len(draft.vertices)
     layout = file.choice("EDGE_WEIGHT_FORMAT", _LAYOUTS)
     (tails, heads), weights = _pairs(size, layout), _weights(file)
@@ -122,21 +122,22 @@ def _explicit(draft: Draft, file: _File) -> None:
     costs = np.full((size, size), np.inf)
     costs[tails, heads] = weights
     warn_of_suspect_costs(names, np.minimum(costs, costs.T))
-    if weights.dtype == object:
-        draft.set_arcs([(names[u], names[v], cost) for u, v, cost in zip(tails, heads, weights, strict=True)])
+    if weights.dtype == object or (directed and layout == "FULL_MATRIX"):
+        arcs = zip(tails.tolist(), heads.tolist(), weights.tolist(), strict=True)
+        draft.set_arcs([(names[u], names[v], cost) for u, v, cost in arcs])
         return
     if layout == "FULL_MATRIX":
         square = weights.reshape(size, size)
         if (cheaper := square < square.T).any():
             tail, head = divmod(int(cheaper.argmax()), size)
-            warn_of_asymmetry(int(cheaper.sum()), (names[tail], names[head]))
+            draft.lost_directions.append(asymmetry(int(cheaper.sum()), (names[tail], names[head])))
         tails, heads = np.triu_indices(size, 1)
         weights = np.minimum(square, square.T)[tails, heads]
     apart = tails != heads
     draft.all_pairs = AllPairs(tails[apart], heads[apart], weights[apart])
 
 
-def _network(file: _File, kind: str, size: int) -> Draft:
+def _network(file: _File, kind: str, size: int, directed: bool) -> Draft:
     drawn = file.lines("NODE_COORD_SECTION") or file.lines("DISPLAY_DATA_SECTION")
     axes = "xyz" if kind.endswith("3D") else "xy"
     points = coordinates.read_points(drawn, size, len(axes) + 1, axes) if drawn or kind != "EXPLICIT" else {}
@@ -145,7 +146,7 @@ def _network(file: _File, kind: str, size: int) -> Draft:
         draft = (
             coordinates.draft_of(points) if points else Draft([str(k + 1) for k in range(size)], None, ["1"])
         )
-        _explicit(draft, file)
+        _explicit(draft, file, directed)
     elif kind in ("CEIL_2D", "EXACT_2D"):
         draft = coordinates.draft_of(points)
         draft.network = {"metric": "euclidean"} | ({"decimals": 0} if kind == "CEIL_2D" else {})
@@ -173,7 +174,8 @@ def read_tsplib(source: Source) -> Draft:
     if not re.search("^$|TSP|VRP|PDP", file.word("TYPE")):
         raise InputError(f"TYPE is {quote(file.word('TYPE'))}. Only files of a TSP or a VRP can be read.")
     kind = file.choice("EDGE_WEIGHT_TYPE", _TYPES)
-    draft = _network(file, kind, whole(file.header.get("DIMENSION"), "DIMENSION", most=limits.VERTICES))
+    size = whole(file.header.get("DIMENSION"), "DIMENSION", most=limits.VERTICES)
+    draft = _network(file, kind, size, source.options.directed)
     account().form = f"TSPLIB, with {kind} distances"
     if depots := _depots(file, draft.vertices):
         draft.depots = list(dict.fromkeys(depots))
