@@ -29,7 +29,7 @@ def clone(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/command-line.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/command-line.md", "docs/rules.md"])
 def test_commands(run, clone, page):
     lines = [
         line for block in blocks(ROOT / page, "sh") for line in block.splitlines() if line.startswith("rftt ")
@@ -40,11 +40,10 @@ def test_commands(run, clone, page):
         assert result.code == ("# exits 1" in line), f"{line}\n{result.err}"
 
 
-def test_python_examples(clone):
-    failed, attempted = doctest.testfile(
-        str(ROOT / "docs/python.md"), module_relative=False, encoding="utf-8"
-    )
-    assert (failed, attempted > 15) == (0, True)
+@pytest.mark.parametrize(("page", "least"), [("docs/python.md", 15), ("docs/rules.md", 3)])
+def test_python_examples(clone, page, least):
+    failed, attempted = doctest.testfile(str(ROOT / page), module_relative=False, encoding="utf-8")
+    assert (failed, attempted > least) == (0, True)
 
 
 def test_json_examples():
