@@ -64,10 +64,15 @@ def _layers(tensor: Tensor, values: Array, weights: list[Array], update: Update)
 
 
 def _walk(
-    tensor: Tensor, days: int, choose: Callable[[int, Array], int], closes: Callable[..., Array], clock: Clock
+    tensor: Tensor,
+    days: int,
+    choose: Callable[[int, Array], int],
+    closes: Callable[..., Array],
+    clock: Clock,
+    start: int = 0,
 ) -> list[int] | None:
-    """From the first state, whole weeks of visited sets until `closes(earlier ages, ages)` for some week."""
-    ages = np.zeros(len(tensor.shape), np.int64)
+    """Whole weeks of visited sets from a living state, until `closes(earlier ages, ages)` for some week."""
+    ages = np.array(np.unravel_index(start, tensor.shape), np.int64)
     history = ages[None]
     path: list[int] = []
     while len(history) < _UNTIMED_WEEKS or not clock.expired:
@@ -120,12 +125,12 @@ class _Pass:
         """No endless run of weeks costs less than this for each."""
         return int((self.after - self.before).min())
 
-    def greedy_cycle(self, clock: Clock) -> list[int] | None:
+    def greedy_cycle(self, clock: Clock, start: int = 0) -> list[int] | None:
         def cheapest(day: int, ages: Array) -> int:
             states, sets = self._tensor.successors(ages)
             return int(sets[(self._layers[day + 1][states] + self._weights[day][sets]).argmin()])
 
-        return _walk(self._tensor, len(self._weights), cheapest, np.equal, clock)
+        return _walk(self._tensor, len(self._weights), cheapest, np.equal, clock, start)
 
 
 class LeastMean:
@@ -184,5 +189,6 @@ class LeastMean:
             if clock.expired:
                 return None
             values = np.minimum(latest.before, latest.after - target.numerator)
-        self._offer(latest.greedy_cycle(clock))
+        # A slightly cheaper cycle lies where the values still fall, and may be dear to reach from elsewhere.
+        self._offer(latest.greedy_cycle(clock, start=int((latest.after - latest.before).argmin())))
         return None
