@@ -10,6 +10,7 @@ import sys
 import time
 import warnings
 from collections import Counter
+from contextlib import ExitStack, contextmanager
 from fractions import Fraction
 from pathlib import Path
 from unittest import mock
@@ -20,6 +21,7 @@ from harness import header, row
 import rftt
 import verify
 from rftt.solver.methods import fitting
+from rftt_approx.bounds.rhythm import program
 from rftt_exact.horizon import periods
 
 sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))
@@ -28,6 +30,7 @@ import oracles
 MOST_STATES, MOST_PATTERNS = 100, 1500
 """Enumeration takes some 20 ms at these sizes."""
 PROGRAMS = ("path-dp", "cycle-dp", "cycle-max", "states")
+MODELS = ("usual", "no subsets", "weak duals", "full")
 OTHER_SOLVERS = [name for name in ("PULP_CBC_CMD", "CPSAT") if name in pulp.listSolvers(onlyAvailable=True)]
 
 
@@ -66,22 +69,36 @@ def case(seed):
             return data, rng.choice(["avg", "max"]), limit
 
 
+@contextmanager
+def only(model):
+    """Keep the horizon's solvers from the models that would else be chosen before this one."""
+    with ExitStack() as stack:
+        if model != "usual":
+            stack.enter_context(mock.patch.object(periods.Subsets, "of", return_value=None))
+        if model == "full":
+            stack.enter_context(mock.patch.object(periods, "rhythm_fits", return_value=False))
+        if model == "weak duals":  # Those of a very short descent, which leave much to the reduced model.
+            stack.enter_context(mock.patch.object(program, "_SIMPLEX_FIRST", 0))
+            stack.enter_context(mock.patch.object(program, "_MOST_ROUNDS", 2))
+            stack.enter_context(mock.patch.object(program, "_FIRST_STEPS", 10))
+            stack.enter_context(mock.patch.object(program, "_STALL_VERTICES", 0))
+        yield
+
+
 def _runs(seed, instance, objective, limit):
-    """Each run's title and options, and whether it is kept from the models that only few clients allow."""
-    yield "auto", {}, False
+    """Each run's title and options, and the model that it is kept to."""
+    yield "auto", {}, "usual"
     if seed % 8 == 0:  # Without the tensor, the bounds for large instances are reached.
-        yield "auto, no tensor", {"memory": "1B", "time_limit": 0.15}, False
+        yield "auto, no tensor", {"memory": "1B", "time_limit": 0.3}, "usual"
     if not limit:
         fits = {method.name for method in fitting(instance, objective)}
-        yield from ((name, {"method": name}, False) for name in PROGRAMS if name in fits)
+        yield from ((name, {"method": name}, "usual") for name in PROGRAMS if name in fits)
         return
     back_ends = {"cpsat": {"method": "cpsat"}, "milp": {"method": "milp"}}
     if seed % 3 == 0:  # These start a program for each solve.
         back_ends |= {f"milp, {name}": {"method": "milp", "solver": name} for name in OTHER_SOLVERS}
-    for title, options in back_ends.items():
-        yield title, options, False
-        if instance.shape == "general" and seed % 2:
-            yield f"{title}, circuits", options, True
+    model = MODELS[seed // 3 % len(MODELS)]
+    yield from ((f"{title}, {model}", options, model) for title, options in back_ends.items())
 
 
 def _false_claims(instance, solution, optimum, best_allowed):
@@ -103,8 +120,8 @@ def trial(seed):
     best_allowed = min(
         (Fraction(oracles.best_of_period(data, p, objective)) for p in allowed), default=optimum
     )
-    for title, options, circuits in _runs(seed, instance, objective, limit):
-        with mock.patch.object(periods, "_CAPPED_CLIENTS", -1 if circuits else periods._CAPPED_CLIENTS):
+    for title, options, model in _runs(seed, instance, objective, limit):
+        with only(model):
             solution = rftt.solve(instance, objective, **{"workers": 1, "time_limit": 5} | limit | options)
         proved = solution.horizon.proved if limit else solution.status == "optimal"
         yield title, proved, list(_false_claims(instance, solution, optimum, best_allowed))

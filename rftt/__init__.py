@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from rftt.research.describing import describe
     from rftt.research.generators import generate
     from rftt.research.hunting import hunt
+    from rftt.solver.periods_table import each_period
     from rftt.solver.solving import solve
 
 # These load on first use, so that verifying a small file starts at once.
@@ -37,6 +38,7 @@ _LATE = {
     "research.describing": ("describe",),
     "research.generators": ("generate",),
     "research.hunting": ("hunt",),
+    "solver.periods_table": ("each_period",),
     "solver.solving": ("solve",),
 }
 
@@ -56,6 +58,7 @@ __all__ = [
     "batch",
     "certify",
     "describe",
+    "each_period",
     "figure",
     "generate",
     "hunt",

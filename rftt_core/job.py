@@ -21,6 +21,8 @@ class Progress(NamedTuple):
     cost: Fraction | None
     lower_bound: Fraction
     method: str
+    horizon_bound: Fraction | None = None
+    """For the job's periods alone, once it is above `lower_bound`."""
 
 
 class Known(NamedTuple):
@@ -49,6 +51,8 @@ class Job:
     """A schedule to improve on, which is feasible on its listed stops."""
     report: Callable[[Schedule], None] = lambda _: None
     """Hears of good schedules while a long method is still running."""
+    report_horizon: Callable[[Bound], None] = lambda _: None
+    """Hears likewise of bounds for the job's periods alone."""
     say: Callable[[str], None] = lambda _: None
     """Tells the user something worth knowing while they wait."""
     progress: Callable[[Progress], None] = lambda _: None

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from rftt_core import limits
 from rftt_core.arrays import map_arrays, pack
-from rftt_core.errors import InputError, check_keys, listing, quote
+from rftt_core.errors import InputError, check_keys, listing, quote, warn
 from rftt_core.fields import sequence
 from rftt_core.numbers import Array, as_text, exact, roughly, show, show_days, whole
 from rftt_core.schedule import Schedule
@@ -48,6 +48,8 @@ class Horizon:
     periods: tuple[int, ...]
     lower_bound: Fraction
     proved: bool
+    certificate: Certificate = field(default_factory=dict, compare=False, repr=False)
+    """Without one, whatever it claims beyond the bound for all periods rests on a solver."""
 
     def named(self) -> str:
         periods = sorted(set(self.periods))
@@ -71,6 +73,7 @@ class Found(NamedTuple):
     """A lower bound that holds for the requested periods only."""
     method: str = ""
     """Who found the schedule, if not the method that was asked."""
+    horizon_certificate: Certificate | None = None
 
 
 @dataclass(frozen=True, repr=False)
@@ -138,7 +141,7 @@ class Solution(Summary):
                 "periods": list(horizon.periods),
                 "lower_bound": bound,
                 "proved": horizon.proved,
-            }
+            } | ({"certificate": horizon.certificate} if horizon.certificate else {})
         return data | {
             "schedule": self.schedule.to_dict(),
             "certificate": map_arrays(self.certificate, store, self.folder),
@@ -152,7 +155,7 @@ class Solution(Summary):
         required = ("objective", "status", "cost", "lower_bound", "schedule")
         check_keys(
             data,
-            ("format", "method", "horizon", "certificate", "rules", "name", "note", *required),
+            ("format", "method", "horizon", "certificate", "each_period", "rules", "name", "note", *required),
             "solution",
         )
         if missing := [key for key in required if key not in data]:
@@ -168,6 +171,8 @@ class Solution(Summary):
                 raise InputError(
                     f'"{key}" of the solution is {quote(data[key])}. Choose from {listing(choices)}.'
                 )
+        if "each_period" in data:
+            warn('the table under "each_period" holds no schedules or proofs, so its claims are not checked.')
         schedule = Schedule.from_dict(data["schedule"])
         digits = min(limits.CLAIM_DIGITS, limits.FREE_CLAIM_DIGITS + limits.DIGITS * len(schedule.visits))
         return cls(
@@ -204,7 +209,8 @@ def _read_horizon(data: object, digits: int) -> Horizon:
     keys = {"periods", "lower_bound", "proved"}
     if (
         not isinstance(data, Mapping)
-        or data.keys() != keys
+        or data.keys() - {"certificate"} != keys
+        or not isinstance(data.get("certificate", {}), Mapping)
         or not isinstance(data["proved"], bool)
         or not data["periods"]
     ):
@@ -214,4 +220,4 @@ def _read_horizon(data: object, digits: int) -> Horizon:
     listed = sequence(data["periods"], '"periods" of the horizon', "a list of numbers")
     periods = tuple(whole(period, "a period of the horizon") for period in listed)
     bound = _claim(data["lower_bound"], '"lower_bound" of the horizon', digits)
-    return Horizon(periods, bound, data["proved"])
+    return Horizon(periods, bound, data["proved"], dict(data.get("certificate", {})))

@@ -14,7 +14,7 @@ def test_no_method_makes_a_false_claim(first):
     for seed in range(first, first + 20):
         for title, proved, false_claims in differential.trial(seed):
             assert false_claims == [], (seed, title)
-            assert proved or title not in ("cpsat", "milp", "states"), (seed, title)
+            assert proved or title not in ("cpsat, usual", "milp, usual", "states"), (seed, title)
 
 
 def test_a_solver_that_lies_is_caught(monkeypatch):

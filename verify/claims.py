@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import math
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, overload
@@ -12,7 +13,7 @@ from rftt_core.errors import InputError, LimitError
 from rftt_core.instance import Instance
 from rftt_core.no_plan import NoPlan
 from rftt_core.numbers import as_text, show, show_range
-from rftt_core.solution import PROOFS, Solution
+from rftt_core.solution import PROOFS, Horizon, Solution
 from rftt_core.summary import Summary
 
 from .no_plan import NoPlanVerdict, by_closed_days, by_day_limit
@@ -89,6 +90,21 @@ def _check_schedule(solution: Solution, played: Replay, findings: _Findings) -> 
         findings.note("cost", "unchecked" if low <= solution.cost <= high else "refused", problem)
 
 
+def _derived(
+    claim: str, claimed: str, findings: _Findings, derive: Callable[[], Fraction]
+) -> Fraction | None:
+    """What a certificate proves, or else None, with a finding that says why."""
+    try:
+        with paused_collector():
+            return derive()
+    except (LimitError, MemoryError) as error:
+        why = error if isinstance(error, LimitError) else "it needs more memory than this machine has"
+        findings.note(claim, "unchecked", f"{claimed}, but the certificate cannot be checked: {why}")
+    except InputError as error:
+        findings.note(claim, "refused", f"{claimed}, derived nothing, as the certificate is invalid: {error}")
+    return None
+
+
 def _check_bound(
     instance: Instance, solution: Solution, prover: Prover, findings: _Findings
 ) -> Fraction | None:
@@ -96,17 +112,13 @@ def _check_bound(
     claimed = f"lower bound: claimed {show(bound)}"
     if bound > solution.cost:
         findings.note("lower_bound", "refused", f"{claimed}, above the claimed cost {show(solution.cost)}")
-    try:
-        with paused_collector():
-            derived = prover.derive(instance, solution.objective, solution.certificate)
-    except (LimitError, MemoryError) as error:
-        why = error if isinstance(error, LimitError) else "it needs more memory than this machine has"
-        findings.note("lower_bound", "unchecked", f"{claimed}, but the certificate cannot be checked: {why}")
-        return None
-    except InputError as error:
-        findings.note(
-            "lower_bound", "refused", f"{claimed}, derived nothing, as the certificate is invalid: {error}"
-        )
+    derived = _derived(
+        "lower_bound",
+        claimed,
+        findings,
+        lambda: prover.derive(instance, solution.objective, solution.certificate),
+    )
+    if derived is None:
         return None
     if derived < bound:
         findings.note(
@@ -126,20 +138,49 @@ def _check_status(solution: Solution, findings: _Findings) -> None:
         findings.rests_on("status", "cost", "lower_bound")
 
 
-def _check_horizon(solution: Solution, played: Replay, derived: Fraction | None, findings: _Findings) -> None:
-    horizon, cost = solution.horizon, solution.cost
-    if horizon is None:
+def _derive_horizon(
+    instance: Instance, solution: Solution, horizon: Horizon, floor: Fraction, prover: Prover
+) -> Fraction:
+    """The least that a claimed period can cost, by its certificate or by the `floor` for all periods."""
+    proved = prover.derive_periods(instance, horizon.certificate)
+    prover.budget.spend_on_integers(len(proved) * len(horizon.periods))
+    least = []
+    for period in horizon.periods:
+        bound = max([floor, *(mean for multiple, mean in proved.items() if multiple % period == 0)])
+        step = instance.value(instance.network.grain) / (period if solution.objective == "avg" else 1)
+        least.append(math.ceil(bound / step) * step)
+    return min(least)
+
+
+def _check_horizon_bound(
+    instance: Instance,
+    solution: Solution,
+    horizon: Horizon,
+    floor: Fraction,
+    prover: Prover,
+    findings: _Findings,
+) -> None:
+    if horizon.lower_bound > floor and not horizon.certificate:
+        findings.note("horizon", "solver")
         return
+    findings.rests_on("horizon", "lower_bound")
+    if horizon.certificate:
+        claimed = f"horizon: claimed {show(horizon.lower_bound)}"
+        derived = _derived(
+            "horizon", claimed, findings, lambda: _derive_horizon(instance, solution, horizon, floor, prover)
+        )
+        if derived is not None and derived < horizon.lower_bound:
+            findings.note("horizon", "refused", f"{claimed}, derived {show(derived)} for {horizon.named()}")
+
+
+def _check_horizon(solution: Solution, horizon: Horizon, played: Replay, findings: _Findings) -> None:
+    cost = solution.cost
     if not any(period % played.period == 0 for period in horizon.periods):
         problem = f"horizon: the schedule's period {show(played.period)} divides none of those claimed"
         findings.note("horizon", "refused", problem)
     if horizon.lower_bound > cost or horizon.proved != (horizon.lower_bound == cost):
         claim = f"bound {show(horizon.lower_bound)} and {'proved' if horizon.proved else 'not proved'}"
         findings.note("horizon", "refused", f"horizon: claimed {claim}, with cost {show(cost)}")
-    if horizon.lower_bound <= (solution.lower_bound if derived is None else derived):
-        findings.rests_on("horizon", "lower_bound")
-    else:
-        findings.note("horizon", "solver")
     if horizon.proved:
         findings.rests_on("horizon", "schedule", "cost")
 
@@ -178,11 +219,16 @@ def check(
         checked = check(instance.without_limit(), nearest, strict, limited=limited)
         return by_day_limit(instance, solution, nearest, checked)
     played, findings = replayed or replay(instance, solution.schedule, strict), _Findings()
-    budget = Budget(input_bytes(instance, solution.certificate, solution.folder), enforced=limited)
+    certificates = [solution.certificate, solution.horizon.certificate if solution.horizon else {}]
+    budget = Budget(input_bytes(instance, certificates, solution.folder), enforced=limited)
     _check_schedule(solution, played, findings)
-    derived = _check_bound(instance, solution, Prover(solution.folder, budget), findings)
+    prover = Prover(solution.folder, budget)
+    derived = _check_bound(instance, solution, prover, findings)
     _check_status(solution, findings)
-    _check_horizon(solution, played, derived, findings)
+    if solution.horizon:
+        floor = solution.lower_bound if derived is None else derived
+        _check_horizon_bound(instance, solution, solution.horizon, floor, prover, findings)
+        _check_horizon(solution, solution.horizon, played, findings)
     standing = findings.standing
     proof = "failed" if findings.problems else "solver" if "solver" in standing.values() else "checked"
     return Verdict(

@@ -7,20 +7,17 @@ from dataclasses import dataclass
 
 from rftt.solver.methods import METHODS
 from rftt.solver.steps import tensor_that_fits
-from rftt_approx.bounds.rhythm.sites import MOST_SITES
+from rftt_approx.bounds.rhythm import rhythm_fits
 from rftt_core import Instance
 from rftt_core.job import Job
 from rftt_exact.bounds.shortest_tour import common_turnover
 from rftt_exact.horizon.periods import model_size
 from rftt_exact.horizon.ruled import ruled_model_size
 
-_PROVABLE_TERMS = 60_000
+_PROVABLE_TERMS = 100_000
 """Coefficients beyond which a solver proves nothing in seconds, and its core is better spent on bounds."""
 _LARGEST_PERIODS = 3
 """Of several periods, the longest few take nearly all of a solver's time."""
-_RHYTHM_SECONDS_A_PAIR, _SEARCH_SECONDS_A_VERTEX = 6e-8, 2e-7
-_RHYTHM_ON_CACTI = 2000
-"""Clients beyond which it does not catch up with `gaps` in a minute."""
 
 
 @dataclass(frozen=True)
@@ -40,20 +37,12 @@ given_periods = Condition(lambda _, job: bool(job.periods))
 any_period = ~given_periods
 cactus = Condition(lambda instance, _: instance.network.cactus is not None)
 general = ~cactus
+plain = Condition(lambda instance, _: not instance.rules.active)
 closed_days = Condition(lambda instance, _: instance.calendar.cycle > 1)
 no_schedule_yet = Condition(lambda _, job: job.known().schedule is None)
 tensor_fits = Condition(lambda instance, job: tensor_that_fits(instance, job) is not None)
+time_for_rhythm = Condition(lambda instance, job: rhythm_fits(instance, job.clock))
 one_core = Condition(lambda _, job: job.workers == 1 and not job.beside)
-
-
-@Condition
-def time_for_rhythm(instance: Instance, job: Job) -> bool:
-    """Whether its first round, which cannot be interrupted, fits. On a cactus `gaps` needs no distances."""
-    sites = min(len(instance.stops), MOST_SITES)
-    searches = sites * len(instance.names) if instance.network.cactus else 0
-    if searches and sites > _RHYTHM_ON_CACTI:
-        return False
-    return job.clock.affords(sites**2 * _RHYTHM_SECONDS_A_PAIR + searches * _SEARCH_SECONDS_A_VERTEX)
 
 
 @Condition

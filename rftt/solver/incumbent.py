@@ -36,16 +36,18 @@ def describe(progress: Progress) -> str:
     cost, bound = progress.cost, progress.lower_bound
     best = "none" if cost is None else f"{float(cost):.6g}"
     gap = f"  gap {show_gap(cost / bound - 1)}" if cost is not None and bound else ""
-    return f"best {best}  bound {float(bound):.6g}{gap}"
+    within = f"  period's bound {float(progress.horizon_bound):.6g}" if progress.horizon_bound else ""
+    return f"best {best}  bound {float(bound):.6g}{gap}{within}"
 
 
 class Incumbent:
     def __init__(self, instance: Instance, job: Job) -> None:
         self.instance = instance
-        self.job = replace(job, known=self._known)
+        self.job = replace(job, known=self._known, report_horizon=self._raise_horizon)
         self.best: _Best | None = None
         self.bound = Bound(Fraction(), {})
-        self.horizon_bound = Fraction()
+        self.horizon = Bound(Fraction(), {})
+        """The best bound for the job's periods alone."""
         self._lock = threading.RLock()
         self._replay_seconds = 0.0
 
@@ -55,7 +57,8 @@ class Incumbent:
 
     def _progress(self) -> Progress:
         cost, method = self.best[:2] if self.best else (None, "")
-        return Progress(self.job.clock.elapsed, cost, self.bound.value, method)
+        within = self.horizon.value if self.horizon.value > self.bound.value else None
+        return Progress(self.job.clock.elapsed, cost, self.bound.value, method, within)
 
     @property
     def closing_seconds(self) -> float:
@@ -67,7 +70,7 @@ class Incumbent:
     @property
     def closed(self) -> bool:
         """Whether nothing that the job allows can be better."""
-        return self.best is not None and self.best.cost <= max(self.bound.value, self.horizon_bound)
+        return self.best is not None and self.best.cost <= max(self.bound.value, self.horizon.value)
 
     @contextmanager
     def logging(self, step: str) -> Iterator[None]:
@@ -91,10 +94,18 @@ class Incumbent:
             better = self.best is None or cost < self.best.cost or (proved and cost == self.best.cost)
             if replay.feasible and cost == most and allowed and better:
                 self.best = _Best(cost, method, found.schedule, replay)
-            self.horizon_bound = max(self.horizon_bound, found.horizon_bound or Fraction())
-            if self.best and self.horizon_bound > self.best.cost:  # A schedule refutes the solver's word.
-                self.horizon_bound = Fraction()
+            self._take_horizon(Bound(found.horizon_bound or Fraction(), found.horizon_certificate or {}))
             self.raise_bound(found.bound)
+
+    def _take_horizon(self, offered: Bound) -> None:
+        self.horizon = max(self.horizon, offered, key=lambda bound: (bound.value, bool(bound.certificate)))
+        if self.best and self.horizon.value > self.best.cost:  # A schedule refutes the solver's word.
+            self.horizon = Bound(Fraction(), {})
+
+    def _raise_horizon(self, bound: Bound) -> None:
+        with self._lock:
+            self._take_horizon(bound)
+            self.raise_bound(None)
 
     def raise_bound(self, bound: Bound | None) -> None:
         with self._lock:
@@ -112,8 +123,9 @@ class Incumbent:
             schedule = replace(schedule, tours=replay.tours() if replay.period <= _TOURED_DAYS else ())
         horizon = None
         if self.job.periods:
-            bound = max(self.bound.value, self.horizon_bound)
-            horizon = Horizon(tuple(self.job.periods), bound, bound == cost)
+            bound = max(self.bound.value, self.horizon.value)
+            needed = self.horizon.certificate if bound > self.bound.value else {}
+            horizon = Horizon(tuple(self.job.periods), bound, bound == cost, needed)
         status = "optimal" if cost == self.bound.value else "feasible"
         solution = Solution(
             self.job.objective,

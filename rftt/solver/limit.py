@@ -51,7 +51,7 @@ def _least_worst_day(state: Incumbent, run: Callable[[Incumbent], None]) -> Incu
     run(nearest)
     if job.objective == "max" and nearest.best:
         bound = _for_the_limited(state.instance, nearest.bound)
-        state.offer(Found(nearest.best.schedule, bound, nearest.horizon_bound), nearest.best.method)
+        state.offer(Found(nearest.best.schedule, bound, nearest.horizon.value), nearest.best.method)
     elif state.best:
         job.log("Min-Avg under the day limit:")
     return nearest

@@ -24,7 +24,7 @@ from rftt_exact import arms
 from rftt_exact.horizon.apart import MILP
 from rftt_exact.horizon.cpsat import CPSAT
 from rftt_exact.horizon.exactly import BackEnd
-from rftt_exact.horizon.periods import solve_periods
+from rftt_exact.horizon.periods import check_size, solve_periods
 from rftt_exact.horizon.ruled import solve_ruled_periods
 from rftt_exact.states.method import solve_states
 
@@ -105,7 +105,10 @@ def _arm_program(instance: Instance, job: Job) -> Found:
 
 def _horizon(back_end: BackEnd) -> Callable[[Instance, Job], Found]:
     def run(instance: Instance, job: Job) -> Found:
-        return (solve_ruled_periods if instance.rules.active else solve_periods)(instance, job, back_end)
+        if instance.rules.active:
+            return solve_ruled_periods(instance, job, back_end)
+        check_size(instance, max(job.periods))
+        return solve_periods(instance, job, back_end)
 
     return run
 

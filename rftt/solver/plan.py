@@ -20,6 +20,7 @@ from rftt.solver.conditions import (
     no_schedule_yet,
     one_core,
     one_tour,
+    plain,
     small_model,
     tensor_fits,
     time_for,
@@ -91,13 +92,13 @@ PLAN = (
     Step(OPENING, "metric-max", 1, steps.method("metric-max"), (general, fits("metric-max"), _BUILD)),
     Step(OPENING, "divisors", 1, steps.divisors, (given_periods,), Rule.ALL),
     Step(OPENING, "divisors", 1, steps.divisors, (no_schedule_yet,), Rule.ALL),
-    # A small model is often proved before the search would have loaded.
-    Step(OPENING, "cpsat", 0.05, steps.model, (small_model,), Rule.ALL),
 
     # On a few clients the search soon settles, and its core does more for the bound.
     Step(SEARCHING, "search", 0.35, steps.improve, (mean_day, any_period, at_most(24))),
     Step(SEARCHING, "residual", 1, residual_bounds, (mean_day, any_period, at_most(24), time_for_rhythm)),
-    Step(SEARCHING, "search", 1, steps.improve, (_SEARCH,), Rule.ALL),
+    Step(SEARCHING, "search", 0.25, steps.improve, (small_model,)),
+    Step(SEARCHING, "search", 1, steps.improve, (~plain, _SEARCH), Rule.ALL),
+    Step(SEARCHING, "search", 1, steps.improve, (~small_model, _SEARCH)),
 
     # The proofs need a good schedule, which on one core nobody else is looking for.
     Step(PROVING, "search", 0.2, steps.improve, (one_core, _SEARCH), Rule.ALL),
@@ -108,9 +109,10 @@ PLAN = (
     # Bounds on the mean day. They leave most of the time to a model, or to the worst day's own bounds.
     Step(PROVING, "gaps", 0.3, gap_bounds, (cactus,)),
     Step(PROVING, "tour", 1, shortest_tour, (general, one_tour)),
-    Step(PROVING, "rhythm", 1, rhythm_bounds, (mean_day, ~small_model, time_for_rhythm)),
-    Step(PROVING, "rhythm", 0.15, rhythm_bounds, (mean_day, small_model, time_for_rhythm)),
-    Step(PROVING, "rhythm", 0.4, rhythm_bounds, (worst_day, time_for_rhythm)),
+    Step(PROVING, "rhythm", 1, rhythm_bounds, (mean_day, any_period, time_for_rhythm)),
+    Step(PROVING, "rhythm", 0.25, rhythm_bounds, (mean_day, given_periods, ~small_model, time_for_rhythm)),
+    Step(PROVING, "rhythm", 0.1, rhythm_bounds, (small_model, time_for_rhythm)),
+    Step(PROVING, "rhythm", 0.4, rhythm_bounds, (worst_day, ~small_model, time_for_rhythm)),
     Step(PROVING, "residual", 1, residual_bounds, (mean_day, any_period, at_most(24), time_for_rhythm)),
     Step(PROVING, "residual", 0.5, residual_bounds, (mean_day, any_period, at_most(64), time_for_rhythm)),
     # Bounds on the worst day.
@@ -119,7 +121,9 @@ PLAN = (
     Step(PROVING, "subsets", 0.1, steps.subsets, (worst_day, small_model, _MATRIX)),
     Step(PROVING, "depth-first", 0.3, steps.meet_the_bound, (worst_day, any_period), bounds=False),
     # The best schedule and bound for the given periods.
-    Step(PROVING, "cpsat", 1, steps.model, (small_model,), Rule.ALL),
+    Step(PROVING, "cpsat", 1, steps.method_from_best("cpsat"), (~plain, small_model), Rule.ALL),
+    Step(PROVING, "cpsat", 1, steps.model_on_both_cores, (small_model, ~one_core), bounds=False),
+    Step(PROVING, "cpsat", 1, steps.model, (given_periods, time_for_rhythm), bounds=False),
     # With no bound left to raise, a second core searches too.
     Step(PROVING, "search", 1, steps.improve_by_rhythm, (~one_core, _SEARCH), Rule.ALL),
 )

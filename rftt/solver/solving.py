@@ -28,8 +28,8 @@ from rftt_core.job import Job, Progress
 from rftt_core.no_plan import NoPlanError
 from rftt_core.numbers import whole
 from rftt_core.solution import OBJECTIVES, Found
+from rftt_exact.horizon.export import export_model
 from rftt_exact.horizon.milp import check_solver
-from rftt_exact.horizon.periods import export_model
 
 DEFAULT_MAX_PERIOD = 12
 LONGEST_PERIOD = 10_000

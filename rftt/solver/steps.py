@@ -10,7 +10,7 @@ from fractions import Fraction
 from rftt.solver.methods import METHODS
 from rftt_approx.bounds.quick import quick_bound
 from rftt_approx.bounds.rhythm import new_rhythm_program
-from rftt_approx.bounds.rhythm.periods import suited_periods
+from rftt_approx.bounds.rhythm.suited import suited_periods
 from rftt_approx.plans import Plan, all_together, divisor_plan
 from rftt_approx.search import search
 from rftt_core import InputError, Instance, MethodError
@@ -18,6 +18,9 @@ from rftt_core.job import Job
 from rftt_core.solution import Bound, Found
 from rftt_exact.arms import find_arms, solve_arms
 from rftt_exact.bounds.subsets import SubsetClimb
+from rftt_exact.horizon.apart import MILP
+from rftt_exact.horizon.cpsat import CPSAT
+from rftt_exact.horizon.periods import solve_periods
 from rftt_exact.reductions import synchronised
 from rftt_exact.states.axes import Axes
 from rftt_exact.states.capped import schedule_under
@@ -39,6 +42,10 @@ _MEETING_SHARE = 0.05
 
 def method(name: str) -> Callable[[Instance, Job], list[Found]]:
     return lambda instance, job: [METHODS[name].run(instance, job)]
+
+
+def method_from_best(name: str) -> Callable[[Instance, Job], list[Found]]:
+    return lambda instance, job: [METHODS[name].run(instance, replace(job, start=job.known().schedule))]
 
 
 def nested_turnovers(instance: Instance, _: Job) -> Iterator[Found]:
@@ -79,7 +86,11 @@ def divisors(instance: Instance, job: Job) -> Iterator[Found]:
 
 
 def model(instance: Instance, job: Job) -> Iterator[Found]:
-    yield METHODS["cpsat"].run(instance, replace(job, start=job.known().schedule))
+    yield solve_periods(instance, replace(job, start=job.known().schedule), CPSAT, MILP)
+
+
+def model_on_both_cores(instance: Instance, job: Job) -> Iterator[Found]:
+    return model(instance, replace(job, workers=2 * job.workers))
 
 
 def improve(instance: Instance, job: Job) -> tuple[()]:

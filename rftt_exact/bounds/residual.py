@@ -29,6 +29,8 @@ _GROUP_CLIENTS = 11
 """Every subset of a group is routed anew for each cycle."""
 _FIRST_STATES, _MORE_STATES, _MOST_STATES = 10_000, 1.15, 2_000_000
 """The first group's tensor, the factor for each later one's, and the limit. Small groups are quick to try."""
+_SECONDS_A_STATE, _BYTES_A_STATE = 1e-5, 200
+"""For a group's few dozen cycles, and for its policy with the age of each of its sets."""
 _LUCK = 0.6
 """The spread of the noise on the logarithm of a client's score, after the first group."""
 _LOYALTY = 1.0
@@ -85,12 +87,15 @@ class _Climb:
         self._tried: set[tuple[int, ...]] = set()
         self._best: GroupProgram | None = None
 
-    def _next_group(self, pool: Pool, plan: Plan, trial: int) -> list[int]:
+    def _next_group(self, pool: Pool, plan: Plan, trial: int, job: Job) -> list[int]:
         scores = _disagreement(pool, plan) + _disagreement(self._best.pool if self._best else pool, plan)
         for_each_axis = scores / np.log1p(pool.sites.turnovers)
         ranks = np.log(for_each_axis + _NOTHING) + _LUCK * self._rng.gumbel(size=len(scores)) * (trial > 0)
         ranks[self._best.nodes if self._best else []] += _LOYALTY
-        return _fill_group(pool, ranks, min(_FIRST_STATES * _MORE_STATES**trial, _MOST_STATES))
+        affordable = min(job.clock.left / _SECONDS_A_STATE, job.memory / _BYTES_A_STATE, _MOST_STATES)
+        return _fill_group(
+            pool, ranks, max(_FIRST_STATES, min(_FIRST_STATES * _MORE_STATES**trial, affordable))
+        )
 
     def bounds(self, rhythm: RhythmProgram, job: Job) -> Iterator[Bound]:
         from rftt_exact.bounds.residual_program import GroupProgram
@@ -99,14 +104,14 @@ class _Climb:
         while (trial := next(self._trials)) < _TRIALS and not job.clock.expired:
             if job.known().schedule is not schedule:
                 schedule, plan = job.known().schedule, _best_plan(rhythm.sites.instance, job)
-            group = self._next_group(rhythm.pool, plan, trial) if plan else []
+            group = self._next_group(rhythm.pool, plan, trial, job) if plan else []
             if len(group) < 2 or tuple(group) in self._tried:
                 continue
             self._tried.add(tuple(group))
-            program = GroupProgram(rhythm.pool, group)
-            if program.beats((self._best or rhythm.best).value, job.clock):
+            program = GroupProgram(rhythm.pool, group, job.clock)
+            if program.beats((self._best or rhythm.best).value):
                 self._best = max(program, self._best or program, key=lambda other: other.value)
-                yield program.bound(job.clock)
+                yield program.bound()
 
 
 def residual_bounds(instance: Instance, job: Job) -> Iterator[Bound]:

@@ -10,6 +10,7 @@ from scipy.sparse.csgraph import csgraph_from_dense, dijkstra
 
 from rftt_approx.bounds.rhythm.duals import Duals
 from rftt_approx.bounds.rhythm.pool import Pool
+from rftt_core.clock import Clock
 from rftt_core.network import close_under_paths
 from rftt_core.numbers import Array, as_text, integer_type
 from rftt_core.solution import Bound
@@ -23,12 +24,12 @@ _FINENESS = 1 << 40
 class Group:
     """Its `own` sets are those of the pool that lie within it. A state tells the age of each."""
 
-    def __init__(self, pool: Pool, nodes: list[int]) -> None:
+    def __init__(self, pool: Pool, nodes: list[int], clock: Clock) -> None:
         self.pool, self.nodes = pool, nodes
         members = pool.members.toarray() > 0
         self.own: Array = members.sum(axis=1) == members[:, nodes].sum(axis=1)
         shape = pool.sites.turnovers[nodes].tolist()
-        self._policy = Policy(shape)
+        self._policy = Policy(shape, clock)
         ages = np.indices(shape, np.min_scalar_type(max(shape))).reshape(len(nodes), -1)
         self._ages = np.array([ages[held].min(axis=0) for held in members[self.own][:, nodes]])
 
@@ -74,7 +75,7 @@ class Group:
         between = close_under_paths(duals.unpaid())[np.ix_(stops, stops)]
         earnings = duals.earnings()[self.own]
         largest = (
-            int(between.max()) * len(stops) + 2 * int(abs(earnings).max()) * len(earnings)
+            int(between.max()) * len(stops) + 2 * int(abs(earnings).max()) * len(earnings) + 1
         ) * sites.unit
         dtype = integer_type(largest)
         routes = SubsetTours(between.astype(dtype) * sites.unit).costs.astype(dtype)

@@ -50,10 +50,11 @@ def _prepared(pool: Pool, nodes: list[int]) -> Pool:
 class GroupProgram:
     """HiGHS holds a row for each other set's shares, the tableau's rows, and between them one for the mixture."""
 
-    def __init__(self, pool: Pool, nodes: list[int]) -> None:
+    def __init__(self, pool: Pool, nodes: list[int], clock: Clock) -> None:
+        self._clock = clock
         self.pool = pool = _prepared(pool, nodes)
         self.nodes = nodes
-        self._group = group = Group(pool, nodes)
+        self._group = group = Group(pool, nodes, clock)
         self._offered = worthwhile_gaps(pool) | (pool.prices.probed(pool.longest_places()))
         own_turnovers = pool.sets["turnover"][group.own, None]
         self._offered[group.own, 1:] = np.arange(1, pool.prices.longest + 1) <= own_turnovers
@@ -95,16 +96,16 @@ class GroupProgram:
         cycle[:edges] = traffic[tails, heads]
         cycle[self._of_group] = shares[self._offered[own]]
         value = reduced @ cycle + np.minimum.reduceat(reduced, blocks[:-1])[~own].sum()
-        if value > self.value:
+        if value > self.value and not self._clock.expired:  # Else the cycle may not be the best.
             self.value, self._best_duals = value, duals
         self._cycles = np.vstack([self._cycles, cycle])
         column = np.concatenate([np.zeros(self._first_row - 1), [1], matrix @ cycle])
         add_columns(self._highs, np.array([costs @ cycle]), csr_array(column[None]))
         return float(value)
 
-    def _solve(self, clock: Clock) -> Point | None:
+    def _solve(self) -> Point | None:
         """The optimum over the cycles so far, as a point of the tableau."""
-        solution = solved(self._highs, clock)
+        solution = solved(self._highs, self._clock)
         if solution is None:
             return None
         plain, mixture = np.split(np.array(solution.col_value).clip(0), [np.count_nonzero(~self._of_group)])
@@ -134,10 +135,10 @@ class GroupProgram:
         self._highs.deleteRows(np.count_nonzero(slack), self._first_row + np.flatnonzero(slack))
         self.pool.ties, self._best_duals = self.pool.ties[~slack[sets:]], self._best_duals[~slack]
 
-    def beats(self, known: float, clock: Clock) -> bool:
+    def beats(self, known: float) -> bool:
         """Solve, unless it turns out that the optimum is no better than `known`. Leaves the point in the pool."""
         caution, chances, last_cost, wanted = _CAUTION, _SECOND_CHANCES, np.inf, known * (1 + _WORTH_HAVING)
-        while (point := self._solve(clock)) is not None:
+        while (point := self._solve()) is not None:
             cost = float(self._tableau.program.costs @ point.values)
             hopeless, done = cost < wanted, cost <= self.value * (1 + _SOLVED)
             caution = _CAUTION if cost < last_cost else max(0.0, caution - _CAUTION_STEP)
@@ -156,11 +157,11 @@ class GroupProgram:
         pool.sets["weight"][self._group.own] = 0
         return self._group.bound(Duals(pool, common_denominator(pool) if at_vertex else PER))
 
-    def bound(self, clock: Clock) -> Bound:
+    def bound(self) -> Bound:
         """From the best duals, or from a vertex if that is as good, since only a vertex can meet a cost exactly."""
         bound = self._exact_bound(self._best_duals, at_vertex=False)
         for _ in range(_FINAL_CYCLES):
-            point = self._solve(clock)
+            point = self._solve()
             if point is None or self._tableau.program.costs @ point.values > self.value * (1 + _SOLVED):
                 break
             if self._add_cycle(point.duals) >= self.value * (1 - _SOLVED):

@@ -56,12 +56,8 @@ def prove_tour(instance: Instance, program: CutProgram, tour: list[int], job: Jo
     model.circuits.append(circuit)
 
     def accept(values: list[int]) -> None:
-        """The program leaves out clients on the spot of another; they are visited with it."""
         nonlocal tour
-        place = np.argsort([0, *circuit.order(values)])
-        to_sites = network.distances([*vertices, *instance.stops])[len(vertices) :, : len(vertices)]
-        spot = to_sites.argmin(axis=1)
-        tour = [vertex for _, vertex in sorted(zip(place[spot].tolist(), instance.stops, strict=True))]
+        tour = program.sites.stops(circuit.order(values))
 
     if possible.any(axis=1).all():
         costs = {arc: int(distance[pair]) for pair, arc in arcs.items()}

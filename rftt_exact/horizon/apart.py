@@ -19,7 +19,7 @@ from rftt_core.errors import MethodError, RfttError
 from rftt_core.job import Job
 from rftt_exact.horizon import milp
 from rftt_exact.horizon.exactly import BackEnd
-from rftt_exact.horizon.model import Circuit, Model, Outcome, Row
+from rftt_exact.horizon.model import Circuit, Model, Outcome, Route, Row
 
 _SMALL_MODEL, _GRACE_SECONDS = 1200, 0.4
 _UNHEARD_SECONDS = 1
@@ -37,6 +37,9 @@ def solve(model: Model, job: Job) -> Outcome:
         "highs": model.highs,
         "rows": [(list(terms.items()), low, high) for terms, low, high in model.rows],
         "circuits": [(nodes, list(arcs.items())) for nodes, arcs in model.circuits],
+        "routes": [(nodes, list(edges.items()), list(trips.items())) for nodes, edges, trips in model.routes],
+        "implied": list(model.implied),
+        "cutoff": model.cutoff,
         "objective": list(model.objective.items()),
         "job": [min(job.clock.left, 1e9), job.seed, job.solver],
     }
@@ -73,7 +76,12 @@ def _serve() -> None:
     request = json.loads(sys.stdin.readline())
     rows = [Row(dict(terms), low, high) for terms, low, high in request["rows"]]
     circuits = [Circuit(nodes, {(i, j): arc for (i, j), arc in arcs}) for nodes, arcs in request["circuits"]]
-    model = Model(request["names"], request["highs"], rows, circuits, dict(request["objective"]))
+    routes = [
+        Route(nodes, {(i, j): edge for (i, j), edge in edges}, dict(trips))
+        for nodes, edges, trips in request["routes"]
+    ]
+    model = Model(request["names"], request["highs"], rows, circuits, routes, set(request["implied"]))
+    model.objective, model.cutoff = dict(request["objective"]), request["cutoff"]
     seconds, seed, solver = request["job"]
     job = Job(
         clock=Clock(seconds - 2 * _GRACE_SECONDS if seconds > 4 else seconds * 0.8), seed=seed, solver=solver

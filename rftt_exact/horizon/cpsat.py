@@ -7,7 +7,19 @@ from typing import Any
 
 from rftt_core.job import Job, run_interruptibly
 from rftt_exact.horizon.exactly import BackEnd
-from rftt_exact.horizon.model import ONE, Model, Outcome
+from rftt_exact.horizon.model import ONE, Model, Outcome, Route
+
+
+def _add_route(program: Any, variables: list[Any], route: Route) -> None:
+    """A circuit needs a direction for each edge."""
+    arcs = [(node, node, ~variables[on]) for node, on in enumerate(route.nodes) if on != ONE]
+    for (i, j), edge in route.edges.items():
+        there, back = program.new_bool_var(""), program.new_bool_var("")
+        trip = variables[route.returns[j]] if i == 0 and j in route.returns else 0
+        program.add(there + back == variables[edge] + 2 * trip)
+        arcs += [(i, j, there), (j, i, back)]
+    if arcs:
+        program.add_circuit(arcs)
 
 
 def solve(model: Model, job: Job) -> Outcome:
@@ -28,6 +40,8 @@ def solve(model: Model, job: Job) -> Outcome:
     for nodes, arcs in model.circuits:
         skips = [(node, node, ~variables[on]) for node, on in enumerate(nodes) if on != ONE]
         program.add_circuit([(i, j, variables[arc]) for (i, j), arc in arcs.items()] + skips)
+    for route in model.routes:
+        _add_route(program, variables, route)
     if model.objective:
         program.minimize(total(model.objective))
 
@@ -39,7 +53,11 @@ def solve(model: Model, job: Job) -> Outcome:
     solver.parameters.num_workers = job.workers
     solver.parameters.use_lns = False  # The search improves plans faster, so every worker is for the proof.
     solver.parameters.num_full_subsolvers = job.workers
-    if model.objective:
+    solver.parameters.stop_after_first_solution = bool(model.routes)  # A cheaper one makes a smaller model.
+    if model.by_propagation:
+        solver.parameters.linearization_level = 0
+        solver.parameters.subsolvers.extend(["no_lp", "quick_restart_no_lp"])
+    elif model.objective:
         # With few workers the default mix has no strong LP, and Min-Avg gets the bound 0.
         solver.parameters.linearization_level = 2
         if job.workers < 8:
@@ -54,9 +72,9 @@ def solve(model: Model, job: Job) -> Outcome:
     if status == cp_model.MODEL_INVALID:
         return Outcome(None, 0)
     bound = solver.best_objective_bound
-    values = None if status == cp_model.UNKNOWN else list(solver.response_proto.solution)
+    values = None if status == cp_model.UNKNOWN else list(solver.response_proto.solution)[: len(variables)]
     return Outcome(values, math.floor(bound) if model.objective and math.isfinite(bound) else 0)
 
 
-CPSAT = BackEnd("cpsat", solve, leading_bits=26, digit_bits=16)
+CPSAT = BackEnd("cpsat", solve, leading_bits=26, digit_bits=16, propagates=True)
 """Its presolve has cut off optima from costs of 2^33 on, and was never seen to below 2^30."""

@@ -23,6 +23,8 @@ class BackEnd:
     """The size of the greatest objective that it is given."""
     digit_bits: int
     """The size of each later digit."""
+    propagates: bool = False
+    """Whether it proves more by propagation than by linear programs."""
 
 
 def _leading_digit(model: Model, terms: Terms, cap: int, shift: int, digit_bits: int) -> Terms:
@@ -62,6 +64,7 @@ def _capped(model: Model, totals: list[Terms], floor: int, cap: int, shift: int,
         for terms in leading:
             capped.require(terms | {worst: -1}, high=0)
     capped.require(capped.objective, floor >> shift, cap >> shift)
+    capped.cutoff = (cap >> shift) + 1
     return capped
 
 

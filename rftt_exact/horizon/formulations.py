@@ -3,21 +3,29 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Iterable
 from itertools import permutations
 
 import numpy as np
 
 from rftt_approx.plans import Plan
 from rftt_core.cactus import NEVER, Cactus
+from rftt_core.clock import Clock
 from rftt_core.instance import Instance
+from rftt_core.numbers import Array
 from rftt_core.routing import SubsetCosts
 from rftt_exact.horizon.model import ONE, Circuit, Model, Terms
 
+_SECONDS_A_SET = 1.5e-6
+_COLUMN_SETS, _MOST_COLUMNS = 1 << 10, 100_000
+"""Up to so many sets of clients, and columns in all, a column for each set is solved faster than circuits."""
 
-def edge_model(instance: Instance, cactus: Cactus, period: int) -> Model:
+
+def edge_model(instance: Instance, cactus: Cactus, period: int) -> tuple[Model, dict[int, list[int]]]:
     """A variable for each tree edge and day, and on a cactus one for each lap and day.
 
     A vertex that is needed only for the sake of its single child shares that child's variables.
+    Returns the model, and for each vertex the variables for the days that need it.
     """
     model, least = Model(), cactus.least_behind(instance.taus)
     below: dict[int, list[int]] = {}
@@ -63,7 +71,7 @@ def edge_model(instance: Instance, cactus: Cactus, period: int) -> Model:
     model.decode = lambda values: Plan.driven(
         instance, [[v for v in instance.stops if values[needed[v][day]]] for day in range(period)]
     )
-    return model
+    return model, needed
 
 
 def _visit_variables(model: Model, instance: Instance, period: int) -> None:
@@ -84,19 +92,27 @@ class Subsets:
         )
         self.costs = self._table.costs
 
+    @classmethod
+    def of(cls, instance: Instance, clock: Clock) -> Subsets | None:
+        """None on a cactus, and where there are too many for the memory or the time."""
+        if instance.network.cactus or not SubsetCosts.affordable(instance.network, len(instance.stops)):
+            return None
+        return cls(instance) if clock.affords(_SECONDS_A_SET * 2 ** len(instance.stops)) else None
+
     def _start(self, period: int) -> Model:
         model = Model()
         _visit_variables(model, self._instance, period)
 
         def decode(values: list[int]) -> Plan:
-            subsets = [
-                sum(values[model.visits[vertex][day]] << bit for bit, vertex in enumerate(self._free))
-                for day in range(period)
-            ]
-            return Plan.driven(self._instance, [self._table.order(subset) for subset in subsets])
+            return Plan.driven(self._instance, [*map(self._table.order, self.days(model, values, period))])
 
         model.decode = decode
         return model
+
+    def days(self, model: Model, values: list[int], period: int) -> list[int]:
+        """The set that a solution visits on each day."""
+        visits = [model.visits[vertex] for vertex in self._free]
+        return [sum(values[days[day]] << bit for bit, days in enumerate(visits)) for day in range(period)]
 
     def _members(self, model: Model, subset: int, day: int) -> list[int]:
         return [model.visits[vertex][day] for bit, vertex in enumerate(self._free) if subset >> bit & 1]
@@ -118,14 +134,19 @@ class Subsets:
             model.day_costs.append({days[day]: int(self.costs[s]) for s, days in columns.items()})
         return model
 
-    def capped_model(self, period: int, cap: int) -> Model:
-        """No objective: each least set that costs more than the cap is forbidden on every day."""
-        model, subsets = self._start(period), np.arange(len(self.costs))
+    def conflicts(self, cap: int) -> Array:
+        """The least sets that cost more than the cap, the smallest first."""
         over = np.asarray(self.costs > cap, bool)
         least = over.copy()
         for bit in range(len(self._free)):
-            least &= (subsets >> bit & 1 == 0) | ~over[subsets ^ 1 << bit]
-        for subset in np.flatnonzero(least).tolist():
+            least.reshape(-1, 2, 1 << bit)[:, 1] &= ~over.reshape(-1, 2, 1 << bit)[:, 0]
+        found = np.flatnonzero(least)
+        return np.asarray(found[np.argsort(np.bitwise_count(found), kind="stable")])
+
+    def avoiding_model(self, period: int, conflicts: Iterable[int]) -> Model:
+        """No objective: no day may hold one of the sets."""
+        model = self._start(period)
+        for subset in conflicts:
             for day in range(period):
                 members = [ONE, *self._members(model, subset, day)]
                 model.require(dict.fromkeys(members, 1), high=len(members) - 1)
@@ -156,3 +177,22 @@ def circuit_model(instance: Instance, period: int) -> Model:
 
     model.decode = decode
     return model
+
+
+def pin_rotation(instance: Instance, model: Model) -> Model:
+    """Any schedule can be rotated to visit the rarest client on day 1."""
+    if model.visits:
+        rarest = max(
+            model.visits, key=lambda vertex: (instance.taus[vertex], instance.network.from_depot[vertex])
+        )
+        model.require({model.visits[rarest][0]: 1}, low=1)
+    return model
+
+
+def full_model(instance: Instance, period: int, subsets: Subsets | None) -> Model:
+    """The rows and the day costs of every schedule of the period."""
+    if cactus := instance.network.cactus:
+        return edge_model(instance, cactus, period)[0]
+    if subsets and len(subsets.costs) <= _COLUMN_SETS and period * len(subsets.costs) <= _MOST_COLUMNS:
+        return subsets.column_model(period)
+    return circuit_model(instance, period)

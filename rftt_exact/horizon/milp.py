@@ -13,6 +13,7 @@ from rftt_exact.horizon.model import Circuit, Model, Outcome, Row
 
 _FEASIBLE = 2
 """HiGHS's status for a solution that it holds."""
+_STOPPED = ("kTimeLimit", "kInterrupt", "kHighsInterrupt")
 _BOUND_TOLERANCE = 0.1
 """How far a floating-point bound may be above the true one."""
 
@@ -51,6 +52,17 @@ def _loop_rows(model: Model, values: list[int]) -> list[Row]:
     ]
 
 
+def _route_rows(model: Model, values: list[int]) -> list[Row]:
+    """The same for routes."""
+    loops = {frozenset(loop) for route in model.routes for loop in route.loops(values)[1:]}
+    return [
+        Row(route.crossing(loop) | {route.nodes[node]: -2}, 0, None)
+        for loop in sorted(loops, key=sorted)
+        for route in model.routes
+        for node in loop
+    ]
+
+
 class _Program:
     """The model in PuLP. With `flows`, a unit of flow from the depot to each stop rules out stray loops."""
 
@@ -60,9 +72,11 @@ class _Program:
         self.pulp: Any = pulp
         self.problem = self.pulp.LpProblem("rftt", self.pulp.LpMinimize)
         add = self.problem.add_variable
+        kinds = ("Continuous" if number in model.implied else "Integer" for number in range(len(model.names)))
         self.variables = [
-            add(name, 0, high, "Integer") for name, high in zip(model.names, model.highs, strict=True)
+            add(name, 0, high, next(kinds)) for name, high in zip(model.names, model.highs, strict=True)
         ]
+        self.model = model
         self.rows: list[Row] = []
         self.problem += self._total(model.objective or {0: 0})
         self.add(model.rows)
@@ -110,6 +124,9 @@ def _with_highs(program: _Program, job: Job) -> Outcome:
     class Interruptible(program.pulp.HiGHS):  # type: ignore[misc, name-defined]
         def callSolver(self, lp: Any, **_: Any) -> None:
             lp.solverModel.setOptionValue("time_limit", max(min(job.clock.left, 1e9), 1e-3))
+            if program.model.routes and program.model.cutoff is not None:
+                lp.solverModel.setOptionValue("objective_bound", program.model.cutoff - 0.5)
+                lp.solverModel.setOptionValue("mip_max_improving_sols", 1)  # It may have stray loops.
             run_highs(lp.solverModel, job.clock)
 
     program.problem.solve(Interruptible(msg=False, gapRel=0, gapAbs=0.5, random_seed=job.seed % (1 << 31)))
@@ -118,7 +135,7 @@ def _with_highs(program: _Program, job: Job) -> Outcome:
     if status == "kInfeasible":
         return Outcome(None, None)
     values = program.values() if info.primal_solution_status == _FEASIBLE else None
-    sound = status in ("kTimeLimit", "kInterrupt", "kHighsInterrupt") or (status == "kOptimal" and values)
+    sound = status in _STOPPED or (status in ("kOptimal", "kSolutionLimit") and values)
     if not sound or not math.isfinite(info.mip_dual_bound):
         return Outcome(values, 0)
     return Outcome(values, max(0, math.ceil(info.mip_dual_bound - _BOUND_TOLERANCE)))
@@ -166,7 +183,7 @@ def solve(model: Model, job: Job) -> Outcome:
         if bound is None:
             return Outcome(None, None)
         floor = max(floor, bound)
-        if values is None or not (rows := _loop_rows(model, values)):
+        if values is None or not (rows := _loop_rows(model, values) + _route_rows(model, values)):
             return Outcome(values, floor)
         program.add(rows)
     return Outcome(None, floor)

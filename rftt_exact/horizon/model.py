@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
@@ -44,6 +44,40 @@ class Circuit(NamedTuple):
         return order[:-1]
 
 
+class Route(NamedTuple):
+    """One day's tour without a direction. The model's rows give each node on it two ends of edges.
+
+    What is left to a back end is to rule out loops that miss the depot.
+    """
+
+    nodes: list[int]
+    edges: dict[tuple[int, int], int]
+    """With the lower node first."""
+    returns: dict[int, int]
+    """For a node, the variable for driving there and straight back."""
+
+    def crossing(self, inside: Collection[int]) -> Terms:
+        terms = {edge: 1 for (i, j), edge in self.edges.items() if (i in inside) != (j in inside)}
+        return terms | {trip: 2 for node, trip in self.returns.items() if node in inside}
+
+    def loops(self, values: list[int]) -> list[list[int]]:
+        """The nodes of each loop of a solution in order. The first is the depot's, and starts with it."""
+        links: dict[int, list[int]] = {0: [node for node, trip in self.returns.items() if values[trip]]}
+        for (i, j), edge in self.edges.items():
+            if values[edge]:
+                links.setdefault(i, []).append(j)
+                links.setdefault(j, []).append(i)
+        loops, seen = [], set[int]()
+        for node in links:
+            loop = []
+            while node >= 0 and node not in seen:
+                loop.append(node)
+                seen.add(node)
+                node = next((other for other in links.get(node, ()) if other not in seen), -1)
+            loops.append(loop)
+        return [loop for loop in loops if loop]
+
+
 class Outcome(NamedTuple):
     values: list[int] | None
     """The best solution found, if any."""
@@ -59,7 +93,14 @@ class Model:
     highs: list[int] = field(default_factory=lambda: [1])
     rows: list[Row] = field(default_factory=lambda: [Row({ONE: 1}, 1, 1)])
     circuits: list[Circuit] = field(default_factory=list)
+    routes: list[Route] = field(default_factory=list)
+    implied: set[int] = field(default_factory=set)
+    """Variables that are whole whenever the others are."""
+    by_propagation: bool = False
+    """Whether it is written for a solver that does without a linear program."""
     objective: Terms = field(default_factory=dict)
+    cutoff: int | None = None
+    """A value that the rows keep the objective under, for solvers that prune by it."""
     day_costs: list[Terms] = field(default_factory=list)
     visits: dict[int, list[int]] = field(default_factory=dict)
     """For each client that needs them, a variable a day."""
@@ -67,7 +108,8 @@ class Model:
 
     def copy(self) -> Model:
         """One that can take more variables and rows."""
-        return Model(list(self.names), list(self.highs), list(self.rows), self.circuits)
+        rows, shared = list(self.rows), (self.circuits, self.routes, self.implied, self.by_propagation)
+        return Model(list(self.names), list(self.highs), rows, *shared)
 
     def period_cost(self) -> Terms:
         total = Counter[int]()
@@ -77,9 +119,8 @@ class Model:
 
     def admits(self, values: list[int]) -> bool:
         """Whether the values keep every bound and row, in exact arithmetic."""
-        return all(0 <= value <= high for value, high in zip(values, self.highs, strict=True)) and all(
-            row.admits(values) for row in self.rows
-        )
+        in_range = all(0 <= value <= high for value, high in zip(values, self.highs, strict=True))
+        return in_range and all(row.admits(values) for row in self.rows)
 
     def variable(self, name: str, high: int = 1) -> int:
         self.names.append(name)

@@ -1,15 +1,21 @@
-"""The best schedule whose period is one of those asked for."""
+"""The best schedule whose period is one of those asked for: bound each period, then model those that are left."""
 
 from __future__ import annotations
 
 import math
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
-from pathlib import Path
 
 import numpy as np
 
-from rftt_approx.bounds.quick import counting_bound, quick_bound
+from rftt_approx.bounds.horizon import PeriodPrograms, attainable
+from rftt_approx.bounds.quick import counting_bound, quick_bound, strongest
+from rftt_approx.bounds.rhythm import rhythm_fits
+from rftt_approx.bounds.rhythm.sites import MOST_SITES
 from rftt_approx.bounds.tour import tour_bound
 from rftt_approx.dominance import essential
 from rftt_approx.plans import Plan, divisor_plan
@@ -17,23 +23,32 @@ from rftt_approx.search import load_search, search
 from rftt_core.errors import MethodError
 from rftt_core.instance import Instance
 from rftt_core.job import Job
-from rftt_core.numbers import show
-from rftt_core.routing import SubsetCosts
-from rftt_core.solution import Found
-from rftt_exact.horizon import milp
-from rftt_exact.horizon.apart import MILP
+from rftt_core.solution import Bound, Certificate, Found
+from rftt_exact.horizon.conflicts import keep_cap
 from rftt_exact.horizon.exactly import BackEnd, undercut
-from rftt_exact.horizon.formulations import Subsets, circuit_model, edge_model
+from rftt_exact.horizon.formulations import Subsets, full_model, pin_rotation
 from rftt_exact.horizon.model import Model
+from rftt_exact.horizon.reduced import reduced_model
+from rftt_exact.horizon.reduction import Reduction
 
 MOST_TERMS = 3_000_000
 _LOADING_SECONDS = 8e-6
 """For each coefficient, to build a model and load it into a solver; neither can be interrupted."""
-_WRITTEN_TOTAL = 10**9
-"""An exported model's costs are coarsened to this total, as its file holds 12 digits of a number."""
-_COLUMN_CLIENTS, _CAPPED_CLIENTS = 10, 14
+_TERMS_AN_EDGE = 30
+"""Coefficients for each edge and day of a reduced model, most of them for the sets that it crosses."""
 _UNAIDED_CLIENTS, _UNAIDED_ON_CACTI = 7, 20
 """Up to here the solver is done before the search could have loaded to give it a start."""
+_SEARCH_SHARE = 0.15
+_FIRST_SEARCH_SECONDS, _SECOND_SEARCH_SECONDS = 2e-4, 6e-4
+"""For each pair of clients and each period: before the bounds, and again if they leave a gap."""
+_BOUND_SHARE = {"avg": 0.5, "max": 0.15}
+"""Of the time, at most. The mean's bound says less about the worst day."""
+_FIRST_TURN_SHARE = 0.15
+"""On one core, for each back end but the last. CP-SAT comes first, and is quick where it succeeds."""
+_FIRST_PERIODS = 8
+"""So many of the longest periods are tried for a first plan."""
+_STRIDE = 4
+"""Caps are lowered by one level at first, and by so many times as many after each success."""
 
 
 def uncovered(periods: list[int]) -> list[int]:
@@ -57,15 +72,17 @@ def check_size(instance: Instance, period: int) -> None:
 
 
 class PeriodSolver:
-    """Holds the best plan so far and, for each period, a bound on the plans that could beat it."""
+    """Holds the best plan so far and, for each period, a scaled bound on the plans that could beat it."""
 
-    def __init__(self, instance: Instance, job: Job, back_end: BackEnd, start: Plan, floor: Fraction) -> None:
-        self.instance, self.job, self.back_end, self.best = instance, job, back_end, start
+    def __init__(self, instance: Instance, job: Job, start: Plan, floor: Fraction) -> None:
+        """`floor` is a scaled bound for all periods, which the solution's own certificate proves."""
+        self.instance, self.job, self.best = instance, job, start
+        self._floor, self._programs = floor, job.once(PeriodPrograms, instance)
+        self._lock = threading.Lock()
         self.bounds = {
             period: self._attainable(max(floor, counting_bound(instance, period)), period)
             for period in uncovered(list(job.periods))
         }
-        self._free = sum(tau > 1 for tau in instance.taus)
 
     @property
     def value(self) -> Fraction:
@@ -75,131 +92,184 @@ class PeriodSolver:
     def bound(self) -> Fraction:
         return min(self.value, *self.bounds.values())
 
-    def _days_summed(self, period: int) -> int:
-        return period if self.job.objective == "avg" else 1
-
     def _attainable(self, bound: Fraction, period: int) -> Fraction:
-        step = Fraction(self.instance.network.grain, self._days_summed(period))
-        return math.ceil(bound / step) * step
+        return attainable(self.instance, self.job.objective, bound, period)
 
-    @cached_property
-    def _subsets(self) -> Subsets | None:
-        daily = len(self.instance.stops) - self._free
-        fits = self._free <= _CAPPED_CLIENTS and SubsetCosts.affordable(
-            self.instance.network, self._free, daily + 2
-        )
-        return Subsets(self.instance) if fits and self.instance.network.cactus is None else None
+    def _raise(self, period: int, bound: Fraction) -> None:
+        with self._lock:
+            self.bounds[period] = max(self.bounds[period], self._attainable(bound, period))
 
-    def run(self) -> None:
+    def offer(self, plan: Plan) -> None:
+        with self._lock:
+            if plan.value(self.job.objective) < self.value:
+                self.best = plan
+                self.job.report(plan.schedule(self.instance))
+
+    def _look_around(self) -> None:
+        """Take up what another step has found meanwhile."""
+        schedule, cost, _ = self.job.known()
+        if schedule and cost is not None and cost * self.instance.scale < self.value:
+            self.best = Plan.of(self.instance, schedule) or self.best
+
+    def certificate(self) -> Certificate | None:
+        """The proof of `bound`, unless that rests on a solver."""
+        needed = [period for period in self.bounds if self._attainable(self._floor, period) < self.bound]
+        if any(self._programs.bound(self.job.objective, period) < self.bound for period in needed):
+            return None
+        return self._programs.certificate(needed)
+
+    def bound_periods(self, job: Job) -> None:
+        """The promising periods first, each only until it is ruled out."""
+        waiting = sorted(self.bounds, key=self.bounds.__getitem__)
+        for done, period in enumerate(waiting):
+            self._look_around()
+            if self._attainable(self._floor, period) < self.value:
+                clock = job.clock.share(2 / (len(waiting) - done + 1))
+                self._programs.improve(period, self.value, job, clock)
+                self._raise(period, self._programs.bound(job.objective, period))
+
+    def model_periods(self, back_ends: Sequence[BackEnd]) -> None:
         """Take the promising periods first, in equal shares of the time; what one leaves goes to the rest."""
         for _ in range(2):
             waiting = sorted(self.bounds, key=self.bounds.__getitem__)
-            while waiting := [
-                p for p in waiting if self.bounds[p] < self.value and not self.job.clock.expired
-            ]:
+            while waiting := [period for period in waiting if self._open(period, self.job)]:
                 job, period = self.job.share(1 / len(waiting)), waiting.pop(0)
-                if job.objective == "max" and self._subsets:
-                    self._lower_the_cap(self._subsets, period, job)
-                else:
-                    self._optimise(period, job)
+                while self._open(period, job) and self._attempt(period, back_ends, job):
+                    pass
 
-    def _offer(self, plan: Plan) -> None:
-        if plan.value(self.job.objective) < self.value:
-            self.best = plan
-            self.job.report(plan.schedule(self.instance))
+    def _open(self, period: int, job: Job) -> bool:
+        self._look_around()
+        return self.bounds[period] < self.value and not job.clock.expired
 
-    def _lower_the_cap(self, subsets: Subsets, period: int, job: Job) -> None:
-        levels, stride = np.unique(subsets.costs).tolist(), 1
-        while not job.clock.expired and (
-            caps := [c for c in levels if self.bounds[period] <= c < self.value]
-        ):
-            cap, stride = caps[max(len(caps) - stride, (len(caps) - 1) // 2)], stride * 4
-            model = self._pin_rotation(subsets.capped_model(period, cap))
-            values, bound = self.back_end.solve(model, job)
-            if values is not None and model.admits(values):
-                self._offer(model.decode(values))
-            elif bound is None:
-                self.bounds[period] = Fraction(cap + 1)
+    def _attempt(self, period: int, back_ends: Sequence[BackEnd], job: Job) -> bool:
+        """Ask for a better plan, of all back ends at once if there are cores for it. Returns whether one was found."""
+        before, job = self.value, job.share()
+        by_conflicts = job.objective == "max" and self._subsets is not None
+        ask = self._lower_the_cap if by_conflicts else self._undercut
+
+        def run(back_end: BackEnd, own: Job) -> None:
+            ask(period, back_end, own)
+            if self.value < before or self.bounds[period] >= self.value:
+                job.clock.stop()
+
+        _in_turn_or_together(run, back_ends[:1] if by_conflicts else back_ends, job)
+        return self.value < before
+
+    @cached_property
+    def _subsets(self) -> Subsets | None:
+        return Subsets.of(self.instance, self.job.clock)
+
+    def _lower_the_cap(self, period: int, back_end: BackEnd, job: Job) -> None:
+        assert self._subsets is not None
+        levels, stride = np.unique(self._subsets.costs).tolist(), 1
+        while self._open(period, job):
+            caps = [level for level in levels if self.bounds[period] <= level < self.value]
+            if not caps:
+                return self._raise(period, self.value)
+            cap = caps[max(len(caps) - stride, (len(caps) - 1) // 2)]
+            answer = keep_cap(self.instance, self._subsets, period, cap, back_end, job)
+            if isinstance(answer, Plan):
+                self.offer(answer)
+                stride *= _STRIDE
+            elif answer:
+                self._raise(period, Fraction(cap + 1))
             else:
-                return
-        self.bounds[period] = Fraction(min(c for c in levels if c >= min(self.bounds[period], levels[-1])))
+                break
+        return None
 
-    def build(self, period: int) -> Model:
-        """The rows and the day costs for one period."""
-        instance, cactus = self.instance, self.instance.network.cactus
-        if cactus:
-            model = edge_model(instance, cactus, period)
-        elif self._subsets and self._free <= _COLUMN_CLIENTS and period << self._free <= 100_000:
-            model = self._subsets.column_model(period)
-        else:
-            model = circuit_model(instance, period)
-        return self._pin_rotation(model)
-
-    def _rarest(self, model: Model) -> int | None:
-        return max(
-            model.visits,
-            key=lambda v: (self.instance.taus[v], self.instance.network.from_depot[v]),
-            default=None,
+    def _reduction(self, period: int) -> Reduction | None:
+        """What a better plan may use, if the period's program has got far enough to say."""
+        program = self._programs.of.get(period)
+        if program is None or not program.best.value or len(self.instance.stops) > MOST_SITES:
+            return None
+        most = (
+            math.ceil(self.value * period) - 1
+            if self.job.objective == "avg"
+            else (int(self.value) - 1) * period
         )
+        reduction = Reduction(program.vertex or program.best, most)
+        for duals in (program.interior, program.best):
+            reduction.narrow(Reduction(duals, most))
+        return reduction
 
-    def _pin_rotation(self, model: Model) -> Model:
-        """Any schedule can be rotated to visit the rarest client on day 1."""
-        if (rarest := self._rarest(model)) is not None:
-            model.require({model.visits[rarest][0]: 1}, low=1)
-        return model
+    def _model(self, period: int, back_end: BackEnd, job: Job) -> Model | None:
+        """None if it could not be loaded in time."""
+        size = model_size(self.instance, period)
+        reduction = self._reduction(period) if size <= MOST_TERMS else None
+        if reduction and reduction.room < 0:  # Another thread has just found a plan that the bound meets.
+            return None
+        if reduction and self.instance.network.cactus is None:
+            size = period * int(reduction.edges.sum()) * _TERMS_AN_EDGE
+        if size > MOST_TERMS or not job.clock.affords(size * _LOADING_SECONDS):
+            return None
+        if reduction:
+            return pin_rotation(self.instance, reduced_model(reduction, back_end.propagates))
+        return pin_rotation(self.instance, full_model(self.instance, period, self._subsets))
 
-    def _optimise(self, period: int, job: Job) -> None:
-        if model_size(self.instance, period) * _LOADING_SECONDS > job.clock.left:
-            return
-        model, days = self.build(period), self._days_summed(period)
-        totals = [model.period_cost()] if self.job.objective == "avg" else model.day_costs
+    def _undercut(self, period: int, back_end: BackEnd, job: Job) -> None:
+        """It ends at the first better plan, for which a smaller model will do."""
+        days = period if job.objective == "avg" else 1
         floor, best = math.ceil(self.bounds[period] * days), math.ceil(self.value * days)
-        proved = undercut(
-            model, totals, floor, best, self.back_end, job, lambda v: self._offer(model.decode(v))
-        )
-        self.bounds[period] = max(self.bounds[period], self._attainable(Fraction(proved, days), period))
+        model = self._model(period, back_end, job)
+        if model is None:
+            return
+
+        def accept(values: list[int]) -> None:
+            self.offer(model.decode(values))
+            job.clock.stop()
+
+        totals = [model.period_cost()] if job.objective == "avg" else model.day_costs
+        proved = undercut(model, totals, floor, best, back_end, job, accept)
+        self._raise(period, min(Fraction(proved, days), self.value))
+
+
+def _in_turn_or_together(run: Callable[[BackEnd, Job], None], back_ends: Sequence[BackEnd], job: Job) -> None:
+    if job.workers < len(back_ends) or len(back_ends) == 1:
+        for back_end in back_ends:
+            if not job.clock.expired:
+                run(back_end, job.share(1 if back_end is back_ends[-1] else _FIRST_TURN_SHARE))
+        return
+    own = replace(job, workers=job.workers // len(back_ends))
+    with ThreadPoolExecutor(len(back_ends)) as pool:
+        try:
+            list(pool.map(lambda back_end: run(back_end, own.share()), back_ends))
+        finally:
+            job.clock.stop()
 
 
 def _first_plan(instance: Instance, job: Job) -> Plan:
-    plans = [divisor_plan(instance, period) for period in uncovered(list(job.periods))[-8:]]
     given = Plan.of(instance, job.start) if job.start else None
-    allowed = [given] if given and any(period % len(given.days) == 0 for period in job.periods) else []
-    return min(allowed + plans, key=lambda plan: plan.value(job.objective))
+    if given and any(period % len(given.days) == 0 for period in job.periods):
+        return given
+    plans = [divisor_plan(instance, period) for period in uncovered(list(job.periods))[-_FIRST_PERIODS:]]
+    return min(plans, key=lambda plan: plan.value(job.objective))
 
 
-def solve_periods(instance: Instance, job: Job, back_end: BackEnd) -> Found:
-    check_size(instance, max(job.periods))
-    bound, start = quick_bound(instance, job.objective), _first_plan(instance, job)
-    if (clients := len(essential(instance))) > (
-        _UNAIDED_ON_CACTI if instance.network.cactus else _UNAIDED_CLIENTS
-    ):
+def _search_a_while(solver: PeriodSolver, seconds_a_pair: float, seed: int) -> None:
+    instance, job = solver.instance, solver.job
+    clients = len(essential(instance))
+    if clients > (_UNAIDED_ON_CACTI if instance.network.cactus else _UNAIDED_CLIENTS):
         load_search()
-        start = search(instance, job.share(0.2, clients**2 * len(job.periods) * 2e-4), start)
-    solver = PeriodSolver(instance, job, back_end, start, bound.value * instance.scale)
-    job.report(start.schedule(instance))
-    solver.run()
-    within = instance.value(solver.bound)
+        own = job.share(_SEARCH_SHARE, clients**2 * len(job.periods) * seconds_a_pair)
+        solver.offer(search(instance, replace(own, seed=seed), solver.best))
+
+
+def solve_periods(instance: Instance, job: Job, *back_ends: BackEnd) -> Found:
+    """With several back ends, the first to answer wins."""
+    bound = strongest(instance, job.objective, [quick_bound(instance, job.objective), job.known().bound])
+    solver = PeriodSolver(instance, job, _first_plan(instance, job), bound.value * instance.scale)
+    job.report(solver.best.schedule(instance))
+    _search_a_while(solver, _FIRST_SEARCH_SECONDS, job.seed)
+    if rhythm_fits(instance, job.clock):
+        solver.bound_periods(job.share(_BOUND_SHARE[job.objective]))
+    if solver.bound < solver.value:
+        job.report_horizon(Bound(instance.value(solver.bound), solver.certificate() or {}))
+        _search_a_while(solver, _SECOND_SEARCH_SECONDS, job.seed + 1)
+        solver.model_periods(back_ends)
+    within, certificate = instance.value(solver.bound), solver.certificate()
     if max(instance.taus) == 1 and tuple(job.periods) == (1,) and within > bound.value:
-        bound = tour_bound(instance, within, back_end.name)
-    return Found(solver.best.schedule(instance), bound, within)
-
-
-def export_model(instance: Instance, job: Job, path: Path) -> None:
-    """Write the MILP for the job's one period. Its optimum is the period's total, or its worst day."""
-    (period,) = job.periods
-    check_size(instance, period)
-    solver = PeriodSolver(instance, job, MILP, divisor_plan(instance, period), Fraction())
-    model = solver.build(period)
-    unit = math.ceil(solver.value * period) // _WRITTEN_TOTAL + 1
-    model.day_costs = [{variable: cost // unit for variable, cost in day.items()} for day in model.day_costs]
-    if job.objective == "avg":
-        model.objective = model.period_cost()
-    else:
-        worst = model.variable("worst_day", solver.value // unit)
-        model.objective = {worst: 1}
-        for costs in model.day_costs:
-            model.require(costs | {worst: -1}, high=0)
-    if unit != 1 or instance.scale != 1:
-        rounded = ", rounded down" if unit != 1 else ""
-        job.say(f"the model's costs are whole multiples of {show(instance.value(unit))}{rounded}")
-    milp.write(model, path)
+        if certificate and certificate["proofs"]:  # Every day is the same, so one period stands for all.
+            bound = Bound(within, {"kind": "day", "proof": certificate["proofs"][0]})
+        else:
+            bound = tour_bound(instance, within, back_ends[-1].name)
+    return Found(solver.best.schedule(instance), bound, within, horizon_certificate=certificate)

@@ -8,6 +8,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from rftt_core.clock import Clock
 from rftt_core.numbers import Array, integer_type
 from rftt_exact.states.mean import ROUND_UP_BY, Potential
 from rftt_exact.states.tensor import Tensor
@@ -21,7 +22,8 @@ _MARGIN = 1e-10
 class Policy:
     """Each search starts from the policy that the last one ended with."""
 
-    def __init__(self, shape: Sequence[int]) -> None:
+    def __init__(self, shape: Sequence[int], clock: Clock) -> None:
+        self._clock = clock
         self._tensor, self._shape = Tensor(shape), np.array(shape, np.int64)
         self.visited, self._younger = self._tensor.layout
         """For each state, the set of axes at age 0."""
@@ -29,7 +31,7 @@ class Policy:
         self._gain, self._bias = np.zeros((2, len(self._following)))
 
     def best_cycle(self, costs: Array) -> Array:
-        """The states of a cycle of least mean cost, as far as floats can tell."""
+        """The states of a cycle of least mean cost, as far as floats and the time allow."""
         from rftt_exact.states.policy_kernels import evaluate, improve
 
         state = costs, self._following, self._gain, self._bias
@@ -37,7 +39,7 @@ class Policy:
         least, margin = np.empty(len(costs)), _MARGIN * float(np.abs(costs).max())
         root = evaluate(*state, walker, path)
         for _ in range(_MOST_ITERATIONS):
-            if not improve(self._shape, self._younger, *state, margin, least, path):
+            if self._clock.expired or not improve(self._shape, self._younger, *state, margin, least, path):
                 break
             root = evaluate(*state, walker, path)
         cycle = [root]

@@ -40,7 +40,8 @@ def test_a_horizon_is_shown_and_marked_alone():
     assert (verdict.proof, verdict.to_dict()["claims"]["horizon"]) == ("solver", "solver")
 
 
-def test_an_optimum_on_a_solvers_word_is_never_bare(tmp_path):
+def test_an_optimum_on_a_solvers_word_is_never_bare(tmp_path, monkeypatch):
+    monkeypatch.setattr("rftt_exact.horizon.periods.rhythm_fits", lambda *_: False)
     instance = rftt.generate("plane", 18, 2, min_turnover=1, max_turnover=1)
     solution = rftt.solve(instance, "max", "cpsat", time_limit=100)
     assert (solution.status, solution.proof) == ("optimal", "solver")

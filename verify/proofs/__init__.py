@@ -10,14 +10,29 @@ import math
 from collections.abc import Callable, Mapping
 from fractions import Fraction
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from rftt_core.errors import InputError, listing, quote
 from rftt_core.instance import Instance
 from rftt_core.numbers import Exact
 from rftt_core.rules import Rule
 
-from . import arms, cap, cuts, day, frequency, gaps, parts, potential, reach, relaxed, residual, rhythm, tour
+from . import (
+    arms,
+    cap,
+    cuts,
+    day,
+    frequency,
+    gaps,
+    horizon,
+    parts,
+    potential,
+    reach,
+    relaxed,
+    residual,
+    rhythm,
+    tour,
+)
 from .budget import Budget
 from .proof import Proof
 
@@ -60,6 +75,15 @@ class Prover:
     def derive(self, instance: Instance, objective: str, certificate: object) -> Fraction:
         """The proved bound, in the user's unit."""
         return instance.value(self.scaled_bound(instance, objective, certificate))
+
+    def derive_periods(self, instance: Instance, certificate: Mapping[str, Any]) -> dict[int, Fraction]:
+        """What a horizon's certificate proves of the mean day for each period that it names, in the user's unit."""
+        if instance.rules.active:
+            raise InputError(
+                f"it knows nothing of {instance.rules.active.describe()}; solve again with the rules"
+            )
+        proved = horizon.bounds(Proof(instance, "avg", certificate, self))
+        return {period: instance.value(bound) for period, bound in proved.items()}
 
     def scaled_bound(self, instance: Instance, objective: str, certificate: object) -> Exact:
         if not isinstance(certificate, Mapping):

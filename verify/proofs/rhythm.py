@@ -15,7 +15,7 @@ from rftt_core.errors import InputError, LimitError, quote
 from rftt_core.fields import sequence
 from rftt_core.numbers import Exact, sum_of_ratios
 
-from .budget import PYTHON_STEPS, number_steps
+from .budget import PYTHON_STEPS, number_bytes, number_steps
 from .cuts import Cuts
 from .proof import Proof
 
@@ -53,6 +53,7 @@ class Rhythm:
         self.turnovers = self.cuts.turnovers()
         self.tied: dict[int, list[int]] = {}
         """For each set that has a tie, what gaps of 1, 2, ... days earn. Any other earns twice its weight."""
+        self._held = 0
         prices = _prices(proof)
         members = [frozenset(nodes.tolist()) for nodes in self.cuts.sets]
         for number, entry in enumerate(sequence(proof.certificate.get("ties"), '"ties"', "a list"), 1):
@@ -78,6 +79,9 @@ class Rhythm:
     def _add(self, row: int, toll: int, price: list[int]) -> None:
         turnover, weight = self.turnovers[row], self.cuts.weights[row]
         self._budget.spend_on_integers(turnover, toll, max(map(abs, price[: turnover + 1])), weight)
+        if row not in self.tied:
+            self._held += turnover * number_bytes(max(1 << 62, weight + toll))
+            self._budget.spend(2 * PYTHON_STEPS * turnover, self._held)
         earned = self.tied.get(row) or [2 * weight] * turnover
         self.tied[row] = [before + toll * worth for before, worth in zip(earned, price[1:], strict=False)]
 

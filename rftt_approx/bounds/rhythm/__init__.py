@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from rftt_approx.bounds.rhythm.sites import MOST_SITES
 from rftt_core.clock import Clock
 from rftt_core.instance import Instance
 from rftt_core.job import Job
@@ -16,6 +17,20 @@ from rftt_core.solution import Bound
 
 if TYPE_CHECKING:
     from rftt_approx.bounds.rhythm.program import RhythmProgram
+
+_SECONDS_A_PAIR, _SECONDS_A_SEARCHED_VERTEX = 6e-8, 2e-7
+"""To cluster the sites and test their distances, and on a cactus to find those distances."""
+_MOST_ON_CACTI = 2000
+"""Clients beyond which it is of no use on a cactus, where `gaps` needs no distances."""
+
+
+def rhythm_fits(instance: Instance, clock: Clock) -> bool:
+    """Whether there is time for the first round, which cannot be interrupted."""
+    sites = min(len(instance.stops), MOST_SITES)
+    searched = sites * len(instance.names) if instance.network.cactus else 0
+    if searched and sites > _MOST_ON_CACTI:
+        return False
+    return clock.affords(sites**2 * _SECONDS_A_PAIR + searched * _SECONDS_A_SEARCHED_VERTEX)
 
 
 def new_rhythm_program(instance: Instance) -> RhythmProgram:

@@ -101,6 +101,7 @@ class Probe(NamedTuple):
     menus: Array
     daily: Array
     usable: Array
+    most_worth: Array
     shares: Array
     rays: Array
     slopes: Array
@@ -112,12 +113,13 @@ class Probe(NamedTuple):
     worth: Array
 
     @classmethod
-    def blank(cls, prices: Prices) -> Probe:
+    def blank(cls, prices: Prices, most_worth: Array) -> Probe:
         width = prices.menus.shape[1]
         return cls(
             menus=prices.menus,
             daily=prices.daily.astype(np.float32),
             usable=prices.usable,
+            most_worth=most_worth,
             shares=np.zeros(width),
             rays=np.zeros((width, width)),
             slopes=np.zeros(width),

@@ -13,7 +13,8 @@ from scipy.sparse import csr_array
 
 from rftt_approx.bounds.rhythm.load_kernels import find_overpaid, relieve
 from rftt_approx.bounds.rhythm.pool import Pool
-from rftt_core.numbers import Array, sum_of_ratios
+from rftt_approx.bounds.rhythm.prices import cheapest_fillings
+from rftt_core.numbers import Array, integer_type, sum_of_ratios
 from rftt_core.solution import Bound, Certificate
 
 PER = 720_720
@@ -53,7 +54,11 @@ class Duals:
         self.sites, self.prices, self.per = pool.sites, pool.prices, per
         tolls = pool.ties["toll"].clip(0, _DEAREST_TOLL * longest) / pool.prices.depth[pool.ties["price"]]
         tolls = np.rint(tolls * per).astype(np.int64)
-        self.ties, self.tolls = pool.ties[tolls > 0], tolls[tolls > 0]
+        nested = pool.ties["inner"] != pool.ties["outer"]
+        self.ties, self.tolls = pool.ties[nested & (tolls > 0)], tolls[nested & (tolls > 0)]
+        self.fits: Array = pool.ties[~nested & (tolls > 0)]
+        """The ties of sets with themselves that are of use. A certificate needs none, as its check is exact."""
+        self.period, self.keys = pool.period, pool.sets["key"].copy()
         self.members, self.turnovers = pool.members, pool.sets["turnover"].copy()
         self.weights = np.rint(pool.sets["weight"].clip(0, longest) * per).astype(np.int64)
         self.overpaid = self._overpaid()
@@ -99,9 +104,29 @@ class Duals:
         untied = self.turnovers > self.prices.longest
         return np.where(untied, self.turnovers, places + 1), earnings[np.arange(len(places)), places]
 
-    @property
+    def fillings(self, period: int) -> tuple[Array, Array]:
+        """For each set: what gaps from 1 day on earn, and the least that gaps earn which fill 0, 1, ... days.
+
+        A gap that is too long earns more than any filling.
+        """
+        earnings = self.earnings()[:, :period]
+        too_long = np.arange(1, earnings.shape[1] + 1) > self.turnovers[:, None]
+        barred = 3 * period * int(abs(earnings).max(initial=1))
+        earnings = earnings.astype(integer_type(barred * period))
+        earnings[too_long] = barred
+        return earnings, cheapest_fillings(earnings, period)
+
+    def period_total(self, period: int) -> int:
+        """The least that all sets earn in a period. The duals must be for no period, or for one at least as long."""
+        by_count = 2 * self.weights.astype(object) * -(-period // self.turnovers)
+        priced = self.turnovers.clip(max=period) <= self.prices.longest
+        return int(np.where(priced, self.fillings(period)[1][:, period], by_count).sum())
+
+    @cached_property
     def value(self) -> float:
         """The bound, roughly, in the unit of the sites' distances."""
+        if self.period:
+            return self.period_total(self.period) / self.per / self.period
         lengths, earned = self.poorest_gaps
         return float((earned / lengths).sum() / self.per)
 

@@ -56,8 +56,9 @@ def _broken_limit(probe: Probe, growth: Growth, stage: int, turnover: int, count
                 worth[price] += share * daily[length, price]
     lack, worst, sign = 0.0, 0, 0
     for price in range(len(worth)):
-        if worth[price] - growth.ceiling[price] > lack:
-            lack, worst, sign = worth[price] - growth.ceiling[price], price, -1
+        ceiling = min(growth.ceiling[price], probe.most_worth[turnover, price])
+        if worth[price] - ceiling > lack:
+            lack, worst, sign = worth[price] - ceiling, price, -1
         if growth.floors[stage, price] - worth[price] > lack and probe.usable[turnover, price]:
             lack, worst, sign = growth.floors[stage, price] - worth[price], price, 1
     for place in range(count):

@@ -43,6 +43,8 @@ class Pool:
 
     A set's `shares` say how much of the time it spends in gaps of each length.
     Place 0 stands for a turnover too long to be priced, and such a set has no other gap.
+
+    Under a `period`, a set's gaps must also fill that exactly. A tie of a set with itself says so, by one price.
     """
 
     def __init__(self, sites: Sites, prices: Prices) -> None:
@@ -53,12 +55,30 @@ class Pool:
         self.members = as_rows([], len(sites))
         self.edges: Array = np.zeros(0, _EDGE)
         self.ties: Array = np.zeros(0, _TIE)
+        self.period: int | None = None
+        self.turnovers = sites.turnovers
+        self.most_worth: Array = np.zeros(prices.daily.shape)
+        """For each longest gap and price, what a day's worth cannot exceed."""
         self._node_keys = np.random.default_rng(0).integers(0, 1 << 64, len(sites), np.uint64)
 
     def copy(self) -> Pool:
         twin = copy.copy(self)
         twin.sets, twin.edges, twin.ties = self.sets.copy(), self.edges.copy(), self.ties.copy()
         return twin
+
+    def keep_to(self, period: int) -> None:
+        """Limit the program to schedules of this period, in place of any other."""
+        self.period, self.turnovers = period, self.sites.turnovers.clip(max=period)
+        self.most_worth = self.prices.most_worth(period)
+        self.sets["turnover"] = self._least_turnovers(self.members)
+        longest, shares = self.longest_places(), self.sets["shares"]
+        places = np.arange(shares.shape[1])
+        shares[(places > longest[:, None]) | ((places == 0) & (longest[:, None] > 0))] = 0
+        shares[np.arange(len(shares)), longest] += (1 - shares.sum(axis=1)).clip(0)
+        self.ties = self.ties[longest[self.ties["inner"]] > 0]
+
+    def _least_turnovers(self, members: Any) -> Array:
+        return np.minimum.reduceat(self.turnovers[members.indices], members.indptr[:-1])
 
     def longest_places(self) -> Array:
         """For each set, the place of its longest gap."""
@@ -92,7 +112,7 @@ class Pool:
             return 0
         members, added = members[fresh], np.zeros(len(fresh), self.sets.dtype)
         added["key"] = keys[fresh]
-        added["turnover"] = np.minimum.reduceat(self.sites.turnovers[members.indices], members.indptr[:-1])
+        added["turnover"] = self._least_turnovers(members)
         self.sets = np.concatenate([self.sets, added])
         self.members = vstack([self.members, members], "csr")
         rows = np.arange(len(self.sets) - len(added), len(self.sets))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from collections.abc import Iterator
 
@@ -38,6 +39,8 @@ _MOST_ROUNDS = 250
 """With many long turnovers it creeps on for much longer, to no purpose."""
 _SIMPLEX_ENTRIES = 30_000
 """Beyond this the simplex method takes seconds for a vertex, and is not used."""
+_ENTRIES_FOR_A_PERIOD = 150_000
+"""Under a period it is quicker, and worth waiting for: a model is built from its vertex."""
 _SIMPLEX_FIRST = 10
 """Sites up to which it needs no descent to start from."""
 _STALL_VERTICES = 4
@@ -67,7 +70,10 @@ class RhythmProgram:
         self.pool.add_edges(self._near_pairs())
         near = sites.distance[tuple(self.pool.edges["ends"].T)]
         self._spacing = float(near.mean()) if near.any() else 1.0
-        self.best = Duals(self.pool)
+        self.best = self.interior = Duals(self.pool)
+        """`interior` is the best of the descent, which spreads its duals over all that is of use."""
+        self.vertex: Duals | None = None
+        """The latest of the simplex method, which has few."""
 
     def _near_pairs(self) -> Array:
         distance, turnovers = self.sites.distance, self.sites.turnovers
@@ -78,6 +84,17 @@ class RhythmProgram:
             peers = frequent[_least(distance[node, frequent], _PEERS)]
             pairs += [(node, other) for other in [*near.tolist(), *peers.tolist()] if other != node]
         return np.array(pairs, int).reshape(-1, 2)
+
+    def for_period(self, period: int) -> RhythmProgram:
+        """A program for schedules of that period alone, which starts with this one's sets and ties."""
+        fork = copy.copy(self)
+        fork.pool = self.pool.copy()
+        fork.pool.keep_to(period)
+        fork.finished, fork.small = len(self.sites) == 1, False
+        fork._history, fork._lag = [], math.inf
+        fork.best = fork.interior = Duals(fork.pool)
+        fork.vertex = None
+        return fork
 
     def improve(self, clock: Clock) -> None:
         for _ in self.solve(clock):
@@ -114,6 +131,7 @@ class RhythmProgram:
             point = descend(tableau.program, tableau.point(), tableau.likely_moves(self._spacing), steps)
             tableau.store(point)
             duals = self._take_duals(PER)
+            self.interior = self.best
             self._history.append(self.best.value)
             self._lag = float(tableau.program.costs @ point.values) / max(duals.value, _NOTHING) - 1
             yield
@@ -131,12 +149,14 @@ class RhythmProgram:
         while not self.finished and stalled < _STALL_VERTICES and not clock.expired:
             pool.add_edges(np.column_stack([0 * clients, clients]))  # So that every set can be entered.
             tableau, before = Tableau(pool), self.best.value
-            self.small = tableau.program.matrix.nnz <= _SIMPLEX_ENTRIES
+            self.small = tableau.program.matrix.nnz <= (
+                _ENTRIES_FOR_A_PERIOD if pool.period else _SIMPLEX_ENTRIES
+            )
             point = solve_at_a_vertex(tableau.program, clock) if self.small else None
             if point is None:
                 return
             tableau.store(point)
-            duals = self._take_duals(common_denominator(pool))
+            self.vertex = duals = self._take_duals(common_denominator(pool))
             yield
             pool.drop_idle(np.ones(len(pool.edges), bool))
             added = pool.add_edges(duals.overpaid) + self._extend(_VERTEX_TOLERANCE)

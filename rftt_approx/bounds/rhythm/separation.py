@@ -49,10 +49,23 @@ def broken_ties(pool: Pool, tolerance: float, first: int = 0) -> Array:
     found = np.full((2, len(pool.sets), 3), -1, np.int32)
     scores = np.zeros((2, len(pool.sets)))
     scores[:, :first] = np.inf
-    tie_kernels.find_ties(
-        _sets(pool), tolerance, first, np.full(len(pool.sites), -1, np.int32), scores, found
+    sets = _sets(pool)
+    tie_kernels.find_ties(sets, tolerance, first, np.full(len(pool.sites), -1, np.int32), scores, found)
+    nested = found[found[:, :, 0] >= 0]
+    return (
+        np.concatenate([nested, _overfull(pool, sets, tolerance, first)])
+        if pool.period
+        else np.asarray(nested)
     )
-    return np.asarray(found[found[:, :, 0] >= 0])
+
+
+def _overfull(pool: Pool, sets: Sets, tolerance: float, first: int) -> Array:
+    """Ties with themselves, for the sets whose gaps cannot fill the period."""
+    longest = pool.longest_places()
+    excess = (sets.worth - pool.most_worth[longest]) * pool.prices.usable[longest]
+    rows = np.flatnonzero(excess.max(axis=1) > tolerance * sets.rates)
+    rows = rows[rows >= first]
+    return np.column_stack([rows, rows, excess[rows].argmax(axis=1)])
 
 
 def starved_sets(pool: Pool, tolerance: float, rng: np.random.Generator) -> Any:
@@ -78,10 +91,10 @@ def starved_sets(pool: Pool, tolerance: float, rng: np.random.Generator) -> Any:
     growth_kernels.run_trials(
         sets,
         links,
-        pool.sites.turnovers,
+        pool.turnovers,
         trials,
         Growth.blank(size, sets),
-        Probe.blank(pool.prices),
+        Probe.blank(pool.prices, pool.most_worth),
         tolerance,
     )
     neediest = np.argsort(-trials.lacks)[: np.count_nonzero(trials.sizes)]

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import cached_property
+
 import numpy as np
 
 from rftt_core.instance import Instance
@@ -43,6 +45,20 @@ class Sites:
     @property
     def client_names(self) -> list[str]:
         return [self.instance.names[vertex] for vertex in self.vertices[1:]]
+
+    def stops(self, nodes: list[int]) -> list[int]:
+        """The nodes' clients in that order, each with those on its spot. Those on the depot's come first."""
+        return [vertex for node in [0, *nodes] for vertex in self._on_spot[node] if vertex]
+
+    @cached_property
+    def _on_spot(self) -> list[list[int]]:
+        """It needs every client to be on the spot of a node."""
+        on_spot = [[vertex] for vertex in self.vertices]
+        others = sorted(set(self.instance.stops).difference(self.vertices))
+        apart = self.instance.network.distances([*self.vertices, *others])[len(self) :, : len(self)]
+        for vertex, node in zip(others, apart.argmin(axis=1).tolist(), strict=True):
+            on_spot[node].append(vertex)
+        return on_spot
 
 
 def _distinct_spots(distance: Array, turnovers: Array) -> Array:

@@ -6,6 +6,8 @@ across a set is twice its rate at least, and then that each tie is kept.
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 from scipy.sparse import block_array, csr_array
 
@@ -46,15 +48,26 @@ class Tableau:
         gaps = len(self.owners)
         entries = csr_array((-2 / self._lengths, np.arange(gaps), starts))
         owned = csr_array((np.ones(gaps), np.arange(gaps), starts))
-        ties = owned[pool.ties["inner"]] - owned[pool.ties["outer"]]
-        price = np.repeat(pool.ties["price"], np.diff(ties.indptr))
-        ties.data *= pool.prices.daily[self.places[ties.indices], price]
-        ties.eliminate_zeros()
+        ties = self._tie_rows(owned)
         ends = pool.edges["ends"]
         no_traffic = csr_array((len(pool.ties), len(ends)))
         matrix = block_array([[pool.crossings(ends).tocsr(), entries], [no_traffic, ties]], format="csr")
         costs = np.concatenate([pool.sites.distance[ends[:, 0], ends[:, 1]], np.zeros(gaps)])
         self.program = Program(costs, matrix, len(ends) + starts)
+
+    def _tie_rows(self, owned: Any) -> Any:
+        """The worth of the inner set's gaps, less that of the outer's. `owned` is 1 on each set's columns."""
+        pool, ties = self._pool, self._pool.ties
+        inner, outer = owned[ties["inner"]], owned[ties["outer"]]
+        for rows in (inner, outer):
+            rows.data = pool.prices.daily[
+                self.places[rows.indices], np.repeat(ties["price"], np.diff(rows.indptr))
+            ]
+        widths = np.diff(inner.indptr)
+        of_period = pool.most_worth[pool.longest_places()[ties["inner"]], ties["price"]]
+        with_itself = np.repeat(ties["inner"] == ties["outer"], widths)
+        inner.data[with_itself] = np.repeat(of_period, widths)[with_itself]
+        return inner - outer
 
     def point(self) -> Point:
         pool = self._pool

@@ -3,7 +3,7 @@ import time
 import pytest
 
 import rftt
-from rftt.solver import methods
+from rftt.solver import steps
 from rftt_core.solution import Found
 
 
@@ -23,12 +23,12 @@ def test_auto_without_the_tensor_brackets_the_optimum(family, objective, workers
 
 @pytest.mark.parametrize("workers", [1, 2])
 def test_a_model_that_gets_nowhere_does_not_starve_the_search(workers, monkeypatch):
-    def idle(instance, job, back_end):
+    def idle(instance, job, *back_ends):
         while not job.clock.expired:
             time.sleep(0.01)
         return Found(job.start)
 
-    monkeypatch.setattr(methods, "solve_periods", idle)
+    monkeypatch.setattr(steps, "solve_periods", idle)
     instance = rftt.generate("plane", 30, max_turnover=4)
     searched = rftt.solve(instance, method="search", period=4, iterations=300, time_limit=100)
     solution = rftt.solve(instance, period=4, time_limit=3, workers=workers)

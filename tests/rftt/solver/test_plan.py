@@ -18,6 +18,7 @@ def test_every_step_applies_to_some_instance():
         rftt.generate("tree", 30, turnovers="uniform"),
         rftt.generate("plane", 5),
         rftt.generate("plane", 30),
+        rftt.generate("plane", 100),
         rftt.generate("plane", 30, min_turnover=1, max_turnover=1),
         rftt.Instance.from_dict(rftt.generate("plane", 5).to_dict() | {"open": {"days": [1], "every": 2}}),
     ]

@@ -26,9 +26,9 @@ def checked(instance, bound):
 def group_bound(instance, choose):
     rhythm = RhythmProgram(instance)
     rhythm.improve(Clock())
-    program = GroupProgram(rhythm.pool, choose(range(1, len(rhythm.sites))))
-    assert program.beats(-1, Clock())
-    return checked(instance, program.bound(Clock()))
+    program = GroupProgram(rhythm.pool, choose(range(1, len(rhythm.sites))), Clock())
+    assert program.beats(-1)
+    return checked(instance, program.bound())
 
 
 @pytest.mark.parametrize("kind", oracles.KINDS)
@@ -65,7 +65,15 @@ def test_policy_iteration_meets_karps_formula(seed):
     shape = [rng.randint(1, 4) for _ in range(3)]
     states = list(np.ndindex(*shape))
     costs = {ages: rng.randint(-20, 50) for ages in states}
-    policy = Policy(shape)
+    policy = Policy(shape, Clock())
     policy.best_cycle(np.array([rng.random() for _ in states]))
     optimum = oracles.least_mean_cycle(oracles.age_graph(shape), costs)
     assert policy.potential(np.array(list(costs.values()))).bound == optimum
+
+
+def test_a_group_whose_distances_vanish_beside_a_huge_one():
+    edges = [["0", "a", 1], ["0", "b", 1], ["0", "c", 10**29]]
+    instance = rftt.Instance.from_dict({"depot": "0", "turnover": {"a": 2, "b": 3, "c": 4}, "edges": edges})
+    for left_out in range(3):
+        value = group_bound(instance, lambda nodes, k=left_out: [node for node in nodes if node != k + 1])
+        assert value == pytest.approx(5 * 10**28, rel=1e-6)

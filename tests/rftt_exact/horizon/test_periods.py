@@ -1,24 +1,24 @@
+import differential
 import highspy
 import pulp
 import pytest
 from oracles import KINDS, best_of_period, named, random_data
 
 import rftt
-from rftt_exact.horizon import apart, periods
+from rftt_exact.horizon import apart, formulations, periods
 
 BACK_ENDS = ["cpsat", "milp"]
 
 
 @pytest.mark.parametrize("method", BACK_ENDS)
 @pytest.mark.parametrize("objective", ["avg", "max"])
-@pytest.mark.parametrize("subsets", [True, False], ids=["few-clients", "many-clients"])
+@pytest.mark.parametrize("model", differential.MODELS)
 @pytest.mark.parametrize("kind", KINDS)
-def test_a_fixed_period_matches_brute_force(kind, subsets, objective, method, monkeypatch):
-    if not subsets:
-        monkeypatch.setattr(periods, "_CAPPED_CLIENTS", -1)
-    for seed in range(8):
-        data, period = random_data(seed, kind, 6), 1 + seed % 5
-        solution = rftt.solve(rftt.Instance.from_dict(data), objective, method, period, time_limit=60)
+def test_a_fixed_period_matches_brute_force(kind, model, objective, method):
+    for seed in range(4):
+        data, period = random_data(seed, kind, 6), 2 + seed
+        with differential.only(model):
+            solution = rftt.solve(rftt.Instance.from_dict(data), objective, method, period, time_limit=60)
         assert solution.cost == solution.horizon.lower_bound == best_of_period(data, period, objective)
         assert solution.horizon.proved
         assert period % solution.schedule.period == 0
@@ -37,7 +37,7 @@ def test_max_period_takes_the_best_of_all(objective, method):
 @pytest.mark.parametrize("method", BACK_ENDS)
 def test_a_proved_horizon_is_not_the_optimum(method):
     solution = rftt.solve(named("coprime-star"), method=method, period=12)
-    assert (solution.status, solution.horizon.proved, solution.proof) == ("feasible", True, "solver")
+    assert (solution.status, solution.horizon.proved, solution.proof) == ("feasible", True, "checked")
     assert str(solution.lower_bound) == "349/105"
 
 
@@ -54,7 +54,7 @@ def test_costs_too_fine_for_the_solver_are_never_wrapped(kind, method):
 @pytest.mark.parametrize("extension", ["lp", "mps"])
 @pytest.mark.parametrize(("kind", "objective"), [("cactus", "avg"), ("general", "max"), ("general", "avg")])
 def test_an_exported_model_has_the_same_optimum(tmp_path, extension, kind, objective, monkeypatch):
-    monkeypatch.setattr(periods, "_CAPPED_CLIENTS", -1)
+    monkeypatch.setattr(formulations, "_COLUMN_SETS", 0)
     data, path = random_data(4, kind, 6), tmp_path / f"model.{extension}"
     rftt.solve(rftt.Instance.from_dict(data), objective, "milp", 3, write_model=path)
     highs = highspy.Highs()
@@ -67,7 +67,6 @@ def test_an_exported_model_has_the_same_optimum(tmp_path, extension, kind, objec
 
 def test_a_milp_in_its_own_process_gives_the_same(monkeypatch):
     monkeypatch.setattr(apart, "_SMALL_MODEL", 0)
-    monkeypatch.setattr(periods, "_CAPPED_CLIENTS", -1)
     data = random_data(4, "general", 6)
     solution = rftt.solve(rftt.Instance.from_dict(data), "avg", "milp", 3, 100)
     assert (solution.cost, solution.horizon.proved) == (best_of_period(data, 3, "avg"), True)
@@ -85,7 +84,7 @@ def test_another_pulp_solver():
 
 @pytest.mark.parametrize("method", BACK_ENDS)
 def test_a_solver_stopped_by_the_time_limit_proves_nothing(method):
-    solution = rftt.solve(rftt.generate("plane", 22, max_turnover=6), "max", method, 12, time_limit=1.5)
+    solution = rftt.solve(rftt.generate("plane", 45, max_turnover=6), "max", method, 12, time_limit=1.5)
     assert (solution.status, solution.horizon.proved) == ("feasible", False)
 
 

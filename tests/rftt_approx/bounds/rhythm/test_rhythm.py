@@ -10,9 +10,9 @@ import pytest
 import rftt
 from rftt_approx import cut_bound, rhythm_bound
 from rftt_approx.bounds.rhythm import rhythm_bounds, sites
-from rftt_approx.bounds.rhythm.periods import suited_periods
 from rftt_approx.bounds.rhythm.prices import Prices
 from rftt_approx.bounds.rhythm.program import RhythmProgram
+from rftt_approx.bounds.rhythm.suited import suited_periods
 from rftt_core.clock import Clock
 from rftt_core.job import Job
 from verify.proofs import Prover

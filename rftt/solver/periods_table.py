@@ -1,0 +1,133 @@
+"""The optimum or bracket of every period up to a limit: what does a weekly plan give away?"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+from rftt.solver.incumbent import Incumbent
+from rftt.solver.solving import make_job, solve
+from rftt_core import InputError, Instance, Solution
+from rftt_core.clock import Clock
+from rftt_core.errors import quote
+from rftt_core.job import Job, Progress
+from rftt_core.numbers import as_text, show
+from rftt_core.solution import MARKS, Bound, Found, show_gap
+from rftt_core.summary import aligned
+from rftt_exact.horizon.apart import MILP
+from rftt_exact.horizon.cpsat import CPSAT
+from rftt_exact.horizon.periods import solve_periods
+
+_BACK_ENDS = {"auto": (CPSAT, MILP), "cpsat": (CPSAT,), "milp": (MILP,)}
+_OVERALL_SHARE = 0.2
+"""Of the time, for the bound for all periods."""
+_WORKING_SHARE = 0.95
+"""Of what is left then. The rest is for checking every row."""
+_PASSES = 2
+"""Periods that are open get a second turn, with the time that the others have left."""
+
+
+@dataclass(frozen=True, repr=False)
+class PeriodTable:
+    best: Solution
+    """The best of all the periods, with the bound for schedules of any period."""
+    rows: dict[int, Solution]
+    """For each period, a verified solution whose `horizon` is that period."""
+
+    def to_list(self) -> list[dict[str, Any]]:
+        return [
+            {
+                "period": period,
+                "cost": as_text(row.cost),
+                "lower_bound": as_text(row.horizon.lower_bound),
+                "proved": row.horizon.proved,
+                "proof": row.standing["horizon"],
+            }
+            for period, row in self.rows.items()
+            if row.horizon
+        ]
+
+    def __repr__(self) -> str:
+        floor, table = self.best.lower_bound, [["period", "cost", "above the bound", "for that period"]]
+        for period, row in self.rows.items():
+            assert row.horizon is not None
+            claim = "proved best" if row.horizon.proved else f"at least {show(row.horizon.lower_bound)}"
+            above = show_gap(row.cost / floor - 1) if floor else ""
+            table.append([str(period), show(row.cost), above, claim + MARKS[row.standing["horizon"]]])
+        table.append(["any", f"at least {show(floor)}{MARKS[self.best.standing['lower_bound']]}", "", ""])
+        return "\n".join(aligned(table))
+
+
+def _solve_each(states: dict[int, Incumbent], method: str, job: Job) -> None:
+    """Short periods first, since each plan is a start for its multiples."""
+    for _ in range(_PASSES):
+        waiting = [period for period, state in states.items() if not state.closed]
+        for done, period in enumerate(waiting):
+            state = states[period]
+            for divisor in (states[shorter] for shorter in range(1, period) if period % shorter == 0):
+                if divisor.best:
+                    state.offer(Found(divisor.best.schedule), divisor.best.method)
+            if state.best and (state.closed or job.clock.expired):
+                continue
+            clock, start = job.clock.share(1 / (len(waiting) - done)), state.job.known().schedule
+            with state.logging(f"period {period}"):
+                found = solve_periods(
+                    state.instance, replace(state.job, clock=clock, start=start), *_BACK_ENDS[method]
+                )
+                state.offer(found, _BACK_ENDS[method][0].name)
+
+
+def _best_of(rows: list[Solution], state: Incumbent) -> Solution:
+    horizons = [row.horizon for row in rows if row.horizon]
+    proofs = [proof for horizon in horizons for proof in horizon.certificate.get("proofs", [])]
+    checked = all(row.standing["horizon"] == "checked" for row in rows)
+    certificate = {"kind": "horizon", "proofs": proofs} if checked else None
+    least, best = min(horizon.lower_bound for horizon in horizons), min(rows, key=lambda row: row.cost)
+    bound = max((Bound(row.lower_bound, row.certificate) for row in rows), key=lambda bound: bound.value)
+    state.offer(Found(best.schedule, bound, least, horizon_certificate=certificate), best.method)
+    return state.solution()
+
+
+def each_period(
+    instance: Instance,
+    objective: str = "avg",
+    max_period: int = 12,
+    time_limit: float = 10,
+    *,
+    method: str = "auto",
+    seed: int = 0,
+    workers: int | None = None,
+    memory: float | str | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    say: Callable[[str], None] | None = None,
+    clock: Clock | None = None,
+    verbose: bool = False,
+) -> PeriodTable:
+    """Solve every period up to `max_period` on its own, all within the time limit. The options are `solve`'s."""
+    if method not in _BACK_ENDS:
+        raise InputError(
+            f"method {quote(method)} proves no period. With --each-period use auto, cpsat or milp."
+        )
+    instance.require_plain("--each-period")
+    job = make_job(objective, method, None, time_limit, max_period, seed, workers, memory, None, clock)
+    job = replace(job, progress=progress or job.progress, log=say if say and verbose else job.log)
+    settings: dict[str, Any] = {
+        "seed": seed,
+        "workers": workers,
+        "memory": memory,
+        "progress": progress,
+        "say": say,
+    }
+    overall = solve(instance, objective, time_limit=time_limit * _OVERALL_SHARE, clock=clock, **settings)
+    assert isinstance(overall, Solution)
+    known = Found(overall.schedule, Bound(overall.lower_bound, overall.certificate))
+    states = {period: Incumbent(instance, replace(job.share(), periods=(period,))) for period in job.periods}
+    for state in states.values():
+        state.offer(known, overall.method)
+    try:
+        _solve_each(states, method, job.share(_WORKING_SHARE))
+    finally:
+        job.clock.stop()
+    rows = {period: state.solution() for period, state in states.items()}
+    return PeriodTable(_best_of(list(rows.values()), Incumbent(instance, job)), rows)

@@ -1,0 +1,117 @@
+"""The model of one period on what a reduction leaves, with the rhythm program's sets and ties kept in it."""
+
+from __future__ import annotations
+
+from functools import reduce
+
+import numpy as np
+
+from rftt_approx.plans import Plan
+from rftt_core.cactus import Cactus
+from rftt_exact.horizon.formulations import edge_model
+from rftt_exact.horizon.model import ONE, Model, Route, Terms
+from rftt_exact.horizon.reduction import Reduction
+from rftt_exact.horizon.rhythms import Rhythms
+
+
+def _add_route(model: Model, reduction: Reduction, nodes: list[int], day: int) -> None:
+    sites = reduction.duals.sites
+    vertices, distance = sites.vertices, sites.instance.network.distances(sites.vertices)
+    pairs = np.argwhere(reduction.edges).tolist()
+    edges = {(i, j): model.variable(f"edge{vertices[i]}_{vertices[j]}_day{day + 1}") for i, j in pairs}
+    near = [j for i, j in edges if i == 0 and 2 * int(reduction.unpaid[0, j]) <= reduction.room]
+    returns = {node: model.variable(f"return{vertices[node]}_day{day + 1}") for node in near}
+    degrees: list[Terms] = [{on: -2} for on in nodes]
+    for ends, edge in edges.items():
+        for end in ends:
+            degrees[end][edge] = 1
+            model.implies(edge, nodes[end])
+    for node, trip in returns.items():
+        degrees[0][trip] = degrees[node][trip] = 2
+        model.require({nodes[node]: 1, edges[0, node]: -1, trip: -1}, low=0)
+    for terms in degrees:
+        model.require(terms, 0, 0)
+    model.routes.append(Route(nodes, edges, returns))
+    costs = {edge: int(distance[ends]) for ends, edge in edges.items()}
+    model.day_costs.append(costs | {trip: 2 * int(distance[0, node]) for node, trip in returns.items()})
+
+
+def _driving_days(model: Model, clients: list[list[int]], period: int) -> list[int]:
+    days = [ONE] * period if any(visits[0] == ONE for visits in clients) else model.daily("drive", period)
+    for visits in clients:
+        for visit, drive in zip(visits, days, strict=True):
+            model.implies(visit, drive)
+    return days
+
+
+def _add_crossings(model: Model, reduction: Reduction, rhythms: Rhythms) -> Terms:
+    """A day that enters a set crosses it twice. Returns what crossing it more often wastes, where that is counted."""
+    waste = {}
+    for row, entered in rhythms.entered.items():
+        inside, weight = set(reduction.members(row)), int(reduction.duals.weights[row])
+        if 1 < len(inside) < len(reduction.duals.sites) - 1:
+            for day, route in enumerate(model.routes):
+                terms = route.crossing(inside) | {entered[day]: -2}
+                if model.by_propagation and weight:
+                    again = model.variable(
+                        f"again{row}_day{day + 1}", min(len(inside), reduction.room // (2 * weight))
+                    )
+                    model.require(terms | {again: -2}, 0, 0)
+                    waste[again] = 2 * weight
+                else:
+                    model.require(terms, low=0)
+    return waste
+
+
+def _on_routes(reduction: Reduction, by_propagation: bool) -> Model:
+    model, period, sites = Model(by_propagation=by_propagation), reduction.period, reduction.duals.sites
+    for vertex, turnover in zip(sites.vertices[1:], sites.turnovers[1:].tolist(), strict=True):
+        if turnover > 1:
+            model.visits[vertex] = model.daily(f"visit{vertex}", period)
+            model.serve(model.visits[vertex], turnover)
+    clients = [model.visits.get(vertex, [ONE] * period) for vertex in sites.vertices[1:]]
+    visits = [_driving_days(model, clients, period), *clients]
+    for day in range(period):
+        _add_route(model, reduction, [days[day] for days in visits], day)
+    rhythms = Rhythms(model, reduction, visits)
+    waste = _add_crossings(model, reduction, rhythms)
+    if by_propagation:
+        for route in model.routes:
+            waste |= {edge: int(reduction.unpaid[ends]) for ends, edge in route.edges.items()}
+            waste |= {trip: 2 * int(reduction.unpaid[0, node]) for node, trip in route.returns.items()}
+        rhythms.limit_waste(waste)
+
+    def decode(values: list[int]) -> Plan:
+        return Plan.driven(
+            sites.instance, [sites.stops(route.loops(values)[0][1:]) for route in model.routes]
+        )
+
+    model.decode = decode
+    return model
+
+
+def _on_cactus(reduction: Reduction, cactus: Cactus) -> Model:
+    """The edge model, in which a day that enters a set needs every vertex that the whole set lies behind."""
+    sites, period = reduction.duals.sites, reduction.period
+    model, needed = edge_model(sites.instance, cactus, period)
+    clients = [needed[vertex] for vertex in sites.vertices[1:]]
+    rhythms = Rhythms(model, reduction, [_driving_days(model, clients, period), *clients])
+    place = {vertex: number for number, vertex in enumerate(cactus.order)}
+
+    def fork(one: int, other: int) -> int:
+        while one != other:
+            one, other = sorted((one, other), key=place.__getitem__)
+            other = cactus.parent[other]
+        return one
+
+    for row, entered in rhythms.entered.items():
+        if top := reduce(fork, (sites.vertices[node] for node in reduction.members(row))):
+            for enters, needs in zip(entered, needed[top], strict=True):
+                model.implies(enters, needs)
+    return model
+
+
+def reduced_model(reduction: Reduction, by_propagation: bool) -> Model:
+    """It holds a schedule as good as any that the reduction is for. Every client must be on the spot of a site."""
+    cactus = reduction.duals.sites.instance.network.cactus
+    return _on_cactus(reduction, cactus) if cactus else _on_routes(reduction, by_propagation)

@@ -1,0 +1,149 @@
+"""The sets and ties that bind in the rhythm program, day by day, as part of a model."""
+
+from __future__ import annotations
+
+from collections import Counter
+
+import numpy as np
+
+from rftt_exact.horizon.model import ONE, Model, Terms
+from rftt_exact.horizon.reduction import Reduction
+
+_MOST_TIES = 150
+"""Those with the highest tolls. A vertex has fewer, and more would only slow the solver."""
+_ROOM_PARTS, _EARNED_PARTS = 2000, 1 << 14
+"""The room is counted in at most so many parts, and so is what any one set earns, to keep coefficients short."""
+
+
+class Rhythms:
+    """For each set of use: a variable for each day that enters it, and for each gap that starts on a day."""
+
+    def __init__(self, model: Model, reduction: Reduction, visits: list[list[int]]) -> None:
+        """`visits` has each node's variables, and for the depot those for driving at all."""
+        self._model, self._reduction, self._visits = model, reduction, visits
+        duals = reduction.duals
+        dearest = np.argsort(-duals.tolls * duals.prices.depth[duals.ties["price"]])[:_MOST_TIES]
+        self._ties, self._tolls = duals.ties[dearest], duals.tolls[dearest]
+        fits = duals.fits[:_MOST_TIES]
+        tied = {*self._ties["inner"].tolist(), *self._ties["outer"].tolist(), *fits["inner"].tolist()}
+        self._members = {
+            row: set(reduction.members(row)) for row in tied.union(np.flatnonzero(duals.weights).tolist())
+        }
+        self.entered: dict[int, list[int]] = {}
+        """Smaller sets first."""
+        for row in sorted(self._members, key=lambda row: (len(self._members[row]), row)):
+            self.entered[row] = self._add_days(row)
+        self._gaps = {row: self._add_gaps(row) for row in sorted(tied)}
+        for terms in self._tie_terms():
+            model.require(terms, low=0)
+        for row, price in fits[["inner", "price"]].tolist():
+            most = duals.prices.best_filling(price, reduction.gaps[row], reduction.period)
+            model.require(self._worth(row, duals.prices.whole[price].tolist()), high=most)
+
+    def _add_days(self, row: int) -> list[int]:
+        model, period = self._model, self._reduction.period
+        members, turnover = self._members[row], int(self._reduction.duals.turnovers[row])
+        if len(members) == 1:
+            return self._visits[min(members)]
+        if turnover == 1:
+            return [ONE] * period
+        days = (
+            self._visits[0] if len(members) == len(self._visits) - 1 else model.daily(f"enter{row}", period)
+        )
+        parts = self._parts(members)
+        for day, entered in enumerate(days):
+            for part in parts:
+                model.implies(part[day], entered)
+            model.implies(entered, *(part[day] for part in parts))
+        model.require(Counter(days), low=-(-period // turnover))
+        return days
+
+    def _parts(self, members: set[int]) -> list[list[int]]:
+        """The variables of the greatest sets within the members, and of the members that those leave out."""
+        greatest: list[int] = []
+        for row in reversed(self.entered):
+            subset = self._members[row]
+            if subset <= members and not any(subset <= self._members[other] for other in greatest):
+                greatest.append(row)
+        left_out = members.difference(*(self._members[row] for row in greatest))
+        return [self.entered[row] for row in greatest] + [self._visits[node] for node in sorted(left_out)]
+
+    def _add_gaps(self, row: int) -> dict[int, list[int]]:
+        """One gap starts and one ends on each day that enters the set, and together they go round once."""
+        model, period, entered = self._model, self._reduction.period, self.entered[row]
+        if entered[0] == ONE:
+            return {1: entered}
+        lengths = (np.flatnonzero(self._reduction.gaps[row]) + 1).tolist()
+        gaps = {length: model.daily(f"gap{row}_of{length}", period) for length in lengths}
+        for day in range(period):
+            model.require({starts[day]: 1 for starts in gaps.values()} | {entered[day]: -1}, 0, 0)
+            model.require(
+                {starts[day - length]: 1 for length, starts in gaps.items()} | {entered[day]: -1}, 0, 0
+            )
+        model.require({starts[-back]: 1 for length, starts in gaps.items() for back in range(length)}, 1, 1)
+        model.implied.update(start for starts in gaps.values() for start in starts)
+        return gaps
+
+    def _worth(self, row: int, by_length: list[int]) -> Terms:
+        terms = Counter[int]()
+        for length, starts in self._gaps[row].items():
+            for start in starts:
+                terms[start] += by_length[length - 1]
+        return {start: worth for start, worth in terms.items() if worth}
+
+    def _tie_terms(self) -> list[Terms]:
+        """For each tie, what the inner set pays beyond what the outer collects."""
+        rows = []
+        for inner, outer, price in self._ties[["inner", "outer", "price"]].tolist():
+            by_length = self._reduction.duals.prices.whole[price].tolist()
+            terms = Counter(self._worth(inner, by_length))
+            terms.subtract(self._worth(outer, by_length))
+            rows.append(dict(terms))
+        return rows
+
+    def limit_waste(self, waste: Terms) -> None:
+        """Keep `waste`, and what the sets and ties waste, within the room. Everything is rounded down.
+
+        The cap on the cost implies this row, but only a linear program sees that; here propagation does.
+        """
+        model, reduction, waste = self._model, self._reduction, dict(waste)
+        earned = {row: self._beyond_least_rate(row) for row in self.entered}
+        greatest = max((least for _, least in earned.values()), default=0)
+        part = max(1, reduction.room // _ROOM_PARTS, greatest // _EARNED_PARTS)
+        room = reduction.room // part
+        for row, (by_length, least) in earned.items():
+            allowance = -(-least // part)
+            if row in self._gaps:
+                coarse = [min(amount // part, allowance + room + 1) for amount in by_length]
+                beyond = model.variable(f"waste{row}", room)
+                model.require(self._worth(row, coarse) | {beyond: -1}, high=allowance)
+                waste[beyond] = part
+            else:
+                self._add_spare_days(row, waste)
+        for number, (terms, toll) in enumerate(zip(self._tie_terms(), self._tolls.tolist(), strict=True)):
+            if toll >= part:
+                spare = model.variable(f"tie{number}", reduction.room // toll)
+                model.require(terms | {spare: -1}, 0, 0)
+                waste[spare] = toll
+        model.require(
+            {key: min(amount // part, room + 1) for key, amount in waste.items() if amount >= part}, high=room
+        )
+
+    def _beyond_least_rate(self, row: int) -> tuple[list[int], int]:
+        """What each gap earns, and the least that a period's gaps do, less an equal amount for every day."""
+        reduction = self._reduction
+        if row not in self._gaps:
+            return [], 0
+        earned = reduction.earnings[row, : reduction.duals.turnovers[row]].tolist()
+        rate = min(amount // length for length, amount in enumerate(earned, 1))
+        by_length = [amount - rate * length for length, amount in enumerate(earned, 1)]
+        return by_length, int(reduction.least_earned[row]) - rate * reduction.period
+
+    def _add_spare_days(self, row: int, waste: Terms) -> None:
+        """A set that has no tie at all wastes its weight on each day beyond the fewest."""
+        duals, period = self._reduction.duals, self._reduction.period
+        if row not in duals.ties["inner"] and row not in duals.ties["outer"]:
+            spare = self._model.variable(f"spare{row}", period)
+            fewest = -(-period // int(duals.turnovers[row]))
+            self._model.require(dict(Counter(self.entered[row])) | {spare: -1}, high=fewest)
+            waste[spare] = 2 * int(duals.weights[row])
