@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from rftt.solver.methods import METHODS
 from rftt.solver.steps import tensor_that_fits
 from rftt_approx.bounds.rhythm import rhythm_fits
+from rftt_approx.bounds.weekdays import MOST_OPEN_DAYS
 from rftt_core import Instance
 from rftt_core.job import Job
 from rftt_exact.bounds.shortest_tour import common_turnover
@@ -43,6 +44,13 @@ no_schedule_yet = Condition(lambda _, job: job.known().schedule is None)
 tensor_fits = Condition(lambda instance, job: tensor_that_fits(instance, job) is not None)
 time_for_rhythm = Condition(lambda instance, job: rhythm_fits(instance, job.clock))
 one_core = Condition(lambda _, job: job.workers == 1 and not job.beside)
+
+
+@Condition
+def short_week(instance: Instance, _: Job) -> bool:
+    """Whether the vehicle has closed days, in a cycle of few open ones."""
+    open_days = instance.calendar.vehicle
+    return not open_days.always and len(open_days.days) <= MOST_OPEN_DAYS
 
 
 @Condition

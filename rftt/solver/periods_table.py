@@ -8,6 +8,7 @@ from typing import Any
 
 from rftt.solver.incumbent import Incumbent
 from rftt.solver.solving import make_job, solve
+from rftt_approx.bounds.rhythm import load_rhythm
 from rftt_core import InputError, Instance, Solution
 from rftt_core.clock import Clock
 from rftt_core.errors import quote
@@ -121,6 +122,7 @@ def each_period(
     }
     overall = solve(instance, objective, time_limit=time_limit * _OVERALL_SHARE, clock=clock, **settings)
     assert isinstance(overall, Solution)
+    load_rhythm()
     known = Found(overall.schedule, Bound(overall.lower_bound, overall.certificate))
     states = {period: Incumbent(instance, replace(job.share(), periods=(period,))) for period in job.periods}
     for state in states.values():

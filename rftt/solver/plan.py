@@ -21,6 +21,7 @@ from rftt.solver.conditions import (
     one_core,
     one_tour,
     plain,
+    short_week,
     small_model,
     tensor_fits,
     time_for,
@@ -31,6 +32,7 @@ from rftt_approx.bounds.day import dear_day_bounds
 from rftt_approx.bounds.gaps import gap_bounds
 from rftt_approx.bounds.relaxed import rate_bounds
 from rftt_approx.bounds.rhythm import rhythm_bounds
+from rftt_approx.bounds.weekdays import weekday_bounds
 from rftt_core import Instance
 from rftt_core.job import Job
 from rftt_core.rules import Rule
@@ -105,7 +107,8 @@ PLAN = (
     # A schedule that meets the first bound ends everything, and is found at once or not at all.
     Step(PROVING, "depth-first", 0.03, steps.meet_the_bound, (worst_day, any_period), bounds=False),
     # Closed days bring visits forward, which no plain turnover expresses.
-    Step(PROVING, "rates", 0.5, rate_bounds, (general, closed_days, _MATRIX), Rule.ALL),
+    Step(PROVING, "rates", 0.25, rate_bounds, (general, closed_days, _MATRIX), Rule.ALL),
+    Step(PROVING, "weekdays", 1, weekday_bounds, (mean_day, short_week, time_for_rhythm), Rule.CALENDAR),
     # Bounds on the mean day. They leave most of the time to a model, or to the worst day's own bounds.
     Step(PROVING, "gaps", 0.3, gap_bounds, (cactus,)),
     Step(PROVING, "tour", 1, shortest_tour, (general, one_tour)),

@@ -14,7 +14,7 @@ import numpy as np
 
 from rftt_approx.bounds.horizon import PeriodPrograms, attainable
 from rftt_approx.bounds.quick import counting_bound, quick_bound, strongest
-from rftt_approx.bounds.rhythm import rhythm_fits
+from rftt_approx.bounds.rhythm import load_rhythm, rhythm_fits
 from rftt_approx.bounds.rhythm.sites import MOST_SITES
 from rftt_approx.bounds.tour import tour_bound
 from rftt_approx.dominance import essential
@@ -261,6 +261,7 @@ def solve_periods(instance: Instance, job: Job, *back_ends: BackEnd) -> Found:
     job.report(solver.best.schedule(instance))
     _search_a_while(solver, _FIRST_SEARCH_SECONDS, job.seed)
     if rhythm_fits(instance, job.clock):
+        load_rhythm()
         solver.bound_periods(job.share(_BOUND_SHARE[job.objective]))
     if solver.bound < solver.value:
         job.report_horizon(Bound(instance.value(solver.bound), solver.certificate() or {}))

@@ -32,6 +32,7 @@ from . import (
     residual,
     rhythm,
     tour,
+    weekdays,
 )
 from .budget import Budget
 from .proof import Proof
@@ -58,6 +59,7 @@ KINDS = {
     "gaps": Kind(gaps.bound),
     "rhythm": Kind(rhythm.bound),
     "residual": Kind(residual.bound),
+    "weekdays": Kind(weekdays.bound, Rule.CALENDAR),
     "parts": Kind(parts.bound),
     "tour": Kind(tour.bound),
     "relaxed": Kind(relaxed.bound, Rule.ALL),

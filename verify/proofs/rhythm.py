@@ -20,7 +20,7 @@ from .cuts import Cuts
 from .proof import Proof
 
 
-def _whole_numbers(entry: object, place: str, form: str, length: int | None = None) -> list[int]:
+def whole_numbers(entry: object, place: str, form: str, length: int | None = None) -> list[int]:
     numbers = sequence(entry, place, form, length)
     if set(map(type, numbers)) != {int}:
         raise InputError(f"{place} is {quote(entry)}, not {form}")
@@ -31,7 +31,7 @@ def _prices(proof: Proof) -> list[list[int]]:
     """Each as a list whose entry l is the price of l days."""
     prices = []
     for number, entry in enumerate(sequence(proof.certificate.get("prices"), '"prices"', "a list"), 1):
-        price = [0, *_whole_numbers(entry, f"price {number}", "a whole number for each length of gap")]
+        price = [0, *whole_numbers(entry, f"price {number}", "a whole number for each length of gap")]
         if len(price) - 1 > limits.GAP_TURNOVER:
             raise LimitError(f"price {number} is for gaps above the limit of {limits.GAP_TURNOVER} days")
         proof.budget.spend(len(price) ** 2 * (PYTHON_STEPS + number_steps(max(map(abs, price)))) // 4)
@@ -57,7 +57,7 @@ class Rhythm:
         prices = _prices(proof)
         members = [frozenset(nodes.tolist()) for nodes in self.cuts.sets]
         for number, entry in enumerate(sequence(proof.certificate.get("ties"), '"ties"', "a list"), 1):
-            inner, outer, price, toll = _whole_numbers(
+            inner, outer, price, toll = whole_numbers(
                 entry, f"tie {number}", "[inner, outer, price, toll]", 4
             )
             if (

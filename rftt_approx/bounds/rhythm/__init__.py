@@ -7,6 +7,7 @@ docs/certificates.md has the proof; `program.py` is the place to start reading.
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import cache
 from typing import TYPE_CHECKING
 
 from rftt_approx.bounds.rhythm.sites import MOST_SITES
@@ -38,6 +39,12 @@ def new_rhythm_program(instance: Instance) -> RhythmProgram:
     from rftt_approx.bounds.rhythm.program import RhythmProgram
 
     return RhythmProgram(instance)
+
+
+@cache
+def load_rhythm() -> None:
+    """Load its libraries and kernels, which would otherwise use up a short share of the time."""
+    rhythm_bound(Instance.from_dict({"depot": 0, "turnover": {1: 2, 2: 3}, "edges": [[0, 1, 1], [1, 2, 1]]}))
 
 
 def rhythm_bounds(instance: Instance, job: Job) -> Iterator[Bound]:

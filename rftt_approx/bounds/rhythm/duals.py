@@ -134,9 +134,15 @@ class Duals:
         """An amount of weight in the user's unit."""
         return self.sites.instance.value(Fraction(amount * self.sites.unit, self.per))
 
+    @cached_property
+    def used(self) -> Array:
+        """The sets that have a weight or a tie."""
+        return np.unique(
+            np.concatenate([np.flatnonzero(self.weights), self.ties["inner"], self.ties["outer"]])
+        )
+
     def certificate(self) -> Certificate:
-        ties, unit = self.ties, self.sites.unit
-        used = np.unique(np.concatenate([np.flatnonzero(self.weights), ties["inner"], ties["outer"]]))
+        ties, unit, used = self.ties, self.sites.unit, self.used
         members = self.members[used]
         listed = np.split(members.indices - 1, members.indptr[1:-1]) if len(used) else []
         prices, price_places = np.unique(ties["price"], return_inverse=True)

@@ -70,7 +70,7 @@ class RhythmProgram:
         self.pool.add_edges(self._near_pairs())
         near = sites.distance[tuple(self.pool.edges["ends"].T)]
         self._spacing = float(near.mean()) if near.any() else 1.0
-        self.best = self.interior = Duals(self.pool)
+        self.best = self.interior = self._duals()
         """`interior` is the best of the descent, which spreads its duals over all that is of use."""
         self.vertex: Duals | None = None
         """The latest of the simplex method, which has few."""
@@ -92,7 +92,7 @@ class RhythmProgram:
         fork.pool.keep_to(period)
         fork.finished, fork.small = len(self.sites) == 1, False
         fork._history, fork._lag = [], math.inf
-        fork.best = fork.interior = Duals(fork.pool)
+        fork.best = fork.interior = fork._duals()
         fork.vertex = None
         return fork
 
@@ -165,8 +165,11 @@ class RhythmProgram:
             gained = self.best.value > before * (1 + _NOTHING)
             stalled = 0 if gained else stalled + (not len(duals.overpaid))
 
+    def _duals(self, per: int = PER) -> Duals:
+        return Duals(self.pool, per)
+
     def _take_duals(self, per: int) -> Duals:
-        duals = Duals(self.pool, per)
+        duals = self._duals(per)
         if duals.value >= self.best.value:
             self.best = duals
         return duals

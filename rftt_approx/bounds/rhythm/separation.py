@@ -52,15 +52,13 @@ def broken_ties(pool: Pool, tolerance: float, first: int = 0) -> Array:
     sets = _sets(pool)
     tie_kernels.find_ties(sets, tolerance, first, np.full(len(pool.sites), -1, np.int32), scores, found)
     nested = found[found[:, :, 0] >= 0]
-    return (
-        np.concatenate([nested, _overfull(pool, sets, tolerance, first)])
-        if pool.period
-        else np.asarray(nested)
-    )
+    if not pool.most_worth.any():
+        return np.asarray(nested)
+    return np.concatenate([nested, _overfull(pool, sets, tolerance, first)])
 
 
 def _overfull(pool: Pool, sets: Sets, tolerance: float, first: int) -> Array:
-    """Ties with themselves, for the sets whose gaps cannot fill the period."""
+    """Ties with themselves, for the sets whose gaps cannot fit the period or the calendar."""
     longest = pool.longest_places()
     excess = (sets.worth - pool.most_worth[longest]) * pool.prices.usable[longest]
     rows = np.flatnonzero(excess.max(axis=1) > tolerance * sets.rates)
