@@ -13,7 +13,7 @@ from textbook import textbook
 
 import rftt
 
-SECONDS, INSTANCES, TEXTBOOK_INSTANCES = 15, 10, 3
+SECONDS, INSTANCES, TEXTBOOK_INSTANCES = 15, 10, 2
 # Family, clients, period, objective, and the target in tenths.
 ROWS = [
     ("plane", 20, 12, "avg", 9),

@@ -22,6 +22,8 @@ from .proofs.budget import Budget, input_bytes
 from .replaying import Replay, replay
 
 _BEST_FIRST = ("checked", "solver", "unchecked", "refused")
+_ROUNDING_WORK = 100
+"""To round one period's bound, in operations on integers."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -143,10 +145,13 @@ def _derive_horizon(
 ) -> Fraction:
     """The least that a claimed period can cost, by its certificate or by the `floor` for all periods."""
     proved = prover.derive_periods(instance, horizon.certificate)
-    prover.budget.spend_on_integers(len(proved) * len(horizon.periods))
+    best_first, periods = sorted(proved, key=proved.__getitem__, reverse=True), set(horizon.periods)
+    prover.budget.spend_on_integers(len(periods) * (len(proved) + _ROUNDING_WORK), max(proved, default=0))
     least = []
-    for period in horizon.periods:
-        bound = max([floor, *(mean for multiple, mean in proved.items() if multiple % period == 0)])
+    for period in periods:
+        bound = max(
+            floor, next((proved[multiple] for multiple in best_first if multiple % period == 0), floor)
+        )
         step = instance.value(instance.network.grain) / (period if solution.objective == "avg" else 1)
         least.append(math.ceil(bound / step) * step)
     return min(least)

@@ -13,7 +13,7 @@ from rftt_core import InputError, Instance, Solution
 from rftt_core.clock import Clock
 from rftt_core.errors import quote
 from rftt_core.job import Job, Progress
-from rftt_core.numbers import as_text, show
+from rftt_core.numbers import as_text, show, whole
 from rftt_core.solution import MARKS, Bound, Found, show_gap
 from rftt_core.summary import aligned
 from rftt_exact.horizon.apart import MILP
@@ -23,8 +23,9 @@ from rftt_exact.horizon.periods import solve_periods
 _BACK_ENDS = {"auto": (CPSAT, MILP), "cpsat": (CPSAT,), "milp": (MILP,)}
 _OVERALL_SHARE = 0.2
 """Of the time, for the bound for all periods."""
-_WORKING_SHARE = 0.95
-"""Of what is left then. The rest is for checking every row."""
+_CHECK_SECONDS = 0.01
+"""For each row, whose certificates are checked at the end."""
+LONGEST_LISTED = 366
 _PASSES = 2
 """Periods that are open get a second turn, with the time that the others have left."""
 
@@ -60,15 +61,20 @@ class PeriodTable:
         return "\n".join(aligned(table))
 
 
+def _start_from_a_divisor(states: dict[int, Incumbent], period: int) -> None:
+    plans = (states[divisor].best for divisor in range(1, period + 1) if period % divisor == 0)
+    own, cheapest = states[period].best, min(filter(None, plans), key=lambda plan: plan.cost, default=None)
+    if cheapest and (own is None or cheapest.cost < own.cost):
+        states[period].offer(Found(cheapest.schedule), cheapest.method)
+
+
 def _solve_each(states: dict[int, Incumbent], method: str, job: Job) -> None:
     """Short periods first, since each plan is a start for its multiples."""
     for _ in range(_PASSES):
         waiting = [period for period, state in states.items() if not state.closed]
         for done, period in enumerate(waiting):
             state = states[period]
-            for divisor in (states[shorter] for shorter in range(1, period) if period % shorter == 0):
-                if divisor.best:
-                    state.offer(Found(divisor.best.schedule), divisor.best.method)
+            _start_from_a_divisor(states, period)
             if state.best and (state.closed or job.clock.expired):
                 continue
             clock, start = job.clock.share(1 / (len(waiting) - done)), state.job.known().schedule
@@ -110,6 +116,7 @@ def each_period(
         raise InputError(
             f"method {quote(method)} proves no period. With --each-period use auto, cpsat or milp."
         )
+    whole(max_period, "the longest period to list", most=LONGEST_LISTED)
     instance.require_plain("--each-period")
     job = make_job(objective, method, None, time_limit, max_period, seed, workers, memory, None, clock)
     job = replace(job, progress=progress or job.progress, log=say if say and verbose else job.log)
@@ -125,10 +132,16 @@ def each_period(
     load_rhythm()
     known = Found(overall.schedule, Bound(overall.lower_bound, overall.certificate))
     states = {period: Incumbent(instance, replace(job.share(), periods=(period,))) for period in job.periods}
-    for state in states.values():
-        state.offer(known, overall.method)
+    for period, state in states.items():
+        state.raise_bound(known.bound)
+        if period % overall.schedule.period == 0:
+            state.offer(known, overall.method)
     try:
-        _solve_each(states, method, job.share(_WORKING_SHARE))
+        _solve_each(
+            states,
+            method,
+            job.share(most=job.clock.left - max_period * (states[1].closing_seconds + _CHECK_SECONDS)),
+        )
     finally:
         job.clock.stop()
     rows = {period: state.solution() for period, state in states.items()}

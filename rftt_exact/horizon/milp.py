@@ -124,10 +124,12 @@ def _with_highs(program: _Program, job: Job) -> Outcome:
     class Interruptible(program.pulp.HiGHS):  # type: ignore[misc, name-defined]
         def callSolver(self, lp: Any, **_: Any) -> None:
             lp.solverModel.setOptionValue("time_limit", max(min(job.clock.left, 1e9), 1e-3))
+            clock = job.clock.share()
             if program.model.routes and program.model.cutoff is not None:
                 lp.solverModel.setOptionValue("objective_bound", program.model.cutoff - 0.5)
-                lp.solverModel.setOptionValue("mip_max_improving_sols", 1)  # It may have stray loops.
-            run_highs(lp.solverModel, job.clock)
+                # A solution has stray loops to forbid, or else makes a smaller model.
+                lp.solverModel.cbMipImprovingSolution.subscribe(lambda _: clock.stop())
+            run_highs(lp.solverModel, clock)
 
     program.problem.solve(Interruptible(msg=False, gapRel=0, gapAbs=0.5, random_seed=job.seed % (1 << 31)))
     highs = program.problem.solverModel  # PuLP's own status calls a stop at the time limit optimal.
@@ -135,7 +137,7 @@ def _with_highs(program: _Program, job: Job) -> Outcome:
     if status == "kInfeasible":
         return Outcome(None, None)
     values = program.values() if info.primal_solution_status == _FEASIBLE else None
-    sound = status in _STOPPED or (status in ("kOptimal", "kSolutionLimit") and values)
+    sound = status in _STOPPED or (status == "kOptimal" and values)
     if not sound or not math.isfinite(info.mip_dual_bound):
         return Outcome(values, 0)
     return Outcome(values, max(0, math.ceil(info.mip_dual_bound - _BOUND_TOLERANCE)))

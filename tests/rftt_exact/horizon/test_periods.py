@@ -90,3 +90,12 @@ def test_a_solver_stopped_by_the_time_limit_proves_nothing(method):
 
 def test_periods_that_a_multiple_covers_are_skipped():
     assert periods.uncovered(list(range(1, 13))) == [7, 8, 9, 10, 11, 12]
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_highs_finds_its_way_down_from_a_poor_start(seed):
+    instance = rftt.generate("plane", 7, seed, max_turnover=6)
+    by_highs, by_cpsat = (
+        rftt.solve(instance, method=method, period=5, time_limit=60) for method in BACK_ENDS[::-1]
+    )
+    assert by_highs.horizon.proved and by_highs.cost == by_cpsat.cost
