@@ -85,6 +85,19 @@ def _circuit_model(instance: Instance, period: int, back_end: BackEnd) -> Model:
     return model
 
 
+def _passing_may_beat_stops(instance: Instance, period: int) -> bool:
+    """Whether a client can be served in passing on a day of the period on which it can have no stop.
+
+    A stop must be open each time the period repeats, but passing counts whenever the client happens to be open.
+    """
+    if instance.network.implicit:
+        return False
+    calendar = instance.calendar
+    driven = calendar.vehicle.for_period(period)
+    free = {days for vertex, days in calendar.clients.items() if vertex not in instance.service}
+    return any((days & driven).share > days.for_period(period).share for days in free)
+
+
 class _Periods:
     """The best plan so far. Each period's model is asked only for better ones."""
 
@@ -112,6 +125,8 @@ class _Periods:
         proved = undercut(
             model, totals, low, best, self._back_end, job, lambda v: self._offer(model.decode(v))
         )
+        if _passing_may_beat_stops(self._instance, period):  # The model knows of stops only.
+            return floor
         return max(floor, Fraction(proved, days))
 
 

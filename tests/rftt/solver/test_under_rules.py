@@ -74,6 +74,26 @@ def test_a_period_that_cannot_keep_the_limit_proves_no_infeasibility():
     assert rftt.solve(instance, method="cpsat", period=2).cost == 5
 
 
+FORTNIGHTLY = {
+    "depot": "0",
+    "turnover": {"A": 14, "B": 7},
+    "edges": [["0", "A", 5], ["A", "B", 1]],
+    "client_open": {"A": {"days": [1, 2, 8], "every": 14}, "B": {"days": [2], "every": 7}},
+}
+TUESDAYS = {"visits": {"B": {"first": 2, "every": 7}}}
+"""It passes A, which is open on every other Tuesday and so can have no weekly stop then."""
+
+
+def test_a_period_is_not_proved_where_passing_beats_every_stop():
+    instance = Instance.from_dict(FORTNIGHTLY)
+    passing = verify.replay(instance, rftt.Schedule.from_dict(TUESDAYS))
+    assert (passing.feasible, passing.period, passing.avg) == (True, 7, Fraction(12, 7))
+    horizon = rftt.solve(instance, method="cpsat", period=7).horizon
+    assert (horizon.lower_bound, horizon.proved) == (Fraction(12, 7), False)
+    with_service = Instance.from_dict(FORTNIGHTLY | {"service": {"A": 1}})
+    assert rftt.solve(with_service, method="cpsat", period=7).horizon.proved
+
+
 def test_a_period_must_fit_the_week():
     with pytest.raises(InputError, match="Allow a multiple of 7"):
         rftt.solve(Instance.from_dict(STAR), period=10)
