@@ -59,14 +59,28 @@ def _served_on(instance: Instance, day: verify.Day) -> list[int]:
     ]
 
 
+def _allowed(schedule: Schedule, job: Job) -> bool:
+    return not job.periods or any(period % schedule.period == 0 for period in job.periods)
+
+
 def prepare_start(instance: Instance, schedule: Schedule, job: Job) -> Schedule:
     """A schedule that passes --strict and, if the given one is feasible, costs no more. It may break a day limit."""
-    replay = verify.replay(instance, schedule)
-    if job.periods and not any(period % replay.period == 0 for period in job.periods):
+    if not _allowed(schedule, job):
         raise InputError(
-            f"the schedule to start from has period {show(replay.period)}, which the period asked for rules "
+            f"the schedule to start from has period {show(schedule.period)}, which the period asked for rules "
             "out. Ask for a multiple of it, or leave out one of the two options."
         )
+    start = _with_own_stops(instance, schedule, job)
+    if not _allowed(start, job):
+        warn(
+            f"the schedule to start from needs a period of {show(start.period)} to keep its stops on open "
+            "days, so the result may cost more. Ask for a multiple of that."
+        )
+    return start
+
+
+def _with_own_stops(instance: Instance, schedule: Schedule, job: Job) -> Schedule:
+    replay = verify.replay(instance, schedule)
     if not replay.feasible:
         warn(f"the schedule to start from {_fault(replay)}")
         schedule = _repaired(instance, schedule)

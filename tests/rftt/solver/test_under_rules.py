@@ -94,6 +94,11 @@ def test_a_period_is_not_proved_where_passing_beats_every_stop():
     assert rftt.solve(with_service, method="cpsat", period=7).horizon.proved
 
 
+def test_a_start_that_outgrows_the_period_is_not_dropped_silently():
+    with pytest.warns(RfttWarning, match="needs a period of 14"):
+        rftt.solve(Instance.from_dict(FORTNIGHTLY), method="cpsat", period=7, start_from=TUESDAYS)
+
+
 def test_a_period_must_fit_the_week():
     with pytest.raises(InputError, match="Allow a multiple of 7"):
         rftt.solve(Instance.from_dict(STAR), period=10)
