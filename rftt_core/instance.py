@@ -114,7 +114,7 @@ class Instance:
 
     def unservable(self, period: int | None = None) -> list[str]:
         """The clients that closed days make run out in every schedule, or in every one of this period."""
-        if self.calendar.cycle == 1:
+        if self.calendar.always_open:
             return []
         patterns = {self.calendar.vehicle, *self.calendar.clients.values()}
         usable = {days: days.for_period(period) if period else days for days in patterns}

@@ -99,7 +99,7 @@ class OpenDays:
 class Calendar:
     """An instance's open days, by vertex number and in the days that its schedules count.
 
-    `cycle` is 1 where nothing is ever closed, and 7 for a week. `day in calendar.vehicle` says whether
+    `cycle` is 1 where all days are alike, and 7 for a week. `day in calendar.vehicle` says whether
     the vehicle may run, and `day in calendar.of(vertex)` whether it may stop there; days count from 1.
     """
 
@@ -110,6 +110,11 @@ class Calendar:
     @cached_property
     def cycle(self) -> int:
         return math.lcm(self.vehicle.every, *{days.every for days in self.clients.values()})
+
+    @property
+    def always_open(self) -> bool:
+        """A cycle of 1 is not enough: with one working day a week, a client may be closed on all of them."""
+        return self.vehicle.always and not self.clients
 
     def of(self, vertex: int) -> OpenDays:
         return self.clients.get(vertex, self.vehicle)

@@ -53,7 +53,7 @@ def _closed_visits(visits: Visits, days: OpenDays) -> Iterator[int]:
 def on_closed_days(table: Timetable) -> list[BrokenRule]:
     """Exact for any period. A day on which the vehicle may not run is not listed again for its clients."""
     instance, calendar = table.instance, table.instance.calendar
-    if calendar.cycle == 1:
+    if calendar.always_open:
         return []
     driven: set[int] = set()
     broken = []

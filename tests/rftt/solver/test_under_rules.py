@@ -99,6 +99,17 @@ def test_a_start_that_outgrows_the_period_is_not_dropped_silently():
         rftt.solve(Instance.from_dict(FORTNIGHTLY), method="cpsat", period=7, start_from=TUESDAYS)
 
 
+def test_a_client_can_be_closed_on_the_only_working_day():
+    mondays, tuesdays = ({"days": [day], "every": 7} for day in (1, 2))
+    instance = Instance.from_dict(
+        STAR | {"open": mondays, "turnover_in": "working-days", "client_open": {"2": tuesdays}}
+    )
+    replay = verify.replay(instance, rftt.Schedule.from_days([["1", "2"]]))
+    assert replay.to_dict()["broken_rules"] == [{"rule": "client_open", "day": 1, "client": "2"}]
+    outcome = rftt.solve(instance)
+    assert (outcome.status, outcome.unservable, outcome.proof) == ("infeasible", ("2",), "checked")
+
+
 def test_a_period_must_fit_the_week():
     with pytest.raises(InputError, match="Allow a multiple of 7"):
         rftt.solve(Instance.from_dict(STAR), period=10)
