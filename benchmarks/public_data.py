@@ -25,7 +25,7 @@ SHORTEST_WALK = {
 }
 
 
-def report(title, instance, objective, limit, known):
+def report(title, instance, objective, limit, known=None):
     started = time.perf_counter()
     solution = rftt.solve(instance, objective, time_limit=limit)
     outcome = (
@@ -33,7 +33,7 @@ def report(title, instance, objective, limit, known):
     )
     row(
         title,
-        f"{known:,}",
+        f"{known:,}" if known else "",
         f"{float(solution.cost):,.0f}",
         outcome,
         f"{time.perf_counter() - started:.1f} of {limit}",
@@ -47,7 +47,7 @@ if __name__ == "__main__":
     for name, known in SHORTEST_WALK.items():
         for path in folder.rglob(f"{name}.tsp"):
             instance = rftt.read_instance(path, turnover=1)
-            report(name, instance, "avg", 10 if len(instance.names) <= 58 else 60, known)
+            report(name, instance, "avg", 10 if len(instance.names) <= 58 else 30, known)
     for path in folder.rglob("toronto-ward04.csv"):
-        for objective, known in (("avg", 53218), ("max", 66815)):
-            report(f"Toronto ward 04, {objective}", rftt.read_instance(path), objective, 10, known)
+        for objective in ("avg", "max"):
+            report(f"Toronto ward 04, {objective}", rftt.read_instance(path), objective, 10)

@@ -141,3 +141,22 @@ def _least_bottleneck(following, price):
         if alive:
             break
     return cap
+
+
+HOSTILE = [
+    "</script><img src=x onerror=alert(1)>",
+    "=1+1",
+    "-2",
+    "@x",
+    "'+y",
+    "$\\frac$ {{data}}",
+    "\x1b[31m[bold]",
+]
+"""Names that a page, a spreadsheet or a terminal might take for code."""
+
+
+def hostile(names):
+    edges = [["<b>", name, 1.5] for name in names]
+    return Instance.from_dict(
+        {"name": "<i>&", "depot": "<b>", "turnover": dict.fromkeys(names, 2), "edges": edges}
+    )

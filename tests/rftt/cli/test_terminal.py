@@ -1,24 +1,7 @@
-from oracles import named
+from oracles import HOSTILE, hostile, named
 
 import rftt
 import verify
-
-HOSTILE = [
-    "</script><img src=x onerror=alert(1)>",
-    "=1+1",
-    "-2",
-    "@x",
-    "'+y",
-    "$\\frac$ {{data}}",
-    "\x1b[31m[bold]",
-]
-
-
-def hostile(names):
-    edges = [["<b>", name, 1.5] for name in names]
-    return rftt.Instance.from_dict(
-        {"name": "<i>&", "depot": "<b>", "turnover": dict.fromkeys(names, 2), "edges": edges}
-    )
 
 
 def test_piped_output_is_plain_and_notebooks_escape(run, save):

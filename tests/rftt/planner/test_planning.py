@@ -5,30 +5,12 @@ from fractions import Fraction
 import icalendar
 import openpyxl
 import pytest
-from oracles import KINDS, ROOT, random_instance
+from oracles import HOSTILE, KINDS, ROOT, hostile, random_instance
 
 import rftt
 import verify
 
 VILLAGE, WEEK = ROOT / "instances/village.csv", ROOT / "instances/village-week.csv"
-
-
-HOSTILE = [
-    "</script><img src=x onerror=alert(1)>",
-    "=1+1",
-    "-2",
-    "@x",
-    "'+y",
-    "$\\frac$ {{data}}",
-    "\x1b[31m[bold]",
-]
-
-
-def hostile(names):
-    edges = [["<b>", name, 1.5] for name in names]
-    return rftt.Instance.from_dict(
-        {"name": "<i>&", "depot": "<b>", "turnover": dict.fromkeys(names, 2), "edges": edges}
-    )
 
 
 @pytest.mark.parametrize("extension", ["csv", "xlsx", "ics"])

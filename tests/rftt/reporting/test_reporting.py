@@ -1,7 +1,7 @@
 import shutil
 
 import pytest
-from oracles import ROOT, named, star
+from oracles import HOSTILE, ROOT, hostile, named, star
 
 import rftt
 from rftt.planner.judging import Judgement
@@ -10,24 +10,6 @@ from rftt.reporting.view import View
 from rftt.research.generators import FAMILIES
 
 VILLAGE, WEEK = ROOT / "instances/village.csv", ROOT / "instances/village-week.csv"
-
-
-HOSTILE = [
-    "</script><img src=x onerror=alert(1)>",
-    "=1+1",
-    "-2",
-    "@x",
-    "'+y",
-    "$\\frac$ {{data}}",
-    "\x1b[31m[bold]",
-]
-
-
-def hostile(names):
-    edges = [["<b>", name, 1.5] for name in names]
-    return rftt.Instance.from_dict(
-        {"name": "<i>&", "depot": "<b>", "turnover": dict.fromkeys(names, 2), "edges": edges}
-    )
 
 
 @pytest.fixture(scope="module")
