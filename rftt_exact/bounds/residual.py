@@ -35,6 +35,8 @@ _LUCK = 0.6
 """The spread of the noise on the logarithm of a client's score, after the first group."""
 _LOYALTY = 1.0
 """What is added to it for the members of the best group so far."""
+_WORTH_HAVING = 0.15
+"""The share of the gap that a group must promise to close. Most of a group's time goes on its last digits."""
 _TRIALS = 300
 """By then the likely groups have all been tried."""
 _NOTHING = 1e-9
@@ -105,11 +107,13 @@ class _Climb:
             if job.known().schedule is not schedule:
                 schedule, plan = job.known().schedule, _best_plan(rhythm.sites.instance, job)
             group = self._next_group(rhythm.pool, plan, trial, job) if plan else []
-            if len(group) < 2 or tuple(group) in self._tried:
+            if plan is None or len(group) < 2 or tuple(group) in self._tried:
                 continue
             self._tried.add(tuple(group))
             program = GroupProgram(rhythm.pool, group, job.clock)
-            if program.beats((self._best or rhythm.best).value):
+            known = (self._best or rhythm.best).value
+            gap = float(plan.value("avg") / rhythm.sites.unit) - known
+            if program.beats(known, known + _WORTH_HAVING * gap):
                 self._best = max(program, self._best or program, key=lambda other: other.value)
                 yield program.bound()
 

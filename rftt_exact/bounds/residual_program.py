@@ -22,8 +22,6 @@ from rftt_exact.bounds.residual_group import Group
 
 _CAUTION, _CAUTION_STEP = 0.8, 0.3
 """The weight of the best duals in those that are priced, and by how much it falls while no cycle is of use."""
-_WORTH_HAVING = 1e-4
-"""The least share by which a group must promise to raise the bound."""
 _SOLVED = 1e-8
 """The share by which the two ends of the bracket may differ at the optimum."""
 _TIE_TOLERANCE = 1e-3
@@ -135,9 +133,9 @@ class GroupProgram:
         self._highs.deleteRows(np.count_nonzero(slack), self._first_row + np.flatnonzero(slack))
         self.pool.ties, self._best_duals = self.pool.ties[~slack[sets:]], self._best_duals[~slack]
 
-    def beats(self, known: float) -> bool:
-        """Solve, unless it turns out that the optimum is no better than `known`. Leaves the point in the pool."""
-        caution, chances, last_cost, wanted = _CAUTION, _SECOND_CHANCES, np.inf, known * (1 + _WORTH_HAVING)
+    def beats(self, known: float, wanted: float) -> bool:
+        """Solve, unless it turns out that the optimum is below `wanted`. Leaves the point in the pool."""
+        caution, chances, last_cost = _CAUTION, _SECOND_CHANCES, np.inf
         while (point := self._solve()) is not None:
             cost = float(self._tableau.program.costs @ point.values)
             hopeless, done = cost < wanted, cost <= self.value * (1 + _SOLVED)

@@ -145,13 +145,12 @@ class RhythmProgram:
     def _polish(self, clock: Clock) -> Iterator[None]:
         """Go on by the simplex method, whose vertices can meet a schedule's cost exactly."""
         pool, clients = self.pool, np.arange(1, len(self.sites))
+        most_entries = _ENTRIES_FOR_A_PERIOD if pool.period else _SIMPLEX_ENTRIES
         stalled = 0
         while not self.finished and stalled < _STALL_VERTICES and not clock.expired:
             pool.add_edges(np.column_stack([0 * clients, clients]))  # So that every set can be entered.
             tableau, before = Tableau(pool), self.best.value
-            self.small = tableau.program.matrix.nnz <= (
-                _ENTRIES_FOR_A_PERIOD if pool.period else _SIMPLEX_ENTRIES
-            )
+            self.small = tableau.program.matrix.nnz <= most_entries
             point = solve_at_a_vertex(tableau.program, clock) if self.small else None
             if point is None:
                 return
@@ -159,11 +158,12 @@ class RhythmProgram:
             self.vertex = duals = self._take_duals(common_denominator(pool))
             yield
             pool.drop_idle(np.ones(len(pool.edges), bool))
-            added = pool.add_edges(duals.overpaid) + self._extend(_VERTEX_TOLERANCE)
+            new_edges = pool.add_edges(duals.overpaid)
+            added = new_edges + self._extend(_VERTEX_TOLERANCE)
             if not added and not pool.add_sets(cut_off_sets(pool, _VERTEX_TOLERANCE, clock)):
                 return
-            gained = self.best.value > before * (1 + _NOTHING)
-            stalled = 0 if gained else stalled + (not len(duals.overpaid))
+            gained = self.best.value > before * (1 + _STALL_GAIN)
+            stalled = 0 if gained else stalled + (not new_edges)
 
     def _duals(self, per: int = PER) -> Duals:
         return Duals(self.pool, per)

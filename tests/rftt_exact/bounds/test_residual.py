@@ -27,7 +27,7 @@ def group_bound(instance, choose):
     rhythm = RhythmProgram(instance)
     rhythm.improve(Clock())
     program = GroupProgram(rhythm.pool, choose(range(1, len(rhythm.sites))), Clock())
-    assert program.beats(-1)
+    assert program.beats(-1, -1)
     return checked(instance, program.bound())
 
 
