@@ -72,7 +72,7 @@ def extremes():
             run,
             result["status"],
             f"{float(gap):.1%}",
-            run.output.split("proof")[1].split()[0],
+            run.output.split("proof")[1].split()[0].rstrip(":"),
         )
 
 

@@ -20,7 +20,7 @@ _TOURED_DAYS = 20_000
 """The longest period for which each day's order of stops is written into the solution."""
 _CLOSING_REPLAYS = 3
 """The last schedule is replayed, its tours are listed, and it is checked; each takes about one replay."""
-_CHECK_SECONDS_A_VERTEX, _CHECK_SECONDS_A_PAIR = 2e-5, 3e-8
+_CHECK_SECONDS_A_VERTEX, _CHECK_SECONDS_A_PAIR = 2e-5, 9e-8
 """What the verifier takes to read a certificate, and off a cactus to test every distance."""
 
 

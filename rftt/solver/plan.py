@@ -106,6 +106,8 @@ PLAN = (
     Step(PROVING, "search", 0.2, steps.improve, (one_core, _SEARCH), Rule.ALL),
     # A schedule that meets the first bound ends everything, and is found at once or not at all.
     Step(PROVING, "depth-first", 0.03, steps.meet_the_bound, (worst_day, any_period), bounds=False),
+    # In a new process, the libraries would use up the small share that a bound gets under given periods.
+    Step(PROVING, "loading", 1, steps.loading, (given_periods, time_for_rhythm), Rule.ALL),
     # Closed days bring visits forward, which no plain turnover expresses.
     Step(PROVING, "rates", 0.25, rate_bounds, (general, closed_days, _MATRIX), Rule.ALL),
     Step(PROVING, "weekdays", 1, weekday_bounds, (mean_day, short_week, time_for_rhythm), Rule.CALENDAR),

@@ -9,7 +9,7 @@ from fractions import Fraction
 
 from rftt.solver.methods import METHODS
 from rftt_approx.bounds.quick import quick_bound
-from rftt_approx.bounds.rhythm import new_rhythm_program
+from rftt_approx.bounds.rhythm import load_rhythm, new_rhythm_program
 from rftt_approx.bounds.rhythm.suited import suited_periods
 from rftt_approx.plans import Plan, all_together, divisor_plan
 from rftt_approx.search import search
@@ -57,6 +57,11 @@ def arm_program(instance: Instance, job: Job) -> Iterator[Found]:
     if find_arms(instance) is not None:
         name = "cycle-dp" if instance.shape == "cycle" else "path-dp"
         yield solve_arms(instance, job.clock)._replace(method=name)
+
+
+def loading(_: Instance, __: Job) -> tuple[()]:
+    load_rhythm()
+    return ()
 
 
 def formulas(instance: Instance, job: Job) -> Iterator[Bound]:
