@@ -15,16 +15,21 @@ from rftt_core.numbers import Array
 
 
 class _Climate(NamedTuple):
-    """How a run from scratch begins. Both values then fall geometrically."""
+    """How a run from scratch begins, after which temperature and softness fall geometrically, and how it ends."""
 
     temperature: float
     """In mean costs of a visit: a change that adds this much to the period is taken with chance 1/e."""
     softness: float
     """In mean costs of a day: for Min-Max, how far under the worst day another still counts."""
+    pressing: float
+    """The share of a Min-Max run, at its end, that aims at a cap with a weight for each day."""
+    pressed: tuple[float, float]
+    """The first and the last temperature meanwhile."""
 
 
-_ON_TREES = _Climate(temperature=1.0, softness=0.24)
-_ON_TOURS = _Climate(temperature=4.0, softness=0.12)
+_ON_TREES = _Climate(temperature=1.0, softness=0.24, pressing=0.7, pressed=(0.5, 0.15))
+_ON_TOURS = _Climate(temperature=4.0, softness=0.12, pressing=0.3, pressed=(0.3, 0.05))
+_ON_CACTI = _ON_TOURS._replace(pressing=0.7, pressed=(0.5, 0.15))
 _LAST_TEMPERATURE = 0.05
 """In mean costs of a visit: low, so that a run ends by taking little but improvements."""
 _LEAST_COOLING = 8
@@ -80,6 +85,8 @@ class Run:
         self._rng = random.Random(seed)
         self._days = layout.blank(period, self._rng.getrandbits(62))
         self._penalty = _FIRST_PENALTY
+        on_cactus = _ON_CACTI if layout.instance.network.cactus else _ON_TOURS
+        self._climate = _ON_TREES if layout.on_tree else on_cactus
 
     def anneal(self, start: list[Array], warmth: float, pace: Pace) -> Result:
         """Anneal from the start's tours, repeated to fill the period, or from scratch if there are none.
@@ -91,8 +98,10 @@ class Run:
         visit_cost = float(days.cost.sum()) / max(1, int(days.stops.sum()))
         polishing = self._polish_share()
         stages = _POLISHED_STAGES if polishing and self._period > 1 else 1
+        pressing = self._climate.pressing if self._worst_day and self._period > 1 else 0
+        soft = pace.share(1 - pressing)
         for stage in range(stages):
-            own = pace.part(stage, stages)
+            own = soft.part(stage, stages)
             for iterations, progress in own.share(1 - polishing).steps():
                 done = (stage + progress) / stages
                 temperature, softness = self._cooled(warmth, visit_cost, done)
@@ -102,8 +111,15 @@ class Run:
                 tours = self._tours(days.best if stage == stages - 1 else days.after)
                 rest = own.share(polishing if own.iterations else 1)
                 self._polish_days(tours, rest)
+        if pressing:
+            self._press(visit_cost, pace.share(pressing if pace.iterations else 1))
         value = Fraction(int(days.counters[kernels.BEST]), 1 if self._worst_day else self._period)
         return Result(value, self._tours(days.best), int(days.counters[kernels.BEST_EXCESS]))
+
+    def _press(self, visit_cost: float, pace: Pace) -> None:
+        hot, cold = self._climate.pressed
+        for iterations, done in pace.steps():
+            kernels.press(self._ground, self._days, iterations, visit_cost * hot * (cold / hot) ** done)
 
     def _steer_penalty(self, within_limit: float) -> None:
         step = _PENALTY_STEP if within_limit < _WITHIN_LIMIT_SHARE else 1 / _PENALTY_STEP
@@ -127,7 +143,7 @@ class Run:
 
     def _cooled(self, warmth: float, visit_cost: float, done: float) -> tuple[float, float]:
         """The temperature and the softness once the share `done` of the run has passed."""
-        climate = _ON_TREES if self._layout.on_tree else _ON_TOURS
+        climate = self._climate
         hot = warmth * climate.temperature
         cold = min(_LAST_TEMPERATURE, hot / _LEAST_COOLING)
         temperature = visit_cost * hot * (cold / hot) ** done

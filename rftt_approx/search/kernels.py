@@ -20,7 +20,7 @@ from rftt_approx.search.layout import MOST_REMOVED, NO_LIMIT, Days, Ground
 from rftt_core.compiled import helper, kernel, lean_kernel
 from rftt_core.numbers import Array
 
-RANDOM, LOGGED, BEST, BEST_EXCESS = 0, 1, 2, 3
+RANDOM, LOGGED, BEST, BEST_EXCESS, CAP = range(5)
 """Places in `Days.counters`."""
 _INSERTED = -1
 """In the log, where a removal has its previous stop."""
@@ -69,6 +69,11 @@ _LEAST_FAR = 0.01
 """Added to `Ground.far` before dividing by it, as a client may lie at the depot."""
 _EARLY_CLIENTS, _EARLY_CHANCE = 2, 0.15
 """The first two clients put back may be served as if due a day sooner, which may suit those to come."""
+
+_WEIGHT_GROWTH, _WEIGHT_DECAY = 1.003, 0.9997
+"""Each iteration's factor on the weight of a day that is over the cap, and of one that is not."""
+_LEAST_WEIGHT, _MOST_WEIGHT = 2.0, 100.0
+"""Below the first, days stay over the cap to save driving. At the second, nothing else counts."""
 
 _CELLS_COPIED_AN_ITERATION = 4000
 """On average, at most. Copying a large state at every record would cost more than the iterations."""
@@ -227,8 +232,9 @@ def _price(ground: Ground, days: Days, client: int, first: int, end: int, pricin
             continue
         added = _cheapest_place(ground, days, client, day) + ground.service[client]
         price = float(added)
-        if days.cost[day] + added > ground.limit:
-            price += penalty * min(added, days.cost[day] + added - ground.limit)
+        over = days.cost[day] + added - days.counters[CAP]
+        if over > 0:
+            price += penalty * days.weight[day] * min(added, over)
         if softness:
             excess = (days.cost[day] - level) / softness
             price = softness * (_grow(excess + price / softness) - _grow(excess))
@@ -516,6 +522,33 @@ def anneal(
         within += excess == 0
     remember(ground, days, worst_day)
     return within
+
+
+@helper
+def _weighed_total(days: Days) -> float:
+    """The days' costs, and by each one's weight what it is over the cap."""
+    total = 0.0
+    for day in range(len(days.cost)):
+        total += days.cost[day] + days.weight[day] * max(0, days.cost[day] - days.counters[CAP])
+    return total
+
+
+@lean_kernel
+def press(ground: Ground, days: Days, iterations: int, temperature: float) -> None:
+    """For Min-Max: ruin and recreate under a cap just below the best, where a day over it weighs ever more."""
+    counters = days.counters
+    for _ in range(iterations):
+        counters[CAP] = counters[BEST] - ground.grain
+        before = _weighed_total(days)
+        counters[LOGGED] = 0
+        _recreate(ground, days, _ruin(ground, days, True), 0.0, 0.0, 1.0)
+        remember(ground, days, True)
+        if _weighed_total(days) - before > -temperature * math.log(_uniform(counters) + _LEAST_DRAW):
+            _undo(ground, days)
+        for day in range(len(days.cost)):
+            factor = _WEIGHT_GROWTH if days.cost[day] > counters[CAP] else _WEIGHT_DECAY
+            days.weight[day] = min(max(days.weight[day] * factor, _LEAST_WEIGHT), _MOST_WEIGHT)
+    counters[CAP] = ground.limit
 
 
 @lean_kernel

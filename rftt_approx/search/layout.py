@@ -51,6 +51,8 @@ class Ground(NamedTuple):
     """What a stop at each client costs."""
     limit: int
     """The most that a day may cost, or NO_LIMIT."""
+    grain: int
+    """The least by which two days' costs can differ."""
 
 
 class Days(NamedTuple):
@@ -66,12 +68,17 @@ class Days(NamedTuple):
     """For each client and day, whether no stop is allowed. Without closed days it has no rows."""
     cost: Array
     """Of each day."""
+    weight: Array
+    """Of each day, the factor on the penalty for being over the cap."""
     stops: Array
     """How many each day has."""
     best: Array
     """`after` as it was at the best value so far."""
     counters: Array
-    """The random state, the length of the log, the best value, and by how much its days break the limit."""
+    """The random state, the length of the log, the best value, by how much its days break the limit, and the cap.
+
+    The cap is the limit, except while Min-Max aims below the best.
+    """
     log: Array
     """This iteration's changes, to undo them: client, day, and the previous stop or -1 for an insertion."""
     chosen: Array
@@ -124,7 +131,10 @@ class Layout:
         inward = np.ascontiguousarray(distance.T) if instance.network.one_way else distance
         service = np.array([self._coarse(instance.service.get(v, 0)) for v in self.vertices], np.int64)
         limit = NO_LIMIT if instance.day_limit is None else min(instance.day_limit // self._unit, NO_LIMIT)
-        self.ground = Ground(turnover, far, distance, inward, near, parent, both_ways, behind, service, limit)
+        grain = max(1, instance.grain // self._unit)
+        self.ground = Ground(
+            turnover, far, distance, inward, near, parent, both_ways, behind, service, limit, grain
+        )
 
     def _choose_unit(self, longest: int, allowed: int) -> None:
         self._unit = max([longest, *self.instance.service.values()]) // allowed + 1
@@ -187,9 +197,12 @@ class Layout:
             users=np.zeros((len(self.ground.parent), period), np.int32),
             closed=self._closed(period),
             cost=np.zeros(period, np.int64),
+            weight=np.ones(period),
             stops=np.zeros(period, np.int64),
             best=after.copy(),
-            counters=np.array([seed % (1 << 63), 0, (1 << 63) - 1, (1 << 63) - 1], np.int64),
+            counters=np.array(
+                [seed % (1 << 63), 0, (1 << 63) - 1, (1 << 63) - 1, self.ground.limit], np.int64
+            ),
             log=np.zeros((2 * MOST_REMOVED * period + 1, 3), np.int32),
             chosen=np.zeros(MOST_REMOVED, np.int32),
             order_key=np.zeros(MOST_REMOVED),
