@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from rftt.research.hunting import hunt
     from rftt.solver.periods_table import each_period
     from rftt.solver.solving import solve
+    from rftt.solver.trading import trade_off
 
 # These load on first use, so that verifying a small file starts at once.
 _LATE = {
@@ -40,6 +41,7 @@ _LATE = {
     "research.hunting": ("hunt",),
     "solver.periods_table": ("each_period",),
     "solver.solving": ("solve",),
+    "solver.trading": ("trade_off",),
 }
 
 __all__ = [
@@ -68,6 +70,7 @@ __all__ = [
     "read_solution",
     "report",
     "solve",
+    "trade_off",
     "write_instance",
     "write_plan",
     "write_solution",

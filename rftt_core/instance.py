@@ -128,6 +128,9 @@ class Instance:
     def without_limit(self) -> Instance:
         return replace(self, rules=self.rules.without_limit())
 
+    def with_limit(self, day_limit: Exact) -> Instance:
+        return replace(self, rules=replace(self.rules, day_limit=day_limit))
+
     def vertex(self, name: str, place: str) -> int:
         """The number of a vertex that a route can stop at."""
         vertex = self.index.get(name)

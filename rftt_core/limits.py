@@ -34,6 +34,8 @@ EXACT_STOPS = 16
 """Stops in one biconnected block up to which a day is routed optimally."""
 TABLE_STOPS = 20
 """Clients up to which the cost of every subset is tabulated."""
+LISTED_STOPS, LISTED_SETS = 62, 1 << 22
+"""On a cactus only the subsets under a cap are listed: of so many clients, and so many subsets."""
 REPLAY_DAYS = 20_000_000
 """Days up to which a whole period is replayed."""
 ARM_TURNOVER = 200_000

@@ -130,3 +130,10 @@ def show_range(bounds: tuple[Fraction, Fraction]) -> str:
 
 def show_days(count: int) -> str:
     return f"{show(count)} day{'s' * (count != 1)}"
+
+
+def show_gap(gap: Fraction) -> str:
+    """A percentage that never rounds a real gap to zero."""
+    if 0 < gap < Fraction(1, 10_000):
+        return "under 0.01%"
+    return f"{float(gap):.2%}" if abs(gap) < 10**6 else f"{roughly(100 * gap):.2e}%"

@@ -25,6 +25,10 @@ class Parts:
                 edges[min(homes)].append(edge)
         return edges
 
+    def names(self, blocks: Sequence[int]) -> list[str]:
+        """By which a certificate lists the blocks."""
+        return [self.whole.names[self.blocks.members[block][0]] for block in blocks]
+
     def instance(self, blocks: Sequence[int]) -> Instance:
         """The blocks alone. A cut vertex takes the least turnover behind it; every top left over is the depot."""
         whole = self.whole

@@ -140,7 +140,7 @@ class SubsetCosts:
         self._always = (1 << len(self._stops)) - (1 << len(stops))
         self._tours: SubsetTours | None = None
         if network.cactus:
-            self.costs = _on_cactus(network.cactus, stops, always)
+            self.costs = CactusCosts(network.cactus, stops, always)(np.arange(1 << len(stops)))
         else:
             self._tours = SubsetTours(network.distances([0, *self._stops]))
             self.costs = self._tours.costs[self._always :]
@@ -194,14 +194,18 @@ def _cactus_terms(cactus: Cactus, stops: Sequence[int], always: Sequence[int]) -
     return [*terms, _Term(plain.pop(every_day, 0), plain, total)]
 
 
-def _on_cactus(cactus: Cactus, stops: Sequence[int], always: Sequence[int]) -> Array:
-    terms = _cactus_terms(cactus, stops, always)
-    subsets = np.arange(1 << len(stops))
-    dtype = integer_type(2 * sum(map(cactus.cost.__getitem__, cactus.needed([*stops, *always])[0])))
-    costs = np.zeros(len(subsets), dtype)
-    for fixed, weights, cap in terms:
-        both_ways = np.full(len(subsets), fixed, dtype)
-        for bits, cost in weights.items():
-            both_ways[subsets & bits != 0] += cost
-        costs += both_ways.clip(max=cap)
-    return costs
+class CactusCosts:
+    """The optimal cost of visiting `always` and some given subsets of `stops`, on a cactus."""
+
+    def __init__(self, cactus: Cactus, stops: Sequence[int], always: Sequence[int]) -> None:
+        self._terms = _cactus_terms(cactus, stops, always)
+        self._type = integer_type(2 * sum(map(cactus.cost.__getitem__, cactus.needed([*stops, *always])[0])))
+
+    def __call__(self, subsets: Array) -> Array:
+        costs = np.zeros(len(subsets), self._type)
+        for fixed, weights, cap in self._terms:
+            both_ways = np.full(len(subsets), fixed, self._type)
+            for bits, cost in weights.items():
+                both_ways += (subsets & bits != 0) * np.array(cost, self._type)
+            costs += both_ways.clip(max=cap)
+        return costs

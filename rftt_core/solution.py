@@ -12,9 +12,10 @@ from rftt_core import limits
 from rftt_core.arrays import map_arrays, pack
 from rftt_core.errors import InputError, check_keys, listing, quote, warn
 from rftt_core.fields import sequence
-from rftt_core.numbers import Array, as_text, exact, roughly, show, show_days, whole
+from rftt_core.numbers import Array, as_text, exact, show, show_days, show_gap, whole
 from rftt_core.schedule import Schedule
 from rftt_core.summary import Summary
+from rftt_core.trade_off import MOST_PLANS, Compromise
 
 FORMAT = "rftt-solution/1"
 OBJECTIVES = ("avg", "max")
@@ -96,6 +97,10 @@ class Solution(Summary):
     """The verifier's word on each claim, by its JSON key, if `solve` made this. Never read from a file."""
     rules: Sequence[str] = field(default=(), compare=False)
     """The rules that it was made under, in words. They are a reminder; the instance's own are what counts."""
+    mean: Fraction | None = field(default=None, compare=False)
+    """For Min-Max, the schedule's mean day, unless that can only be bracketed."""
+    trade_off: tuple[Compromise, ...] = ()
+    """Other plans, from the shortest worst day to the lowest mean."""
 
     @property
     def gap(self) -> Fraction | None:
@@ -110,10 +115,15 @@ class Solution(Summary):
         lines = {
             "status": ("status", self.status + ("" if self.status == "optimal" else " (not proved optimal)")),
             "cost": (f"{TITLES[self.objective]} cost", show(self.cost)),
+            **({} if self.mean is None else {"mean": ("mean day", show(self.mean))}),
             "lower_bound": ("lower bound", f"{show(self.lower_bound)} for all periods{gap}"),
         }
         if self.horizon:
             lines["horizon"] = ("horizon", self.horizon.describe())
+        if self.trade_off:
+            worst_days = dict.fromkeys(show(self.trade_off[end].worst_day) for end in (0, -1))
+            plans = f"{len(self.trade_off)} plan{'s' * (len(self.trade_off) > 1)}"
+            lines["trade_off"] = ("trade-off", f"{plans}, with a worst day of {' to '.join(worst_days)}")
         return [(label, text + MARKS[standing.get(key, "unchecked")]) for key, (label, text) in lines.items()]
 
     def facts(self) -> list[tuple[str, str]]:
@@ -133,6 +143,8 @@ class Solution(Summary):
             "cost": as_text(self.cost),
             "lower_bound": as_text(self.lower_bound),
         }
+        if self.mean is not None:
+            data["mean"] = as_text(self.mean)
         if self.rules:
             data["rules"] = list(self.rules)
         if horizon := self.horizon:
@@ -142,10 +154,11 @@ class Solution(Summary):
                 "lower_bound": bound,
                 "proved": horizon.proved,
             } | ({"certificate": horizon.certificate} if horizon.certificate else {})
-        return data | {
-            "schedule": self.schedule.to_dict(),
-            "certificate": map_arrays(self.certificate, store, self.folder),
-        }
+        data["schedule"] = self.schedule.to_dict()
+        data["certificate"] = map_arrays(self.certificate, store, self.folder)
+        if self.trade_off:
+            data["trade_off"] = [plan.to_dict(store, self.folder) for plan in self.trade_off]
+        return data
 
     @classmethod
     def from_dict(cls, data: object, folder: Path | None = None) -> Solution:
@@ -153,11 +166,8 @@ class Solution(Summary):
         if not isinstance(data, Mapping):
             raise InputError(f"a solution is a JSON object, not {quote(data)}.")
         required = ("objective", "status", "cost", "lower_bound", "schedule")
-        check_keys(
-            data,
-            ("format", "method", "horizon", "certificate", "each_period", "rules", "name", "note", *required),
-            "solution",
-        )
+        optional = ("format", "method", "mean", "horizon", "certificate", "trade_off", "each_period", "rules")
+        check_keys(data, (*optional, "name", "note", *required), "solution")
         if missing := [key for key in required if key not in data]:
             raise InputError(
                 f"the solution has no {listing(missing)}. Add what is missing, or give the schedule alone."
@@ -174,29 +184,24 @@ class Solution(Summary):
         if "each_period" in data:
             warn('the table under "each_period" holds no schedules or proofs, so its claims are not checked.')
         schedule = Schedule.from_dict(data["schedule"])
-        digits = min(limits.CLAIM_DIGITS, limits.FREE_CLAIM_DIGITS + limits.DIGITS * len(schedule.visits))
         return cls(
             data["objective"],
             str(data.get("method", "unknown")),
             data["status"],
-            _claim(data["cost"], '"cost"', digits),
-            _claim(data["lower_bound"], '"lower_bound"', digits),
+            _claim(data["cost"], '"cost"', schedule),
+            _claim(data["lower_bound"], '"lower_bound"', schedule),
             schedule,
             data.get("certificate") or {},
-            None if data.get("horizon") is None else _read_horizon(data["horizon"], digits),
+            None if data.get("horizon") is None else _read_horizon(data["horizon"], schedule),
             folder=folder,
             rules=tuple(map(str, sequence(data.get("rules", []), '"rules"', "a list of phrases"))),
+            mean=None if data.get("mean") is None else _claim(data["mean"], '"mean"', schedule),
+            trade_off=_read_trade_off(data.get("trade_off", [])),
         )
 
 
-def show_gap(gap: Fraction) -> str:
-    """A percentage that never rounds a real gap to zero."""
-    if 0 < gap < Fraction(1, 10_000):
-        return "under 0.01%"
-    return f"{float(gap):.2%}" if abs(gap) < 10**6 else f"{roughly(100 * gap):.2e}%"
-
-
-def _claim(value: object, place: str, digits: int) -> Fraction:
+def _claim(value: object, place: str, schedule: Schedule) -> Fraction:
+    digits = min(limits.CLAIM_DIGITS, limits.FREE_CLAIM_DIGITS + limits.DIGITS * len(schedule.visits))
     claim = Fraction(exact(value, place, digits))
     if abs(claim) > 10 ** (2 * limits.DIGITS):
         raise InputError(
@@ -205,7 +210,19 @@ def _claim(value: object, place: str, digits: int) -> Fraction:
     return claim
 
 
-def _read_horizon(data: object, digits: int) -> Horizon:
+def _read_trade_off(data: object) -> tuple[Compromise, ...]:
+    plans = sequence(data, '"trade_off"', "a list of plans")
+    if len(plans) > MOST_PLANS:
+        raise InputError(
+            f'"trade_off" has {len(plans):,} plans, above the limit of {MOST_PLANS}. Remove some.'
+        )
+    return tuple(
+        Compromise.from_dict(plan, f"plan {number} of the trade-off", _claim)
+        for number, plan in enumerate(plans, 1)
+    )
+
+
+def _read_horizon(data: object, schedule: Schedule) -> Horizon:
     keys = {"periods", "lower_bound", "proved"}
     if (
         not isinstance(data, Mapping)
@@ -219,5 +236,5 @@ def _read_horizon(data: object, digits: int) -> Horizon:
         )
     listed = sequence(data["periods"], '"periods" of the horizon', "a list of numbers")
     periods = tuple(whole(period, "a period of the horizon") for period in listed)
-    bound = _claim(data["lower_bound"], '"lower_bound" of the horizon', digits)
+    bound = _claim(data["lower_bound"], '"lower_bound" of the horizon', schedule)
     return Horizon(periods, bound, data["proved"], dict(data.get("certificate", {})))

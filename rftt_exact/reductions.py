@@ -61,14 +61,11 @@ class Split:
         """One schedule from one for each part, each with its own period; the bounds add up."""
         if len(results) == 1:
             return results[0][1]
-        clients, names, members = self._whole.turnover, self._whole.names, self._parts.blocks.members
+        clients = self._whole.turnover
         visits = {
             name: on for _, found in results for name, on in found.schedule.visits.items() if name in clients
         }
         proved = [(group, found.bound) for group, found in results if found.bound]
-        proofs = [
-            {"blocks": [names[members[b][0]] for b in group], "proof": bound.certificate}
-            for group, bound in proved
-        ]
+        proofs = [{"blocks": self._parts.names(group), "proof": bound.certificate} for group, bound in proved]
         total = sum((bound.value for _, bound in proved), Fraction())
         return Found(Schedule(visits), Bound(total, {"kind": "parts", "parts": proofs}))

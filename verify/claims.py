@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import partial
 from typing import Any, overload
 
 from rftt_core.collector import paused_collector
@@ -77,19 +78,31 @@ class _Findings:
             self.note(claim, self.standing[other])
 
 
-def _check_schedule(solution: Solution, played: Replay, findings: _Findings) -> None:
+def _check_feasible(claim: str, label: str, played: Replay, findings: _Findings) -> None:
     if played.feasible is None:
-        findings.note("schedule", "unchecked", "the schedule is claimed feasible, which could not be decided")
+        findings.note(claim, "unchecked", f"{label} is claimed feasible, which could not be decided")
     elif played.feasible:
-        findings.note("schedule", "checked")
+        findings.note(claim, "checked")
     else:
-        findings.note("schedule", "refused", "the schedule is claimed feasible, but is not")
-    low, high = played.cost_range(solution.objective)
-    if low == high == solution.cost:
-        findings.note("cost", "checked")
+        findings.note(claim, "refused", f"{label} is claimed feasible, but is not")
+
+
+def _check_schedule(solution: Solution, played: Replay, findings: _Findings) -> None:
+    _check_feasible("schedule", "the schedule", played, findings)
+    _check_figure("cost", "cost", solution.cost, played.cost_range(solution.objective), findings)
+    if solution.mean is not None:
+        _check_figure("mean", "mean day", solution.mean, played.avg_range, findings)
+
+
+def _check_figure(
+    claim: str, label: str, claimed: Fraction, replayed: tuple[Fraction, Fraction], findings: _Findings
+) -> None:
+    low, high = replayed
+    if low == high == claimed:
+        findings.note(claim, "checked")
     else:
-        problem = f"cost: claimed {show(solution.cost)}, replayed {show_range((low, high))}"
-        findings.note("cost", "unchecked" if low <= solution.cost <= high else "refused", problem)
+        problem = f"{label}: claimed {show(claimed)}, replayed {show_range(replayed)}"
+        findings.note(claim, "unchecked" if low <= claimed <= high else "refused", problem)
 
 
 def _derived(
@@ -190,6 +203,27 @@ def _check_horizon(solution: Solution, horizon: Horizon, played: Replay, finding
         findings.rests_on("horizon", "schedule", "cost")
 
 
+def _check_trade_off(
+    instance: Instance, solution: Solution, floor: Fraction, strict: bool, prover: Prover, findings: _Findings
+) -> None:
+    """`floor` bounds every mean. A bound under one day limit holds under any lower, so the highest goes first."""
+    numbered = sorted(enumerate(solution.trade_off, 1), key=lambda pair: -pair[1].worst_day)
+    for number, plan in numbered:
+        label, played = f"plan {number} of the trade-off", replay(instance, plan.schedule, strict)
+        _check_feasible("trade_off", label, played, findings)
+        _check_figure("trade_off", f"worst day of {label}", plan.worst_day, played.max_range, findings)
+        _check_figure("trade_off", f"mean day of {label}", plan.mean, played.avg_range, findings)
+        if not played.feasible or played.max != plan.worst_day:
+            continue
+        claimed = f"lower bound of {label}: claimed {show(plan.lower_bound)}"
+        derive = partial(prover.derive, instance.with_limit(plan.worst_day), "avg", plan.certificate)
+        if (derived := _derived("trade_off", claimed, findings, derive)) is not None:
+            floor = max(floor, derived)
+        if floor < plan.lower_bound and findings.standing["trade_off"] == "checked":
+            findings.note("trade_off", "refused", f"{claimed}, derived {show(floor)}")
+    findings.note("trade_off", "solver" if prover.on_trust else "checked")
+
+
 @overload
 def check(
     instance: Instance,
@@ -225,6 +259,7 @@ def check(
         return by_day_limit(instance, solution, nearest, checked)
     played, findings = replayed or replay(instance, solution.schedule, strict), _Findings()
     certificates = [solution.certificate, solution.horizon.certificate if solution.horizon else {}]
+    certificates += [plan.certificate for plan in solution.trade_off]
     budget = Budget(input_bytes(instance, certificates, solution.folder), enforced=limited)
     _check_schedule(solution, played, findings)
     prover = Prover(solution.folder, budget)
@@ -234,6 +269,14 @@ def check(
         floor = solution.lower_bound if derived is None else derived
         _check_horizon_bound(instance, solution, solution.horizon, floor, prover, findings)
         _check_horizon(solution, solution.horizon, played, findings)
+    if solution.trade_off:
+        on_every_mean = solution.objective == "avg"
+        if on_every_mean and derived is None:
+            findings.note("trade_off", "unchecked")
+        prover.on_trust &= on_every_mean
+        _check_trade_off(
+            instance, solution, (on_every_mean and derived) or Fraction(), strict, prover, findings
+        )
     standing = findings.standing
     proof = "failed" if findings.problems else "solver" if "solver" in standing.values() else "checked"
     return Verdict(

@@ -14,6 +14,8 @@ from rftt.cli.terminal import print_facts, print_json, print_no_plan
 from rftt.files.schedules.table_reader import Loaded
 from rftt.files.storage import check_writable
 from rftt.solver.methods import METHODS
+from rftt.solver.trading import DEFAULT_PLANS
+from rftt_core.trade_off import as_lines
 
 _METHOD_HELP = "\b\nMethods:\n  auto            picks by shape and size\n" + "\n".join(
     f"  {method.name:<15} {'/'.join(method.objectives):<8} {method.guarantee}" for method in METHODS.values()
@@ -21,7 +23,7 @@ _METHOD_HELP = "\b\nMethods:\n  auto            picks by shape and size\n" + "\n
 _RULES_HELP = "\n\nWith operating rules: auto, " + ", ".join(
     name for name in METHODS if METHODS[name].honours
 )
-_NOT_FOR_EACH_PERIOD = ("period", "start_from", "iterations", "solver", "write_model")
+_FOR_ONE_SOLVE = ("start_from", "iterations", "solver", "write_model")
 
 
 @click.command(epilog=_METHOD_HELP + _RULES_HELP)
@@ -36,6 +38,12 @@ _NOT_FOR_EACH_PERIOD = ("period", "start_from", "iterations", "solver", "write_m
 @click.option("--solver", metavar="NAME", help="milp: another solver that PuLP has, such as COIN_CMD.")
 @click.option("--write-model", metavar="F.lp|F.mps", help="milp: also export the model of --period.")
 @click.option("--each-period", is_flag=True, help="With --max-period: list the best of every period.")
+@click.option(
+    "--trade-off", is_flag=True, help="Also list plans from the shortest worst day to the lowest mean."
+)
+@click.option(
+    "--plans", type=int, metavar="N", help=f"With --trade-off: list at most N.  [default: {DEFAULT_PLANS}]"
+)
 @click.option("--verbose", is_flag=True, help="Print a line for each step: its time, cost and bound.")
 @click.option("-o", "--output", metavar="FILE", help="Save the solution as JSON.")
 @options.json_option
@@ -46,15 +54,24 @@ def solve(
     output: str | None,
     as_json: bool,
     each_period: bool,
+    trade_off: bool,
+    plans: int | None,
     **settings: Any,
 ) -> int:
     """Find a schedule, and a lower bound that holds for every period."""
     if output:
         check_writable(output)
-    settings["start_from"] = start_from.from_monday(instance) if start_from else None
+    if plans is not None and not trade_off:
+        raise rftt.InputError("--plans is the length of a trade-off. Add --trade-off.")
+    if each_period and trade_off:
+        raise rftt.InputError("--trade-off does not go with --each-period. Leave one out.")
+    settings["start_from"] = _start(instance, start_from) if start_from else None
     with watched() as watching:
         table = rftt.each_period(instance, **watching, **_for_each_period(settings)) if each_period else None
-        solution = table.best if table else rftt.solve(instance, **watching, **settings)
+        if trade_off:
+            solution = rftt.trade_off(instance, **watching, **_for_trade_off(settings, plans))
+        else:
+            solution = table.best if table else rftt.solve(instance, **watching, **settings)
         saved = rftt.write_solution(solution, output) if output else None
     data = (saved or solution.to_dict()) if as_json else None
     if isinstance(solution, rftt.NoPlan):
@@ -65,17 +82,33 @@ def solve(
     print_facts(solution.facts())
     if table:
         click.echo(f"\n{table}")
+    elif solution.trade_off:
+        click.echo("\n".join(["", *as_lines(solution.trade_off)]))
     else:
         print_calendar(instance, solution.schedule)
     return 0
 
 
+def _start(instance: rftt.Instance, given: Loaded) -> rftt.Solution | rftt.Schedule:
+    """A trade-off is passed whole, for `solve` to pick a plan from."""
+    if isinstance(given.content, rftt.Solution) and given.content.trade_off:
+        return given.content
+    return given.from_monday(instance)
+
+
+def _without(settings: dict[str, Any], refused: tuple[str, ...], flag: str) -> dict[str, Any]:
+    for option in refused:
+        if settings[option] not in (None, "auto"):
+            raise rftt.InputError(f"--{option.replace('_', '-')} does not go with {flag}. Leave one out.")
+    return {option: value for option, value in settings.items() if option not in refused}
+
+
 def _for_each_period(settings: dict[str, Any]) -> dict[str, Any]:
     if settings["max_period"] is None:
         raise rftt.InputError("--each-period needs the longest period to list. Give it with --max-period.")
-    for option in _NOT_FOR_EACH_PERIOD:
-        if settings[option] is not None:
-            raise rftt.InputError(
-                f"--{option.replace('_', '-')} does not go with --each-period. Leave one out."
-            )
-    return {option: value for option, value in settings.items() if option not in _NOT_FOR_EACH_PERIOD}
+    return _without(settings, ("period", *_FOR_ONE_SOLVE), "--each-period")
+
+
+def _for_trade_off(settings: dict[str, Any], plans: int | None) -> dict[str, Any]:
+    own = {"plans": DEFAULT_PLANS if plans is None else plans}
+    return _without(settings, ("method", *_FOR_ONE_SOLVE), "--trade-off") | own

@@ -16,7 +16,7 @@ from rftt_core import InputError
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-FIGURE_TYPES, PANELS = ("png", "svg", "pdf"), ("all", "network", "calendar", "costs")
+FIGURE_TYPES, PANELS = ("png", "svg", "pdf"), ("all", "network", "calendar", "costs", "trade-off")
 INK, SOFT, BLUE, PALE, RED = "#1c2530", "#566270", "#0b66a8", "#a9c9e2", "#b8400a"
 SAND = "#e9e1cf"
 """For closed days."""
@@ -209,16 +209,38 @@ def _costs(axes: Any, view: View) -> None:
     _legend(axes, handles + shaded[:1], 14)
 
 
+def _trade_off(axes: Any, view: View) -> None:
+    plans = view.trade_off
+    if not plans:
+        raise InputError(
+            "there is no trade-off that the verifier accepts. Save one with solve --trade-off -o."
+        )
+    worst_days = [float(plan.worst_day) for plan in plans]
+    means, bounds = [float(plan.mean) for plan in plans], [float(plan.lower_bound) for plan in plans]
+    handles = axes.step(worst_days, means, "o-", where="post", color=BLUE, markersize=5, label="plan")
+    style = {"color": RED, "linewidth": 1.2, "linestyle": "--", "label": "lower bound"}
+    handles += axes.step(worst_days, bounds, where="pre", marker="_", **style)
+    axes.set_xlabel(f"worst day{view.unit and ' in'}{view.unit}", size=8, color=SOFT)
+    axes.set_ylabel("mean day", size=8, color=SOFT)
+    axes.set_axisbelow(True)
+    axes.grid(color="#d5dbe2")
+    axes.spines[:].set_visible(False)
+    axes.tick_params(length=0, labelsize=8, colors=SOFT)
+    axes.set_title("Trade-off", loc="left", size=10)
+    _legend(axes, handles, 28)
+
+
 def draw(view: View, panel: str) -> Figure:
-    painters = {"network": _network, "calendar": _calendar, "costs": _costs}
+    painters = {"network": _network, "calendar": _calendar, "costs": _costs, "trade-off": _trade_off}
     if panel != "all":
-        figure = new_figure(7, 3 if panel == "costs" else 5.5)
+        figure = new_figure(7, {"costs": 3, "trade-off": 4}.get(panel, 5.5))
         painters[panel](figure.add_subplot(), view)
     else:
         figure = new_figure(11, 8)
         rows = figure.add_gridspec(2, 1, height_ratios=(2.7, 1))
         upper, lower = figure.add_subfigure(rows[0]), figure.add_subfigure(rows[1])
-        for axes, paint in zip((*upper.subplots(1, 2), lower.subplots()), painters.values(), strict=True):
+        below = lower.subplots(1, 2, width_ratios=(2, 1)) if view.trade_off else [lower.subplots()]
+        for axes, paint in zip((*upper.subplots(1, 2), *below), painters.values(), strict=False):
             paint(axes, view)
         summary = "   ·   ".join(f"{label} {text}" for label, text in view.headline())
         figure.suptitle(

@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from rftt.reporting.trade_off import trade_off_section
 from rftt.reporting.view import View
 from rftt_core.numbers import Array
 
@@ -102,6 +103,7 @@ def render_page(view: View) -> str:
         "headline": _pairs(view.headline()),
         "details": _pairs(view.judgement.facts()),
         "findings": _findings(view),
+        "trade_off": trade_off_section(view),
         "notices": escape(" ".join(view.notices())),
         "scale": "" if view.placement.to_scale else "Schematic layout.",
         "style": _asset("page.css"),

@@ -10,8 +10,9 @@ from rftt.planner.judging import Judgement
 from rftt.reporting.placement import Placement
 from rftt.reporting.stock import BARRED, OUT, StockRow, in_reading_order, stock_row
 from rftt_core.errors import listing
-from rftt_core.numbers import Exact, show, show_days, whole
-from rftt_core.solution import MARKS, TITLES, show_gap
+from rftt_core.numbers import Exact, show, show_days, show_gap, whole
+from rftt_core.solution import MARKS, TITLES
+from rftt_core.trade_off import Compromise
 
 _MOST_DAYS, _MOST_CLIENTS, _MOST_CELLS, _MOST_WALKED = 120, 600, 17_000, 300_000
 
@@ -111,6 +112,12 @@ class View:
     def bound(self) -> Fraction | None:
         """Only a bound that the verifier accepted is ever drawn."""
         return self.judgement.solution.lower_bound if self.judgement.solution and self.judgement.ok else None
+
+    @property
+    def trade_off(self) -> tuple[Compromise, ...]:
+        """Likewise only plans that the verifier accepted."""
+        plans = self.judgement.solution.trade_off if self.judgement.solution and self.judgement.ok else ()
+        return tuple(sorted(plans, key=lambda plan: plan.worst_day))
 
     def headline(self) -> list[tuple[str, str]]:
         ranges = {"Mean day": self.replay.avg_range, "Worst day": self.replay.max_range}

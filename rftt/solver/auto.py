@@ -30,7 +30,7 @@ def _run(step: Step, state: Incumbent, job: Job) -> None:
                 state.offer(result, step.name)
 
 
-def _follow(lane: Lane, state: Incumbent, job: Job) -> None:
+def follow(lane: Lane, state: Incumbent, job: Job) -> None:
     fitter = Fitter(state.instance, job.objective)
     for step in PLAN:
         if state.closed or (state.best and job.clock.expired):
@@ -40,22 +40,22 @@ def _follow(lane: Lane, state: Incumbent, job: Job) -> None:
 
 
 def _as_a_whole(state: Incumbent) -> None:
-    _follow(Lane.OPENING, state, state.job)
+    follow(Lane.OPENING, state, state.job)
     job = state.job.share(most=state.job.clock.left * _WORKING_SHARE - state.closing_seconds)
     if job.workers == 1:
-        _follow(Lane.PROVING, state, job.share(_PROVING_SHARE))
-        _follow(Lane.SEARCHING, state, job)
+        follow(Lane.PROVING, state, job.share(_PROVING_SHARE))
+        follow(Lane.SEARCHING, state, job)
         return
     with ThreadPoolExecutor(1) as pool:
-        searching = pool.submit(_follow, Lane.SEARCHING, state, job)
+        searching = pool.submit(follow, Lane.SEARCHING, state, job)
         try:
-            _follow(Lane.PROVING, state, replace(job, workers=job.workers // 2, beside=True))
+            follow(Lane.PROVING, state, replace(job, workers=job.workers // 2, beside=True))
             searching.result()
         finally:
             job.clock.stop()
 
 
 def auto(state: Incumbent) -> None:
-    _follow(Lane.FORMULA, state, state.job)
+    follow(Lane.FORMULA, state, state.job)
     if not state.closed and not solve_by_parts(state, _as_a_whole):
         _as_a_whole(state)

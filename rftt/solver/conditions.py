@@ -12,6 +12,7 @@ from rftt_approx.bounds.weekdays import MOST_OPEN_DAYS
 from rftt_core import Instance
 from rftt_core.job import Job
 from rftt_exact.bounds.shortest_tour import common_turnover
+from rftt_exact.bounds.subsets import leads
 from rftt_exact.horizon.periods import model_size
 from rftt_exact.horizon.ruled import ruled_model_size
 
@@ -43,6 +44,7 @@ closed_days = Condition(lambda instance, _: instance.calendar.cycle > 1)
 no_schedule_yet = Condition(lambda _, job: job.known().schedule is None)
 tensor_fits = Condition(lambda instance, job: tensor_that_fits(instance, job) is not None)
 time_for_rhythm = Condition(lambda instance, job: rhythm_fits(instance, job.clock))
+subsets_lead = Condition(leads)
 one_core = Condition(lambda _, job: job.workers == 1 and not job.beside)
 
 

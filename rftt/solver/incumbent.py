@@ -14,7 +14,9 @@ from rftt_approx.bounds.quick import strongest
 from rftt_core import Horizon, Instance, MethodError, RfttError, Schedule, Solution
 from rftt_core.clock import Clock
 from rftt_core.job import Job, Known, Progress
-from rftt_core.solution import Bound, Found, show_gap
+from rftt_core.numbers import show_gap
+from rftt_core.solution import Bound, Found
+from rftt_core.trade_off import Compromise
 
 _TOURED_DAYS = 20_000
 """The longest period for which each day's order of stops is written into the solution."""
@@ -29,6 +31,11 @@ class _Best(NamedTuple):
     method: str
     schedule: Schedule
     replay: verify.Replay
+
+    @property
+    def rank(self) -> tuple[Fraction, Fraction]:
+        """Of two schedules with the same worst day, the one that drives less is better."""
+        return self.cost, self.replay.avg_range[1]
 
 
 def describe(progress: Progress) -> str:
@@ -91,9 +98,10 @@ class Incumbent:
         allowed = not self.job.periods or any(period % replay.period == 0 for period in self.job.periods)
         proved = found.bound is not None and found.bound.value == cost
         with self._lock:
-            better = self.best is None or cost < self.best.cost or (proved and cost == self.best.cost)
+            offered = _Best(cost, method, found.schedule, replay)
+            better = self.best is None or offered.rank < self.best.rank or (proved and cost == self.best.cost)
             if replay.feasible and cost == most and allowed and better:
-                self.best = _Best(cost, method, found.schedule, replay)
+                self.best = offered
             self._take_horizon(Bound(found.horizon_bound or Fraction(), found.horizon_certificate or {}))
             self.raise_bound(found.bound)
 
@@ -114,7 +122,7 @@ class Incumbent:
                 self.job.clock.stop()
             self.job.progress(self._progress())
 
-    def solution(self) -> Solution:
+    def solution(self, trade_off: tuple[Compromise, ...] = ()) -> Solution:
         """The claims, once the verifier has accepted every one of them."""
         if self.best is None:
             raise MethodError("its schedule has so long a period that the cost can only be bracketed")
@@ -137,6 +145,8 @@ class Incumbent:
             self.bound.certificate,
             horizon,
             rules=tuple(self.instance.rules.describe()),
+            mean=replay.avg if self.job.objective == "max" else None,
+            trade_off=trade_off,
         )
         verdict = verify.check(self.instance, solution, replayed=replay, limited=False)
         if verdict.problems:

@@ -7,17 +7,18 @@ from dataclasses import replace
 
 from rftt.judge import verify
 from rftt.solver.incumbent import Incumbent
-from rftt_approx.bounds.relaxed import lifted
+from rftt_approx.bounds.relaxed import under_the_limit
 from rftt_core import Instance, NoPlan, RfttError, Solution
 from rftt_core.job import Progress
 from rftt_core.no_plan import closure_reason, limit_reason
-from rftt_core.relaxation import Relaxation
-from rftt_core.rules import Rule
-from rftt_core.solution import Bound, Found
+from rftt_core.solution import Found
 
 
-def solve_under_limit(state: Incumbent, run: Callable[[Incumbent], None]) -> Solution | NoPlan:
-    """`run` is the method. It meets the limit only for Min-Avg, and then starts from a plan that keeps it."""
+def solve_under_limit(state: Incumbent, run: Callable[[Incumbent], None]) -> NoPlan | None:
+    """`run` is the method. It meets the limit only for Min-Avg, and then starts from a plan that keeps it.
+
+    Unless a NoPlan is returned, `state` has a schedule.
+    """
     if state.best is None or state.job.objective == "max":
         nearest = _least_worst_day(state, run)
         if state.best is None:
@@ -26,7 +27,7 @@ def solve_under_limit(state: Incumbent, run: Callable[[Incumbent], None]) -> Sol
         assert state.best is not None
         state.job = replace(state.job, start=state.best.schedule)
         run(state)
-    return state.solution()
+    return None
 
 
 def _least_worst_day(state: Incumbent, run: Callable[[Incumbent], None]) -> Incumbent:
@@ -50,18 +51,11 @@ def _least_worst_day(state: Incumbent, run: Callable[[Incumbent], None]) -> Incu
         nearest.offer(Found(job.start), "given")
     run(nearest)
     if job.objective == "max" and nearest.best:
-        bound = _for_the_limited(state.instance, nearest.bound)
+        bound = under_the_limit(state.instance, nearest.bound, "max")
         state.offer(Found(nearest.best.schedule, bound, nearest.horizon.value), nearest.best.method)
     elif state.best:
         job.log("Min-Avg under the day limit:")
     return nearest
-
-
-def _for_the_limited(instance: Instance, bound: Bound) -> Bound:
-    """Where at most closed days remain, the proof may be of a kind that knows no limit. Dropping it is a relaxation."""
-    if instance.rules.beyond(Rule.CALENDAR | Rule.DAY_LIMIT):
-        return bound
-    return lifted(Relaxation(instance, "max", "kept"), bound, "max")
 
 
 def _over_the_limit(state: Incumbent, nearest: Solution) -> NoPlan:

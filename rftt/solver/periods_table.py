@@ -13,8 +13,8 @@ from rftt_core import InputError, Instance, Solution
 from rftt_core.clock import Clock
 from rftt_core.errors import quote
 from rftt_core.job import Job, Progress
-from rftt_core.numbers import as_text, show, whole
-from rftt_core.solution import MARKS, Bound, Found, show_gap
+from rftt_core.numbers import as_text, show, show_gap, whole
+from rftt_core.solution import MARKS, Bound, Found
 from rftt_core.summary import aligned
 from rftt_exact.horizon.apart import MILP
 from rftt_exact.horizon.cpsat import CPSAT

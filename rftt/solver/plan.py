@@ -23,6 +23,7 @@ from rftt.solver.conditions import (
     plain,
     short_week,
     small_model,
+    subsets_lead,
     tensor_fits,
     time_for,
     time_for_rhythm,
@@ -37,17 +38,20 @@ from rftt_core import Instance
 from rftt_core.job import Job
 from rftt_core.rules import Rule
 from rftt_core.solution import Bound, Found
+from rftt_exact.bounds.capped_mean import capped_mean_bounds
 from rftt_exact.bounds.residual import residual_bounds
 from rftt_exact.bounds.shortest_tour import shortest_tour
 
 
 class Lane(Enum):
-    """The first two run in turn. The last two then run side by side, or on one core in turn."""
+    """They run in this order, except that PROVING and SEARCHING run side by side if there are two cores."""
 
     FORMULA = "before Min-Avg is split into parts"
     OPENING = "a first bound and a first schedule"
     PROVING = "better bounds"
     SEARCHING = "better schedules"
+    TRIMMING = "Min-Avg under the worst day that Min-Max has reached, exactly"
+    POLISHING = "the same by a short search"
 
 
 class Step(NamedTuple):
@@ -73,7 +77,7 @@ class Step(NamedTuple):
 
 _BUILD, _SEARCH, _MATRIX = time_for(5e-5), time_for(2e-5), time_for(2e-4)
 """Seconds for each vertex that cannot be interrupted: to build a schedule, the search's arrays, or distances."""
-FORMULA, OPENING, PROVING, SEARCHING = Lane
+FORMULA, OPENING, PROVING, SEARCHING, TRIMMING, POLISHING = Lane
 
 # fmt: off
 PLAN = (
@@ -111,19 +115,23 @@ PLAN = (
     # Closed days bring visits forward, which no plain turnover expresses.
     Step(PROVING, "rates", 0.25, rate_bounds, (general, closed_days, _MATRIX), Rule.ALL),
     Step(PROVING, "weekdays", 1, weekday_bounds, (mean_day, short_week, time_for_rhythm), Rule.CALENDAR),
+    # Where a few clients decide the worst day, they soon prove more than any bound on the mean could.
+    Step(PROVING, "dear days", 0.3, dear_day_bounds, (general, ~one_tour, worst_day)),
+    Step(PROVING, "subsets", 0.06, steps.subsets, (worst_day, ~one_tour, _MATRIX)),
     # Bounds on the mean day. They leave most of the time to a model, or to the worst day's own bounds.
     Step(PROVING, "gaps", 0.3, gap_bounds, (cactus,)),
     Step(PROVING, "tour", 1, shortest_tour, (general, one_tour)),
     Step(PROVING, "rhythm", 1, rhythm_bounds, (mean_day, any_period, time_for_rhythm)),
     Step(PROVING, "rhythm", 0.25, rhythm_bounds, (mean_day, given_periods, ~small_model, time_for_rhythm)),
     Step(PROVING, "rhythm", 0.1, rhythm_bounds, (small_model, time_for_rhythm)),
-    Step(PROVING, "rhythm", 0.4, rhythm_bounds, (worst_day, ~small_model, time_for_rhythm)),
+    Step(PROVING, "rhythm", 0.04, rhythm_bounds, (worst_day, general, ~small_model, time_for_rhythm)),
+    Step(PROVING, "rhythm", 0.4, rhythm_bounds, (worst_day, ~small_model, ~subsets_lead, time_for_rhythm)),
     Step(PROVING, "residual", 1, residual_bounds, (mean_day, any_period, at_most(24), time_for_rhythm)),
     Step(PROVING, "residual", 0.5, residual_bounds, (mean_day, any_period, at_most(64), time_for_rhythm)),
     # Bounds on the worst day.
-    Step(PROVING, "dear days", 0.3, dear_day_bounds, (general, ~one_tour, worst_day)),
-    Step(PROVING, "subsets", 1, steps.subsets, (worst_day, ~small_model, _MATRIX)),
-    Step(PROVING, "subsets", 0.1, steps.subsets, (worst_day, small_model, _MATRIX)),
+    Step(PROVING, "capped mean", 0.4, capped_mean_bounds, (worst_day, cactus, _MATRIX)),
+    Step(PROVING, "subsets", 0.2, steps.subsets, (worst_day, ~small_model, _MATRIX)),
+    Step(PROVING, "subsets", 1, steps.subsets, (worst_day, ~small_model, subsets_lead, _MATRIX)),
     Step(PROVING, "depth-first", 0.3, steps.meet_the_bound, (worst_day, any_period), bounds=False),
     # The best schedule and bound for the given periods.
     Step(PROVING, "cpsat", 1, steps.method_from_best("cpsat"), (~plain, small_model), Rule.ALL),
@@ -131,5 +139,12 @@ PLAN = (
     Step(PROVING, "cpsat", 1, steps.model, (given_periods, time_for_rhythm), bounds=False),
     # With no bound left to raise, a second core searches too.
     Step(PROVING, "search", 1, steps.improve_by_rhythm, (~one_core, _SEARCH), Rule.ALL),
+
+    # These see the instance with that worst day as its limit. What is least without one may well keep it.
+    Step(TRIMMING, "nested", 1, steps.despite_limit(steps.nested_turnovers), (any_period, cactus), Rule.DAY_LIMIT),
+    Step(TRIMMING, "arms", 0.6, steps.despite_limit(steps.arm_program), (any_period, cactus), Rule.DAY_LIMIT),
+    Step(TRIMMING, "states", 0.9, steps.tensor, (any_period, tensor_fits), Rule.ALL),
+    Step(POLISHING, "search", 0.5, steps.refine, (_SEARCH,), Rule.ALL),
+    Step(POLISHING, "search", 1, steps.improve_on_the_best, (_SEARCH,), Rule.ALL),
 )
 # fmt: on

@@ -18,7 +18,8 @@ from rftt.solver.auto import auto
 from rftt.solver.incumbent import Incumbent
 from rftt.solver.limit import closed_out, solve_under_limit
 from rftt.solver.methods import METHODS, Method, find_method, fitting
-from rftt.solver.starting import as_schedule, prepare_start
+from rftt.solver.starting import as_schedule, prepare_start, suited_start
+from rftt.solver.trimming import TRIMMING_SHARE, trim
 from rftt_approx.bounds.quick import quick_bound
 from rftt_approx.plans import all_together
 from rftt_core import InputError, Instance, MethodError, NoPlan, Schedule, Solution
@@ -88,12 +89,12 @@ def solve(
         return no_plan
     if chosen and chosen.needs_periods and not job.periods:
         job = replace(job, periods=_default_periods(instance))
-    if job.periods and instance.calendar.cycle > 1:
-        job = replace(job, periods=_fitting_the_calendar(instance, job.periods))
+    job = replace(job, periods=fitting_the_calendar(instance, job.periods))
     if start_from is not None:
-        given = as_schedule(start_from, "the schedule to start from")
+        given = as_schedule(suited_start(start_from, instance, objective), "the schedule to start from")
         job = replace(job, start=prepare_start(instance, given, job))
-    state = Incumbent(instance, job)
+    trimming = objective == "max" and chosen is None
+    state = Incumbent(instance, job.share(1 - TRIMMING_SHARE) if trimming else job)
     announce = cache(lambda: job.say("compiling for this machine, once; the time limit waits meanwhile"))
     TIME.listeners.append(announce)
     try:
@@ -107,8 +108,10 @@ def solve(
             state.offer(Found(Schedule({})), method)
         elif instance.day_limit is None:
             _run(chosen, state, clock)
-        else:
-            return solve_under_limit(state, lambda own_state: _run(chosen, own_state, clock))
+        elif no_plan := solve_under_limit(state, lambda own_state: _run(chosen, own_state, clock)):
+            return no_plan
+        if trimming:
+            trim(state, job)
         return state.solution()
     except MethodError as error:
         others = [other.name for other in fitting(instance, objective, bool(period or max_period))]
@@ -133,9 +136,11 @@ def _default_periods(instance: Instance) -> Sequence[int]:
     return range(1, (DEFAULT_MAX_PERIOD if max(instance.taus) > 1 else 1) + 1)
 
 
-def _fitting_the_calendar(instance: Instance, periods: Sequence[int]) -> list[int]:
+def fitting_the_calendar(instance: Instance, periods: Sequence[int]) -> Sequence[int]:
     """The periods in which closed days leave room for a plan."""
     cycle = instance.calendar.cycle
+    if cycle == 1 or not periods:
+        return periods
     unservable = cache(instance.unservable)
     if fitting_periods := [period for period in periods if not unservable(math.gcd(period, cycle))]:
         return fitting_periods

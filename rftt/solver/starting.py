@@ -27,6 +27,19 @@ def as_schedule(value: object, source: str) -> Schedule:
     return schedule_in(value)
 
 
+def suited_start(value: object, instance: Instance, objective: str) -> object:
+    """Of a trade-off, the plan with the lowest mean under the day limit, or else the shortest worst day."""
+    if isinstance(value, Mapping) and value.get("trade_off"):
+        value = outcome_from_dict(value)
+    if not isinstance(value, Solution) or not value.trade_off:
+        return value
+    limit = instance.rules.day_limit
+    kept = [plan for plan in value.trade_off if limit is None or plan.worst_day <= limit]
+    if kept and objective == "avg":
+        return min(kept, key=lambda plan: plan.mean).schedule
+    return min(value.trade_off, key=lambda plan: plan.worst_day).schedule
+
+
 def _repaired(instance: Instance, schedule: Schedule, strict: bool = False) -> Schedule:
     """Where no repair keeps the day limit, one that keeps the other rules is still a start."""
     with suppress(MethodError):

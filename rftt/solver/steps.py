@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from fractions import Fraction
 
 from rftt.solver.methods import METHODS
 from rftt_approx.bounds.quick import quick_bound
+from rftt_approx.bounds.relaxed import under_the_limit
 from rftt_approx.bounds.rhythm import load_rhythm, new_rhythm_program
 from rftt_approx.bounds.rhythm.suited import suited_periods
 from rftt_approx.plans import Plan, all_together, divisor_plan
-from rftt_approx.search import search
+from rftt_approx.search import search, search_near
 from rftt_core import InputError, Instance, MethodError
 from rftt_core.job import Job
 from rftt_core.solution import Bound, Found
@@ -32,12 +32,8 @@ _INSTANT_SECONDS = 0.005
 """A tensor this quick is solved even when the time is up."""
 _FALLBACK_PERIOD = 12
 """It has many divisors for its length."""
-_CLIMBS = ((0.06, 0.75), (0.15, 0.9), (0.35, 0.98), (0.8, 1))
-"""For each stage of `subsets`: its share of the time, and the share of the best bound it must reach to go on."""
 _SUITED_PERIODS, _SUITED_SHARE = 3, 0.2
 """So many periods are suggested, and each gets this share of the time left."""
-_MEETING_SHARE = 0.05
-"""A schedule that meets a new bound is found at once or not at all."""
 
 
 def method(name: str) -> Callable[[Instance, Job], list[Found]]:
@@ -57,6 +53,18 @@ def arm_program(instance: Instance, job: Job) -> Iterator[Found]:
     if find_arms(instance) is not None:
         name = "cycle-dp" if instance.shape == "cycle" else "path-dp"
         yield solve_arms(instance, job.clock)._replace(method=name)
+
+
+def despite_limit(
+    run: Callable[[Instance, Job], Iterator[Found]],
+) -> Callable[[Instance, Job], Iterator[Found]]:
+    """Solve Min-Avg without the day limit. The bound holds under it, and the schedule may keep it."""
+
+    def limited(instance: Instance, job: Job) -> Iterator[Found]:
+        for found in run(instance.without_limit(), job):
+            yield found._replace(bound=found.bound and under_the_limit(instance, found.bound, "avg"))
+
+    return limited
 
 
 def loading(_: Instance, __: Job) -> tuple[()]:
@@ -111,7 +119,18 @@ def improve_by_rhythm(instance: Instance, job: Job) -> tuple[()]:
     if rhythm and not job.periods and instance.calendar.cycle == 1:
         for period in suited_periods(rhythm.pool, _SUITED_PERIODS):
             improve(instance, replace(job.share(_SUITED_SHARE), periods=(period,), start=None))
+    return improve_on_the_best(instance, job)
+
+
+def improve_on_the_best(instance: Instance, job: Job) -> tuple[()]:
     return improve(instance, replace(job, seed=job.seed + 1, start=job.known().schedule))
+
+
+def refine(instance: Instance, job: Job) -> tuple[()]:
+    best = job.known().schedule
+    if start := best and Plan.of(instance, best):
+        search_near(instance, job, start, lambda plan: job.report(plan.schedule(instance)))
+    return ()
 
 
 def meet_the_bound(instance: Instance, job: Job) -> Iterator[Found]:
@@ -121,16 +140,6 @@ def meet_the_bound(instance: Instance, job: Job) -> Iterator[Found]:
 
 
 def subsets(instance: Instance, job: Job) -> Iterator[Found | Bound]:
-    """Climb while subsets are in sight of the bound, and look for a schedule that meets each new one."""
+    """Each such step goes on where the last has stopped."""
     with suppress(InputError):  # Too many stops for a distance matrix.
-        climb = SubsetClimb(instance, job)
-        reached = Fraction()
-        for share, needed in _CLIMBS:
-            before = job.known().bound.value
-            for bound in climb.bounds(job.share(share)):
-                reached = bound.value
-                yield bound
-            if reached > before and not job.periods:
-                yield from meet_the_bound(instance, job.share(_MEETING_SHARE))
-            if reached < job.known().bound.value * needed:
-                return
+        yield from job.once(SubsetClimb, instance).results(job)

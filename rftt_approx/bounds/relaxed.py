@@ -50,6 +50,16 @@ def _best_days(instance: Instance, objective: str) -> str:
     return max(("calendar", "open"), key=visits_a_day)
 
 
+def under_the_limit(instance: Instance, bound: Bound, objective: str) -> Bound:
+    """A bound for the instance without its day limit, with a proof that is accepted under it.
+
+    Where at most closed days remain, the proof may be of a kind that knows no limit. Dropping it is a relaxation.
+    """
+    if instance.rules.beyond(Rule.CALENDAR | Rule.DAY_LIMIT):
+        return bound
+    return lifted(Relaxation(instance, objective, "kept"), bound, objective)
+
+
 def lifted(relaxation: Relaxation, bound: Bound, objective: str) -> Bound:
     """What a bound on the relaxed instance proves for this objective under the rules."""
     certificate = {"kind": "relaxed", "objective": relaxation.objective, "days": relaxation.days}

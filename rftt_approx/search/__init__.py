@@ -30,6 +30,13 @@ def search(
     return Race(instance, own_job, report).run(start)
 
 
+def search_near(instance: Instance, job: Job, start: Plan, report: Callable[[Plan], None]) -> None:
+    """Give all the time to cool runs from the start, at its own period."""
+    from rftt_approx.search.race import Race
+
+    Race(instance, job.share(most=_ENDLESS_SECONDS), report).refine(start)
+
+
 @cache
 def load_search() -> None:
     """Load the compiled kernels, which would otherwise use up a short search's time."""

@@ -31,6 +31,8 @@ _HEATS_TO_A_FINAL = 4
 """Once in so many heats, the last round goes to the best result of all heats."""
 _START_WARMTH = 0.3
 """For the caller's plan: cooler than a run from scratch, so as to keep what is good in it."""
+_REFINING_WARMTHS = (0.02, 0.15)
+"""The first only sheds what is needless. The second may rearrange days, if there is time to settle again."""
 _UNVALUED = 1 << 70
 """Above every value that the kernels can return, so that any run's result replaces it."""
 
@@ -78,6 +80,20 @@ class Race:
         assert self.best is not None
         return self.best
 
+    def refine(self, start: Plan) -> None:
+        period, self.best = len(start.days), start
+        if not self._entrants(period).allowed(period):
+            return
+        tasks = [Task(period, period, warmth) for warmth in _REFINING_WARMTHS]
+        with ThreadPoolExecutor(self._job.workers) as pool:
+            try:
+                self._run_round(tasks, {period: self._unvalued(start)}, Pace(self._job.clock, None), pool)
+            finally:
+                self._job.clock.stop()
+
+    def _unvalued(self, plan: Plan) -> Result:
+        return Result(Fraction(_UNVALUED), self._layout.tours_of(plan), _UNVALUED)
+
     def _entrants(self, start_period: int) -> Entrants:
         """A day limit makes long periods as slow to settle as Min-Max does."""
         instance = self._layout.instance
@@ -96,7 +112,7 @@ class Race:
         tasks = entrants.first_round(self._rng, vary=heat > 0)
         if heat == 0 and self.best:
             period = len(self.best.days)
-            results[period] = Result(Fraction(_UNVALUED), self._layout.tours_of(self.best), _UNVALUED)
+            results[period] = self._unvalued(self.best)
             tasks[-1] = Task(period, period, _START_WARMTH)
         rounds = entrants.rounds
         for number, this_round in enumerate(rounds):

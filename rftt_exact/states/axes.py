@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -92,12 +92,6 @@ class Axes:
         """The vertices on a day that visits this set of axes."""
         return [vertex for bit, vertex in enumerate(self.free) if visited >> bit & 1] + self.daily
 
-    def fits_under(self, cap: int) -> Callable[[int], bool]:
-        """A test for sets of a cactus that needs no table."""
-        cactus = self.instance.network.cactus
-        assert cactus is not None
-        return lambda visited: cactus.route_cost(self.members(visited)) <= cap
-
     def schedule(self, cycle: list[int]) -> Schedule:
         """The schedule of all clients, if the chosen ones are the essential ones."""
         instance = self.instance
@@ -112,14 +106,15 @@ class Axes:
         orders = filter(None, map(self._table.order, dict.fromkeys(cycle)))
         return Schedule(visits, [[instance.names[vertex] for vertex in order] for order in orders])
 
-    def _names(self) -> list[str]:
+    @property
+    def names(self) -> list[str]:
         return [self.instance.names[vertex] for vertex in self.free + self.daily]
 
     def mean_bound(self, proof: Potential) -> Bound:
-        certificate = {"kind": "potential", "clients": self._names(), "factor": as_text(proof.factor)}
+        certificate = {"kind": "potential", "clients": self.names, "factor": as_text(proof.factor)}
         return Bound(self.instance.value(proof.bound), certificate | {"values": proof.values})
 
     def cap_bound(self, below: int, ranks: Array) -> Bound:
         value = self.instance.value(below)
-        certificate = {"kind": "cap", "clients": self._names(), "below": as_text(value)}
+        certificate = {"kind": "cap", "clients": self.names, "below": as_text(value)}
         return Bound(value, certificate | {"values": ranks})

@@ -4,22 +4,20 @@ from __future__ import annotations
 
 import math
 
-import numpy as np
-
 from rftt_approx.dominance import essential
+from rftt_core.errors import LimitError
+from rftt_core.full_days import FullDays
 from rftt_core.instance import Instance
 from rftt_core.job import Job
 from rftt_core.numbers import Array
 from rftt_core.schedule import Schedule
 from rftt_exact.states.axes import Axes
-from rftt_exact.states.depth_first import MOST_CLIENTS, find_cycle, grow_maximal_sets, maximal_sets
+from rftt_exact.states.depth_first import find_cycle
 
 _TABULATED_CLIENTS = 18
-"""Up to here every set is costed. Each client more doubles the table."""
-_MOST_VERTEX_STEPS = 1_000_000
-"""The work allowed for testing sets one by one instead, where a test may pass every vertex."""
-_STEPS_A_TEST = 30
-"""What a test costs besides, in the same unit."""
+"""Off a cactus every set is costed, and each client more doubles the table."""
+_MOST_LISTED = 1 << 18
+"""On a cactus, the sets under the cap that can be listed in a moment."""
 
 
 def schedule_under(instance: Instance, cap: int, job: Job, nodes: float = math.inf) -> Schedule | None:
@@ -34,10 +32,12 @@ def schedule_under(instance: Instance, cap: int, job: Job, nodes: float = math.i
 
 def _moves_under(axes: Axes, cap: int, job: Job) -> Array | None:
     """The maximal sets that a day can visit, or None if listing them is too much work."""
-    clients = len(axes.free)
-    if axes.tabulable and clients <= _TABULATED_CLIENTS and axes.table_seconds < job.clock.left:
-        return maximal_sets(np.asarray(axes.costs <= cap, bool))
-    if axes.instance.network.cactus and clients <= MOST_CLIENTS:
-        most_tests = _MOST_VERTEX_STEPS // (len(axes.instance.names) + _STEPS_A_TEST)
-        return grow_maximal_sets(clients, axes.fits_under(cap), most_tests)
-    return None
+    network = axes.instance.network
+    if not FullDays.affordable(network, len(axes.free), len(axes.daily)):
+        return None
+    if not network.cactus and (len(axes.free) > _TABULATED_CLIENTS or axes.table_seconds > job.clock.left):
+        return None
+    try:
+        return FullDays(network, axes.free, axes.daily).under(cap, _MOST_LISTED).sets
+    except LimitError:
+        return None

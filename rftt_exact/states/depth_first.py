@@ -8,7 +8,7 @@ from __future__ import annotations
 import itertools
 import math
 import random
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -16,8 +16,6 @@ import numpy as np
 from rftt_core.clock import Clock
 from rftt_core.numbers import Array
 
-MOST_CLIENTS = 62
-"""A move has to fit in a signed 64-bit integer."""
 _LONGEST_GAP = 1024
 """In days. Longer turnovers are cut to this, so that a cycle can close within the search's depth."""
 _LONGEST_CYCLE = 50_000
@@ -53,30 +51,6 @@ class _Attempt(NamedTuple):
     power: float
     noise: float
     seed: int
-
-
-def maximal_sets(allowed: Array) -> Array:
-    """The allowed sets that cannot take another client. Visiting more never hurts."""
-    sets = np.flatnonzero(allowed)
-    for bit in range(len(allowed).bit_length() - 1):
-        sets = sets[(sets >> bit & 1 == 1) | ~allowed[sets | 1 << bit]]
-    return sets
-
-
-def grow_maximal_sets(count: int, fits: Callable[[int], bool], most_tests: int) -> Array | None:
-    """The same without a table, where few sets fit; None if too many do."""
-    fitting = {0}
-    extendable: set[int] = set()
-    layer = [0]
-    while layer:
-        larger = [base | 1 << bit for base in layer for bit in range(base.bit_length(), count)]
-        most_tests -= len(larger)
-        if most_tests < 0:
-            return None
-        layer = [subset for subset in larger if fits(subset)]
-        fitting.update(layer)
-        extendable.update(subset ^ 1 << bit for subset in layer for bit in range(count) if subset >> bit & 1)
-    return np.array(sorted(fitting - extendable), np.int64)
 
 
 def _interchangeable(count: int, moves: Array) -> list[list[int]]:

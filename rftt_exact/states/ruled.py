@@ -1,4 +1,4 @@
-"""`states` under rules. No reduction holds, so every client that is not daily has an axis."""
+"""`states` under rules. No reduction holds, except on a cactus under a day limit alone."""
 
 from __future__ import annotations
 
@@ -9,15 +9,18 @@ from functools import cached_property
 import numpy as np
 
 from rftt_approx.bounds.quick import quick_bound, strongest
+from rftt_approx.dominance import essential
 from rftt_approx.plans import Plan
 from rftt_core.clock import Clock
 from rftt_core.errors import MethodError
 from rftt_core.instance import Instance
 from rftt_core.job import Job
-from rftt_core.numbers import Array
+from rftt_core.numbers import Array, integer_type
+from rftt_core.rules import Rule
 from rftt_core.schedule import Schedule
 from rftt_core.solution import Bound, Found
 from rftt_exact.states.axes import Axes
+from rftt_exact.states.mean import least_mean
 from rftt_exact.states.tensor import Tensor
 from rftt_exact.states.weeks import LeastMean, living_cycle, survivors
 
@@ -29,11 +32,17 @@ _SOLVE_SECONDS = {"avg": 3e-7, "max": 1e-7}
 """For each state and day of the cycle, over all passes: a rough figure, for deciding what time allows."""
 _OVERHEAD_DAYS = 3
 """What a pass does besides its sweeps takes about as long as so many of them."""
+_PENALISED_SECONDS = 4e-7
+"""For each state, where Min-Avg has no closed days."""
+_PENALTY_GROWTH = 10
+"""A day over the limit costs so many times the limit, and so many times more whenever that is not enough."""
+_OUT_OF_TIME = "it found no schedule under the day limit in time"
 
 
 class RuledAxes(Axes):
     def __init__(self, instance: Instance) -> None:
-        super().__init__(instance, instance.stops)
+        self._reduced = instance.network.cactus is not None and not instance.rules.beyond(Rule.DAY_LIMIT)
+        super().__init__(instance, essential(instance) if self._reduced else instance.stops)
         self._days = instance.calendar.cycle
 
     @cached_property
@@ -42,17 +51,22 @@ class RuledAxes(Axes):
         return [self._table.allowed_on(day) for day in range(1, self._days + 1)]
 
     def bytes_needed(self, objective: str) -> int:
+        if objective == "avg" and self._days == 1:
+            return super().bytes_needed(objective)
         return self.states * (_BYTES_A_STATE[objective] + self._days * _BYTES_A_LAYER[objective])
 
     def check_seconds(self, objective: str) -> float:
         return self._days * super().check_seconds(objective)
 
     def solve_seconds(self, objective: str) -> float:
-        return self.states * (self._days + _OVERHEAD_DAYS) * _SOLVE_SECONDS[objective] + self.check_seconds(
-            objective
-        )
+        each = (self._days + _OVERHEAD_DAYS) * _SOLVE_SECONDS[objective]
+        if objective == "avg" and self._days == 1:
+            each = _PENALISED_SECONDS
+        return self.states * each + self.check_seconds(objective)
 
     def schedule(self, cycle: list[int]) -> Schedule:
+        if self._reduced:
+            return super().schedule(cycle)
         orders = {visited: self._table.order(visited) for visited in set(cycle)}
         return Plan.driven(self.instance, [orders[visited] for visited in cycle]).schedule(self.instance)
 
@@ -65,7 +79,8 @@ def solve_weeks(axes: RuledAxes, job: Job) -> Found:
     floor = quick_bound(axes.instance, job.objective)
     clock = Clock(job.clock.left - axes.check_seconds(job.objective), job.clock)
     tensor = Tensor(axes.shape, job.workers)
-    solve = _least_mean if job.objective == "avg" else _least_worst_day
+    least_mean_of = _least_mean if len(axes.allowed) > 1 else _least_mean_by_penalty
+    solve = least_mean_of if job.objective == "avg" else _least_worst_day
     cycle, bound = solve(axes, tensor, floor, clock)
     return Found(axes.schedule(cycle), strongest(axes.instance, job.objective, [floor, bound]))
 
@@ -83,8 +98,25 @@ def _least_mean(axes: RuledAxes, tensor: Tensor, floor: Bound, clock: Clock) -> 
             weekly = axes.mean_bound(proof)
             return iteration.cycle, weekly._replace(value=weekly.value / len(axes.allowed))
     if axes.instance.day_limit is not None:
-        raise MethodError("it found no schedule under the day limit in time")
+        raise MethodError(_OUT_OF_TIME)
     return _everyone_when_open(axes), floor
+
+
+def _least_mean_by_penalty(
+    axes: RuledAxes, tensor: Tensor, _: Bound, clock: Clock
+) -> tuple[list[int], Bound]:
+    """Without closed days the plain method is several times as quick. Its bound holds whatever the penalty."""
+    (allowed,), costs = axes.allowed, axes.costs
+    penalty = int(costs[allowed].max()) + 1
+    while True:
+        penalty *= _PENALTY_GROWTH
+        penalised = costs.astype(integer_type(max(penalty, int(costs.max()))))
+        penalised[~allowed] = penalty
+        cycle, proof = least_mean(tensor, penalised, clock)
+        if allowed[cycle].all():
+            return cycle, axes.mean_bound(proof)
+        if clock.expired:
+            raise MethodError(_OUT_OF_TIME)
 
 
 def _least_worst_day(axes: RuledAxes, tensor: Tensor, floor: Bound, clock: Clock) -> tuple[list[int], Bound]:

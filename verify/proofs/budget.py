@@ -7,7 +7,7 @@ are accepted or refused on every machine, and a refusal comes within seconds.
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 from pathlib import Path
 
@@ -111,6 +111,17 @@ class Budget:
             self.spend_on_distances(network, stops + always + 1)
             entries, passes = (stops + always) << stops + always, stops + always
         self.spend(entries * passes * number_steps(longest), entries * number_bytes(longest))
+
+    def spend_on_full_days(self, network: Network, stops: int, always: int) -> Callable[[int], None]:
+        """For the table off a cactus. On one, the result must hear of the sets as they are listed."""
+        if network.cactus is None:
+            self.spend_on_subsets(network, stops, always)
+        else:
+            self.spend(
+                4 * PYTHON_STEPS * (stops + always + stops * stops // 2) + PYTHON_STEPS * stops * network.size
+            )
+        each = 20 * stops * number_steps(2 * max(network.from_depot) * (stops + always + 1))
+        return lambda sets: self.spend(sets * each)
 
     def spend_on_route(self, router: Router, stops: Collection[int]) -> None:
         network = router.network

@@ -1,7 +1,11 @@
-"""A route's cost is the sum of its costs in each block, so mean costs of disjoint parts add up."""
+"""A route's cost is the sum of its costs in each block, so mean costs of disjoint parts add up.
+
+With `below`, suppose that every day is cheaper than that. Then so is each part's share of it.
+"""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 
 from rftt_core.errors import InputError, quote
@@ -15,6 +19,9 @@ from .proof import Proof
 def bound(proof: Proof) -> Exact:
     instance = proof.instance
     parts, taken = Parts(instance), set[int]()
+    below = proof.number("below") * instance.scale if "below" in proof.certificate else None
+    if below is not None and (proof.objective != "max" or below <= 0):
+        raise InputError('its "below" is for Min-Max, and is positive')
     total: Exact = 0
     for part in sequence(proof.certificate.get("parts"), '"parts"', "a list"):
         if not isinstance(part, Mapping):
@@ -26,6 +33,9 @@ def bound(proof: Proof) -> Exact:
                 raise InputError(f"{quote(name)} names no block, or one that is already in a part")
             taken.add(block)
             blocks.append(block)
-        total += proof.checker.scaled_bound(parts.instance(blocks), "avg", part.get("proof"))
+        own = parts.instance(blocks)
+        if below is not None and part.get("capped") is True:
+            own = own.with_limit(instance.value(math.ceil(below) - 1))
+        total += proof.checker.scaled_bound(own, "avg", part.get("proof"))
         proof.budget.spend(total.denominator.bit_length() ** 2 // 100)  # Long fractions add slowly.
-    return total
+    return total if below is None else min(total, below)

@@ -10,6 +10,7 @@ from rftt_core import MethodError
 from rftt_core.clock import Clock
 from rftt_core.job import Job
 from rftt_core.solution import Bound
+from rftt_exact.bounds.subsets import SubsetClimb
 
 
 def test_every_step_applies_to_some_instance():
@@ -26,6 +27,8 @@ def test_every_step_applies_to_some_instance():
         Job(objective, Clock(10), periods, workers=workers)
         for objective, periods, workers in itertools.product(("avg", "max"), ((), (4,)), (1, 2))
     ]
+    jobs.append(led := Job("max", Clock(10)))
+    led.once(SubsetClimb, instances[1]).proved = 1
     cases = list(itertools.product(instances, jobs))
     assert [step.name for step in PLAN if not any(step.applies(*case) for case in cases)] == []
 

@@ -3,21 +3,23 @@ from oracles import random_instance
 
 import rftt
 import verify
+from rftt.solver.incumbent import Incumbent
 from rftt_core.clock import Clock
 from rftt_core.job import Job
+from rftt_core.solution import Bound
 from rftt_exact.bounds.subsets import SubsetClimb
 
 
-@pytest.mark.parametrize("kind", ["tree", "general"])
-def test_subset_bounds_are_proved_and_reach_the_optimum(kind):
-    instance = random_instance(5, kind, 9, least_cost=1)
-    optimum, job = rftt.solve(instance, "max", "states"), Job("max", Clock(60))
-    for bound in SubsetClimb(instance, job).bounds(job):
-        assert (
-            verify.proofs.Prover(None).derive(instance, "max", bound.certificate)
-            == bound.value
-            <= optimum.cost
-        )
-        if bound.value == optimum.cost:
-            break
-    assert bound.value == optimum.cost
+@pytest.mark.parametrize("kind", ["tree", "cactus", "general"])
+@pytest.mark.parametrize("seed", range(6))
+def test_the_climb_alone_proves_the_tensors_optimum(kind, seed):
+    instance = random_instance(seed, kind, 9, least_cost=1)
+    optimum, state = rftt.solve(instance, "max", "states").cost, Incumbent(instance, Job("max", Clock(60)))
+    for result in SubsetClimb(instance).results(state.job):
+        if isinstance(result, Bound):
+            derived = verify.proofs.Prover(None).derive(instance, "max", result.certificate)
+            assert derived == result.value <= optimum
+            state.raise_bound(result)
+        else:
+            state.offer(result, "")
+    assert state.bound.value == state.best.cost == optimum

@@ -55,6 +55,7 @@ def test_a_worse_schedule_cannot_be_called_optimal(case):
         "routes": [[stop for client in instance.clients for stop in (client, instance.depot)]]
     }
     data["cost"] = data["lower_bound"] = str(verdict(instance, data).replay.avg)
+    data.pop("mean", None)
     (problem,) = verdict(instance, data).problems
     assert "claimed" in problem and "derived" in problem
 

@@ -1,0 +1,161 @@
+"""The trade-off: solve both objectives, and then Min-Avg under day limits between their worst days."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from rftt.judge import verify
+from rftt.solver.auto import follow
+from rftt.solver.incumbent import Incumbent
+from rftt.solver.plan import Lane
+from rftt.solver.solving import fitting_the_calendar, make_job, solve
+from rftt.solver.trimming import under_limit
+from rftt_approx.bounds.relaxed import under_the_limit
+from rftt_core import Instance, NoPlan, Schedule, Solution
+from rftt_core.clock import Clock
+from rftt_core.job import Job, Progress
+from rftt_core.numbers import show, whole
+from rftt_core.solution import Bound, Found
+from rftt_core.trade_off import MOST_PLANS, Compromise
+
+DEFAULT_PLANS = 8
+_MAX_SHARE, _AVG_SHARE = 0.25, 0.25
+"""Of the time limit, for each end."""
+_WORKING_SHARE = 0.92
+"""Of the time that they leave. The rest is for replaying and checking every plan."""
+_TRIES_A_PLAN = 4
+"""Limits tried for each plan that is wanted, at most: many give a plan that is already known."""
+_LEAST_SECONDS = 1e-3
+"""`solve` needs a positive time limit, even once the time is up."""
+
+
+class _Stretch(NamedTuple):
+    """Day limits strictly between the two that are yet to be tried."""
+
+    low: Fraction
+    high: Fraction
+    halve: bool = True
+    """Once the middle has given nothing new, the top is tried: it gives a new plan, or shows that there is none."""
+
+
+class _Front:
+    """The plans that no other beats on both counts."""
+
+    def __init__(self, instance: Instance, job: Job, cheapest: Solution) -> None:
+        self._instance, self._job = instance, job
+        self._step = instance.value(instance.grain)
+        self._floor = Bound(cheapest.lower_bound, cheapest.certificate)
+        self._bounds: list[tuple[Fraction, Bound]] = []
+        """Each with the limit under which it holds."""
+        self.plans: list[Compromise] = []
+
+    def take(self, schedule: Schedule, replay: verify.Replay) -> bool:
+        """Returns whether the plan is new. One whose costs can only be bracketed is passed over."""
+        worst, mean = replay.max, replay.avg
+        if worst is None or mean is None or any(p.worst_day <= worst and p.mean <= mean for p in self.plans):
+            return False
+        kept = [plan for plan in self.plans if plan.worst_day < worst or plan.mean < mean]
+        self.plans = sorted([*kept, Compromise(worst, mean, Fraction(), schedule)], key=lambda p: p.worst_day)
+        return True
+
+    def try_limit(self, limit: Fraction, job: Job) -> Fraction | None:
+        """The worst day of the new plan, if one is found."""
+        job.log(f"Min-Avg under {show(limit)}:")
+        state = under_limit(self._instance, limit, job)
+        state.bound = self._floor
+        for plan in [plan for plan in self.plans if plan.worst_day <= limit][-1:]:
+            state.offer(Found(plan.schedule), "given")
+        follow(Lane.TRIMMING, state, state.job)
+        follow(Lane.POLISHING, state, state.job)
+        if state.bound.value > self._floor.value:
+            self._bounds.append((limit, state.bound))
+        return (
+            state.best.replay.max
+            if state.best and self.take(state.best.schedule, state.best.replay)
+            else None
+        )
+
+    def fill(self, shortest: Fraction, longest: Fraction, wanted: int) -> None:
+        """Try limits in the widest stretch, until there are enough plans or no others."""
+        job, step = self._job, self._step
+        self.try_limit(shortest, job.share(1 / wanted))
+        stretches = [_Stretch(shortest, longest)]
+        for _ in range(_TRIES_A_PLAN * wanted):
+            stretches = [stretch for stretch in stretches if stretch.high - stretch.low > step]
+            if not stretches or len(self.plans) >= wanted or job.clock.expired:
+                return
+            stretches.sort(key=lambda stretch: stretch.high - stretch.low)
+            low, high, halve = stretches.pop()
+            limit = low + (high - low) // (2 * step) * step if halve else high - step
+            worst = self.try_limit(limit, job.share(1 / (wanted - len(self.plans) + 1)))
+            stretches.append(_Stretch(limit, high, halve=worst is not None))
+            stretches += [] if worst is None else [_Stretch(low, worst)]
+
+    def with_bounds(self, known: Fraction) -> tuple[Compromise, ...]:
+        """Each plan with the best bound under its worst day. `known` bounds every mean, and needs no proof here."""
+        plans = []
+        for plan in reversed(self.plans):
+            overall = under_the_limit(self._instance.with_limit(plan.worst_day), self._floor, "avg")
+            holding = [bound for limit, bound in self._bounds if limit >= plan.worst_day]
+            value, certificate = max([overall, *holding], key=lambda bound: bound.value)
+            plans.append(
+                replace(plan, lower_bound=max(value, known), certificate=certificate if value > known else {})
+            )
+            known = max(value, known)
+        return tuple(reversed(plans))
+
+
+def _with_plans(instance: Instance, job: Job, end: Solution, front: _Front) -> Solution:
+    """The solution for the job's objective, which one of the plans may have improved."""
+    state, horizon = Incumbent(instance, job), end.horizon
+    for plan in front.plans[:1] if job.objective == "max" else front.plans[-1:]:
+        state.offer(Found(plan.schedule), end.method)
+    state.offer(Found(end.schedule), end.method)
+    state.raise_bound(Bound(end.lower_bound, end.certificate))
+    if horizon:
+        state.job.report_horizon(Bound(horizon.lower_bound, horizon.certificate))
+    return state.solution(front.with_bounds(end.lower_bound if job.objective == "avg" else Fraction()))
+
+
+def trade_off(
+    instance: Instance,
+    objective: str = "avg",
+    period: int | None = None,
+    time_limit: float = 10,
+    *,
+    plans: int = DEFAULT_PLANS,
+    max_period: int | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    memory: float | str | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    say: Callable[[str], None] | None = None,
+    clock: Clock | None = None,
+    verbose: bool = False,
+) -> Solution | NoPlan:
+    """A solution for the objective, whose `trade_off` has at most so many plans. The options are `solve`'s."""
+    wanted = whole(plans, "the number of plans", least=2, most=MOST_PLANS)
+    job = make_job(objective, "auto", period, time_limit, max_period, seed, workers, memory, None, clock)
+    job = replace(job, log=say if say and verbose else job.log)
+    settings: dict[str, Any] = {"period": period, "max_period": max_period, "seed": seed, "workers": workers}
+    settings |= {"memory": memory, "progress": progress, "say": say, "clock": clock, "verbose": verbose}
+    flattest = solve(instance, "max", time_limit=time_limit * _MAX_SHARE, **settings)
+    if isinstance(flattest, NoPlan):
+        return replace(flattest, objective=objective)
+    seconds = max(_LEAST_SECONDS, min(time_limit * _AVG_SHARE, job.clock.left))
+    cheapest = solve(instance, "avg", time_limit=seconds, start_from=flattest, **settings)
+    assert isinstance(cheapest, Solution)
+    job = replace(job, periods=fitting_the_calendar(instance, job.periods))
+    closing = Incumbent(instance, job).closing_seconds
+    front = _Front(instance, job.share(_WORKING_SHARE, job.clock.left - closing), cheapest)
+    replays = [verify.replay(instance, end.schedule, strict=True) for end in (flattest, cheapest)]
+    for end, replay in zip((flattest, cheapest), replays, strict=True):
+        front.take(end.schedule, replay)
+    try:
+        front.fill(flattest.cost, replays[1].max_range[1], wanted)
+    finally:
+        job.clock.stop()
+    return _with_plans(instance, job, flattest if objective == "max" else cheapest, front)

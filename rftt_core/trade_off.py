@@ -1,0 +1,62 @@
+"""Plans between the two objectives: a shorter worst day is paid for by a higher mean."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from rftt_core.arrays import map_arrays
+from rftt_core.errors import InputError, check_keys, listing, quote
+from rftt_core.numbers import Array, as_text, show, show_gap
+from rftt_core.schedule import Schedule
+from rftt_core.summary import aligned
+
+MOST_PLANS = 100
+_FIGURES = ("worst_day", "mean", "lower_bound")
+
+
+@dataclass(frozen=True)
+class Compromise:
+    worst_day: Fraction
+    mean: Fraction
+    lower_bound: Fraction
+    """On the mean of every schedule, of any period, whose days all cost at most `worst_day`."""
+    schedule: Schedule = field(repr=False)
+    certificate: dict[str, Any] = field(default_factory=dict, compare=False, repr=False)
+    """For the instance with that day limit. It is empty where a plan with a longer worst day has as high a bound."""
+
+    def to_dict(self, store: Callable[[Array], Any], folder: Path | None) -> dict[str, Any]:
+        figures = {key: as_text(getattr(self, key)) for key in _FIGURES}
+        certificate = map_arrays(self.certificate, store, folder)
+        return figures | {"schedule": self.schedule.to_dict(), "certificate": certificate}
+
+    @classmethod
+    def from_dict(
+        cls, data: object, place: str, claim: Callable[[object, str, Schedule], Fraction]
+    ) -> Compromise:
+        """`claim` reads a figure that is claimed for a schedule."""
+        required = (*_FIGURES, "schedule")
+        if not isinstance(data, Mapping) or not data.keys() >= set(required):
+            raise InputError(f"{place} is {quote(data)}. Give an object with {listing(required)}.")
+        check_keys(data, (*required, "certificate"), place)
+        schedule = Schedule.from_dict(data["schedule"])
+        worst_day, mean, bound = (claim(data[key], f'"{key}" of {place}', schedule) for key in _FIGURES)
+        return cls(worst_day, mean, bound, schedule, data.get("certificate") or {})
+
+
+def as_lines(plans: Sequence[Compromise]) -> list[str]:
+    table = [["worst day", "mean day", "least mean under that worst day"]]
+    for plan in plans:
+        bound = f"at least {show(plan.lower_bound)}"
+        gap = f", gap {show_gap(plan.mean / plan.lower_bound - 1)}" if plan.lower_bound else ""
+        table.append(
+            [
+                show(plan.worst_day),
+                show(plan.mean),
+                "optimal" if plan.mean == plan.lower_bound else bound + gap,
+            ]
+        )
+    return aligned(table)

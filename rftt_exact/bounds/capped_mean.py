@@ -1,0 +1,115 @@
+"""Min-Max on a cactus: under a cap a group of clients must come early, which raises the mean above that cap.
+
+It helps where the cap is only just above the bound on the mean, and the blocks are many and small, as on a star.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+
+import numpy as np
+
+from rftt_approx.bounds.frequency import frequency_bound
+from rftt_core.cactus import NEVER
+from rftt_core.clock import Clock
+from rftt_core.instance import Instance
+from rftt_core.job import Job
+from rftt_core.numbers import as_text
+from rftt_core.parts import Parts
+from rftt_core.solution import Bound
+from rftt_exact.states.axes import Axes
+from rftt_exact.states.mean import Potential
+from rftt_exact.states.tensor import Tensor, Update
+
+_STATES = (3e4, 3e5, 3e6)
+"""The sizes of tensor that are tried in turn. A certificate takes up to 4 bytes a state."""
+_HOPE = 3
+"""The next is tried only if the waste found so far, times this, would be enough."""
+_CAP_WEIGHT = 1 << 20
+"""The cap in fixed point, which leaves room in 32 bits for the values."""
+_OVER_THE_CAP = 4
+"""In caps, the weight of a day over the cap. A higher one is never chosen either, and converges more slowly."""
+_SWEEPS_AT_A_TIME, _HOPEFUL_ROUNDS = 20, 10
+"""Sweeps go on while so many more rounds at the latest pace would be enough."""
+
+
+def _group(parts: Parts, most_states: float) -> list[int]:
+    """Bridges that end at a client and start on every day's route: the daily, then the dear and frequent."""
+    blocks, least = parts.blocks, parts.least
+    far = parts.whole.network.from_depot
+    ends = {
+        block: members[0]
+        for block, members in enumerate(blocks.members)
+        if len(members) == 1
+        and least[members[0]] < NEVER
+        and (not blocks.top[block] or least[blocks.top[block]] == 1)
+    }
+    group = [block for block, end in ends.items() if least[end] == 1]
+    states = 1
+
+    def worth(block: int) -> float:
+        return (far[ends[block]] - far[blocks.top[block]]) / math.log(least[ends[block]])
+
+    for block in sorted(ends.keys() - group, key=worth, reverse=True):
+        if states * least[ends[block]] <= most_states:
+            group.append(block)
+            states *= least[ends[block]]
+    return group
+
+
+def _potential(axes: Axes, cap: int, wanted: Fraction, clock: Clock) -> Potential:
+    """Iterate until the mean under the cap is shown to be above `wanted`, or that seems out of reach."""
+    factor = Fraction(_CAP_WEIGHT, cap)
+    costs = axes.costs.astype(object)
+    weights = (np.where(costs > cap, _OVER_THE_CAP * cap, costs) * _CAP_WEIGHT // cap).astype(np.int32)
+    tensor = Tensor(axes.shape)
+    values, gain = np.zeros(tensor.size, np.int32), 0
+    while gain <= wanted * factor and not clock.expired:
+        before = gain
+        for _ in range(_SWEEPS_AT_A_TIME):
+            gain = gain if clock.expired else tensor.sweep(values, weights, Update.AVERAGE)[0]
+        if before > 0 and gain + _HOPEFUL_ROUNDS * (gain - before) <= wanted * factor:
+            break
+    return Potential(factor, gain, values)
+
+
+def _refute(parts: Parts, cap: int, job: Job) -> Bound | None:
+    whole = parts.whole
+    for most_states in _STATES:
+        group = _group(parts, most_states)
+        others = sorted(set(range(len(parts.blocks.top))).difference(group))
+        inner = parts.instance(group)
+        axes = Axes(inner, inner.stops)
+        if (
+            not axes.free
+            or not axes.tabulable
+            or axes.costs[-1] <= cap
+            or axes.bytes_needed("avg") > job.memory
+        ):
+            continue
+        rest, free = frequency_bound(parts.instance(others)), frequency_bound(inner).value * whole.scale
+        wanted = cap - rest.value * whole.scale
+        potential = _potential(axes, cap, wanted, job.clock)
+        if potential.bound > wanted:
+            below = whole.value(cap + whole.grain)
+            proofs = [
+                {
+                    "blocks": parts.names(group),
+                    "capped": True,
+                    "proof": axes.mean_bound(potential).certificate,
+                },
+                {"blocks": parts.names(others), "proof": rest.certificate},
+            ]
+            return Bound(below, {"kind": "parts", "below": as_text(below), "parts": proofs})
+        if job.clock.expired or free + _HOPE * (potential.bound - free) <= wanted:
+            return None
+    return None
+
+
+def capped_mean_bounds(instance: Instance, job: Job) -> Iterator[Bound]:
+    """Try to refute the cap that the present bound allows."""
+    cap = int(job.known().bound.value * instance.scale)
+    if cap and (bound := _refute(Parts(instance), cap, job)):
+        yield bound

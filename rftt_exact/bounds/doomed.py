@@ -1,0 +1,112 @@
+"""Can a cap be kept for ever? Walk through the ages and learn from dead ends, which needs no tensor."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from rftt_core.clock import Clock
+from rftt_core.numbers import Array
+from rftt_exact.bounds import doomed_kernels as kernels
+
+_MOST_DOOMS = 1 << 19
+"""About a minute's worth. Beyond it each new one takes too long to compare with the others."""
+_REASONS_A_DOOM = 16
+"""Room for them, on average. Most have about ten."""
+_LONGEST_WALK = 3000
+"""In days. Each is compared with all before it, and a walk that lasts so long is unlikely to end."""
+_STEPS_AT_A_TIME = 100
+"""Between looks at the clock."""
+_PARTS = 3
+
+
+def _as_words(flags: Array) -> Array:
+    padded = np.zeros(-(-len(flags) // 64) * 64, bool)
+    padded[: len(flags)] = flags
+    return np.packbits(padded, bitorder="little").view(np.uint64)
+
+
+def _moves(turnovers: Array, sets: Array, worth: Array) -> kernels.Moves:
+    part_bits = max(1, -(-len(turnovers) // _PARTS))
+    everything = _as_words(np.ones(len(sets), bool))
+    meeting = np.zeros((_PARTS, 1 << part_bits, len(everything)), np.uint64)
+    for client in range(len(turnovers)):
+        part, bit = client // part_bits, 1 << client % part_bits
+        meeting[part, bit : 2 * bit] = meeting[part, :bit] | _as_words(sets >> client & 1)
+    first_row = np.cumsum([0, *(turnovers + 1)])
+    order = np.lexsort((worth, -turnovers))
+    return kernels.Moves(turnovers, sets, part_bits, meeting, first_row, everything, worth, order)
+
+
+def _blank(moves: kernels.Moves, room: int) -> kernels.Dooms:
+    clients, words = len(moves.turnover), -(-room // 64)
+    return kernels.Dooms(
+        ages=np.zeros((room, clients + 1), np.int16),
+        aged=np.zeros(room, np.int64),
+        reason_starts=np.zeros(room + 1, np.int64),
+        reasons=np.empty(room * _REASONS_A_DOOM, np.int32),
+        in_slot=np.empty(room, np.int32),
+        taken=np.zeros(words, np.uint64),
+        at_most=np.empty((moves.first_row[-1], words), np.uint64),
+        free_slots=np.empty(room, np.int32),
+        counters=np.zeros(kernels.LIVE + 1, np.int64),
+        path=np.zeros((_LONGEST_WALK, clients), np.int16),
+        path_moves=np.empty(_LONGEST_WALK, np.int64),
+        slots=np.empty(words, np.uint64),
+        looming=np.empty(room, np.int32),
+        sorted=np.empty(room, np.int32),
+        tally=np.empty(int(moves.turnover.max(initial=clients)) + 2, np.int64),
+        left=np.empty(len(moves.everything), np.uint64),
+        left_words=np.empty(len(moves.everything), np.int32),
+        gains=np.zeros(moves.meeting.shape[:2]),
+    )
+
+
+class Walk:
+    """`sets` are the full days under the cap, and `worth` says roughly what each client costs to visit."""
+
+    def __init__(
+        self, turnovers: Sequence[int], sets: Array, worth: Sequence[float], most_dooms: int | None = None
+    ) -> None:
+        self._moves = _moves(np.array(turnovers, np.int64), sets, np.array(worth, float))
+        self._dooms = _blank(self._moves, len(turnovers) + (most_dooms or _MOST_DOOMS))
+        kernels.start(self._moves, self._dooms)
+        self._outcome = kernels.PAUSED
+
+    def run(self, clock: Clock) -> None:
+        while self._outcome == kernels.PAUSED and not clock.expired:
+            self._outcome = kernels.walk(self._moves, self._dooms, _STEPS_AT_A_TIME)
+
+    @property
+    def learnt(self) -> int:
+        return int(self._dooms.counters[kernels.LEARNT])
+
+    @property
+    def refuted(self) -> bool:
+        return self._outcome == kernels.REFUTED
+
+    @property
+    def closed(self) -> bool:
+        return self._outcome == kernels.CYCLE
+
+    @property
+    def days(self) -> list[int]:
+        """The sets of a cycle if it has `closed`, or of a walk too long to follow. Else empty."""
+        if self._outcome not in (kernels.CYCLE, kernels.ENDLESS):
+            return []
+        counters = self._dooms.counters
+        return list(self._dooms.path_moves[counters[kernels.CYCLE_START] : counters[kernels.DEPTH]].tolist())
+
+    def proof(self) -> tuple[Array, Array]:
+        """The certificate's steps, each a count of reasons and then those, and whether they need each client."""
+        dooms, clients = self._dooms, len(self._moves.turnover)
+        needed = np.zeros(self.learnt, bool)
+        kernels.mark_needed(dooms, needed)
+        used = needed[:clients].copy()
+        needed[:clients] = True
+        counts = np.diff(dooms.reason_starts[: self.learnt + 1])
+        reasons = dooms.reasons[: counts.sum()][np.repeat(needed, counts)]
+        counts = counts[needed][clients:]
+        renumbered = (np.cumsum(needed) - 1)[reasons]
+        return np.insert(renumbered, np.cumsum(counts) - counts, counts).astype(np.int32), used
