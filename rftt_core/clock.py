@@ -43,6 +43,8 @@ class Clock:
         self._started = TIME.now()
         self._seconds = seconds
         self._stopped = threading.Event()
+        self.reserved = 0.0
+        """Seconds that are kept back for what must follow."""
 
     @property
     def elapsed(self) -> float:
@@ -50,7 +52,7 @@ class Clock:
 
     @property
     def left(self) -> float:
-        own = 0.0 if self._stopped.is_set() else max(0.0, self._seconds - self.elapsed)
+        own = 0.0 if self._stopped.is_set() else max(0.0, self._seconds - self.reserved - self.elapsed)
         return own if self._parent is None else min(own, self._parent.left)
 
     @property

@@ -17,6 +17,7 @@ from rftt_core.job import Job, Known, Progress
 from rftt_core.numbers import show_gap
 from rftt_core.solution import Bound, Found
 from rftt_core.trade_off import Compromise
+from rftt_exact.bounds.subsets import check_seconds
 
 _TOURED_DAYS = 20_000
 """The longest period for which each day's order of stops is written into the solution."""
@@ -118,6 +119,7 @@ class Incumbent:
     def raise_bound(self, bound: Bound | None) -> None:
         with self._lock:
             self.bound = strongest(self.instance, self.job.objective, [self.bound, bound])
+            self.job.clock.reserved = check_seconds(self.instance, self.bound.certificate)
             if self.closed:
                 self.job.clock.stop()
             self.job.progress(self._progress())

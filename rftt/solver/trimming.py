@@ -30,7 +30,8 @@ def under_limit(instance: Instance, worst_day: Fraction, job: Job) -> Incumbent:
 
 def trim(state: Incumbent, job: Job) -> None:
     """`job` has the time that is left, as the clock of `state` stops when its gap closes."""
-    best, job = state.best, job.share(most=job.clock.left - 2 * state.closing_seconds)
+    closing = 2 * state.closing_seconds + state.job.clock.reserved
+    best, job = state.best, job.share(most=job.clock.left - closing)
     if best is None or not best.cost or job.clock.expired:
         return
     taken = state.job.clock.elapsed

@@ -5,7 +5,6 @@ It helps where the cap is only just above the bound on the mean, and the blocks 
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 from fractions import Fraction
 
@@ -25,13 +24,13 @@ from rftt_exact.states.tensor import Tensor, Update
 
 _STATES = (3e4, 3e5, 3e6)
 """The sizes of tensor that are tried in turn. A certificate takes up to 4 bytes a state."""
-_HOPE = 3
-"""The next is tried only if the waste found so far, times this, would be enough."""
+_HOPE = Fraction(1, 40)
+"""The next is tried only if the mean falls short by less than this share of the cap, which is what it may add."""
 _CAP_WEIGHT = 1 << 20
 """The cap in fixed point, which leaves room in 32 bits for the values."""
 _OVER_THE_CAP = 4
 """In caps, the weight of a day over the cap. A higher one is never chosen either, and converges more slowly."""
-_SWEEPS_AT_A_TIME, _HOPEFUL_ROUNDS = 20, 10
+_SWEEPS_AT_A_TIME, _HOPEFUL_ROUNDS = 20, 30
 """Sweeps go on while so many more rounds at the latest pace would be enough."""
 
 
@@ -50,7 +49,7 @@ def _group(parts: Parts, most_states: float) -> list[int]:
     states = 1
 
     def worth(block: int) -> float:
-        return (far[ends[block]] - far[blocks.top[block]]) / math.log(least[ends[block]])
+        return (far[ends[block]] - far[blocks.top[block]]) / least[ends[block]]
 
     for block in sorted(ends.keys() - group, key=worth, reverse=True):
         if states * least[ends[block]] <= most_states:
@@ -89,7 +88,7 @@ def _refute(parts: Parts, cap: int, job: Job) -> Bound | None:
             or axes.bytes_needed("avg") > job.memory
         ):
             continue
-        rest, free = frequency_bound(parts.instance(others)), frequency_bound(inner).value * whole.scale
+        rest = frequency_bound(parts.instance(others))
         wanted = cap - rest.value * whole.scale
         potential = _potential(axes, cap, wanted, job.clock)
         if potential.bound > wanted:
@@ -103,7 +102,7 @@ def _refute(parts: Parts, cap: int, job: Job) -> Bound | None:
                 {"blocks": parts.names(others), "proof": rest.certificate},
             ]
             return Bound(below, {"kind": "parts", "below": as_text(below), "parts": proofs})
-        if job.clock.expired or free + _HOPE * (potential.bound - free) <= wanted:
+        if job.clock.expired or potential.bound + _HOPE * cap <= wanted:
             return None
     return None
 

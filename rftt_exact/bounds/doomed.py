@@ -11,13 +11,14 @@ from rftt_core.numbers import Array
 from rftt_exact.bounds import doomed_kernels as kernels
 
 _MOST_DOOMS = 1 << 19
-"""About a minute's worth. Beyond it each new one takes too long to compare with the others."""
+"""Beyond this each new one takes too long to compare with the others, and a proof is over 20 MB."""
 _REASONS_A_DOOM = 16
 """Room for them, on average. Most have about ten."""
 _LONGEST_WALK = 3000
 """In days. Each is compared with all before it, and a walk that lasts so long is unlikely to end."""
 _STEPS_AT_A_TIME = 100
 """Between looks at the clock."""
+_CHECK_SECONDS_A_DOOM = 6e-6
 _PARTS = 3
 
 
@@ -55,8 +56,10 @@ def _blank(moves: kernels.Moves, room: int) -> kernels.Dooms:
         path_moves=np.empty(_LONGEST_WALK, np.int64),
         slots=np.empty(words, np.uint64),
         looming=np.empty(room, np.int32),
-        sorted=np.empty(room, np.int32),
-        tally=np.empty(int(moves.turnover.max(initial=clients)) + 2, np.int64),
+        looming_aged=np.empty(room, np.int64),
+        unsorted=np.empty(room, np.int32),
+        tally=np.empty(clients + 2, np.int64),
+        trap=np.empty((2, room), np.int32),
         left=np.empty(len(moves.everything), np.uint64),
         left_words=np.empty(len(moves.everything), np.int32),
         gains=np.zeros(moves.meeting.shape[:2]),
@@ -75,7 +78,8 @@ class Walk:
         self._outcome = kernels.PAUSED
 
     def run(self, clock: Clock) -> None:
-        while self._outcome == kernels.PAUSED and not clock.expired:
+        """It stops while there is still time to check a proof."""
+        while self._outcome == kernels.PAUSED and clock.affords(self.learnt * _CHECK_SECONDS_A_DOOM):
             self._outcome = kernels.walk(self._moves, self._dooms, _STEPS_AT_A_TIME)
 
     @property

@@ -18,6 +18,9 @@ PAUSED, REFUTED, CYCLE, ENDLESS, FULL = range(5)
 LEARNT, SLOTS, FREE, DEPTH, CYCLE_START, LIVE = range(6)
 """Places in `Dooms.counters`."""
 _ONE = np.uint64(1)
+_DE_BRUIJN = np.uint64(0x03F79D71B4CB0A89)
+_BIT_AT = np.argsort((_DE_BRUIJN << np.arange(64, dtype=np.uint64)) >> np.uint64(58))
+"""The top 6 bits of that number tell by how much it has been shifted."""
 
 
 class Moves(NamedTuple):
@@ -44,6 +47,7 @@ class Dooms(NamedTuple):
     """All that has been learnt, and scratch space. A doom holds a slot until a younger one replaces it."""
 
     ages: Array
+    """A row for each doom, which ends with the number of its aged clients."""
     aged: Array
     """For each doom, the clients whose age is above 0, as bits."""
     reason_starts: Array
@@ -63,8 +67,12 @@ class Dooms(NamedTuple):
     """Scratch for a set of slots."""
     looming: Array
     """The dooms that the present state reaches tomorrow, unless it escapes them."""
-    sorted: Array
+    looming_aged: Array
+    """Their `aged`, side by side for speed."""
+    unsorted: Array
     tally: Array
+    trap: Array
+    """A few looming dooms such that no move escapes them all. Row 1 is for making another such list."""
     left: Array
     left_words: Array
     """The moves that have escaped so far: the words that are not 0, and which those are."""
@@ -74,7 +82,7 @@ class Dooms(NamedTuple):
 
 @helper
 def _lowest_bit(word: np.uint64) -> int:
-    return int(np.log2(float(word & (~word + _ONE))) + 0.5)
+    return int(_BIT_AT[(word & (~word + _ONE)) * _DE_BRUIJN >> np.uint64(58)])
 
 
 @helper
@@ -101,10 +109,28 @@ def _find_looming(moves: Moves, dooms: Dooms, ages: Array) -> int:
     for word in range(words):
         bits = slots[word]
         while bits:
-            dooms.looming[count] = dooms.in_slot[64 * word + _lowest_bit(bits)]
+            dooms.unsorted[count] = dooms.in_slot[64 * word + _lowest_bit(bits)]
             bits &= bits - _ONE
             count += 1
+    _sort_by_size(dooms, count)
     return count
+
+
+@helper
+def _sort_by_size(dooms: Dooms, count: int) -> None:
+    """From `unsorted` into `looming`. Dooms with few aged clients come first, since few moves escape them."""
+    tally = dooms.tally
+    for size in range(len(tally)):
+        tally[size] = 0
+    for place in range(count):
+        tally[dooms.ages[dooms.unsorted[place], -1] + 1] += 1
+    for size in range(1, len(tally)):
+        tally[size] += tally[size - 1]
+    for place in range(count):
+        doom = dooms.unsorted[place]
+        size = dooms.ages[doom, -1]
+        dooms.looming[tally[size]], dooms.looming_aged[tally[size]] = doom, dooms.aged[doom]
+        tally[size] += 1
 
 
 @helper
@@ -131,64 +157,73 @@ def _keep_escaping(moves: Moves, dooms: Dooms, doom: int) -> bool:
 
 
 @helper
-def _until_trapped(moves: Moves, dooms: Dooms, count: int) -> int:
-    """How many of the first `count` looming dooms it takes to leave no move, or one more than all."""
-    _start_with(moves, dooms)
-    for place in range(count):
-        if not dooms.counters[LIVE]:
-            return place
-        _keep_escaping(moves, dooms, dooms.looming[place])
-    return count + int(dooms.counters[LIVE] > 0)
-
-
-@helper
-def _sort_looming(dooms: Dooms, count: int, client: int) -> None:
-    """Stably, by the client's age, where 0 and 1 are alike. For client -1, by the number of aged clients."""
-    tally = dooms.tally
-    for key in range(len(tally)):
-        tally[key] = 0
-    for place in range(count):
-        tally[_key(dooms, dooms.looming[place], client) + 1] += 1
-    for key in range(1, len(tally)):
-        tally[key] += tally[key - 1]
-    for place in range(count):
-        key = _key(dooms, dooms.looming[place], client)
-        dooms.sorted[tally[key]] = dooms.looming[place]
-        tally[key] += 1
-    for place in range(count):
-        dooms.looming[place] = dooms.sorted[place]
-
-
-@helper
-def _key(dooms: Dooms, doom: int, client: int) -> int:
-    return int(dooms.ages[doom, -1]) if client < 0 else max(1, int(dooms.ages[doom, client]))
-
-
-@helper
-def _rejuvenate(moves: Moves, dooms: Dooms, count: int, ages: Array) -> int:
-    """Make each client in turn as young as it can be while no move escapes. Returns how many dooms still loom."""
-    for client in moves.order:
-        if ages[client] and count:
-            _sort_looming(dooms, count, client)
-            needed = max(1, _until_trapped(moves, dooms, count))
-            age = _key(dooms, dooms.looming[needed - 1], client)
-            while needed < count and _key(dooms, dooms.looming[needed], client) == age:
-                needed += 1
-            count = needed
-    return count
-
-
-@helper
-def _thin_out(moves: Moves, dooms: Dooms, count: int) -> int:
-    """Keep the looming dooms that stop some move which those before them do not, and reverse their order."""
+def _sift(moves: Moves, dooms: Dooms, listed: Array, count: int) -> int:
+    """Leave the moves that escape the listed dooms. Those that stop some move go into the trap, in reverse."""
     _start_with(moves, dooms)
     kept = 0
     for place in range(count):
-        if dooms.counters[LIVE] and _keep_escaping(moves, dooms, dooms.looming[place]):
-            dooms.sorted[kept] = dooms.looming[place]
+        if not dooms.counters[LIVE]:
+            break
+        if _keep_escaping(moves, dooms, listed[place]):
+            dooms.trap[1, kept] = listed[place]
             kept += 1
     for place in range(kept):
-        dooms.looming[place] = dooms.sorted[kept - 1 - place]
+        dooms.trap[0, place] = dooms.trap[1, kept - 1 - place]
+    return kept
+
+
+@helper
+def _youngest_stop(dooms: Dooms, looming: int, move: int, client: int, enough: int) -> int:
+    """Of the looming dooms that the move does not escape, one with the client's age least, or at most `enough`."""
+    best = -1
+    for place in range(looming):
+        if not dooms.looming_aged[place] & move:
+            doom = dooms.looming[place]
+            if best < 0 or dooms.ages[doom, client] < dooms.ages[best, client]:
+                best = doom
+                if dooms.ages[doom, client] <= enough:
+                    break
+    return int(best)
+
+
+@helper
+def _rejuvenate(moves: Moves, dooms: Dooms, looming: int, size: int, client: int) -> tuple[int, int]:
+    """Rebuild the trap so that the client's greatest age in it is least. Returns that age and the trap's size.
+
+    An age of 1 tomorrow is 0 today, so no lower one is sought.
+    """
+    trap, greatest = dooms.trap, 1
+    for place in range(size):
+        greatest = max(greatest, dooms.ages[trap[0, place], client])
+    if greatest == 1:
+        return 1, size
+    _start_with(moves, dooms)
+    age, rebuilt = 1, 0
+    for place in range(size):
+        if dooms.ages[trap[0, place], client] <= 1 and _keep_escaping(moves, dooms, trap[0, place]):
+            trap[1, rebuilt] = trap[0, place]
+            rebuilt += 1
+    while dooms.counters[LIVE]:
+        move = moves.clients[64 * dooms.left_words[0] + _lowest_bit(dooms.left[0])]
+        doom = trap[1, rebuilt] = _youngest_stop(dooms, looming, move, client, age)
+        rebuilt += 1
+        age = max(age, dooms.ages[doom, client])
+        if age == greatest:
+            return age, size
+        _keep_escaping(moves, dooms, doom)
+    for place in range(rebuilt):
+        trap[0, place] = trap[1, rebuilt - 1 - place]
+    return age, rebuilt
+
+
+@helper
+def _forget_older(dooms: Dooms, looming: int, client: int, age: int) -> int:
+    """Keep the looming dooms in which the client has at most this age. Returns how many they are."""
+    kept = 0
+    for place in range(looming):
+        doom = dooms.looming[place]
+        dooms.looming[kept], dooms.looming_aged[kept] = doom, dooms.looming_aged[place]
+        kept += dooms.ages[doom, client] <= age
     return kept
 
 
@@ -239,16 +274,19 @@ def _file(moves: Moves, dooms: Dooms) -> None:
 
 
 @helper
-def _learn(moves: Moves, dooms: Dooms, count: int, ages: Array) -> int:
-    """From a state that no move saves, the doom one day before a few of those that loom."""
-    count = _rejuvenate(moves, dooms, count, ages)
-    _sort_looming(dooms, count, -1)
-    count = _thin_out(moves, dooms, _thin_out(moves, dooms, count))
+def _learn(moves: Moves, dooms: Dooms, looming: int, size: int, ages: Array) -> int:
+    """From a state that no move saves, the doom one day before a trap in which each client in turn is youngest."""
+    for client in moves.order:
+        if ages[client]:
+            age, size = _rejuvenate(moves, dooms, looming, size, client)
+            if age <= ages[client]:
+                looming = _forget_older(dooms, looming, client, age)
+    count = _sift(moves, dooms, dooms.trap[0], size)
     doom = dooms.counters[LEARNT]
     first = dooms.reason_starts[doom]
     dooms.reason_starts[doom + 1] = first + count
     for place in range(count):
-        reason = dooms.reasons[first + place] = dooms.looming[place]
+        reason = dooms.reasons[first + place] = dooms.trap[0, place]
         for client in range(len(ages)):
             dooms.ages[doom, client] = max(dooms.ages[doom, client], dooms.ages[reason, client] - 1)
     _file(moves, dooms)
@@ -304,9 +342,9 @@ def walk(moves: Moves, dooms: Dooms, steps: int) -> int:
         learnt = counters[LEARNT]
         if learnt == len(dooms.ages) or dooms.reason_starts[learnt] + count > len(dooms.reasons):
             return FULL
-        _sort_looming(dooms, count, -1)
-        if _until_trapped(moves, dooms, count) <= count:
-            doom = _learn(moves, dooms, count, ages)
+        size = _sift(moves, dooms, dooms.looming, count)
+        if not counters[LIVE]:
+            doom = _learn(moves, dooms, count, size, ages)
             if not dooms.aged[doom]:
                 return REFUTED
             first = 1

@@ -17,7 +17,7 @@ from rftt_core.full_days import FullDays
 from rftt_core.instance import Instance
 from rftt_core.job import Job
 from rftt_core.numbers import as_text
-from rftt_core.solution import Bound, Found
+from rftt_core.solution import Bound, Certificate, Found
 from rftt_exact.bounds.misfits import Misfits
 from rftt_exact.states.axes import Axes
 
@@ -40,10 +40,10 @@ _FIRST_LEAP, _LEAST_LEAP = 1 / 4, 1 / 16
 """The share of the gap by which a cap lies above the bound. It doubles after an easy proof, and else halves."""
 _UNKNOWN_GAP = 0.25
 """Of the bound: the gap that is assumed while no schedule is known."""
-_EASY_DOOMS, _TRIAL_DOOMS = 500, 5_000
+_EASY_DOOMS, _TRIAL_DOOMS = 1_000, 15_000
 """A proof is easy up to the first. A leap is given up at the second, unless it is the least."""
-_WALK_SHARE = 0.93
-"""Of the time left. The rest is for the check, which is some ten times as quick."""
+_CHECK_SECONDS_AN_ENTRY = 7e-7
+"""Of a certificate's steps."""
 
 
 class SubsetClimb:
@@ -104,7 +104,7 @@ class SubsetClimb:
             return
         far = [self._instance.network.from_depot[vertex] for vertex in axes.free]
         walk = Walk(axes.shape, sets, far, None if to_the_end else _TRIAL_DOOMS)
-        walk.run(job.clock.share(_WALK_SHARE))
+        walk.run(job.clock)
         if walk.refuted:
             assert next_cost is not None
             steps, needed = walk.proof()
@@ -148,4 +148,15 @@ def leads(instance: Instance, job: Job) -> bool:
     climb = job.made.get((SubsetClimb, instance))
     return bool(
         climb and climb.proved and climb.proved + instance.value(instance.grain) > job.known().bound.value
+    )
+
+
+def check_seconds(instance: Instance, certificate: Certificate) -> float:
+    """Roughly what the verifier needs for a subset's proof, also within a relaxation. For any other it is 0."""
+    proof = certificate.get("proof", certificate)
+    if proof.get("kind") != "doomed":
+        return 0.0
+    axes = Axes(instance, [instance.index[name] for name in proof["clients"]])
+    return float(
+        proof["length"] * _CHECK_SECONDS_AN_ENTRY + (0 if instance.network.cactus else axes.table_seconds)
     )
