@@ -88,7 +88,9 @@ def only(model):
 def _runs(seed, instance, objective, limit):
     """Each run's title and options, and the model that it is kept to."""
     yield "auto", {}, "usual"
-    if seed % 8 == 0:  # Without the tensor, the bounds for large instances are reached.
+    if (
+        seed % (8 if objective == "avg" else 2) == 0
+    ):  # Without the tensor, the bounds for large instances are reached.
         yield "auto, no tensor", {"memory": "1B", "time_limit": 0.3}, "usual"
     if not limit:
         fits = {method.name for method in fitting(instance, objective)}

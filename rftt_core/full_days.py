@@ -14,6 +14,9 @@ from rftt_core.network import Network
 from rftt_core.numbers import Array
 from rftt_core.routing import CactusCosts, SubsetCosts
 
+_WIDE_SLOWDOWN = 8
+"""Of Python's integers against the machine's."""
+
 
 class Listing(NamedTuple):
     sets: Array
@@ -45,8 +48,11 @@ class FullDays:
     def __init__(self, network: Network, stops: Sequence[int], always: Sequence[int] = ()) -> None:
         self._cactus, self._stops = network.cactus, stops
         self.costs: Callable[[Array], Array]
+        self.slowdown = 1
+        """The factor that the length of the costs puts on the work of listing a set."""
         if network.cactus:
-            self.costs = CactusCosts(network.cactus, stops, always)
+            self.costs = costs = CactusCosts(network.cactus, stops, always)
+            self.slowdown = _WIDE_SLOWDOWN if costs.wide else 1
         else:
             self._table = SubsetCosts(network, stops, always).costs
             self.costs = self._table.__getitem__

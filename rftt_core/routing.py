@@ -200,12 +200,17 @@ class CactusCosts:
     def __init__(self, cactus: Cactus, stops: Sequence[int], always: Sequence[int]) -> None:
         self._terms = _cactus_terms(cactus, stops, always)
         self._type = integer_type(2 * sum(map(cactus.cost.__getitem__, cactus.needed([*stops, *always])[0])))
+        self.wide = self._type.hasobject
+        """Whether costs are too long for the machine's integers."""
 
     def __call__(self, subsets: Array) -> Array:
         costs = np.zeros(len(subsets), self._type)
         for fixed, weights, cap in self._terms:
             both_ways = np.full(len(subsets), fixed, self._type)
             for bits, cost in weights.items():
-                both_ways += (subsets & bits != 0) * np.array(cost, self._type)
+                if self.wide:
+                    both_ways[subsets & bits != 0] += cost
+                else:
+                    both_ways += (subsets & bits != 0) * cost
             costs += both_ways.clip(max=cap)
         return costs

@@ -12,7 +12,7 @@ from rftt_core import limits
 from rftt_core.arrays import map_arrays, pack
 from rftt_core.errors import InputError, check_keys, listing, quote, warn
 from rftt_core.fields import sequence
-from rftt_core.numbers import Array, as_text, exact, show, show_days, show_gap, whole
+from rftt_core.numbers import Array, as_text, exact, show, show_days, show_gap, show_plainly, whole
 from rftt_core.schedule import Schedule
 from rftt_core.summary import Summary
 from rftt_core.trade_off import MOST_PLANS, Compromise
@@ -121,7 +121,8 @@ class Solution(Summary):
         if self.horizon:
             lines["horizon"] = ("horizon", self.horizon.describe())
         if self.trade_off:
-            worst_days = dict.fromkeys(show(self.trade_off[end].worst_day) for end in (0, -1))
+            ordered = sorted(plan.worst_day for plan in self.trade_off)
+            worst_days = dict.fromkeys(map(show_plainly, (ordered[0], ordered[-1])))
             plans = f"{len(self.trade_off)} plan{'s' * (len(self.trade_off) > 1)}"
             lines["trade_off"] = ("trade-off", f"{plans}, with a worst day of {' to '.join(worst_days)}")
         return [(label, text + MARKS[standing.get(key, "unchecked")]) for key, (label, text) in lines.items()]

@@ -10,7 +10,7 @@ from typing import Any
 
 from rftt_core.arrays import map_arrays
 from rftt_core.errors import InputError, check_keys, listing, quote
-from rftt_core.numbers import Array, as_text, show, show_gap
+from rftt_core.numbers import Array, as_text, show_gap, show_plainly
 from rftt_core.schedule import Schedule
 from rftt_core.summary import aligned
 
@@ -27,6 +27,12 @@ class Compromise:
     schedule: Schedule = field(repr=False)
     certificate: dict[str, Any] = field(default_factory=dict, compare=False, repr=False)
     """For the instance with that day limit. It is empty where a plan with a longer worst day has as high a bound."""
+
+    @property
+    def gap_in_words(self) -> str:
+        if self.mean == self.lower_bound:
+            return "none"
+        return show_gap(self.mean / self.lower_bound - 1) if self.lower_bound else "unbounded"
 
     def to_dict(self, store: Callable[[Array], Any], folder: Path | None) -> dict[str, Any]:
         figures = {key: as_text(getattr(self, key)) for key in _FIGURES}
@@ -48,15 +54,9 @@ class Compromise:
 
 
 def as_lines(plans: Sequence[Compromise]) -> list[str]:
-    table = [["worst day", "mean day", "least mean under that worst day"]]
+    """The worst day is exact, to be typed in as a limit. The others are rounded for reading."""
+    table = [["worst day", "mean day", "lower bound", "gap"]]
     for plan in plans:
-        bound = f"at least {show(plan.lower_bound)}"
-        gap = f", gap {show_gap(plan.mean / plan.lower_bound - 1)}" if plan.lower_bound else ""
-        table.append(
-            [
-                show(plan.worst_day),
-                show(plan.mean),
-                "optimal" if plan.mean == plan.lower_bound else bound + gap,
-            ]
-        )
+        rounded = [f"{float(value):.7g}" for value in (plan.mean, plan.lower_bound)]
+        table.append([show_plainly(plan.worst_day), *rounded, plan.gap_in_words])
     return aligned(table)

@@ -3,26 +3,24 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import partial
 from typing import Any, overload
 
-from rftt_core.collector import paused_collector
-from rftt_core.errors import InputError, LimitError
 from rftt_core.instance import Instance
 from rftt_core.no_plan import NoPlan
-from rftt_core.numbers import as_text, show, show_range
+from rftt_core.numbers import as_text, show
 from rftt_core.solution import PROOFS, Horizon, Solution
 from rftt_core.summary import Summary
 
+from .findings import Findings, check_feasible, check_figure, derived_or_noted
 from .no_plan import NoPlanVerdict, by_closed_days, by_day_limit
 from .proofs import Prover
 from .proofs.budget import Budget, input_bytes
 from .replaying import Replay, replay
+from .trade_off import check_trade_off
 
-_BEST_FIRST = ("checked", "solver", "unchecked", "refused")
 _ROUNDING_WORK = 100
 """To round one period's bound, in operations on integers."""
 
@@ -62,72 +60,21 @@ class Verdict(Summary):
         }
 
 
-class _Findings:
-    def __init__(self) -> None:
-        self.standing: dict[str, str] = {}
-        self.problems: list[str] = []
-
-    def note(self, claim: str, standing: str, problem: str = "") -> None:
-        """A claim stands no better than its worst finding."""
-        self.standing[claim] = max(self.standing.get(claim, "checked"), standing, key=_BEST_FIRST.index)
-        if problem:
-            self.problems.append(problem)
-
-    def rests_on(self, claim: str, *others: str) -> None:
-        for other in others:
-            self.note(claim, self.standing[other])
-
-
-def _check_feasible(claim: str, label: str, played: Replay, findings: _Findings) -> None:
-    if played.feasible is None:
-        findings.note(claim, "unchecked", f"{label} is claimed feasible, which could not be decided")
-    elif played.feasible:
-        findings.note(claim, "checked")
-    else:
-        findings.note(claim, "refused", f"{label} is claimed feasible, but is not")
-
-
-def _check_schedule(solution: Solution, played: Replay, findings: _Findings) -> None:
-    _check_feasible("schedule", "the schedule", played, findings)
-    _check_figure("cost", "cost", solution.cost, played.cost_range(solution.objective), findings)
+def _check_schedule(solution: Solution, played: Replay, findings: Findings) -> None:
+    check_feasible("schedule", "the schedule", played, findings)
+    check_figure("cost", "cost", solution.cost, played.cost_range(solution.objective), findings)
     if solution.mean is not None:
-        _check_figure("mean", "mean day", solution.mean, played.avg_range, findings)
-
-
-def _check_figure(
-    claim: str, label: str, claimed: Fraction, replayed: tuple[Fraction, Fraction], findings: _Findings
-) -> None:
-    low, high = replayed
-    if low == high == claimed:
-        findings.note(claim, "checked")
-    else:
-        problem = f"{label}: claimed {show(claimed)}, replayed {show_range(replayed)}"
-        findings.note(claim, "unchecked" if low <= claimed <= high else "refused", problem)
-
-
-def _derived(
-    claim: str, claimed: str, findings: _Findings, derive: Callable[[], Fraction]
-) -> Fraction | None:
-    """What a certificate proves, or else None, with a finding that says why."""
-    try:
-        with paused_collector():
-            return derive()
-    except (LimitError, MemoryError) as error:
-        why = error if isinstance(error, LimitError) else "it needs more memory than this machine has"
-        findings.note(claim, "unchecked", f"{claimed}, but the certificate cannot be checked: {why}")
-    except InputError as error:
-        findings.note(claim, "refused", f"{claimed}, derived nothing, as the certificate is invalid: {error}")
-    return None
+        check_figure("mean", "mean day", solution.mean, played.avg_range, findings)
 
 
 def _check_bound(
-    instance: Instance, solution: Solution, prover: Prover, findings: _Findings
+    instance: Instance, solution: Solution, prover: Prover, findings: Findings
 ) -> Fraction | None:
     bound = solution.lower_bound
     claimed = f"lower bound: claimed {show(bound)}"
     if bound > solution.cost:
         findings.note("lower_bound", "refused", f"{claimed}, above the claimed cost {show(solution.cost)}")
-    derived = _derived(
+    derived = derived_or_noted(
         "lower_bound",
         claimed,
         findings,
@@ -143,7 +90,7 @@ def _check_bound(
     return derived
 
 
-def _check_status(solution: Solution, findings: _Findings) -> None:
+def _check_status(solution: Solution, findings: Findings) -> None:
     cost, bound = solution.cost, solution.lower_bound
     if (solution.status == "optimal") != (cost == bound):
         problem = f"status: claimed {solution.status}, with cost {show(cost)} and lower bound {show(bound)}"
@@ -176,7 +123,7 @@ def _check_horizon_bound(
     horizon: Horizon,
     floor: Fraction,
     prover: Prover,
-    findings: _Findings,
+    findings: Findings,
 ) -> None:
     if horizon.lower_bound > floor and not horizon.certificate:
         findings.note("horizon", "solver")
@@ -184,14 +131,14 @@ def _check_horizon_bound(
     findings.rests_on("horizon", "lower_bound")
     if horizon.certificate:
         claimed = f"horizon: claimed {show(horizon.lower_bound)}"
-        derived = _derived(
+        derived = derived_or_noted(
             "horizon", claimed, findings, lambda: _derive_horizon(instance, solution, horizon, floor, prover)
         )
         if derived is not None and derived < horizon.lower_bound:
             findings.note("horizon", "refused", f"{claimed}, derived {show(derived)} for {horizon.named()}")
 
 
-def _check_horizon(solution: Solution, horizon: Horizon, played: Replay, findings: _Findings) -> None:
+def _check_horizon(solution: Solution, horizon: Horizon, played: Replay, findings: Findings) -> None:
     cost = solution.cost
     if not any(period % played.period == 0 for period in horizon.periods):
         problem = f"horizon: the schedule's period {show(played.period)} divides none of those claimed"
@@ -201,27 +148,6 @@ def _check_horizon(solution: Solution, horizon: Horizon, played: Replay, finding
         findings.note("horizon", "refused", f"horizon: claimed {claim}, with cost {show(cost)}")
     if horizon.proved:
         findings.rests_on("horizon", "schedule", "cost")
-
-
-def _check_trade_off(
-    instance: Instance, solution: Solution, floor: Fraction, strict: bool, prover: Prover, findings: _Findings
-) -> None:
-    """`floor` bounds every mean. A bound under one day limit holds under any lower, so the highest goes first."""
-    numbered = sorted(enumerate(solution.trade_off, 1), key=lambda pair: -pair[1].worst_day)
-    for number, plan in numbered:
-        label, played = f"plan {number} of the trade-off", replay(instance, plan.schedule, strict)
-        _check_feasible("trade_off", label, played, findings)
-        _check_figure("trade_off", f"worst day of {label}", plan.worst_day, played.max_range, findings)
-        _check_figure("trade_off", f"mean day of {label}", plan.mean, played.avg_range, findings)
-        if not played.feasible or played.max != plan.worst_day:
-            continue
-        claimed = f"lower bound of {label}: claimed {show(plan.lower_bound)}"
-        derive = partial(prover.derive, instance.with_limit(plan.worst_day), "avg", plan.certificate)
-        if (derived := _derived("trade_off", claimed, findings, derive)) is not None:
-            floor = max(floor, derived)
-        if floor < plan.lower_bound and findings.standing["trade_off"] == "checked":
-            findings.note("trade_off", "refused", f"{claimed}, derived {show(floor)}")
-    findings.note("trade_off", "solver" if prover.on_trust else "checked")
 
 
 @overload
@@ -257,7 +183,7 @@ def check(
             return by_closed_days(instance, solution)
         checked = check(instance.without_limit(), nearest, strict, limited=limited)
         return by_day_limit(instance, solution, nearest, checked)
-    played, findings = replayed or replay(instance, solution.schedule, strict), _Findings()
+    played, findings = replayed or replay(instance, solution.schedule, strict), Findings()
     certificates = [solution.certificate, solution.horizon.certificate if solution.horizon else {}]
     certificates += [plan.certificate for plan in solution.trade_off]
     budget = Budget(input_bytes(instance, certificates, solution.folder), enforced=limited)
@@ -274,7 +200,7 @@ def check(
         if on_every_mean and derived is None:
             findings.note("trade_off", "unchecked")
         prover.on_trust &= on_every_mean
-        _check_trade_off(
+        check_trade_off(
             instance, solution, (on_every_mean and derived) or Fraction(), strict, prover, findings
         )
     standing = findings.standing

@@ -7,11 +7,10 @@ from fractions import Fraction
 from html import escape
 
 from rftt.reporting.view import View
-from rftt_core.numbers import show_gap
 from rftt_core.trade_off import Compromise
 
 _WIDTH, _HEIGHT = 520, 250
-_LEFT, _RIGHT, _TOP, _BOTTOM = 80, 480, 24, 205
+_LEFT, _RIGHT, _TOP, _BOTTOM = 100, 480, 24, 205
 """The frame of the plot, which leaves room for the labels."""
 _MARKS = (0, Fraction(1, 2), 1)
 """The places on each axis that get a label."""
@@ -56,9 +55,7 @@ def _chart(view: View) -> str:
 
 
 def _row(view: View, plan: Compromise) -> str:
-    gap = show_gap(plan.mean / plan.lower_bound - 1) if plan.lower_bound else "unbounded"
-    cells = [*map(view.amount, (plan.worst_day, plan.mean, plan.lower_bound))]
-    cells.append("none" if plan.mean == plan.lower_bound else gap)
+    cells = [*map(view.amount, (plan.worst_day, plan.mean, plan.lower_bound)), plan.gap_in_words]
     return "<tr>" + "".join(f"<td>{escape(cell)}</td>" for cell in cells) + "</tr>"
 
 

@@ -105,7 +105,8 @@ def _entry(instance: Instance, objective: str, time_limit: float) -> Entry:
     large = len(json.dumps(solution.to_dict()["certificate"])) > _STORED_BYTES
     recompute = large and solution.status == "optimal" and solution.method == "states"
     if recompute:
-        solution = solve_feasible(instance, objective, "states", time_limit=_RECOMPUTE_SECONDS)
+        proved = solve_feasible(instance, objective, "states", time_limit=_RECOMPUTE_SECONDS)
+        solution = replace(solution, certificate=proved.certificate)
     elif large:
         solution = solve_feasible(
             instance, objective, time_limit=time_limit, memory="1MB", start_from=solution

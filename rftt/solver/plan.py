@@ -132,6 +132,7 @@ PLAN = (
     Step(PROVING, "capped mean", 0.4, capped_mean_bounds, (worst_day, cactus, _MATRIX)),
     Step(PROVING, "subsets", 0.2, steps.subsets, (worst_day, ~small_model, _MATRIX)),
     Step(PROVING, "subsets", 1, steps.subsets, (worst_day, ~small_model, subsets_lead, _MATRIX)),
+    Step(PROVING, "subsets", 0.2, steps.subsets, (worst_day, small_model, cactus, subsets_lead, _MATRIX)),
     Step(PROVING, "depth-first", 0.3, steps.meet_the_bound, (worst_day, any_period), bounds=False),
     # The best schedule and bound for the given periods.
     Step(PROVING, "cpsat", 1, steps.method_from_best("cpsat"), (~plain, small_model), Rule.ALL),

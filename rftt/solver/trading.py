@@ -98,7 +98,11 @@ class _Front:
         """Each plan with the best bound under its worst day. `known` bounds every mean, and needs no proof here."""
         plans = []
         for plan in reversed(self.plans):
-            overall = under_the_limit(self._instance.with_limit(plan.worst_day), self._floor, "avg")
+            overall = self._floor
+            if (
+                self._instance.day_limit is None
+            ):  # Else its proof may rest on that limit, and holds under a lower.
+                overall = under_the_limit(self._instance.with_limit(plan.worst_day), overall, "avg")
             holding = [bound for limit, bound in self._bounds if limit >= plan.worst_day]
             value, certificate = max([overall, *holding], key=lambda bound: bound.value)
             plans.append(
@@ -142,7 +146,7 @@ def trade_off(
     job = replace(job, log=say if say and verbose else job.log)
     settings: dict[str, Any] = {"period": period, "max_period": max_period, "seed": seed, "workers": workers}
     settings |= {"memory": memory, "progress": progress, "say": say, "clock": clock, "verbose": verbose}
-    flattest = solve(instance, "max", time_limit=time_limit * _MAX_SHARE, **settings)
+    flattest = solve(instance, "max", time_limit=max(_LEAST_SECONDS, time_limit * _MAX_SHARE), **settings)
     if isinstance(flattest, NoPlan):
         return replace(flattest, objective=objective)
     seconds = max(_LEAST_SECONDS, min(time_limit * _AVG_SHARE, job.clock.left))

@@ -10,8 +10,6 @@ from rftt_core.clock import Clock
 from rftt_core.numbers import Array
 from rftt_exact.bounds import doomed_kernels as kernels
 
-_MOST_DOOMS = 1 << 19
-"""Beyond this each new one takes too long to compare with the others, and a proof is over 20 MB."""
 _REASONS_A_DOOM = 16
 """Room for them, on average. Most have about ten."""
 _LONGEST_WALK = 3000
@@ -70,10 +68,10 @@ class Walk:
     """`sets` are the full days under the cap, and `worth` says roughly what each client costs to visit."""
 
     def __init__(
-        self, turnovers: Sequence[int], sets: Array, worth: Sequence[float], most_dooms: int | None = None
+        self, turnovers: Sequence[int], sets: Array, worth: Sequence[float], most_dooms: int
     ) -> None:
         self._moves = _moves(np.array(turnovers, np.int64), sets, np.array(worth, float))
-        self._dooms = _blank(self._moves, len(turnovers) + (most_dooms or _MOST_DOOMS))
+        self._dooms = _blank(self._moves, len(turnovers) + most_dooms)
         kernels.start(self._moves, self._dooms)
         self._outcome = kernels.PAUSED
 

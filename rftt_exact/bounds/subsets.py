@@ -29,7 +29,7 @@ _TABLE_SHARE = 0.06
 """Off a cactus, a subset's table may take this share of a turn. It is small, as the verifier makes it again."""
 _INSTANT_TABLE_SECONDS = 0.02
 """Or this long, however short the turn."""
-_MOST_LISTED, _MOST_FULL_DAYS = 1 << 19, 50_000
+_MOST_LISTED, _MOST_FULL_DAYS = 1 << 18, 50_000
 """Beyond so many sets under the cap, or full ones, a subset is too slow to list or to walk through."""
 _SHED = 2
 """A subset that has grown in vain starts again from that of the last proof, less so many at random."""
@@ -42,6 +42,8 @@ _UNKNOWN_GAP = 0.25
 """Of the bound: the gap that is assumed while no schedule is known."""
 _EASY_DOOMS, _TRIAL_DOOMS = 1_000, 15_000
 """A proof is easy up to the first. A leap is given up at the second, unless it is the least."""
+_FEWEST_DOOMS, _MOST_DOOMS, _BYTES_A_DOOM = 5_000, 1 << 19, 200
+"""Between the first two, the job's memory decides. Beyond the second each is slow, and a proof is over 20 MB."""
 _CHECK_SECONDS_AN_ENTRY = 7e-7
 """Of a certificate's steps."""
 
@@ -95,7 +97,7 @@ class SubsetClimb:
         axes = Axes(self._instance, self._fixed + self._chosen)
         full_days = self._full_days(tuple(axes.free), tuple(axes.daily))
         try:
-            sets, next_cost = full_days.under(cap, _MOST_LISTED)
+            sets, next_cost = full_days.under(cap, _MOST_LISTED // full_days.slowdown)
         except LimitError:
             sets = None
         if sets is None or len(sets) > _MOST_FULL_DAYS:
@@ -103,7 +105,10 @@ class SubsetClimb:
             self._restart()
             return
         far = [self._instance.network.from_depot[vertex] for vertex in axes.free]
-        walk = Walk(axes.shape, sets, far, None if to_the_end else _TRIAL_DOOMS)
+        room = max(
+            _FEWEST_DOOMS, min(job.memory // _BYTES_A_DOOM, _MOST_DOOMS if to_the_end else _TRIAL_DOOMS)
+        )
+        walk = Walk(axes.shape, sets, far, room)
         walk.run(job.clock)
         if walk.refuted:
             assert next_cost is not None

@@ -16,8 +16,8 @@ from rftt_exact.states.depth_first import find_cycle
 
 _TABULATED_CLIENTS = 18
 """Off a cactus every set is costed, and each client more doubles the table."""
-_MOST_LISTED = 1 << 18
-"""On a cactus, the sets under the cap that can be listed in a moment."""
+_FEWEST_LISTED, _MOST_LISTED, _LISTED_A_SECOND = 1 << 14, 1 << 18, 500_000
+"""On a cactus, the sets under the cap that may be listed. Between the first two, the time left decides."""
 
 
 def schedule_under(instance: Instance, cap: int, job: Job, nodes: float = math.inf) -> Schedule | None:
@@ -38,6 +38,8 @@ def _moves_under(axes: Axes, cap: int, job: Job) -> Array | None:
     if not network.cactus and (len(axes.free) > _TABULATED_CLIENTS or axes.table_seconds > job.clock.left):
         return None
     try:
-        return FullDays(network, axes.free, axes.daily).under(cap, _MOST_LISTED).sets
+        days = FullDays(network, axes.free, axes.daily)
+        affordable = max(_FEWEST_LISTED, min(_MOST_LISTED, job.clock.left * _LISTED_A_SECOND))
+        return days.under(cap, int(affordable) // days.slowdown).sets
     except LimitError:
         return None

@@ -104,8 +104,10 @@ class Prover:
         if self._depth >= _DEPTH:
             raise InputError(f"it is nested more than {_DEPTH} deep")
         self._depth += 1
-        bound = KINDS[kind].bound(Proof(instance, objective, certificate, self))
-        self._depth -= 1
+        try:
+            bound = KINDS[kind].bound(Proof(instance, objective, certificate, self))
+        finally:
+            self._depth -= 1
         if objective == "avg":
             return bound
         return math.ceil(Fraction(bound, instance.grain)) * instance.grain

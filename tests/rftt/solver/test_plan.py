@@ -27,8 +27,9 @@ def test_every_step_applies_to_some_instance():
         Job(objective, Clock(10), periods, workers=workers)
         for objective, periods, workers in itertools.product(("avg", "max"), ((), (4,)), (1, 2))
     ]
-    jobs.append(led := Job("max", Clock(10)))
-    led.once(SubsetClimb, instances[1]).proved = 1
+    for periods in ((), (4,)):
+        jobs.append(led := Job("max", Clock(10), periods))
+        led.once(SubsetClimb, instances[1]).proved = 1
     cases = list(itertools.product(instances, jobs))
     assert [step.name for step in PLAN if not any(step.applies(*case) for case in cases)] == []
 

@@ -2,7 +2,7 @@ import copy
 from fractions import Fraction
 
 import pytest
-from oracles import random_data
+from oracles import random_data, star
 from rule_oracle import day_costs, random_ruled, ruled_optimum
 
 import rftt
@@ -81,7 +81,7 @@ def test_a_bound_does_not_carry_over_to_a_longer_day():
 
 def test_a_planner_lists_draws_and_picks_a_plan(run, save, tmp_path):
     path, saved = save("six.json", PLANE.to_dict()), tmp_path / "plans.json"
-    assert "least mean under that worst day" in run("solve", path, "--trade-off", "-o", saved).out
+    assert "worst day  mean day  lower bound  gap" in run("solve", path, "--trade-off", "-o", saved).out
     assert run("verify", path, saved, "--json").json()["claims"]["trade_off"] == "checked"
     plans = rftt.read_solution(saved).trade_off
     assert run("report", path, saved, "-o", tmp_path / "page.html").code == 0
@@ -109,3 +109,31 @@ def test_options_that_do_not_fit_are_refused(run, save, options, remedy):
 def test_a_panel_needs_a_trade_off():
     with pytest.raises(rftt.InputError, match="--trade-off"):
         rftt.figure(PLANE, rftt.solve(PLANE), panel="trade-off")
+
+
+@pytest.mark.parametrize("objective", ["avg", "max"])
+def test_a_bound_that_rests_on_the_instances_own_limit_is_kept(objective):
+    edges = [["0", "hub", 1], ["hub", "1", 1], ["hub", "2", 1]]
+    instance = rftt.Instance.from_dict(
+        {"depot": "0", "turnover": {"1": 2, "2": 2}, "edges": edges, "day_limit": 4}
+    )
+    (plan,) = rftt.trade_off(instance, objective).trade_off
+    assert (plan.worst_day, plan.mean, plan.lower_bound) == (4, 4, 4)
+
+
+def test_plans_whose_arrays_are_missing_are_undecided_however_many():
+    data = rftt.trade_off(PLANE).to_dict()
+    plan = data["trade_off"][0]
+    plan["certificate"]["values"] = {"type": "int32", "entries": 1, "file": "gone.zip", "member": "0"}
+    assert verify.check(PLANE, rftt.Solution.from_dict(data | {"trade_off": [plan] * 12})).undecided
+
+
+def test_a_small_file_cannot_ask_for_many_long_replays():
+    instance = star([13, 17, 19, 23, 29, 31])
+    visits = {name: {"first": 1, "every": tau} for name, tau in instance.turnover.items()}
+    mean = str(sum(Fraction(2, tau) for tau in instance.turnover.values()))
+    plan = {"worst_day": 12, "mean": mean, "lower_bound": 0, "schedule": {"visits": visits}}
+    data = rftt.solve(instance).to_dict()
+    assert verify.check(instance, rftt.Solution.from_dict(data | {"trade_off": [plan]})).proof == "checked"
+    verdict = verify.check(instance, rftt.Solution.from_dict(data | {"trade_off": [plan] * 100}))
+    assert verdict.undecided and "--no-limits" in verdict.problems[0]

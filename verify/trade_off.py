@@ -1,0 +1,53 @@
+"""Check the plans of a trade-off: replay each, and derive its bound under its own worst day."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from functools import partial
+
+from rftt_core.errors import LimitError
+from rftt_core.instance import Instance
+from rftt_core.numbers import show
+from rftt_core.solution import Solution
+
+from .findings import Findings, check_feasible, check_figure, derived_or_noted
+from .proofs import Prover
+from .proofs.budget import PYTHON_STEPS
+from .replaying import Replay, replay
+
+_CLAIM = "trade_off"
+_MOST_REPLAY_STEPS = 2 * 10**9
+"""A replay keeps to about this much work by itself, whatever the period."""
+_ROUTING_STEPS = 10**8
+"""For a day that has to be routed off a cactus: about the most that an optimal tour takes."""
+
+
+def _replay_steps(instance: Instance, played: Replay) -> int:
+    routed = 0 if instance.network.cactus else sum(played.routing.values()) - played.routing.get("given", 0)
+    return min(
+        _MOST_REPLAY_STEPS, played.period * len(instance.names) * PYTHON_STEPS + routed * _ROUTING_STEPS
+    )
+
+
+def check_trade_off(
+    instance: Instance, solution: Solution, floor: Fraction, strict: bool, prover: Prover, findings: Findings
+) -> None:
+    """`floor` bounds every mean. A bound under one day limit holds under any lower, so the highest goes first."""
+    for number, plan in sorted(enumerate(solution.trade_off, 1), key=lambda pair: -pair[1].worst_day):
+        label, played = f"plan {number} of the trade-off", replay(instance, plan.schedule, strict)
+        check_feasible(_CLAIM, label, played, findings)
+        check_figure(_CLAIM, f"worst day of {label}", plan.worst_day, played.max_range, findings)
+        check_figure(_CLAIM, f"mean day of {label}", plan.mean, played.avg_range, findings)
+        if findings.standing[_CLAIM] == "refused":
+            return
+        try:
+            prover.budget.spend(_replay_steps(instance, played))
+        except LimitError as error:
+            findings.note(_CLAIM, "unchecked", f"{label} and those before it cannot be checked: {error}")
+            return
+        claimed = f"lower bound of {label}: claimed {show(plan.lower_bound)}"
+        derive = partial(prover.derive, instance.with_limit(plan.worst_day), "avg", plan.certificate)
+        floor = max(floor, derived_or_noted(_CLAIM, claimed, findings, derive) or floor)
+        if floor < plan.lower_bound and findings.standing[_CLAIM] == "checked":
+            findings.note(_CLAIM, "refused", f"{claimed}, derived {show(floor)}")
+    findings.note(_CLAIM, "solver" if prover.on_trust else "checked")
