@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,6 +15,8 @@ from rftt_core.numbers import Array
 
 _LARGEST_CACTUS = 3
 """A complete graph with more vertices has an edge on two cycles."""
+_LARGEST_IMPLICIT = 1 << 50
+"""A network that looks its distances up holds them in 64 bits."""
 
 
 class _LateEdges(Sequence[Edge]):
@@ -66,3 +68,18 @@ class CompleteNetwork(Network):
             nearest, waiting = waiting[place], np.delete(waiting, place)
             np.minimum(distance, distance[nearest] + self._costs[nearest], out=distance)
         return list(distance.tolist())
+
+
+class _Table(NamedTuple):
+    matrix: Array
+
+    def between(self, tails: Array, heads: Array) -> Array:
+        return np.asarray(self.matrix[tails, heads])
+
+
+def from_distances(matrix: Array, names: list[str]) -> Network:
+    """`matrix` is symmetric and keeps the triangle inequality."""
+    if int(matrix.max()) < _LARGEST_IMPLICIT:
+        return Network(len(names), names=names, table=_Table(matrix.astype(np.int64)))
+    pairs = zip(*(ends.tolist() for ends in np.triu_indices(len(names), 1)), strict=True)
+    return Network(len(names), [(u, v, int(matrix[u, v])) for u, v in pairs], names=names)

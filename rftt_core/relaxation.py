@@ -8,10 +8,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache, cached_property
-from typing import NamedTuple
 
 import numpy as np
 
+from rftt_core.complete import from_distances
 from rftt_core.errors import InputError
 from rftt_core.instance import Instance
 from rftt_core.network import Network, close_under_paths
@@ -21,8 +21,6 @@ from rftt_core.rules import Rules
 
 STRETCH = 30
 """Under "rates", days for each real one. It makes whole turnovers of most rates that a week gives rise to."""
-_LARGEST_IMPLICIT = 1 << 50
-"""A network that looks its distances up holds them in 64 bits."""
 
 
 def _longest_gap(own: OpenDays, _: OpenDays, turnover: int) -> int:
@@ -50,21 +48,6 @@ DAYS: dict[str, Callable[[OpenDays, OpenDays, int], int]] = {
 "kept" leaves the calendar on the instance. "rates" is sound only for bounds that rest on nothing but how
 often each client is visited in the long run.
 """
-
-
-class _Table(NamedTuple):
-    matrix: Array
-
-    def between(self, tails: Array, heads: Array) -> Array:
-        return np.asarray(self.matrix[tails, heads])
-
-
-def _complete_network(matrix: Array, names: list[str]) -> Network:
-    """`matrix` is symmetric and keeps the triangle inequality."""
-    if int(matrix.max()) < _LARGEST_IMPLICIT:
-        return Network(len(names), names=names, table=_Table(matrix.astype(np.int64)))
-    pairs = zip(*(ends.tolist() for ends in np.triu_indices(len(names), 1)), strict=True)
-    return Network(len(names), [(u, v, int(matrix[u, v])) for u, v in pairs], names=names)
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,7 +94,7 @@ class Relaxation:
         matrix, scale = self._two_way_distances(vertices), whole.scale
         if self.pendant:
             matrix, scale = self._doubled_with_service(matrix, vertices), 2 * scale
-        network = _complete_network(matrix, names)
+        network = from_distances(matrix, names)
         return Instance(names, [taus[vertex] for vertex in vertices], network, scale, rules=rules)
 
     def _two_way_network(self) -> Network:

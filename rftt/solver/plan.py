@@ -29,6 +29,7 @@ from rftt.solver.conditions import (
     time_for_rhythm,
     worst_day,
 )
+from rftt_approx.bounds.beyond import beyond_bounds
 from rftt_approx.bounds.day import dear_day_bounds
 from rftt_approx.bounds.gaps import gap_bounds
 from rftt_approx.bounds.relaxed import rate_bounds
@@ -124,13 +125,14 @@ PLAN = (
     Step(PROVING, "rhythm", 1, rhythm_bounds, (mean_day, any_period, time_for_rhythm)),
     Step(PROVING, "rhythm", 0.25, rhythm_bounds, (mean_day, given_periods, ~small_model, time_for_rhythm)),
     Step(PROVING, "rhythm", 0.1, rhythm_bounds, (small_model, time_for_rhythm)),
-    Step(PROVING, "rhythm", 0.04, rhythm_bounds, (worst_day, general, ~small_model, time_for_rhythm)),
-    Step(PROVING, "rhythm", 0.4, rhythm_bounds, (worst_day, ~small_model, ~subsets_lead, time_for_rhythm)),
+    Step(PROVING, "rhythm", 0.4, rhythm_bounds, (worst_day, cactus, ~small_model, ~subsets_lead, time_for_rhythm)),
+    Step(PROVING, "beyond", 0.15, beyond_bounds, (worst_day, general, at_most(80), ~small_model, time_for_rhythm)),
+    Step(PROVING, "beyond", 0.6, beyond_bounds, (worst_day, general, ~at_most(80), ~small_model, time_for_rhythm)),
     Step(PROVING, "residual", 1, residual_bounds, (mean_day, any_period, at_most(24), time_for_rhythm)),
     Step(PROVING, "residual", 0.5, residual_bounds, (mean_day, any_period, at_most(64), time_for_rhythm)),
     # Bounds on the worst day.
     Step(PROVING, "capped mean", 0.4, capped_mean_bounds, (worst_day, cactus, _MATRIX)),
-    Step(PROVING, "subsets", 0.2, steps.subsets, (worst_day, ~small_model, _MATRIX)),
+    Step(PROVING, "subsets", 0.2, steps.subsets, (worst_day, ~small_model, ~subsets_lead, _MATRIX)),
     Step(PROVING, "subsets", 1, steps.subsets, (worst_day, ~small_model, subsets_lead, _MATRIX)),
     Step(PROVING, "subsets", 0.2, steps.subsets, (worst_day, small_model, cactus, subsets_lead, _MATRIX)),
     Step(PROVING, "depth-first", 0.3, steps.meet_the_bound, (worst_day, any_period), bounds=False),

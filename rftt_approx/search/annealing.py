@@ -28,8 +28,7 @@ class _Climate(NamedTuple):
 
 
 _ON_TREES = _Climate(temperature=1.0, softness=0.24, pressing=0.7, pressed=(0.5, 0.15))
-_ON_TOURS = _Climate(temperature=4.0, softness=0.12, pressing=0.3, pressed=(0.3, 0.05))
-_ON_CACTI = _ON_TOURS._replace(pressing=0.7, pressed=(0.5, 0.15))
+_ON_TOURS = _Climate(temperature=4.0, softness=0.12, pressing=0.6, pressed=(0.7, 0.15))
 _LAST_TEMPERATURE = 0.05
 """In mean costs of a visit: low, so that a run ends by taking little but improvements."""
 _LEAST_COOLING = 8
@@ -85,8 +84,7 @@ class Run:
         self._rng = random.Random(seed)
         self._days = layout.blank(period, self._rng.getrandbits(62))
         self._penalty = _FIRST_PENALTY
-        on_cactus = _ON_CACTI if layout.instance.network.cactus else _ON_TOURS
-        self._climate = _ON_TREES if layout.on_tree else on_cactus
+        self._climate = _ON_TREES if layout.on_tree else _ON_TOURS
 
     def anneal(self, start: list[Array], warmth: float, pace: Pace) -> Result:
         """Anneal from the start's tours, repeated to fill the period, or from scratch if there are none.

@@ -27,6 +27,8 @@ _MOST_PLANNED_SECONDS = 1e4
 """Time beyond this makes the runs longer and no more numerous, which keeps an endless search's plan finite."""
 _HEAT_EFFORT, _HEAT_EFFORT_A_CLIENT = 10_000, 200
 """A heat is taken to settle in 10,000 + 200 * clients iterations for each client."""
+_SOONER_STUCK = 6
+"""Min-Max on tours is stuck in its districts so many times sooner, and gains more from starting afresh."""
 _HEATS_TO_A_FINAL = 4
 """Once in so many heats, the last round goes to the best result of all heats."""
 _START_WARMTH = 0.3
@@ -65,6 +67,8 @@ class Race:
         job = self._job
         entrants = self._entrants(start_period=len(start.days) if start else 1)
         heat_effort = _HEAT_EFFORT + _HEAT_EFFORT_A_CLIENT * self._turnovers.total()
+        if job.objective == "max" and self._layout.instance.network.cactus is None:
+            heat_effort //= _SOONER_STUCK
         heats = max(1, int(self._effort / heat_effort))
         if start and entrants.allowed(len(start.days)):
             self.best = start

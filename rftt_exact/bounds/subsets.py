@@ -27,8 +27,10 @@ _POOL = 300
 """The most candidates, and daily clients, in the matrix of distances. The far and frequent come first."""
 _TABLE_SHARE = 0.06
 """Off a cactus, a subset's table may take this share of a turn. It is small, as the verifier makes it again."""
-_INSTANT_TABLE_SECONDS = 0.02
-"""Or this long, however short the turn."""
+_QUICK_TABLE_SECONDS, _QUICK_TABLE_SHARE = 0.1, 0.25
+"""Or this long, which is too little to matter in the check, if that is at most this share of the turn."""
+_INSTANT_SECONDS = 0.005
+"""A table this quick is always allowed."""
 _MOST_LISTED, _MOST_FULL_DAYS = 1 << 18, 50_000
 """Beyond so many sets under the cap, or full ones, a subset is too slow to list or to walk through."""
 _SHED = 2
@@ -64,7 +66,7 @@ class SubsetClimb:
         self._pool = [vertex for vertex in others if taus[vertex] <= limits.GAP_TURNOVER][:_POOL]
         self._misfits = Misfits(instance, self._pool + self._fixed[:_POOL])
         self._chosen = self._last_proof = self._pool[:1]
-        self._table_seconds = _INSTANT_TABLE_SECONDS
+        self._table_seconds = _INSTANT_SECONDS
         self._most = _MOST_WALKED
         self._leap = _FIRST_LEAP
         self._restarts = 0
@@ -76,7 +78,8 @@ class SubsetClimb:
 
     def results(self, job: Job) -> Iterator[Bound | Found]:
         """Ever better bounds, and a schedule whenever the subset is everyone. It can be resumed."""
-        self._table_seconds = max(self._table_seconds, job.clock.left * _TABLE_SHARE)
+        quick = min(_QUICK_TABLE_SECONDS, job.clock.left * _QUICK_TABLE_SHARE)
+        self._table_seconds = max(self._table_seconds, quick, job.clock.left * _TABLE_SHARE)
         while not job.clock.expired:
             low, high = self._bracket(job)
             if low >= high:

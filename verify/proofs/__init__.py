@@ -19,6 +19,7 @@ from rftt_core.rules import Rule
 
 from . import (
     arms,
+    beyond,
     cap,
     cuts,
     day,
@@ -57,6 +58,7 @@ KINDS = {
     "potential": Kind(potential.bound, Rule.ALL),
     "cap": Kind(cap.bound, Rule.ALL),
     "doomed": Kind(doomed.bound),
+    "beyond": Kind(beyond.bound),
     "cuts": Kind(cuts.bound),
     "gaps": Kind(gaps.bound),
     "rhythm": Kind(rhythm.bound),

@@ -110,6 +110,11 @@ class RhythmProgram:
         self.finished = self.finished or not clock.expired
 
     @property
+    def rounds(self) -> int:
+        """Of the descent, so far."""
+        return len(self._history)
+
+    @property
     def _settled(self) -> bool:
         """Whether more descent would gain next to nothing."""
         values = self._history
@@ -125,7 +130,7 @@ class RhythmProgram:
 
     def _descend(self, clock: Clock) -> Iterator[None]:
         while not self._settled and not clock.expired:
-            rounds, tableau = len(self._history), Tableau(self.pool)
+            rounds, tableau = self.rounds, Tableau(self.pool)
             affordable = clock.left / (_SECONDS_AN_ENTRY * tableau.program.matrix.nnz)
             steps = math.ceil(min(_FIRST_STEPS + _MORE_STEPS * rounds, affordable))
             point = descend(tableau.program, tableau.point(), tableau.likely_moves(self._spacing), steps)

@@ -1,0 +1,39 @@
+import pytest
+from oracles import KINDS, optimum, random_data
+
+import rftt
+from rftt_approx import rhythm_bound
+from rftt_approx.bounds.beyond import beyond_bounds
+from rftt_core import InputError, Instance
+from rftt_core.beyond import beyond
+from rftt_core.job import Job
+from verify.proofs import Prover
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("seed", range(8))
+def test_no_radius_proves_more_than_the_optimum(kind, seed):
+    data = random_data(seed, kind, 6, least_cost=1)
+    instance, least = Instance.from_dict(data), optimum(data, "max")
+    farthest = max(instance.network.from_depot[vertex] for vertex in instance.stops)
+    for radius in range(farthest):
+        outer = rftt.solve(beyond(instance, radius), "max", "states")
+        certificate = {"kind": "beyond", "radius": radius, "proof": outer.certificate}
+        assert 2 * radius + outer.cost <= Prover(None).derive(instance, "max", certificate) <= least
+    for radius in (-1, farthest):
+        with pytest.raises(InputError, match="radius"):
+            Prover(None).derive(instance, "max", {"kind": "beyond", "radius": radius, "proof": {}})
+
+
+def test_a_remote_depot_lifts_the_bound_far_above_the_means():
+    data = rftt.generate("plane", 30).to_dict()
+    data["positions"][data["depot"]] = [-200, 50]
+    instance = Instance.from_dict(data)
+    best = max(beyond_bounds(instance, Job("max")), key=lambda bound: bound.value)
+    assert (
+        Prover(None).derive(instance, "max", best.certificate)
+        >= best.value
+        > 1.4 * rhythm_bound(instance).value
+    )
+    with pytest.raises(InputError, match="Min-Max only"):
+        Prover(None).derive(instance, "avg", best.certificate)

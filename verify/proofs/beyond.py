@@ -1,0 +1,34 @@
+"""A day that goes beyond `radius` spends twice that on getting out and back, besides what it drives out there."""
+
+from __future__ import annotations
+
+import math
+
+from rftt_core.beyond import beyond
+from rftt_core.errors import InputError
+from rftt_core.numbers import Exact
+
+from .budget import PYTHON_STEPS, number_bytes
+from .proof import Proof
+
+_COPIES = 4
+"""Of the distances, while the new ones are made."""
+_EDGE_BYTES, _LONGEST_LOOKED_UP = 150, 1 << 49
+"""Where clients are farther away than the second, every pair becomes an edge of that size."""
+
+
+def bound(proof: Proof) -> Exact:
+    instance = proof.instance
+    if proof.objective != "max":
+        raise InputError("kind 'beyond' bounds Min-Max only")
+    radius = math.floor(proof.number("radius") * instance.scale)
+    farthest = max((instance.network.from_depot[vertex] for vertex in instance.stops), default=0)
+    if not 0 <= radius < farthest:
+        raise InputError('its "radius" is negative, or has no client beyond it')
+    count, listed = len(instance.stops) + 1, farthest >= _LONGEST_LOOKED_UP
+    proof.budget.spend_on_distances(instance.network, count)
+    each_bytes = _COPIES * number_bytes(farthest * count) + listed * _EDGE_BYTES
+    proof.budget.spend(count**2 * (10 * PYTHON_STEPS if listed else 20), count**2 * each_bytes)
+    return 2 * radius + proof.checker.scaled_bound(
+        beyond(instance, radius), "max", proof.certificate.get("proof")
+    )
