@@ -82,4 +82,6 @@ def from_distances(matrix: Array, names: list[str]) -> Network:
     if int(matrix.max()) < _LARGEST_IMPLICIT:
         return Network(len(names), names=names, table=_Table(matrix.astype(np.int64)))
     pairs = zip(*(ends.tolist() for ends in np.triu_indices(len(names), 1)), strict=True)
-    return Network(len(names), [(u, v, int(matrix[u, v])) for u, v in pairs], names=names)
+    network = Network(len(names), [(u, v, int(matrix[u, v])) for u, v in pairs], names=names)
+    network.keep_distances(range(len(names)), matrix)
+    return network

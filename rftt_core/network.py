@@ -179,9 +179,12 @@ class Network:
                 f"{len(vertices):,} stops are above the limit of {limits.MATRIX_VERTICES:,} for a network "
                 "that needs a distance matrix. Split the instance by district."
             )
-        matrix = self._all_pairs(list(vertices))
+        return self.keep_distances(vertices, self._all_pairs(list(vertices)))
+
+    def keep_distances(self, vertices: Sequence[int], matrix: Array) -> Array:
+        """Answer from this matrix from now on, unless a larger is known. Returns it as `distances` does."""
         matrix = matrix.astype(integer_type(int(matrix.max()) * (len(vertices) + 2) * 2), copy=False)
-        if len(vertices) >= len(place):
+        if len(vertices) >= len(self._known[0]):
             self._known = ({vertex: row for row, vertex in enumerate(vertices)}, matrix)
         return matrix
 

@@ -2,6 +2,8 @@ import pytest
 from oracles import KINDS, optimum, random_data
 
 import rftt
+from rftt.solver.plan import PLAN
+from rftt.solver.relaxing import Fitter
 from rftt_approx import rhythm_bound
 from rftt_approx.bounds.beyond import beyond_bounds
 from rftt_core import InputError, Instance
@@ -37,3 +39,22 @@ def test_a_remote_depot_lifts_the_bound_far_above_the_means():
     )
     with pytest.raises(InputError, match="Min-Max only"):
         Prover(None).derive(instance, "avg", best.certificate)
+
+
+def test_it_serves_under_rules_through_a_relaxation():
+    data = rftt.generate("plane", 30).to_dict() | {"service": {"1": 2}}
+    data["positions"][data["depot"]] = [-200, 50]
+    instance, job = Instance.from_dict(data), Job("max")
+    step = Fitter(instance, "max").fitted(next(step for step in PLAN if step.name == "beyond"), job)
+    best = max(step.run(instance, job), key=lambda bound: bound.value)
+    assert best.certificate["proof"]["kind"] == "beyond"
+    assert Prover(None).derive(instance, "max", best.certificate) >= best.value
+
+
+def test_long_distances_are_not_searched_for_again(monkeypatch):
+    edges = [["0", "hub", 10**30], *(["hub", str(leaf), leaf] for leaf in range(1, 9))]
+    outer = beyond(
+        Instance.from_dict({"depot": "0", "edges": edges, "turnover": dict.fromkeys("12345678", 2)}), 5
+    )
+    monkeypatch.delattr(type(outer.network), "_all_pairs")
+    assert outer.network.distances([0, 1, 2]).tolist()[1] == [10**30 - 4, 0, 3]
