@@ -56,6 +56,13 @@ def short_week(instance: Instance, _: Job) -> bool:
 
 
 @Condition
+def idle_limit(instance: Instance, _: Job) -> bool:
+    """Whether this is a cactus on which even a day that visits everyone keeps the day limit."""
+    network, limit = instance.network.cactus, instance.day_limit
+    return network is not None and (limit is None or network.route_cost(instance.stops) <= limit)
+
+
+@Condition
 def one_tour(instance: Instance, job: Job) -> bool:
     """Whether the optimum is the shortest tour of all clients, driven once a turnover."""
     turnover = common_turnover(instance)

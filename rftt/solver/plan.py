@@ -16,6 +16,7 @@ from rftt.solver.conditions import (
     fits,
     general,
     given_periods,
+    idle_limit,
     mean_day,
     no_schedule_yet,
     one_core,
@@ -143,9 +144,9 @@ PLAN = (
     # With no bound left to raise, a second core searches too.
     Step(PROVING, "search", 1, steps.improve_by_rhythm, (~one_core, _SEARCH), Rule.ALL),
 
-    # These see the instance with that worst day as its limit. What is least without one may well keep it.
-    Step(TRIMMING, "nested", 1, steps.despite_limit(steps.nested_turnovers), (any_period, cactus), Rule.DAY_LIMIT),
-    Step(TRIMMING, "arms", 0.6, steps.despite_limit(steps.arm_program), (any_period, cactus), Rule.DAY_LIMIT),
+    # These see the instance with that worst day as its limit. Where no route exceeds it, formulas apply again.
+    Step(TRIMMING, "nested", 1, steps.despite_limit(steps.nested_turnovers), (any_period, idle_limit), Rule.DAY_LIMIT),
+    Step(TRIMMING, "arms", 0.6, steps.despite_limit(steps.arm_program), (any_period, idle_limit), Rule.DAY_LIMIT),
     Step(TRIMMING, "states", 0.9, steps.tensor, (any_period, tensor_fits), Rule.ALL),
     Step(POLISHING, "search", 0.5, steps.refine, (_SEARCH,), Rule.ALL),
     Step(POLISHING, "search", 1, steps.improve_on_the_best, (_SEARCH,), Rule.ALL),

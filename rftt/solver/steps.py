@@ -58,7 +58,7 @@ def arm_program(instance: Instance, job: Job) -> Iterator[Found]:
 def despite_limit(
     run: Callable[[Instance, Job], Iterator[Found]],
 ) -> Callable[[Instance, Job], Iterator[Found]]:
-    """Solve Min-Avg without the day limit. The bound holds under it, and the schedule may keep it."""
+    """Solve Min-Avg without the day limit. The bound holds under it."""
 
     def limited(instance: Instance, job: Job) -> Iterator[Found]:
         for found in run(instance.without_limit(), job):

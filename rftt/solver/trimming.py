@@ -14,11 +14,11 @@ from rftt_core.solution import Found
 
 TRIMMING_SHARE = 0.05
 """Of the time limit, what Min-Max leaves for it."""
-_EXACT_SECONDS, _EXACT_FACTOR = 1.5, 2
+_EXACT_SECONDS, _EXACT_FACTOR = 1.0, 2
 """The exact methods get so long, or so many times what Min-Max took, so that a quick proof stays quick."""
 _POLISHING_SHARE = 0.1
 """The search gets this share of what Min-Max took."""
-_SECONDS_A_CLIENT, _MOST_SECONDS_BY_SIZE = 0.01, 1.0
+_SECONDS_A_CLIENT, _MOST_SECONDS_BY_SIZE = 0.004, 1.0
 """Or, if that is more, so long for each client, up to so long."""
 
 

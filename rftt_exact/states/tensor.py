@@ -27,6 +27,8 @@ _PLAIN_STATES_ONCE_LOADED = 2_000
 """The same once they have loaded, when only the cost of calling them is left."""
 _ROW = 1 << 14
 """The most states in a row of the compiled sweep, so that it fits in the cache, unless one axis is longer."""
+_TABULATED_AXES = 9
+"""Up to here a state's successors come from tables, which take 2 MB and are several times as quick."""
 _THREADED_STATES = 3_000_000
 """Below this, waking a second thread can take longer than the sweep."""
 
@@ -52,6 +54,14 @@ def _layout(shape: Sequence[int], first_bit: int = 0) -> Array:
         layout[0] |= (ages[axis] == 0) << first_bit + axis
         layout[1] = layout[1] * turnover + (ages[axis] - 1) % turnover
     return layout
+
+
+@cache
+def _choices(axes: int, due: int) -> tuple[Array, Array]:
+    """The sets that hold all that is due, and for each a row of 1 on the axes that it skips. Do not alter them."""
+    sets = np.arange(1 << axes)
+    sets = sets[sets & due == due]
+    return sets, ~sets[:, None] >> np.arange(axes) & 1
 
 
 @cache
@@ -153,6 +163,10 @@ class Tensor:
 
     def successors(self, ages: Array) -> tuple[Array, Array]:
         """The flat index of every state that can follow, and the set that is visited to get there."""
+        if len(self.shape) <= _TABULATED_AXES:
+            due = sum(1 << axis for axis, age in enumerate(ages.tolist()) if age + 1 == self.shape[axis])
+            sets, skipped = _choices(len(self.shape), due)
+            return skipped @ ((ages + 1) * np.array(self.strides, np.int64)), sets
         states, sets = np.zeros(1, np.int64), np.zeros(1, np.int64)
         for axis, (age, turnover) in enumerate(zip(ages.tolist(), self.shape, strict=True)):
             if age + 1 < turnover:
