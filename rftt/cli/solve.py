@@ -98,7 +98,8 @@ def _start(instance: rftt.Instance, given: Loaded) -> rftt.Solution | rftt.Sched
 
 def _without(settings: dict[str, Any], refused: tuple[str, ...], flag: str) -> dict[str, Any]:
     for option in refused:
-        if settings[option] not in (None, "auto"):
+        unset = "auto" if option == "method" else None
+        if settings[option] != unset:
             raise rftt.InputError(f"--{option.replace('_', '-')} does not go with {flag}. Leave one out.")
     return {option: value for option, value in settings.items() if option not in refused}
 

@@ -98,6 +98,11 @@ def test_a_planner_lists_draws_and_picks_a_plan(run, save, tmp_path):
         (["--plans", "3"], "Add --trade-off"),
         (["--trade-off", "--plans", "1"], "the number of plans"),
         (["--trade-off", "--method", "states"], "--method does not go with --trade-off"),
+        (["--trade-off", "--solver", "auto"], "--solver does not go with --trade-off"),
+        (
+            ["--each-period", "--max-period", "2", "--solver", "auto"],
+            "--solver does not go with --each-period",
+        ),
         (["--trade-off", "--each-period"], "Leave one out"),
     ],
 )
