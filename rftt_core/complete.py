@@ -15,7 +15,7 @@ from rftt_core.numbers import Array
 
 _LARGEST_CACTUS = 3
 """A complete graph with more vertices has an edge on two cycles."""
-_LARGEST_IMPLICIT = 1 << 50
+LARGEST_IMPLICIT = 1 << 50
 """A network that looks its distances up holds them in 64 bits."""
 
 
@@ -79,7 +79,7 @@ class _Table(NamedTuple):
 
 def from_distances(matrix: Array, names: list[str]) -> Network:
     """`matrix` is symmetric and keeps the triangle inequality."""
-    if int(matrix.max()) < _LARGEST_IMPLICIT:
+    if int(matrix.max()) < LARGEST_IMPLICIT:
         return Network(len(names), names=names, table=_Table(matrix.astype(np.int64)))
     pairs = zip(*(ends.tolist() for ends in np.triu_indices(len(names), 1)), strict=True)
     network = Network(len(names), [(u, v, int(matrix[u, v])) for u, v in pairs], names=names)

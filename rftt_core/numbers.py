@@ -137,3 +137,9 @@ def show_gap(gap: Fraction) -> str:
     if 0 < gap < Fraction(1, 10_000):
         return "under 0.01%"
     return f"{float(gap):.2%}" if abs(gap) < 10**6 else f"{roughly(100 * gap):.2e}%"
+
+
+def gap_in_words(cost: Fraction, bound: Fraction) -> str:
+    if cost == bound:
+        return "none"
+    return show_gap(cost / bound - 1) if bound else "unbounded"

@@ -10,7 +10,7 @@ from typing import Any
 
 from rftt_core.arrays import map_arrays
 from rftt_core.errors import InputError, check_keys, listing, quote
-from rftt_core.numbers import Array, as_text, show_gap, show_plainly
+from rftt_core.numbers import Array, as_text, gap_in_words, show_plainly
 from rftt_core.schedule import Schedule
 from rftt_core.summary import aligned
 
@@ -27,12 +27,6 @@ class Compromise:
     schedule: Schedule = field(repr=False)
     certificate: dict[str, Any] = field(default_factory=dict, compare=False, repr=False)
     """For the instance with that day limit. It is empty where a plan with a longer worst day has as high a bound."""
-
-    @property
-    def gap_in_words(self) -> str:
-        if self.mean == self.lower_bound:
-            return "none"
-        return show_gap(self.mean / self.lower_bound - 1) if self.lower_bound else "unbounded"
 
     def to_dict(self, store: Callable[[Array], Any], folder: Path | None) -> dict[str, Any]:
         figures = {key: as_text(getattr(self, key)) for key in _FIGURES}
@@ -58,5 +52,5 @@ def as_lines(plans: Sequence[Compromise]) -> list[str]:
     table = [["worst day", "mean day", "lower bound", "gap"]]
     for plan in plans:
         rounded = [f"{float(value):.7g}" for value in (plan.mean, plan.lower_bound)]
-        table.append([show_plainly(plan.worst_day), *rounded, plan.gap_in_words])
+        table.append([show_plainly(plan.worst_day), *rounded, gap_in_words(plan.mean, plan.lower_bound)])
     return aligned(table)

@@ -7,6 +7,7 @@ from fractions import Fraction
 from html import escape
 
 from rftt.reporting.view import View
+from rftt_core.numbers import gap_in_words
 from rftt_core.trade_off import Compromise
 
 _WIDTH, _HEIGHT = 520, 250
@@ -55,7 +56,8 @@ def _chart(view: View) -> str:
 
 
 def _row(view: View, plan: Compromise) -> str:
-    cells = [*map(view.amount, (plan.worst_day, plan.mean, plan.lower_bound)), plan.gap_in_words]
+    amounts = map(view.amount, (plan.worst_day, plan.mean, plan.lower_bound))
+    cells = [*amounts, gap_in_words(plan.mean, plan.lower_bound)]
     return "<tr>" + "".join(f"<td>{escape(cell)}</td>" for cell in cells) + "</tr>"
 
 

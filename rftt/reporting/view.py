@@ -10,7 +10,7 @@ from rftt.planner.judging import Judgement
 from rftt.reporting.placement import Placement
 from rftt.reporting.stock import BARRED, OUT, StockRow, in_reading_order, stock_row
 from rftt_core.errors import listing
-from rftt_core.numbers import Exact, show, show_days, show_gap, whole
+from rftt_core.numbers import Exact, gap_in_words, show, show_days, whole
 from rftt_core.solution import MARKS, TITLES
 from rftt_core.trade_off import Compromise
 
@@ -127,13 +127,7 @@ class View:
         figures.append(("Period", show_days(self.replay.period)))
         solution, verdict = self.judgement.solution, self.judgement.verdict
         if solution and verdict and self.bound is not None:
-            gap = (
-                "none"
-                if solution.gap == 0
-                else "unbounded"
-                if solution.gap is None
-                else show_gap(solution.gap)
-            )
+            gap = gap_in_words(solution.cost, solution.lower_bound)
             mark = MARKS[verdict.standing["lower_bound"]]
             figures += [(f"{TITLES[solution.objective]} bound{mark}", self.amount(self.bound)), ("Gap", gap)]
         if verdict:

@@ -79,6 +79,8 @@ class Step(NamedTuple):
 
 _BUILD, _SEARCH, _MATRIX = time_for(5e-5), time_for(2e-5), time_for(2e-4)
 """Seconds for each vertex that cannot be interrupted: to build a schedule, the search's arrays, or distances."""
+_FEW = at_most(80)
+"""Clients up to which subsets mostly prove more than the mean does, and so get more of the time."""
 FORMULA, OPENING, PROVING, SEARCHING, TRIMMING, POLISHING = Lane
 
 # fmt: off
@@ -127,8 +129,8 @@ PLAN = (
     Step(PROVING, "rhythm", 0.25, rhythm_bounds, (mean_day, given_periods, ~small_model, time_for_rhythm)),
     Step(PROVING, "rhythm", 0.1, rhythm_bounds, (small_model, time_for_rhythm)),
     Step(PROVING, "rhythm", 0.4, rhythm_bounds, (worst_day, cactus, ~small_model, ~subsets_lead, time_for_rhythm)),
-    Step(PROVING, "beyond", 0.15, beyond_bounds, (worst_day, general, at_most(80), ~small_model, time_for_rhythm)),
-    Step(PROVING, "beyond", 0.6, beyond_bounds, (worst_day, general, ~at_most(80), ~small_model, time_for_rhythm)),
+    Step(PROVING, "beyond", 0.15, beyond_bounds, (worst_day, general, _FEW, ~small_model, time_for_rhythm)),
+    Step(PROVING, "beyond", 0.6, beyond_bounds, (worst_day, general, ~_FEW, ~small_model, time_for_rhythm)),
     Step(PROVING, "residual", 1, residual_bounds, (mean_day, any_period, at_most(24), time_for_rhythm)),
     Step(PROVING, "residual", 0.5, residual_bounds, (mean_day, any_period, at_most(64), time_for_rhythm)),
     # Bounds on the worst day.

@@ -99,9 +99,8 @@ class _Front:
         plans = []
         for plan in reversed(self.plans):
             overall = self._floor
-            if (
-                self._instance.day_limit is None
-            ):  # Else its proof may rest on that limit, and holds under a lower.
+            # Under a limit of the instance's own the proof may rest on it, and holds as it is under a lower.
+            if self._instance.day_limit is None:
                 overall = under_the_limit(self._instance.with_limit(plan.worst_day), overall, "avg")
             holding = [bound for limit, bound in self._bounds if limit >= plan.worst_day]
             value, certificate = max([overall, *holding], key=lambda bound: bound.value)

@@ -17,7 +17,9 @@ _LONGEST_WALK = 3000
 _STEPS_AT_A_TIME = 100
 """Between looks at the clock."""
 _CHECK_SECONDS_A_DOOM = 6e-6
+"""What the verifier takes, at about ten reasons each."""
 _PARTS = 3
+"""Tables in which the kernels look up a set of clients. They rely on this number."""
 
 
 def _as_words(flags: Array) -> Array:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 
 from rftt_core.beyond import beyond
+from rftt_core.complete import LARGEST_IMPLICIT
 from rftt_core.errors import InputError
 from rftt_core.numbers import Exact
 
@@ -13,8 +14,8 @@ from .proof import Proof
 
 _COPIES = 4
 """Of the distances, while the new ones are made."""
-_EDGE_BYTES, _LONGEST_LOOKED_UP = 150, 1 << 49
-"""Where clients are farther away than the second, every pair becomes an edge of that size."""
+_EDGE_BYTES = 150
+"""For each pair, where distances are too long to be looked up and become edges."""
 
 
 def bound(proof: Proof) -> Exact:
@@ -25,7 +26,7 @@ def bound(proof: Proof) -> Exact:
     farthest = max((instance.network.from_depot[vertex] for vertex in instance.stops), default=0)
     if not 0 <= radius < farthest:
         raise InputError('its "radius" is negative, or has no client beyond it')
-    count, listed = len(instance.stops) + 1, farthest >= _LONGEST_LOOKED_UP
+    count, listed = len(instance.stops) + 1, 2 * farthest >= LARGEST_IMPLICIT
     proof.budget.spend_on_distances(instance.network, count)
     each_bytes = _COPIES * number_bytes(farthest * count) + listed * _EDGE_BYTES
     proof.budget.spend(count**2 * (10 * PYTHON_STEPS if listed else 20), count**2 * each_bytes)

@@ -22,6 +22,13 @@ from rftt_core.numbers import Array, Exact, whole
 from .budget import PYTHON_STEPS
 from .proof import Proof
 
+_BITS_A_BYTE = 7
+"""In a Python integer, which keeps 30 bits in 4 bytes."""
+_INTEGER_BYTES, _ENTRY_BYTES = 32, 80
+"""Besides those: for an integer, and for an entry of the steps with the state that it may make."""
+_BYTES_A_STEP = 4
+"""Of a long integer, in one bitwise operation."""
+
 
 def _full_days(proof: Proof, free: list[int], daily: list[int], cap: int) -> Array:
     network = proof.instance.network
@@ -55,7 +62,7 @@ def bound(proof: Proof) -> Exact:
     if longest > limits.GAP_TURNOVER:
         raise LimitError(f"it has a turnover above the limit of {limits.GAP_TURNOVER} days")
     days = _full_days(proof, free, [vertex for vertex in clients if taus[vertex] == 1], math.ceil(below) - 1)
-    width, days_bytes = len(free), 32 + len(days) // 7
+    width, days_bytes = len(free), _INTEGER_BYTES + len(days) // _BITS_A_BYTE
     visiting = [
         int.from_bytes(np.packbits(days >> bit & 1, bitorder="little"), "little") for bit in range(width)
     ]
@@ -64,14 +71,14 @@ def bound(proof: Proof) -> Exact:
     def escaping(aged: int) -> int:
         """The days that visit one of these clients, as bits."""
         proof.budget.spend(
-            width * (PYTHON_STEPS + days_bytes // 4), escaping.cache_info().currsize * days_bytes
+            width * (PYTHON_STEPS + days_bytes // _BYTES_A_STEP), escaping.cache_info().currsize * days_bytes
         )
         return reduce(or_, (visiting[bit] for bit in range(width) if aged >> bit & 1), 0)
 
     doomed = [sum(1 << day * width + bit for day in range(taus[vertex])) for bit, vertex in enumerate(free)]
     every_day, every_client = (1 << len(days)) - 1, (1 << width) - 1
-    state_bytes = 80 + width * longest // 7
-    for reasons in _steps(proof, 4 * PYTHON_STEPS + (days_bytes + state_bytes) // 4, state_bytes):
+    state_bytes = _ENTRY_BYTES + width * longest // _BITS_A_BYTE
+    for reasons in _steps(proof, 4 * PYTHON_STEPS + (days_bytes + state_bytes) // _BYTES_A_STEP, state_bytes):
         left, oldest = every_day, 0
         for reason in reasons:
             if not 0 <= reason < len(doomed):
