@@ -14,8 +14,9 @@ from rftt.files import load_schedule, read_instance
 from rftt.files.account import collected_accounts
 from rftt.files.options import CHOICES
 from rftt.files.roles import ROLES
+from rftt.files.schedules.table_reader import Loaded
 from rftt.files.storage import located
-from rftt_core import NoPlan
+from rftt_core import Instance, NoPlan
 from rftt_core.solution import OBJECTIVES
 
 Command = Callable[..., Any]
@@ -151,10 +152,19 @@ def instance_argument(command: Command) -> Command:
     return click.argument("instance")(instance_options(reading_it))
 
 
+def _require_known_names(loaded: Loaded, instance: Instance) -> None:
+    for name in () if isinstance(loaded.content, NoPlan) else loaded.schedule.visits:
+        instance.vertex(name, "the schedule")
+
+
 def schedule_options(
-    parameter: str = "schedule", period_flag: str = "--period"
+    parameter: str = "schedule", period_flag: str = "--period", sites_may_have_left: bool = False
 ) -> Callable[[Command], Command]:
-    """Take the options for reading a schedule, and hand the command what the file in `parameter` holds."""
+    """Take the options for reading a schedule, and hand the command what the file in `parameter` holds.
+
+    With `sites_may_have_left`, JSON may name sites that the instance lacks. In a table, which is typed by
+    hand, such a name is as likely a misspelling.
+    """
 
     def decorate(command: Command) -> Command:
         @click.option(
@@ -185,9 +195,9 @@ def schedule_options(
                 with _accounting():
                     loaded = load_schedule(path, options["instance"], sheet=schedule_sheet, **shared, **own)
                 options[parameter] = loaded
-                with located(path):
-                    for name in () if isinstance(loaded.content, NoPlan) else loaded.schedule.visits:
-                        options["instance"].vertex(name, "the schedule")
+                if not (sites_may_have_left and loaded.layout == "json"):
+                    with located(path):
+                        _require_known_names(loaded, options["instance"])
             return command(**options)
 
         return loading

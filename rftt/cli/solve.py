@@ -47,7 +47,7 @@ _FOR_ONE_SOLVE = ("start_from", "iterations", "solver", "write_model")
 @click.option("--verbose", is_flag=True, help="Print a line for each step: its time, cost and bound.")
 @click.option("-o", "--output", metavar="FILE", help="Save the solution as JSON.")
 @options.json_option
-@options.schedule_options("start_from", "--start-period")
+@options.schedule_options("start_from", "--start-period", sites_may_have_left=True)
 def solve(
     instance: rftt.Instance,
     start_from: Loaded | None,
@@ -90,10 +90,8 @@ def solve(
 
 
 def _start(instance: rftt.Instance, given: Loaded) -> rftt.Solution | rftt.Schedule:
-    """A trade-off is passed whole, for `solve` to pick a plan from."""
-    if isinstance(given.content, rftt.Solution) and given.content.trade_off:
-        return given.content
-    return given.from_monday(instance)
+    """A solution is passed whole, for `solve` to keep its bound and to pick a plan from its trade-off."""
+    return given.content if isinstance(given.content, rftt.Solution) else given.from_monday(instance)
 
 
 def _without(settings: dict[str, Any], refused: tuple[str, ...], flag: str) -> dict[str, Any]:
