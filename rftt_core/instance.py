@@ -21,7 +21,7 @@ from rftt_core.numbers import Exact, as_json_number, exact, whole
 from rftt_core.one_way import OneWayNetwork
 from rftt_core.opening import Calendar
 from rftt_core.rules import KEYS as RULE_KEYS
-from rftt_core.rules import Rules
+from rftt_core.rules import Rules, implied_unit
 
 FORMAT, FORMAT_WITH_RULES = "rftt-instance/1", "rftt-instance/2"
 _KEYS = (
@@ -237,6 +237,8 @@ class Instance:
             ]
             if self.geographic:
                 data["geographic"] = True
+        if self.rules.unit.size and self.rules.unit != implied_unit(data):
+            data["unit"] = self.rules.unit.symbol
         if self.positions:
             data["positions"] = {name: [*map(as_json_number, at)] for name, at in self.positions.items()}
         return data

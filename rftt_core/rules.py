@@ -15,10 +15,11 @@ from rftt_core.errors import InputError, listing, quote, suggestion
 from rftt_core.fields import named_items, sequence
 from rftt_core.numbers import Exact, as_json_number, exact, show_plainly, whole
 from rftt_core.opening import WEEK, WEEKDAYS, Calendar, OpenDays
+from rftt_core.units import KILOMETRE, LENGTH, METRE, MINUTE, UNITS, UNKNOWN, Unit
 
-KEYS = ("open", "client_open", "service", "day_limit", "directed", "turnover_in", "speed")
+KEYS = ("open", "client_open", "service", "day_limit", "directed", "turnover_in", "speed", "unit")
 TURNOVER_UNITS = ("calendar-days", "working-days")
-_MINUTES_A_METRE_AT_1_KMH = Fraction(60, 1000)
+_MINUTES_AN_HOUR = 60
 
 
 class Rule(Flag):
@@ -58,9 +59,11 @@ class Rules:
     working_days: bool = False
     """Whether turnovers, schedules and the mean count only the days in `open`."""
     speed: Exact | None = None
-    """In km/h. The network is then written in metres, and every cost is in minutes."""
+    """In km/h. The network is then written in lengths, and every cost is in minutes."""
     skipped: int = 0
     """The weekday of day 1, with Monday as 0. It is another only while a dated table is judged."""
+    unit: Unit = UNKNOWN
+    """The unit in which the network is written."""
 
     @cached_property
     def active(self) -> Rule:
@@ -81,7 +84,16 @@ class Rules:
     @property
     def cost_of_length(self) -> Fraction:
         """What one unit of the network's lengths costs."""
-        return Fraction(1) if self.speed is None else _MINUTES_A_METRE_AT_1_KMH / self.speed
+        if self.speed is None:
+            return Fraction(1)
+        return Fraction(
+            (self.unit if self.unit.size else METRE).convert(_MINUTES_AN_HOUR, KILOMETRE), self.speed
+        )
+
+    @property
+    def cost_unit(self) -> Unit:
+        """The unit of service costs, of the day limit and of every result."""
+        return self.unit if self.speed is None else MINUTE
 
     def only_calendar(self) -> Rules:
         return Rules(self.open, self.client_open, working_days=self.working_days)
@@ -178,6 +190,7 @@ class Rules:
             _read_directed(data),
             _read_working_days(data.get("turnover_in", TURNOVER_UNITS[0]), vehicle),
             _read_speed(data["speed"]) if "speed" in data else None,
+            unit=read_unit(data),
         )
 
 
@@ -247,6 +260,24 @@ def _read_working_days(unit: object, vehicle: OpenDays) -> bool:
             'turnovers are in working days, but no day is closed. Add "open" (--closed sat,sun).'
         )
     return unit == "working-days"
+
+
+def implied_unit(data: Mapping[str, Any]) -> Unit:
+    """The network's unit where an instance's JSON form has no "unit"."""
+    return METRE if "speed" in data or data.get("metric") == "geographic" else UNKNOWN
+
+
+def read_unit(data: Mapping[str, Any]) -> Unit:
+    if "unit" not in data:
+        return implied_unit(data)
+    if not isinstance(data["unit"], str) or data["unit"] not in UNITS:
+        raise InputError(f'"unit" is {quote(data["unit"])}. Choose from {listing(UNITS, len(UNITS))}.')
+    unit = UNITS[data["unit"]]
+    if unit != METRE and data.get("metric") == "geographic":
+        raise InputError(f'"unit" is {quote(unit.symbol)}, but distances on the globe are metres. Remove it.')
+    if unit.measure != LENGTH and "speed" in data:
+        raise InputError(f'"speed" turns lengths into minutes, but the edges are in {unit.name}. Remove it.')
+    return unit
 
 
 def _read_speed(value: object) -> Exact:

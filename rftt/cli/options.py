@@ -85,7 +85,7 @@ _FOR_TABLES = {
 }
 _FOR_INSTANCES = {
     "depot": click.option("--depot", metavar="NAME", help="The depot, where the file marks none."),
-    "turnover": click.option("--turnover", metavar="N", help="The turnover of clients that have none."),
+    "turnover": click.option("--turnover", metavar="N", help="For clients that have none, as 3 or 2weeks."),
     "clients": click.option(
         "--clients", metavar="FILE", help="A table of clients and turnovers for a network."
     ),
@@ -99,15 +99,18 @@ _FOR_INSTANCES = {
     "clients_sheet": click.option("--clients-sheet", metavar="NAME", help="The sheet of --clients."),
     **_FOR_TABLES,
     "closed": click.option("--closed", metavar="DAYS", help="Weekdays without a route, such as sat,sun."),
-    "service": click.option("--service", metavar="N", help="The cost of a stop at clients that have none."),
-    "day_limit": click.option("--day-limit", metavar="C", help="The most that a day may cost, with service."),
+    "service": click.option("--service", metavar="N", help="A stop's cost where none is given, as 10min."),
+    "day_limit": click.option("--day-limit", metavar="C", help="The most for a day with service, as 8h."),
     "directed": click.option("--directed", is_flag=True, help="Edges run one way only."),
     "turnover_in": click.option(
         "--turnover-in",
         type=click.Choice(CHOICES["turnover_in"]),
         help="Whether stock is used on closed days.  [default: calendar-days]",
     ),
-    "speed": click.option("--speed", metavar="KMH", help="Turn metres into minutes."),
+    "speed": click.option("--speed", metavar="KMH", help="Turn lengths into minutes, as 30 or 20mph."),
+    "cost_unit": click.option(
+        "--cost-unit", metavar="UNIT", help="The costs' unit where the file gives none, as km or s."
+    ),
 }
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 
@@ -24,6 +24,12 @@ _IDLE_WORDS = frozenset(
 )
 _LONGEST_NAME = 3
 """Tokens in a weekday's name, as in segunda-feira."""
+_COMMON_LANGUAGES = ("de", "fr", "es", "pt", "it", "nl", "da", "sv", "fi", "pl", "cs", "tr", "ru")
+"""Those that are tried on a column of unknown use. Loading all of them would slow down every reading."""
+_MOST_WORDS = 16
+"""In a column of weekdays: a long and a short name for each, and a few words between them."""
+_LONGEST_LIST, _LONGEST_CODE = 100, 3
+"""Characters in a list of weekdays, and in a word that could as well be a state's or a class's code."""
 _LETTERS = {"M": 0, "T": 1, "Tu": 1, "W": 2, "Th": 3, "R": 3, "F": 4, "Sa": 5, "Su": 6}
 """As timetables write MWF or TTh."""
 _SETS = {
@@ -156,6 +162,22 @@ def language_of(code: str) -> Language:
         {word for group in (*days, *months) for _, name in group for word in tokens(name)},
         set(tokens(joining.replace("{0}", " ").replace("{1}", " "))),
     )
+
+
+def weekday_lists(cells: Sequence[str]) -> bool:
+    """Whether most cells are weekdays. In another language, one short word alone may be a code."""
+
+    def known_in(language: Language) -> list[str]:
+        return [cell for cell in cells if len(cell) <= _LONGEST_LIST and language.several_weekdays(cell)]
+
+    if 2 * len(known_in(ENGLISH)) > len(cells):
+        return True
+    words = {word for cell in cells for word in tokens(cell) if word.isalpha()}
+    if not 0 < len(words) <= _MOST_WORDS or any(character.isdigit() for cell in cells for character in cell):
+        return False
+    if len(words) == 1 and len(min(words)) <= _LONGEST_CODE:
+        return False
+    return any(len(known_in(language_of(code))) == len(cells) for code in _COMMON_LANGUAGES)
 
 
 def likeliest_languages(cells: Iterable[str]) -> list[Language]:

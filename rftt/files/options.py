@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any
@@ -35,7 +36,7 @@ class ReadOptions:
 
     format: str | None = None
     depot: str | None = None
-    turnover: int | None = None
+    turnover: int | str | None = None
     clients: Any = None
     number_duplicates: bool = False
     columns: Mapping[str, str] = field(default_factory=dict)
@@ -55,10 +56,18 @@ class ReadOptions:
     directed: bool = False
     turnover_in: str | None = None
     speed: Any = None
+    cost_unit: str | None = None
+    mentioned: tuple[str, ...] = ()
+    """The names that --depot and --clients use. This alone is no option."""
+
+    @property
+    def first_number(self) -> int:
+        """Vertices without names count from 1, unless the options speak of a vertex 0."""
+        return 0 if "0" in self.mentioned else 1
 
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> ReadOptions:
-        check_keys(given, [option.name for option in fields(cls)], "options")
+        check_keys(given, [option.name for option in fields(cls) if option.name != "mentioned"], "options")
         options = {key: value for key, value in given.items() if value is not None}
         for key, choices in CHOICES.items():
             if options.get(key, choices[0]) not in choices:
@@ -67,14 +76,14 @@ class ReadOptions:
                 )
         largest = {"turnover": limits.TURNOVER, "period": limits.TABLE_DAYS, "month_days": _LONGEST_MONTH}
         for key, most in largest.items():
-            if key in options:
+            worded = key == "turnover" and re.search("[a-df-z]", str(options.get(key)).casefold())
+            if key in options and not worded:
                 options[key] = whole(options[key], f"--{key.replace('_', '-')}", most=most)
         if isinstance(options.get("ignore_columns"), str):
             options["ignore_columns"] = [options["ignore_columns"]]
         if "language" in options:
             locale_of(options["language"])
-        if "depot" in options:
-            options["depot"] = str(options["depot"])
+        options |= {key: str(options[key]) for key in ("depot", "cost_unit") if key in options}
         check_keys(options.get("columns", {}), ROLES, "--column")
         try:
             b"a".decode(codecs.lookup(options.get("encoding", "utf-8")).name, "replace")

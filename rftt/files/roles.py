@@ -10,6 +10,8 @@ class Role(NamedTuple):
     """The usual titles, the most usual first."""
     like: str = ""
     """A pattern for other titles, as `units.plain_words` spells them. It counts where no title is a usual one."""
+    unlike: str = ""
+    """A pattern for titles that mean something else, however usual the rest of them is."""
 
 
 _WHO = (
@@ -32,6 +34,17 @@ _OFTEN = (
     rf"|per {_SPAN} {_CALLS}"
     rf"|\b{_CALLS} week$|^(x )?per week$"
 )
+_APART = "between|apart|gap|interval|spacing|separation"
+LEAST_GAP = (
+    rf"^(?!.*\b(per {_SPAN}|least (once )?every|stock|cover)\b)"
+    rf"(?=.*\b(min|minimum|minimal|least|earliest|shortest)\b)(?=.*\b({_APART}|every|turnover|day|week)\b)"
+    rf"|^(?!.*\b({_APART})\b)(?=.*\b(max|maximum|most)\b)(?=.*\b(freq|({_CALLS}|day) (per|a|each) {_SPAN}))"
+    r"|\b(not?|never) (more often|sooner|earlier|within)\b|\bcool ?down\b"
+)
+"""Titles that limit how often a site may be visited, where a turnover says how often it must be."""
+_STAY = (
+    "(service|visit|stop|call|job|dwell|site|onsite|handling|(un)?load(ing)?|fill(ing)?|refill|pump(ing)?)"
+)
 _AVERAGE = "(avg|average|mean|est|estimated)"
 
 # fmt: off
@@ -45,8 +58,8 @@ ROLES = {
     "latlon": Role("", r"lat\w* ?(per )?(lon|lng)"),
     "lonlat": Role("", r"(lon|lng)\w* ?(per )?lat"),
     "xy": Role("xy,x y"),
-    "turnover": Role(_TURNOVER, rf"{_BETWEEN}|^turnover\b.* {_SPAN}$"),
-    "visits": Role("", _OFTEN),
+    "turnover": Role(_TURNOVER, rf"{_BETWEEN}|^turnover\b.* {_SPAN}$", LEAST_GAP),
+    "visits": Role("", _OFTEN, LEAST_GAP),
     "capacity": Role("capacity,tank capacity,tank size,storage,volume", r"^(?!vehicle|truck|van)\w+ capacity\b"),
     "demand": Role(
         "demand,daily demand,demand per day,consumption,daily consumption,usage,daily usage,daily use,fill rate",
@@ -54,8 +67,14 @@ ROLES = {
         rf"|^{_AVERAGE} (demand|usage)$",
     ),
     "depot": Role("depot,is depot,type,role,kind,category,site type"),
-    "service": Role("service,service time,service cost,service minutes,service duration,stop time,time on site"),
+    "service": Role(
+        "service,service time,service cost,service minutes,service duration,stop time,time on site",
+        rf"^({_AVERAGE} )?({_STAY} (duration|minutes|mins|seconds)|(service|dwell|handling|(un)?load(ing)?) time"
+        rf"|(time|minutes|mins) (on|at|per) {_STAY}|duration of {_STAY})( in)?( \w+){{0,2}}$",
+        _BETWEEN,
+    ),
     "open_days": Role("open days,opening days,days open,open on"),
+    "closed_days": Role("closed days,closed on,days closed,closing days,closing day,closed day,closed"),
     # Edges
     "from": Role(
         "from,source,u,origin,start,tail,node1,node 1,from node,from id",
@@ -69,6 +88,7 @@ ROLES = {
         "cost,length,distance,dist,weight,time,travel time,duration,km,miles,metres,meters,minutes",
         r"\b(cost|length|distance|dist|duration|time|km|kilomet(er|re)s|met(er|re)s|miles|minutes|seconds)\b",
     ),
+    "one_way": Role("oneway,one way,is oneway,is one way,one way street"),
     # Schedules
     "client": Role(_WHO + ",clients,sites,customers,stops,visits,route,stop,visit"),
     "day": Role(
@@ -84,10 +104,12 @@ ROLES = {
     "gap": Role(
         "gap,every,interval,period,repeat,repeat every,repeats every,days between visits,p",
         rf"{_BETWEEN}|{_OFTEN}|\b(repeats?|recurrence|cadence|how often|periodicity)\b",
+        LEAST_GAP,
     ),
     "vehicle": Role(
         "",
         r"\b(vehicle|truck|lorry|van|tanker|driver|crew|team|rep|salesperson|technician"
+        r"|employee|staff|worker|merchandiser|courier|engineer|collector|representative|assigned to|assignee"
         r"|route|round|tour|trip|run|shift)\b",
     ),
 }

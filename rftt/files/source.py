@@ -22,8 +22,6 @@ class Source:
     path: PathLike
     data: bytes
     options: ReadOptions
-    mentioned: tuple[str, ...] = ()
-    """The names that --depot and --clients use."""
 
     @property
     def suffix(self) -> str:

@@ -65,7 +65,7 @@ def read_instance(path: PathLike, **options: Any) -> Instance:
 
     The options are those of the command line: depot, turnover, clients, columns (a dict of role to title),
     ignore_columns, number_duplicates, sheet, clients_sheet, encoding, decimal, month_days and format;
-    and for the rules of docs/rules.md, closed, service, day_limit, directed, turnover_in and speed.
+    and for the rules of docs/rules.md, closed, service, day_limit, directed, turnover_in, speed and cost_unit.
     """
     with located(path):
         data, clients = read_bytes(path), None
@@ -86,7 +86,7 @@ def parse_instance(
             clients = read_clients_table(clients_data, replace(given, sheet=given.clients_sheet))
         mentioned += clients.vertices
     with reading(path), paused_collector():
-        source = Source(path, data, given, tuple(mentioned))
+        source = Source(path, data, replace(given, mentioned=tuple(mentioned)))
         found = _form(source).read(source)
         if isinstance(found, Draft):
             if clients:

@@ -11,6 +11,7 @@ from rftt.files.instances.draft import AllPairs, Draft
 from rftt_core import InputError, limits
 from rftt_core.errors import listing, quote
 from rftt_core.numbers import Array, Exact, exact
+from rftt_core.units import KILOMETRE
 
 Lines: TypeAlias = Sequence[tuple[int, list[str]]]
 Points: TypeAlias = dict[str, tuple[Exact, ...]]
@@ -101,6 +102,7 @@ def join_all(points: Points, kind: str) -> Draft:
         draft.positions = {
             name: (exact(x, name), exact(y, name)) for name, (y, x) in zip(points, on_map, strict=True)
         }
+        draft.unit = KILOMETRE
         draft.network["geographic"] = bool((np.abs(_degrees(array)) <= (90, 180)).all())
     else:
         costs = ROUNDINGS[kind.partition("_")[0]]([np.abs(axis[tails] - axis[heads]) for axis in array.T])

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from rftt.files.instances.draft import Arc, Draft
+from rftt.files.instances.draft import Arc, Draft, both_ways
 from rftt.files.tables.cells import Numbers
+from rftt.files.tables.measures import Quantity, common_unit, has_unit, read_quantity, unit_in_title
+from rftt.files.tables.rows import Row, shown
 from rftt_core import InputError
 from rftt_core.errors import quote, warn
 from rftt_core.numbers import Array, Exact
+from rftt_core.units import Unit
 
 _DETOUR_RATIO = 1.5
 """An entry is suspect above this many times a way round. Rounding and real roads stay well below it."""
@@ -20,10 +23,43 @@ _NEVER_DRIVEN = 9999
 """From here up, an entry on the diagonal only forbids a loop."""
 
 
-def read_cost(numbers: Numbers, text: str, place: str) -> Exact:
-    if (cost := numbers.read(text, place)) < 0:
-        raise InputError(f"{place} is {quote(text)}. Costs cannot be negative; give 0 or more.")
-    return cost
+class CostCells:
+    """Reads a table's costs, all in one unit. A cell's own unit goes before its title's."""
+
+    def __init__(self, numbers: Numbers, title: str, cells: Iterable[tuple[Row, str]]) -> None:
+        self._numbers, self._title = numbers, title
+        self._title_unit = self.unit = unit_in_title(title)
+        self._worded: dict[str, Quantity] = {}
+        for row, cell in cells:
+            if has_unit(cell) and shown(cell) not in self._worded:
+                place = f"row {row.number}: the cost"
+                self._worded[shown(cell)] = read_quantity(cell, numbers.read, place, title, self._title_unit)
+        if self._worded:
+            self.unit = self._common_unit()
+
+    def _common_unit(self) -> Unit:
+        quantities = [*self._worded.values(), *[Quantity(1, self._title_unit)] * bool(self._title_unit.size)]
+        if other := next((unit for _, unit in quantities if unit.clashes_with(quantities[0].unit)), None):
+            raise InputError(
+                f"the costs are in {other.name} and, as in {quote(next(iter(self._worded)))}, in "
+                f"{quantities[0].unit.name}. Keep to one measure."
+            )
+        return common_unit(quantities)
+
+    def read(self, text: str, place: str) -> Exact:
+        if self._worded and shown(text) in self._worded:
+            number, unit = self._worded[shown(text)]
+            return unit.convert(number, self.unit)
+        if (cost := self._numbers.read(text, place)) < 0:
+            raise InputError(f"{place} is {quote(text)}. Costs cannot be negative; give 0 or more.")
+        if not (self._worded and cost):
+            return cost
+        if not self._title_unit.size:
+            raise InputError(
+                f"{place} is {quote(text)}, with no unit, while others have one, as {quote(next(iter(self._worded)))} "
+                "does. Add its unit."
+            )
+        return self._title_unit.convert(cost, self.unit)
 
 
 def check_diagonal(name: str, cost: Exact, place: str) -> None:
@@ -58,15 +94,14 @@ def warn_of_suspect_costs(names: Sequence[str], costs: Array) -> None:
         )
 
 
-def _without_padding(names: Sequence[str], arcs: list[Arc]) -> list[Arc]:
-    """Zeros that fill one whole triangle only pad the other."""
+def _lone_triangle(names: Sequence[str], arcs: list[Arc]) -> list[Arc] | None:
+    """The one triangle that holds all the costs, if there is one. Zeros that fill the other only pad it."""
     place = {name: number for number, name in enumerate(names)}
-    for upper in (True, False) if len(names) > 2 else ():
-        if not any(
-            cost for tail, head, cost in arcs if tail != head and (place[tail] < place[head]) == upper
-        ):
+    for upper in (True, False):
+        costs = [cost for tail, head, cost in arcs if tail != head and (place[tail] < place[head]) == upper]
+        if not costs or (len(names) > 2 and not any(costs)):
             return [arc for arc in arcs if (place[arc[0]] < place[arc[1]]) != upper]
-    return arcs
+    return None
 
 
 def check_distances(names: Sequence[str], arcs: list[Arc]) -> None:
@@ -81,8 +116,9 @@ def check_distances(names: Sequence[str], arcs: list[Arc]) -> None:
     warn_of_suspect_costs(names, costs)
 
 
-def matrix_draft(names: list[str], arcs: list[Arc]) -> Draft:
-    arcs, draft = _without_padding(names, arcs), Draft(names)
-    check_distances(names, arcs)
-    draft.set_arcs(arcs)
+def matrix_draft(names: list[str], arcs: list[Arc], unit: Unit, full: bool = False) -> Draft:
+    """A triangle holds both directions. In a full matrix, a missing entry means that there is no way there."""
+    triangle, draft = None if full else _lone_triangle(names, arcs), Draft(names, unit=unit)
+    check_distances(names, triangle or arcs)
+    draft.set_arcs(both_ways(triangle) if triangle else arcs, directed=True)
     return draft

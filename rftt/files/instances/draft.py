@@ -7,14 +7,21 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
+from rftt.files.instances.costs import Costs
+from rftt.files.instances.open_paces import Turnover, settled
 from rftt.files.instances.operating import SiteRules, with_rule_options
+from rftt.files.instances.turnovers import worded_turnover
 from rftt.files.options import ReadOptions
-from rftt.files.tables.cells import Names, fold
+from rftt.files.tables.cells import Names, Numbers, fold
+from rftt.files.tables.rows import Table
+from rftt.files.tables.units import DAYS, Units
 from rftt_core import InputError, Instance
 from rftt_core.complete import CompleteNetwork
 from rftt_core.errors import listing, quote, warn
 from rftt_core.globe import Position
 from rftt_core.numbers import Array, Exact
+from rftt_core.rules import Rules
+from rftt_core.units import UNKNOWN, Unit
 
 Arc: TypeAlias = tuple[str, str, Exact]
 _LARGEST_IN_ARRAYS = 1 << 61
@@ -29,11 +36,23 @@ class AllPairs(NamedTuple):
     costs: Array
 
 
+def both_ways(arcs: list[Arc]) -> list[Arc]:
+    """For a form whose costs have no direction, so that --directed changes nothing."""
+    return arcs + [(head, tail, cost) for tail, head, cost in arcs]
+
+
 def asymmetry(count: int, example: tuple[str, str]) -> str:
     return (
         f"the costs are asymmetric for {count:,} pairs, such as {' and '.join(map(quote, example))}, and the "
         "cheaper direction is used for both. To keep each direction's own cost, use --directed."
     )
+
+
+def _usual_turnover(options: ReadOptions) -> int | Turnover | None:
+    if not isinstance(options.turnover, str):
+        return options.turnover
+    units = Units(Numbers(Table([]), replace(options, decimal="point"), ()), options)
+    return worded_turnover(units, options.turnover, DAYS, "--turnover", "--turnover")
 
 
 @dataclass
@@ -51,6 +70,8 @@ class Draft:
     rules: SiteRules = field(default_factory=SiteRules)
     lost_directions: list[str] = field(default_factory=list)
     """Warnings for a user who does not ask for --directed."""
+    unit: Unit = UNKNOWN
+    """What the costs measure, as far as the file says."""
 
     def set_arcs(self, arcs: list[Arc], directed: bool = False) -> None:
         """Each direction keeps its cheapest cost. `directed` says that a lone direction is a one-way street."""
@@ -121,9 +142,12 @@ class Draft:
             )
         if options.turnover and given and not lacking:
             warn("--turnover changes nothing: every client has a turnover of its own.")
-        turnover = {name: tau or options.turnover for name, tau in given.items() if tau or options.turnover}
+        usual = _usual_turnover(options)
+        turnover = {name: days for name, tau in given.items() if (days := tau or usual)}
+        costs = Costs(self.unit, self.network.get("speed"), options)
         data = {"depot": depot, "turnover": turnover, "positions": self.positions, **self.network}
-        return self._build(with_rule_options(data | self.rules.keys(data, options), options))
+        data = with_rule_options(data | self.rules.keys(depot, turnover, costs), costs, options)
+        return self._build(data | {"turnover": settled(turnover, Rules.from_dict(data, turnover))})
 
     def _build(self, data: dict[str, Any]) -> Instance:
         if self.all_pairs is None:

@@ -7,11 +7,12 @@ from collections import defaultdict
 
 from rftt.files.account import account
 from rftt.files.instances.coordinates import Lines
-from rftt.files.instances.draft import Arc, Draft
+from rftt.files.instances.draft import Arc, Draft, both_ways
 from rftt.files.source import Source
 from rftt_core import InputError
 from rftt_core.errors import listing, quote, suggestion, warn
 from rftt_core.numbers import exact
+from rftt_core.units import FOOT, METRE
 
 _NODES = ("RESERVOIRS", "TANKS", "JUNCTIONS")
 _SHORT_LINKS = ("PUMPS", "VALVES")
@@ -75,7 +76,7 @@ def _arcs(sections: dict[str, Lines], known: dict[str, int]) -> list[Arc]:
         warn(
             f"closed links are edges like the others: {listing(closed)}. Remove any that cannot be followed."
         )
-    return [(min(tail, head), max(tail, head), cost) for tail, head, cost in arcs]  # Pipes run both ways.
+    return both_ways(arcs)
 
 
 def read_epanet(source: Source) -> Draft:
@@ -98,7 +99,8 @@ def read_epanet(source: Source) -> Draft:
             )
     flow = next((words[-1].upper() for _, words in sections["OPTIONS"] if words[0].upper() == "UNITS"), "GPM")
     account().form = "an EPANET network"
-    account().take("cost", "Length", "ft" if flow in _FLOWS_WITH_FEET else "m")
+    draft.unit = FOOT if flow in _FLOWS_WITH_FEET else METRE
+    account().take("cost", "Length", draft.unit.symbol)
     read = (*_NODES, *_SHORT_LINKS, "PIPES", "COORDINATES", "OPTIONS", "TITLE")
     account().leave_out(
         "section", (name for name, lines in sections.items() if lines and name not in read), "no meaning here"

@@ -12,18 +12,23 @@ from rftt.files.account import account
 from rftt.files.decoding import decode, marked_encoding
 from rftt.files.instances.draft import Arc, Draft
 from rftt.files.instances.naming import told_apart
-from rftt.files.instances.turnovers import is_about_turnover, title_span, whole_days
+from rftt.files.instances.projections import is_in_degrees
+from rftt.files.instances.suspects import OF_ROADS, of_sites, spare_fields, warn_of_suspects
+from rftt.files.instances.turnovers import title_span, worded_turnover
 from rftt.files.options import ReadOptions
 from rftt.files.source import Source
 from rftt.files.tables.cells import Names, Numbers, fold, is_missing, is_number, mark
-from rftt.files.tables.columns import Column
+from rftt.files.tables.columns import Column, is_like
+from rftt.files.tables.measures import is_quantity, unit_in_title
 from rftt.files.tables.rows import Table
 from rftt.files.tables.units import DAYS, Units, names_a_span
 from rftt_core import InputError, limits
 from rftt_core.errors import listing, quote, warn
 from rftt_core.numbers import Exact, exact
+from rftt_core.units import METRE, SECOND, Unit
 
 _COST_ATTRIBUTES = ["length", "weight", "cost", "distance"]
+_OSMNX_UNITS = {"length": METRE, "travel_time": SECOND}
 _NAME_ATTRIBUTES = ["name", "label"]
 _GENERATED_ID = re.compile(r"n\d+")
 """How igraph and yEd number their nodes."""
@@ -150,7 +155,7 @@ def _name_attribute(nodes: list[_Element], source: Source) -> str | None:
     ids = [node.attributes.get("id", "") for node in nodes]
     labels = [node.data[key] for node in nodes if node.data.get(key)]
     by_id, by_label = (
-        sum(names.find(name) is not None for name in source.mentioned or ["depot"])
+        sum(names.find(name) is not None for name in source.options.mentioned or ["depot"])
         for names in (Names(ids), Names(labels))
     )
     generated = all(map(_GENERATED_ID.fullmatch, ids)) and len(set(labels)) == len(labels)
@@ -170,18 +175,26 @@ def _names(nodes: list[_Element], source: Source) -> list[str]:
 def _read_rules(nodes: list[_Element], draft: Draft, options: ReadOptions) -> None:
     """OpenStreetMap's own "service" is a kind of road, so the attribute counts only where it holds numbers."""
     numbers = Numbers(Table([]), replace(options, decimal="point"), ())
-    service = options.columns.get("service", "service").casefold()
-    costed = "service" in options.columns or any(is_number(node.data.get(service, "")) for node in nodes)
-    usual = "open_days" if any("open_days" in node.data for node in nodes) else "open days"
-    open_days = options.columns.get("open_days", usual).casefold()
+    present = dict.fromkeys(key for node in nodes for key in node.data)
+    titled = (key for key in present if is_like("service", key) and "service" not in present)
+    service = options.columns.get("service", next(titled, "service")).casefold()
+    costed = "service" in options.columns or any(is_quantity(node.data.get(service, "")) for node in nodes)
+    open_days, closed_days = (
+        options.columns.get(role, role if role in present else role.replace("_", " ")).casefold()
+        for role in ("open_days", "closed_days")
+    )
     for name, node in zip(draft.vertices, nodes, strict=True):
         place = f"line {node.line}: node {quote(name)}"
         if costed and service in node.data:
             account().take("service", service)
+            draft.rules.service_title = service
             draft.rules.add_service(name, node.data[service], numbers, place)
         if open_days in node.data:
             account().take("open_days", open_days)
             draft.rules.add_open_days(name, node.data[open_days], place)
+        if closed_days in node.data:
+            account().take("closed_days", closed_days)
+            draft.rules.add_closed_days(name, node.data[closed_days], place)
 
 
 def _read_nodes(nodes: list[_Element], draft: Draft, options: ReadOptions) -> None:
@@ -202,7 +215,7 @@ def _read_nodes(nodes: list[_Element], draft: Draft, options: ReadOptions) -> No
         if fold(tau) == "depot" or mark(node.data.get("depot", "")):
             draft.depots.append(name)
         elif not is_missing(tau):
-            turnover[name] = whole_days(units.pace(tau, span, place), place)
+            turnover[name] = worded_turnover(units, tau, span, place, quote(key))
     draft.turnover = turnover or None
     if turnover:
         account().take(role, key, str(span))
@@ -212,18 +225,29 @@ def _read_nodes(nodes: list[_Element], draft: Draft, options: ReadOptions) -> No
     taken = {title for _, title in account().columns}
     unread = [other for other in present if other not in taken]
     account().leave_out("node attribute", unread, "no role")
-    if suspect := [other for other in unread if is_about_turnover(other)]:
-        warn(
-            f"node attribute {listing(suspect)} is left out. To read it, use --column turnover=NAME (days between "
-            "visits) or --column visits=NAME (visits a week)."
-        )
+    cells = {other: dict.fromkeys(node.data.get(other) for node in nodes) for other in unread}
+    warn_of_suspects(spare_fields(cells, options), of_sites(options, True, True), "node attribute")
 
 
-def _arcs(graph: _Element, edges: list[_Element], name_of: dict[str, str], options: ReadOptions) -> list[Arc]:
+def _cost_unit(graph: _Element, key: str) -> Unit:
+    """OSMnx marks its graphs with a CRS, and keeps its units whatever that is."""
+    stated = unit_in_title(key)
+    return _OSMNX_UNITS.get(key, stated) if "crs" in graph.data else stated
+
+
+def _leave_out_edge_attributes(
+    graph: _Element, edges: list[_Element], key: str, options: ReadOptions
+) -> None:
+    unread = [other for other in dict.fromkeys(k for edge in edges for k in edge.data) if other != key]
+    account().leave_out("edge attribute", unread, "no role")
+    if graph.attributes.get("edgedefault") == "directed":  # The edges themselves then say which way they run.
+        unread = [other for other in unread if other not in ("oneway", "reversed")]
+    cells = {other: dict.fromkeys(edge.data.get(other) for edge in edges) for other in unread}
+    warn_of_suspects(spare_fields(cells, options), OF_ROADS, "edge attribute")
+
+
+def _arcs(graph: _Element, edges: list[_Element], name_of: dict[str, str], key: str) -> list[Arc]:
     present = dict.fromkeys(key for edge in edges for key in edge.data)
-    key = (options.columns.get("cost") or _cost_attribute(edges)).casefold()
-    account().take("cost", key)
-    account().leave_out("edge attribute", (other for other in present if other != key), "no role")
     by_default = str(graph.attributes.get("edgedefault") == "directed")
     arcs: list[Arc] = []
     for edge in edges:
@@ -259,6 +283,10 @@ def read_graphml(source: Source) -> Draft:
     _read_rules(nodes, draft, source.options)
     _read_nodes(nodes, draft, source.options)
     name_of = {node.attributes.get("id", ""): name for node, name in zip(nodes, draft.vertices, strict=True)}
-    draft.set_arcs(_arcs(graph, found["edge"], name_of, source.options), directed=True)
-    draft.network["geographic"] = bool(re.search(r"(?i)epsg:4326|longlat", graph.data.get("crs", "")))
+    key = (source.options.columns.get("cost") or _cost_attribute(found["edge"])).casefold()
+    draft.unit = _cost_unit(graph, key)
+    account().take("cost", key, draft.unit.symbol)
+    _leave_out_edge_attributes(graph, found["edge"], key, source.options)
+    draft.set_arcs(_arcs(graph, found["edge"], name_of, key), directed=True)
+    draft.network["geographic"] = is_in_degrees(graph.data.get("crs", ""))
     return draft

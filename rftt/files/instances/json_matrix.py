@@ -1,53 +1,69 @@
-"""Distance matrices in JSON: OSRM's table response, an OR-Tools data model, or a bare list of lists."""
+"""Distance matrices in JSON: a routing service's reply, an OR-Tools data model, or a bare list of lists."""
 
 from __future__ import annotations
 
+import re
 from typing import Any
 
 from rftt.files.account import account
 from rftt.files.instances.distances import check_diagonal, matrix_draft
 from rftt.files.instances.draft import Arc, Draft
-from rftt.files.instances.naming import told_apart
-from rftt.files.instances.turnovers import is_about_turnover
+from rftt.files.instances.naming import numbered_from, told_apart
+from rftt.files.instances.routing_replies import routing_reply
+from rftt.files.instances.suspects import of_sites, spare_fields, warn_of_suspects
 from rftt.files.source import Source
-from rftt.files.tables.cells import Names, fold, is_missing
+from rftt.files.tables.cells import Names, is_missing
+from rftt.files.tables.measures import unit_in_title, unit_named
 from rftt.files.tables.rows import check_cells, clean
 from rftt_core import InputError, limits
-from rftt_core.errors import listing, quote, warn
+from rftt_core.errors import listing, quote
 from rftt_core.fields import name_of, sequence
 from rftt_core.numbers import exact, whole
+from rftt_core.units import Unit
 
 _COST_KEYS = (
     *("distances", "distancematrix", "distance", "distmatrix", "costs", "costmatrix", "matrix"),
-    *("durations", "durationmatrix", "timematrix", "times", "traveltimes"),
+    *("durations", "duration", "durationmatrix", "timematrix", "times", "traveltimes"),
 )
 """In the order of preference, without case or underscores."""
 _NAME_KEYS = ("names", "labels", "locationnames", "locations", "addresses", "ids")
-_OSRM_UNITS = {"distances": "m", "durations": "s"}
+_UNIT_KEYS = ("unit", "units")
 _OSRM_ENDS = ("sources", "destinations")
+
+
+def _plain(key: str) -> str:
+    """Without case, underscores or a last word that is a unit, as in "distances_km"."""
+    *words, last = re.findall(r"[A-Z]?[^\W_A-Z]+|[A-Z]+", key) or [key]
+    return "".join(words if words and unit_named(last) else [*words, last]).casefold()
 
 
 def _keys(data: dict[str, Any], known: tuple[str, ...]) -> list[str]:
     """The keys that hold a list and are among the known ones, in their order."""
-    plain = {key.casefold().replace("_", ""): key for key, value in data.items() if isinstance(value, list)}
+    plain = {_plain(key): key for key, value in reversed(data.items()) if isinstance(value, list)}
     return [plain[key] for key in known if key in plain]
+
+
+def matrix_keys(data: dict[str, Any]) -> list[str]:
+    """The keys that hold costs, distances before durations."""
+    return [key for key in _keys(data, _COST_KEYS) if not data[key] or isinstance(data[key][0], list)]
 
 
 def is_json_matrix(source: Source) -> bool:
     if not source.is_json:
         return False
     data = source.json
+    own = isinstance(data, dict) and data.keys() & {"edges", "metric", "format"}
+    if own or routing_reply(data):
+        return not own
     if isinstance(data, list):
         return bool(data) and isinstance(data[0], list)
-    if not isinstance(data, dict) or data.keys() & {"edges", "metric", "format"}:
-        return False
-    return bool(_keys(data, _COST_KEYS)) or "code" in data or source.options.columns.get("cost") in data
+    return isinstance(data, dict) and (bool(matrix_keys(data)) or source.options.columns.get("cost") in data)
 
 
 def _cost_key(data: dict[str, Any], source: Source) -> str:
-    found, chosen = _keys(data, _COST_KEYS), source.options.columns.get("cost")
+    found, chosen = matrix_keys(data), source.options.columns.get("cost")
     if chosen:
-        found = _keys(data, (chosen.casefold().replace("_", ""),))
+        found = [chosen] if isinstance(data.get(chosen), list) else _keys(data, (_plain(chosen),))
     if not found:
         raise InputError(
             f"it has no matrix {quote(chosen or 'distances')}. Use --column cost=KEY with one of {listing(data)}."
@@ -57,7 +73,7 @@ def _cost_key(data: dict[str, Any], source: Source) -> str:
     return found[0]
 
 
-def _arcs(rows: list[Any], names: list[str], key: str) -> list[Arc]:
+def matrix_arcs(rows: list[Any], names: list[str], key: str) -> list[Arc]:
     arcs: list[Arc] = []
     for number, (tail, row) in enumerate(zip(names, rows, strict=True), 1):
         place = f"row {number} of {quote(key)}"
@@ -93,7 +109,8 @@ def _locations(data: dict[str, Any], size: int) -> list[Any]:
         )
     return (
         sources
-        if len(sources) == size and all(isinstance(at, list) and len(at) == 2 for at in sources)
+        if len(sources) == size
+        and all(isinstance(at, list) and len(at) == 2 and None not in at for at in sources)
         else []
     )
 
@@ -115,9 +132,7 @@ def _names(data: dict[str, Any], size: int, source: Source) -> tuple[list[str], 
             account().take("name", key)
             names = [name_of(clean(str(name)), f"an entry of {quote(key)}") for name in data[key]]
             return told_apart(names, range(1, size + 1), source.options), [key]
-    first = 0 if _depot_rows(data) else 1
-    account().remark(f"the vertices have no names, so they count from {first}")
-    return [str(first + row) for row in range(size)], []
+    return numbered_from(0 if _depot_rows(data) else source.options.first_number, size), []
 
 
 def _turnovers(data: dict[str, Any], names: list[str], depots: list[str]) -> dict[str, Any] | None:
@@ -138,21 +153,25 @@ def _days(name: str, turnover: Any) -> int | None:
     )
 
 
+def matrix_unit(data: dict[str, Any], key: str) -> Unit:
+    """By the matrix's key, or else by a key such as "units" or "distance_unit" that fits what it measures."""
+    own = unit_in_title(key)
+    stated = (unit_named(str(value)) for name, value in data.items() if name.casefold().endswith(_UNIT_KEYS))
+    return own if own.size else next((unit for unit in stated if unit and not unit.clashes_with(own)), own)
+
+
 def read_json_matrix(source: Source) -> Draft:
-    data = source.json if isinstance(source.json, dict) else {"matrix": source.json}
-    if fold(str(data.get("code", "Ok"))) != "ok":
-        raise InputError(
-            f"the routing service answered {quote(data['code'])}, "
-            f"{quote(data.get('message', 'with no table'))}. Ask it again."
-        )
+    reply = routing_reply(source.json)
+    data = reply.data if reply else source.json if isinstance(source.json, dict) else {"matrix": source.json}
     key = _cost_key(data, source)
     if not (size := len(data[key])):
         raise InputError(f"{quote(key)} is empty. Give a row for the depot and for each client.")
     check_cells(size * size)
     locations, (names, name_keys) = _locations(data, size), _names(data, size, source)
-    account().form = "a distance matrix in JSON"
-    account().take("cost", key, _OSRM_UNITS.get(key, "") if "code" in data else "")
-    draft = matrix_draft(names, _arcs(data[key], names, key))
+    unit = (reply and reply.unit_of(key)) or matrix_unit(data, key)
+    account().form = "a distance matrix in JSON" + (f", as {reply.service} writes it" if reply else "")
+    account().take("cost", key, unit.symbol)
+    draft = matrix_draft(names, matrix_arcs(data[key], names, key), unit, full=reply is not None)
     for name, (x, y) in zip(names, locations, strict=False):
         draft.positions[name] = exact(x, f"the location of {name!r}"), exact(y, f"the location of {name!r}")
     draft.network["geographic"] = bool(locations)
@@ -165,9 +184,14 @@ def read_json_matrix(source: Source) -> Draft:
     unread = [
         other
         for other in data
-        if other not in (key, "code", "turnover", *name_keys, *_OSRM_ENDS, *_depot_rows(data))
+        if other not in (key, "turnover", *_UNIT_KEYS, *name_keys, *_OSRM_ENDS, *_depot_rows(data))
     ]
     account().leave_out("key", unread, "no role")
-    if suspect := [other for other in unread if is_about_turnover(other)]:
-        warn(f"key {listing(suspect)} is left out. Give the turnovers with --clients FILE or --turnover N.")
+    others = {other: _entries(data[other]) for other in unread if other not in matrix_keys(data)}
+    suspicions = of_sites(source.options, turnovers=True, service=True)
+    warn_of_suspects(spare_fields(others, source.options), suspicions, "key", readable=False)
     return draft
+
+
+def _entries(value: Any) -> list[Any]:
+    return list(value.values()) if isinstance(value, dict) else value if isinstance(value, list) else [value]

@@ -8,15 +8,17 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from rftt.files.account import account
-from rftt.files.instances.distances import check_diagonal, matrix_draft, read_cost
+from rftt.files.instances.distances import CostCells, check_diagonal, matrix_draft
 from rftt.files.instances.draft import Draft
-from rftt.files.instances.naming import told_apart, warn_of_near_names
+from rftt.files.instances.naming import numbered_from, told_apart, warn_of_near_names
 from rftt.files.instances.sites import read_turnovers
+from rftt.files.instances.suspects import of_sites, spare_fields, warn_of_suspects
 from rftt.files.instances.turnovers import Turnovers, has_turnovers
 from rftt.files.options import ReadOptions
 from rftt.files.tables.cells import Names, Numbers, fold, is_missing, is_number
 from rftt.files.tables.columns import Column, Header
-from rftt.files.tables.rows import Row, Table, check_cells
+from rftt.files.tables.measures import is_quantity, unit_in_title
+from rftt.files.tables.rows import Row, check_cells
 from rftt_core import InputError
 from rftt_core.errors import listing, quote, suggestion, warn
 
@@ -34,21 +36,44 @@ _SUM_TOLERANCE = 1e-3
 
 
 def _is_entry(cell: str) -> bool:
-    return is_number(cell) or is_missing(cell)
+    return is_quantity(cell) or is_missing(cell)
 
 
-def _draft(table: Table, rows: dict[str, Row], columns: dict[str, int], options: ReadOptions) -> Draft:
+def _is_nothing(cell: str) -> bool:
+    """Whether the cell could stand on the diagonal."""
+    return is_missing(cell) or (is_quantity(cell) and not re.search("[1-9]", cell))
+
+
+def _caption(header: Header, corner: str) -> str:
+    """The corner or the line above the matrix that gives its unit, or else says what it measures."""
+    above = (" ".join(row.cells) for row in reversed(header.table.rows[: header.position]))
+    texts = [corner, *above]
+    return next((text for text in texts if unit_in_title(text).size), corner)
+
+
+def _draft(
+    header: Header, corner: str, rows: dict[str, Row], columns: dict[str, int], options: ReadOptions
+) -> Draft:
     account().form = "a distance matrix"
-    numbers = Numbers(table, options, (row.at(k) for row in rows.values() for k in columns.values()))
+    numbers = Numbers(header.table, options, (row.at(k) for row in rows.values() for k in columns.values()))
+    cells = ((row, row.at(k)) for row in rows.values() for k in columns.values())
+    costs = CostCells(numbers, _caption(header, corner), cells)
     arcs = []
     for tail, row in rows.items():
         for head, k in columns.items():
             if not is_missing(text := row.at(k)):
-                arcs.append((tail, head, read_cost(numbers, text, f"row {row.number}: the cost to {head!r}")))
+                arcs.append((tail, head, costs.read(text, f"row {row.number}: the cost to {head!r}")))
                 if tail == head:
                     check_diagonal(tail, arcs[-1][2], f"row {row.number}")
     warn_of_near_names(list(rows))
-    return matrix_draft(list(rows), arcs)
+    return matrix_draft(list(rows), arcs, costs.unit)
+
+
+def _warn_of_remarks(columns: dict[str, list[str]], options: ReadOptions) -> None:
+    remarks = {title: cells for title, cells in columns.items() if not _MARGIN.fullmatch(fold(title))}
+    warn_of_suspects(
+        spare_fields(remarks, options), of_sites(options, turnovers=True, service=True), readable=False
+    )
 
 
 def _side_column(header: Header) -> int | None:
@@ -109,7 +134,7 @@ class _Labelled:
             name = row.at(self._side)
             own = column_of.get(name) if name else None
             named_so = _MARGIN.fullmatch(fold(name)) and fold(row.at(own)) != "0"
-            if own is None and not any(is_number(row.at(k)) for k in self._labels):
+            if own is None and not any(is_quantity(row.at(k)) for k in self._labels):
                 account().leave_out("row", [row.number], "a remark")
             elif named_so or (row is self._rows[-1] and self._sums_the_rows(row)):
                 warn(f"row {row.number}, {quote(name)}, is taken for a margin of the matrix and is left out.")
@@ -124,7 +149,7 @@ class _Labelled:
         cells = [cell for row in self._rows if (cell := row.at(column))]
         if self._header.ignores(label):
             return "--ignore-column"
-        if column < self._side or 2 * sum(map(is_number, cells)) <= len(cells):
+        if column < self._side or 2 * sum(map(is_quantity, cells)) <= len(cells):
             return "no distances"
         if _MARGIN.fullmatch(fold(label)) or self._sums_the_columns(column):
             return "a margin"
@@ -136,13 +161,16 @@ class _Labelled:
 
     def _drop_columns(self, taken: Sequence[Column]) -> None:
         """Margins and remarks beside the matrix. Any other column of numbers must be a site."""
+        spare = {}
         for k, label in list(self._labels.items()):
             if self._names.find(label):
                 continue
             in_use = label or any(row.at(k) for row in self._rows)
             if in_use and k not in (column.index for column in taken):
                 account().leave_out("column", [Column(k, label).label], self._why_not_a_site(k, label))
+                spare[label] = [row.at(k) for row in self._rows]
             del self._labels[k]
+        _warn_of_remarks(spare, self._options)
 
     def _across(self, side: list[str], numbered: list[str]) -> dict[str, int]:
         place = f"row {self._header.row.number}, the matrix's header"
@@ -170,7 +198,7 @@ class _Labelled:
         width = max(len(self._header.row.cells) + self._shift, self._side + 1)
         self._drop_rows()
         for row in self._rows:
-            if any(map(is_number, row.cells[width:])):
+            if any(map(is_quantity, row.cells[width:])):
                 raise InputError(
                     f"row {row.number} has {len(row.cells) - 1} entries for {width - 1} columns. Quote decimal commas."
                 )
@@ -186,7 +214,8 @@ class _Labelled:
             )
         numbered = told_apart(side, [row.number for row in self._rows], self._options)
         rows = dict(zip(numbered, self._rows, strict=True))
-        draft = _draft(self._header.table, rows, self._across(side, numbered), self._options)
+        corner = "" if self._shift else self._header.row.at(self._side)
+        draft = _draft(self._header, corner, rows, self._across(side, numbered), self._options)
         if turnovers:
             depots = [name for name in rows if fold(name) == "depot"]
             draft.turnover = read_turnovers(turnovers, rows, depots, self._options)
@@ -201,7 +230,7 @@ def _is_square(rows: Sequence[Row], start: int = 0) -> bool:
     full = min(widths[:-1]) == max(widths) == size and widths[-1] >= size - 1
     triangle = widths == list(range(1, size + 1))
     diagonal = (row.at(start + k) for k, row in enumerate(rows))
-    return (full or triangle) and all(fold(cell) == "0" or is_missing(cell) for cell in diagonal)
+    return (full or triangle) and all(map(_is_nothing, diagonal))
 
 
 def _without_remarks(header: Header) -> tuple[list[Row], list[int]]:
@@ -217,8 +246,7 @@ def _in_one_order(header: Header, options: ReadOptions) -> Draft | None:
     top, (every, remarks) = header.row.cells, _without_remarks(header)
     size, beside = len(every) - 1, list[str]()
     if all(map(_is_entry, top)) and _is_square(every):
-        rows, names, start = every, [str(number) for number in range(1, len(every) + 1)], 0
-        account().remark("the vertices have no names, so they count from 1")
+        rows, names, start = every, numbered_from(options.first_number, len(every)), 0
     elif len(top) >= size and _is_square([_entries(row, size, len(top)) for row in every[1:]]):
         rows, names, beside, start = every[1:], list(map(str, top[:size])), top[size:], 0
     elif not _is_entry(top[0]) and all(map(_is_entry, top[1:])) and _is_square(every, 1):
@@ -229,14 +257,16 @@ def _in_one_order(header: Header, options: ReadOptions) -> Draft | None:
         return None
     account().leave_out("row", remarks, "a remark")
     account().leave_out("column", beside, "no distances")
+    cells = {title: [row.at(k) for row in rows] for k, title in enumerate(beside, size)}
+    _warn_of_remarks(cells, options)
     names = told_apart(names, range(1, len(names) + 1), options, "sites")
     columns = {name: k for k, name in enumerate(names, start)}
-    return _draft(header.table, dict(zip(names, rows, strict=True)), columns, options)
+    return _draft(header, "", dict(zip(names, rows, strict=True)), columns, options)
 
 
 def _entries(row: Row, size: int, width: int) -> Row:
     """The row without any text that stands beyond the matrix, under a title."""
-    remarks = len(row.cells) <= width and not any(map(is_number, row.cells[size:]))
+    remarks = len(row.cells) <= width and not any(map(is_quantity, row.cells[size:]))
     return row._replace(cells=row.cells[:size]) if remarks else row
 
 

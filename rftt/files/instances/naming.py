@@ -21,6 +21,12 @@ _SHORTEST_NAME = 6
 """Letters in such a name. "Hill" and "Mill" are no slip either."""
 
 
+def numbered_from(first: int, count: int) -> list[str]:
+    """Names for vertices that have none."""
+    account().remark(f"the vertices have no names, so they count from {first}")
+    return [str(first + place) for place in range(count)]
+
+
 def told_apart(
     names: Sequence[str], places: Sequence[int], options: ReadOptions, what: str = "rows"
 ) -> list[str]:

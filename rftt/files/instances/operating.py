@@ -2,32 +2,27 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
-from fractions import Fraction
 from typing import Any
 
-from rftt.files.account import account
-from rftt.files.day_names import ENGLISH, likeliest_languages
+from rftt.files.day_names import ENGLISH, likeliest_languages, weekday_lists
+from rftt.files.instances.costs import Costs
 from rftt.files.options import ReadOptions
-from rftt.files.tables.cells import Numbers, is_missing, is_number
+from rftt.files.tables.cells import NO, Numbers, fold, is_missing
 from rftt.files.tables.columns import Column, Header
+from rftt.files.tables.measures import Quantity, is_quantity, read_quantity, unit_in_title
 from rftt.files.tables.rows import Row
 from rftt.files.tables.units import plain_words
 from rftt_core import InputError
 from rftt_core.errors import listing, quote, warn
-from rftt_core.numbers import Exact, exact
 from rftt_core.opening import WEEK
+from rftt_core.units import METRE, SOME_TIME, Unit
 
-_MINUTES: dict[str, Exact] = {
-    **dict.fromkeys(("s", "sec", "secs", "seconds"), Fraction(1, 60)),
-    **dict.fromkeys(("min", "mins", "minutes"), 1),
-    "hour": 60,
-}
-"""In each unit that a title can end in, as `plain_words` spells it."""
 _NO_SERVICE_UNITS = ("day", "week", "month")
 """A column "service days" says when or how often, not how long."""
-_NOT_METRES = {"km", "kilometres", "kilometers", "mi", "miles", "ft", "time", "duration", *_MINUTES}
+_NO_DAY = NO | {"none", "never", "n/a"}
 
 
 def weekdays_in(text: str, place: str) -> set[int]:
@@ -45,28 +40,38 @@ def _as_week(weekdays: Collection[int]) -> dict[str, Any]:
     return {"days": sorted(day + 1 for day in weekdays), "every": WEEK}
 
 
-def _last_word(title: str) -> str:
-    return plain_words(title).rpartition(" ")[2]
+def _open_despite(closed: str, place: str, otherwise: Collection[int] = range(WEEK)) -> dict[str, Any]:
+    if not (open_days := set(otherwise) - weekdays_in(closed, place)):
+        raise InputError(f"{place} is {quote(closed)}, which leaves no day. Keep at least one open.")
+    return _as_week(open_days)
 
 
 @dataclass
 class SiteRules:
     """What a file says of each site."""
 
-    service: dict[str, Exact] = field(default_factory=dict)
+    service: dict[str, Quantity] = field(default_factory=dict)
     service_title: str = ""
+    """Empty for the service costs of rftt's own JSON, which are in the unit of its costs."""
     open_days: dict[str, Any] = field(default_factory=dict)
     """In the JSON form."""
 
     def add_service(self, name: str, text: str, numbers: Numbers, place: str) -> None:
         if not is_missing(text):
-            self.service[name] = numbers.read(text, f"{place}: the service")
-            if self.service[name] < 0:
-                raise InputError(f"{place}: the service is {quote(text)}. Give 0 or more.")
+            place = f"{place}: the service"
+            self.service[name] = read_quantity(text, numbers.read, place, self.service_title, SOME_TIME)
+            if self.service[name].number < 0:
+                raise InputError(f"{place} is {quote(text)}. Give 0 or more.")
 
     def add_open_days(self, name: str, text: str, place: str) -> None:
         if text:
             self.open_days[name] = _as_week(weekdays_in(text, f"{place}: 'open days'"))
+
+    def add_closed_days(self, name: str, text: str, place: str) -> None:
+        """Call it after `add_open_days`."""
+        if fold(text) not in _NO_DAY:
+            stated = self.open_days.get(name, _as_week(range(WEEK)))["days"]
+            self.open_days[name] = _open_despite(text, f"{place}: 'closed days'", [day - 1 for day in stated])
 
     def absorb(self, other: SiteRules, name_of: Mapping[str, str]) -> None:
         """Take a column of the other table in place of our own."""
@@ -76,29 +81,24 @@ class SiteRules:
         if other.open_days:
             self.open_days = {name_of[name]: days for name, days in other.open_days.items()}
 
-    def _service_in_cost_units(self, data: Mapping[str, Any], options: ReadOptions) -> dict[str, Exact]:
-        minutes = _MINUTES.get(_last_word(self.service_title))
-        if minutes and (options.speed or "speed" in data):
-            return {name: cost * minutes for name, cost in self.service.items()}
-        timed = minutes or _last_word(self.service_title) in ("time", "duration")
-        if timed and data.get("metric") == "geographic" and not (options.speed or "speed" in data):
-            warn(
-                f"column {quote(self.service_title)} is a time and the distances are metres, so it is left out. "
-                "To count it, give --speed KMH."
-            )
-            return {}
-        return self.service
+    def _title_unit(self) -> Unit:
+        """Nobody measures a stop in metres, so "service (m)" is in minutes."""
+        unit = unit_in_title(self.service_title)
+        return unit_in_title(self.service_title, SOME_TIME) if unit == METRE else unit
 
-    def keys(self, data: Mapping[str, Any], options: ReadOptions) -> dict[str, Any]:
-        """For an instance with these other keys. The depot's open days are the vehicle's."""
-        depot, clients = data["depot"], data["turnover"]
-        service = self._service_in_cost_units(data, options) if self.service else {}
-        if idle := [name for name, cost in service.items() if cost and name not in clients]:
+    def keys(self, depot: str, clients: Collection[str], costs: Costs) -> dict[str, Any]:
+        """The depot's open days are the vehicle's."""
+        if idle := [name for name, cost in self.service.items() if cost.number and name not in clients]:
             warn(f"{listing(idle)} is no client, so its service is never paid.")
+        service = {name: cost for name, cost in self.service.items() if name in clients}
+        paid = {name: cost.number for name, cost in service.items()}
+        if self.service_title:
+            converted = costs.of_column(service, self._title_unit(), f"column {quote(self.service_title)}")
+            paid = {name: 0 for name, cost in paid.items() if not cost} | converted
         keys = {
             "open": self.open_days.get(depot),
             "client_open": {name: days for name, days in self.open_days.items() if name in clients},
-            "service": {name: cost for name, cost in service.items() if name in clients},
+            "service": paid,
         }
         return {key: value for key, value in keys.items() if value}
 
@@ -107,10 +107,13 @@ class RuleColumns:
     """The columns for service and open days. Take them first, as their cells may look like other things."""
 
     def __init__(self, header: Header) -> None:
-        header.require_chosen(("service", "open_days"))
+        header.require_chosen(("service", "open_days", "closed_days"))
         self._service = self._service_column(header)
         self._open_days = header.column("open_days")
-        for role, column in (("service", self._service), ("open_days", self._open_days)):
+        self._closed_days = self._closed_column(header)
+        if self._service:
+            header.take("service", self._service, unit_in_title(self._service.title).symbol)
+        for role, column in (("open_days", self._open_days), ("closed_days", self._closed_days)):
             if column:
                 header.take(role, column)
 
@@ -119,28 +122,41 @@ class RuleColumns:
         """Under "service" some write its kind, or how often it is due."""
         if header.chose("service"):
             return header.column("service")
-        timed = [c for c in header.matching("service") if _last_word(c.title) not in _NO_SERVICE_UNITS]
-        numeric = [c for c in timed if header.mostly(lambda cell: is_number(cell.split()[0]), c)]
-        return header.column("service") if len(numeric) > 1 else next(iter(numeric), None)
+        timed = [
+            column
+            for column in header.matching("service")
+            if plain_words(column.title).rpartition(" ")[2] not in _NO_SERVICE_UNITS
+            and header.mostly(lambda cell: is_quantity(cell) or re.match(r"-?[\d.]+ ", cell), column)
+        ]
+        return header.column("service") if len(timed) > 1 else next(iter(timed), None)
+
+    @staticmethod
+    def _closed_column(header: Header) -> Column | None:
+        """Under "closed" some write a date, or yes and no."""
+        if header.chose("closed_days"):
+            return header.column("closed_days")
+        for column in header.matching("closed_days"):
+            if weekday_lists([cell for cell in header.sample(column) if fold(cell) not in _NO_DAY]):
+                return column
+        return None
 
     def read(self, rows: Mapping[str, Row], numbers: Numbers) -> SiteRules:
-        rules = SiteRules(service_title=self._service.title if self._service else "")
+        rules = SiteRules(service_title=self._service.label if self._service else "")
         for name, row in rows.items():
             if self._service:
                 rules.add_service(name, row.at(self._service.index), numbers, f"row {row.number}")
             if self._open_days:
                 rules.add_open_days(name, row.at(self._open_days.index), f"row {row.number}")
+            if self._closed_days:
+                rules.add_closed_days(name, row.at(self._closed_days.index), f"row {row.number}")
         return rules
 
 
-def _open_despite(closed: str | Collection[str], stated: object) -> dict[str, Any]:
-    text = closed if isinstance(closed, str) else ",".join(map(str, closed))
-    open_days = set(range(WEEK)) - weekdays_in(text, "--closed")
-    if not open_days:
-        raise InputError(f"--closed is {quote(text)}, which leaves no day. Keep at least one open.")
-    if stated not in (None, _as_week(open_days)):
+def _vehicle_days(closed: str | Collection[str], stated: object) -> dict[str, Any]:
+    days = _open_despite(closed if isinstance(closed, str) else ",".join(map(str, closed)), "--closed")
+    if stated not in (None, days):
         warn("--closed replaces the vehicle's open days in the file.")
-    return _as_week(open_days)
+    return days
 
 
 def _service_for_all(data: Mapping[str, Any], cost: object) -> object:
@@ -148,33 +164,23 @@ def _service_for_all(data: Mapping[str, Any], cost: object) -> object:
     own, turnover = data.get("service", {}), data.get("turnover")
     if not (isinstance(own, Mapping) and isinstance(turnover, Mapping)):
         return own
-    if (number := exact(cost, "--service")) < 0:
-        raise InputError(f"--service is {quote(cost)}. Give 0 or more.")
     lacking = [name for name in turnover if name not in own and name != str(data.get("depot"))]
     if turnover and not lacking:
         warn("--service changes nothing: every client has a service cost of its own.")
-    return {**dict.fromkeys(lacking, number), **own}
+    return {**dict.fromkeys(lacking, cost), **own}
 
 
-def _require_metres() -> None:
-    for role, title in account().columns:
-        if role == "cost" and _last_word(title) in _NOT_METRES:
-            raise InputError(
-                f"--speed turns metres into minutes, but the costs are {quote(title)}. Give lengths in metres, or "
-                "leave --speed out and give the service and the day limit in the costs' own unit."
-            )
-
-
-def with_rule_options(data: dict[str, Any], options: ReadOptions) -> dict[str, Any]:
+def with_rule_options(data: dict[str, Any], costs: Costs, options: ReadOptions) -> dict[str, Any]:
     """An instance's JSON form, with the rules that the options give in place of its own."""
-    given = {"day_limit": options.day_limit, "turnover_in": options.turnover_in, "speed": options.speed}
-    keys: dict[str, Any] = {key: value for key, value in given.items() if value is not None}
-    if options.speed is not None:
-        _require_metres()
+    keys = costs.keys()
+    if options.turnover_in is not None:
+        keys["turnover_in"] = options.turnover_in
     if options.directed:
         keys["directed"] = True
     if options.closed:
-        keys["open"] = _open_despite(options.closed, data.get("open"))
+        keys["open"] = _vehicle_days(options.closed, data.get("open"))
     if options.service is not None:
-        keys["service"] = _service_for_all(data, options.service)
+        keys["service"] = _service_for_all(data, costs.of_option(options.service, "--service"))
+    if options.day_limit is not None:
+        keys["day_limit"] = costs.of_option(options.day_limit, "--day-limit")
     return data | keys

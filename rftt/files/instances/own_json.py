@@ -1,19 +1,49 @@
-"""rftt's own JSON, with the depot or the clients changed if the options say so."""
+"""rftt's own JSON, with the depot, the clients or the rules changed if the options say so."""
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from typing import Any
+
+from rftt.files.instances.costs import Costs
 from rftt.files.instances.draft import Draft
 from rftt.files.instances.operating import SiteRules, with_rule_options
+from rftt.files.options import ReadOptions
 from rftt.files.source import Source
-from rftt_core import Instance
+from rftt.files.tables.measures import Quantity
+from rftt_core import InputError, Instance
+from rftt_core.errors import listing, quote, warn
+from rftt_core.rules import read_unit
+
+_OWN_KEYS = {"format", "depot", "turnover", "edges", "positions", "metric"}
+_OTHER_FORMS = (
+    "rftt reads its own instances, GeoJSON points, a matrix as a list of lists, an OR-Tools data model, and the "
+    "matrix replies of OSRM, Mapbox, openrouteservice, GraphHopper, Valhalla, Google and HERE"
+)
+
+
+def _warn_of_changed_unit(data: Mapping[str, Any], options: ReadOptions) -> None:
+    """A file's service costs and day limit are in the unit of its costs, which a first speed changes."""
+    kept = [key for key in ("service", "day_limit") if key in data]
+    if options.day_limit is not None and "day_limit" in kept:
+        kept.remove("day_limit")
+    if kept and options.speed is not None and "speed" not in data:
+        warn(
+            f"{listing(kept)} in the file had the unit of its lengths, but is taken as minutes under --speed. If "
+            "that is wrong, correct it there."
+        )
 
 
 def read_own_json(source: Source) -> Instance | Draft:
     data, options = source.json, source.options
-    if not isinstance(data, dict):
+    if not data or not isinstance(data, dict | list):
         return Instance.from_dict(data)
+    if isinstance(data, list) or not data.keys() & _OWN_KEYS:
+        raise InputError(f'{quote(data)} is no instance with "depot" and "turnover". {_OTHER_FORMS}.')
+    _warn_of_changed_unit(data, options)
     if not (options.depot or options.turnover or options.clients):
-        return Instance.from_dict(with_rule_options(data, options))
+        costs = Costs(read_unit(data), data.get("speed"), options)
+        return Instance.from_dict(with_rule_options(data, costs, options))
     directions = {"directed": True} if options.directed else {}
     whole = Instance.from_dict({"depot": options.depot, "turnover": {}} | data | directions)
     network = {
@@ -21,12 +51,13 @@ def read_own_json(source: Source) -> Instance | Draft:
     }
     network.pop("service", None)
     own_days = {name: days for name, days in network.pop("client_open", {}).items() if name != options.depot}
-    rules = SiteRules(dict(whole.rules.service), open_days=own_days)
+    service = {name: Quantity(cost) for name, cost in whole.rules.service.items()}
     return Draft(
         list(whole.names),
         dict(whole.turnover) or None,
         [whole.depot],
         dict(whole.positions),
         network,
-        rules=rules,
+        rules=SiteRules(service, open_days=own_days),
+        unit=whole.rules.unit,
     )

@@ -25,6 +25,8 @@ class Point(NamedTuple):
     second: str
     order: str = ""
     """A key of ORDERS, where the notation fixes it."""
+    system: str = ""
+    """The coordinate reference system, where the notation names one."""
 
 
 def geojson_point(geometry: Any) -> Point | None:
@@ -50,7 +52,8 @@ def parse_point(cell: str) -> Point | None:
         except InputError:
             return None
     if wkt := _WKT.fullmatch(text):
-        return Point(Numeric(wkt[2]), Numeric(wkt[3]), "lonlat" if wkt[1] in (None, "4326") else "xy")
+        system = "" if wkt[1] in (None, "4326") else f"EPSG:{wkt[1]}"
+        return Point(Numeric(wkt[2]), Numeric(wkt[3]), "xy" if system else "lonlat", system)
     for separator in (";", ", ", " ", ",", "/"):
         parts = [part.strip() for part in text.strip("()[]").replace("°", "").strip().split(separator)]
         if len(parts) == 2 and all(map(is_number, parts)):

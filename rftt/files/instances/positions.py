@@ -6,12 +6,15 @@ from collections.abc import Mapping
 
 from rftt.files.instances.geography import guess_order, like_degrees, on_globe, warn_of_outliers
 from rftt.files.instances.points import ORDERS, parse_point
+from rftt.files.instances.projections import placed_in
 from rftt.files.tables.cells import Numbers
 from rftt.files.tables.columns import Column, Header
-from rftt.files.tables.rows import Row
+from rftt.files.tables.measures import unit_in_title
+from rftt.files.tables.rows import Row, shown
 from rftt_core import InputError
 from rftt_core.errors import listing, quote, warn
 from rftt_core.globe import Position
+from rftt_core.units import LENGTH, METRE, UNKNOWN, Unit
 
 _SAMPLE_ROWS = 5
 """Rows in which a column must show a point to be one of positions."""
@@ -64,6 +67,7 @@ class Positions:
         if not self._roles and len(self.columns) > 1:
             self._keep_one_column()
         self.geographic = self._roles == ("lon", "lat")
+        self.unit, self._system = UNKNOWN, ""
         header.take_all(column.index for column in self.columns)
         units = {axis.unit for axis in self.columns} - {""}
         if any(unit.startswith("rad") for unit in units) or (len(units) > 1 and not self.geographic):
@@ -87,6 +91,9 @@ class Positions:
             return {}
         read = self._from_two_columns if self._roles else self._from_one_column
         positions = dict(zip(rows, read(list(rows.values()), numbers), strict=True))
+        if self._system:
+            positions, self.geographic, self.unit = placed_in(self._system, positions)
+        self.unit = METRE if self.geographic else self.unit
         for name, (x, y) in positions.items() if self.geographic else ():
             if not on_globe(x, y):
                 raise InputError(
@@ -109,13 +116,21 @@ class Positions:
             for column, title in zip(self.columns, titles, strict=True)
         )
         points = list(zip(xs, ys, strict=True))
-        stated = self.geographic or self._header.chose("x") or self.columns[0].unit in ("m", "km", "mi", "ft")
+        self.unit = self._axis_unit(rows[0])
+        stated = self.geographic or self._header.chose("x") or self.unit.size
         if not stated and like_degrees(points):
             warn(
                 f"the numbers under {' and '.join(titles)} look like degrees, but are measured in the plane. If they "
                 "are longitude and latitude, use --column lon=TITLE --column lat=TITLE."
             )
         return points
+
+    def _axis_unit(self, row: Row) -> Unit:
+        """The unit of length in the axes' titles or number formats."""
+        texts = (
+            f"{column.title} {shown(cell := row.at(column.index))[len(cell) :]}" for column in self.columns
+        )
+        return next((unit for unit in map(unit_in_title, texts) if unit.measure == LENGTH), UNKNOWN)
 
     def _from_one_column(self, rows: list[Row], numbers: Numbers) -> list[Position]:
         column, header = self.columns[0], self._header
@@ -127,18 +142,18 @@ class Positions:
                 raise InputError(
                     f"{place} is {quote(row.at(column.index))}, which is no point. Write two numbers, or POINT (x y)."
                 )
-            orders.add(point.order)
+            orders.add((point.order, point.system))
             if len(orders) > 1:
                 raise InputError(
                     f"{place} is in another notation than the rows above. Write all positions alike."
                 )
             first, second = (numbers.read(axis, place, small=titled != "xy") for axis in point[:2])
             pairs.append((first, second))
-        order = titled if header.chose(titled) else orders.pop()
+        order, self._system = (titled, "") if header.chose(titled) else orders.pop()
         if order == "lonlat" and not titled and 2 * sum(on_globe(*pair) for pair in pairs) <= len(pairs):
             order = "xy"  # A projected map.
         advice = "use --column latlon=TITLE, lonlat=TITLE or xy=TITLE"
         order = order or titled or guess_order(pairs, f"the pairs under {quote(column.title)}", advice)
-        header.take("position", column, ORDERS[order])
+        header.take("position", column, self._system or ORDERS[order])
         self.geographic = order != "xy"
         return [(second, first) for first, second in pairs] if order == "latlon" else pairs

@@ -8,9 +8,11 @@ from rftt.files.account import account
 from rftt.files.instances.draft import Draft
 from rftt.files.instances.geography import guess_order
 from rftt.files.instances.naming import told_apart, warn_of_near_names
+from rftt.files.instances.open_paces import Turnover
 from rftt.files.instances.operating import RuleColumns
 from rftt.files.instances.points import parse_point
 from rftt.files.instances.positions import Positions
+from rftt.files.instances.suspects import of_sites, spare_columns, warn_of_suspects
 from rftt.files.instances.turnovers import Turnovers
 from rftt.files.options import ReadOptions
 from rftt.files.tables.cells import Numbers, fold, is_number, mark
@@ -25,16 +27,31 @@ def _tells_apart(column: Column, rows: list[Row]) -> bool:
     return len({row.at(column.index) for row in rows} - {""}) == len(rows)
 
 
+def _holds(name: str, column: Column, rows: list[Row]) -> bool:
+    return fold(name) in (fold(row.at(column.index)) for row in rows)
+
+
+def _with_the_depot_column(
+    usual: list[Column], spare: list[Column], rows: list[Row], options: ReadOptions
+) -> list[Column]:
+    """A usual title such as "Location" may stand over districts. The column that holds --depot then goes first."""
+    if not options.depot or any(_holds(options.depot, column, rows) for column in usual):
+        return usual
+    return [c for c in spare if _tells_apart(c, rows) and _holds(options.depot, c, rows)][:1] + usual
+
+
 def _name_candidates(header: Header, rows: list[Row], options: ReadOptions) -> list[Column]:
     """By a usual title; else the spare columns that are titled like a name, or that hold text."""
     spare = header.spare()
     usual = [column for column in header.usual("name") if column in spare or not rows]
-    if usual or header.chose("name"):
+    if header.chose("name"):
         return usual or header.usual("name")
+    if usual:
+        return _with_the_depot_column(usual, spare, rows, options)
 
     def likelihood(column: Column) -> tuple[bool, ...]:
         cells = [row.at(column.index) for row in rows]
-        has_depot = fold(options.depot or "depot") in map(fold, cells)
+        has_depot = _holds(options.depot or "depot", column, rows)
         like = is_like("name", column.title)
         return like or not all(map(is_number, cells)), has_depot, like and "name" in fold(column.title), like
 
@@ -59,7 +76,14 @@ def _names(header: Header, rows: list[Row], options: ReadOptions) -> list[str]:
             f"row {rows[names.index('')].number} has no {quote(column.label)}. Fill it in, or remove the row."
         )
     warn_of_near_names(names)
-    return told_apart(names, [row.number for row in rows], options)
+    try:
+        return told_apart(names, [row.number for row in rows], options)
+    except InputError as error:
+        if not (others := [other.label for other in header.spare() if _tells_apart(other, rows)]):
+            raise
+        raise InputError(
+            f"{error} Or name the sites by another column with --column name=TITLE: {listing(others)} would do."
+        ) from None
 
 
 def _depots(header: Header, rows: dict[str, Row], numeric: list[Column]) -> list[str]:
@@ -82,10 +106,10 @@ def _depots(header: Header, rows: dict[str, Row], numeric: list[Column]) -> list
 
 def read_turnovers(
     turnovers: Turnovers, rows: dict[str, Row], depots: list[str], options: ReadOptions
-) -> dict[str, int | None]:
+) -> dict[str, Turnover | None]:
     """The depot's cells may hold anything, since it needs no turnover."""
     chosen, marked = fold(options.depot or ""), set(depots)
-    found = dict[str, int | None].fromkeys(rows)
+    found = dict[str, Turnover | None].fromkeys(rows)
     for name, row in rows.items():
         if fold(name) == chosen or (name in marked and not chosen):
             continue
@@ -108,6 +132,9 @@ def read_sites(header: Header, options: ReadOptions, form: str = "a table of sit
     turnover = read_turnovers(turnovers, rows, depots, options)
     placed = positions.read(rows, turnovers.numbers)
     turnovers.check_spare()
+    rules = rule_columns.read(rows, turnovers.numbers)
+    suspicions = of_sites(options, bool(turnovers.columns), bool(rules.service), turnovers.from_stock)
+    warn_of_suspects(spare_columns(header), suspicions)
     header.close()
     metric = "geographic" if positions.geographic else "euclidean"
     return Draft(
@@ -116,7 +143,8 @@ def read_sites(header: Header, options: ReadOptions, form: str = "a table of sit
         depots,
         placed,
         {"metric": metric},
-        rules=rule_columns.read(rows, turnovers.numbers),
+        rules=rules,
+        unit=positions.unit,
     )
 
 

@@ -6,19 +6,29 @@ import re
 from fractions import Fraction
 
 from rftt.files.tables.columns import Column, Header
-from rftt.files.tables.rows import Row
-from rftt.files.tables.units import DAYS, PERCENT, Amount, Span, Units, amount_unit, names_a_span, plain_words
+from rftt.files.tables.rows import Row, shown
+from rftt.files.tables.units import (
+    DAYS,
+    PERCENT,
+    Amount,
+    Pace,
+    Span,
+    Units,
+    amount_unit,
+    names_a_span,
+    plain_words,
+)
 from rftt_core import InputError
 from rftt_core.errors import quote
 
 
 def _in_percent(header: Header, column: Column) -> bool:
-    return any(PERCENT in plain_words(text) for text in (column.title, *header.sample(column)))
+    return any(PERCENT in plain_words(text) for text in (column.title, *map(shown, header.sample(column))))
 
 
 def _is_a_rate(header: Header, column: Column) -> bool:
     """A bare "usage (%)" may as well be today's level."""
-    texts = column.title, *header.sample(column)
+    texts = column.title, *map(shown, header.sample(column))
     return header.chose("demand") or "rate" in plain_words(column.title) or any(map(names_a_span, texts))
 
 
@@ -60,8 +70,8 @@ class Stock:
         place = f"row {row.number}: {quote(column.title)}"
         return self._units.amount(row.at(column.index), _title_unit(column), span, place)
 
-    def days(self, row: Row) -> int | None:
-        """The whole days that a full store lasts; None if the row does not say."""
+    def pace(self, row: Row) -> Pace | None:
+        """The days that a full store lasts, with their fraction; None if the row does not say."""
         if not any(row.at(column.index) for column in self.columns):
             return None
         demand = self._amount(row, self._demand, self._span)
@@ -82,4 +92,6 @@ class Stock:
                 f"{float(demand.number / demand.days):g} give no turnover of a day or more. Correct them, or remove "
                 "a site that needs no visits."
             )
-        return Fraction(capacity.number * demand.days) // demand.number
+        return Pace(
+            1, Fraction(capacity.number * demand.days) / demand.number, by_calendar=demand.by_calendar
+        )

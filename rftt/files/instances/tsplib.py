@@ -9,7 +9,7 @@ import numpy as np
 from rftt.files.account import account
 from rftt.files.instances import coordinates
 from rftt.files.instances.distances import warn_of_suspect_costs
-from rftt.files.instances.draft import AllPairs, Draft, asymmetry
+from rftt.files.instances.draft import AllPairs, Draft, asymmetry, both_ways
 from rftt.files.source import Source
 from rftt_core import InputError, limits
 from rftt_core.errors import listing, quote, warn
@@ -123,8 +123,9 @@ def _explicit(draft: Draft, file: _File, directed: bool) -> None:
     costs[tails, heads] = weights
     warn_of_suspect_costs(names, np.minimum(costs, costs.T))
     if weights.dtype == object or (directed and layout == "FULL_MATRIX"):
-        arcs = zip(tails.tolist(), heads.tolist(), weights.tolist(), strict=True)
-        draft.set_arcs([(names[u], names[v], cost) for u, v, cost in arcs])
+        entries = zip(tails.tolist(), heads.tolist(), weights.tolist(), strict=True)
+        arcs = [(names[u], names[v], cost) for u, v, cost in entries]
+        draft.set_arcs(arcs if layout == "FULL_MATRIX" else both_ways(arcs))
         return
     if layout == "FULL_MATRIX":
         square = weights.reshape(size, size)

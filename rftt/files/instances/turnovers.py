@@ -7,11 +7,13 @@ import re
 from collections.abc import Iterable
 from fractions import Fraction
 
+from rftt.files.instances.open_paces import Turnover
 from rftt.files.instances.stock import Stock, has_stock
+from rftt.files.instances.suspects import ABOUT_TIME
 from rftt.files.languages import in_english
 from rftt.files.options import ReadOptions
 from rftt.files.tables.cells import Numbers, fold, is_number
-from rftt.files.tables.columns import Column, Header, is_like
+from rftt.files.tables.columns import Column, Header, is_like, is_unlike
 from rftt.files.tables.rows import Row
 from rftt.files.tables.units import (
     A_WEEK,
@@ -24,11 +26,10 @@ from rftt.files.tables.units import (
     plain_words,
 )
 from rftt_core import InputError, limits
-from rftt_core.errors import listing, quote, warn
-from rftt_core.numbers import show_days, whole
+from rftt_core.errors import listing, quote
+from rftt_core.numbers import whole
 
 _ABOUT_UNITS = re.compile(r"\b(units?|uom|basis|per|period)\b")
-_ABOUT_TIME = re.compile(r"\b(day|week|month|visits?|cycle|turnover)\b")
 _HOW_TO_SAY = (
     "Say which with --column turnover=TITLE (days between visits) or --column visits=TITLE (visits a week)"
 )
@@ -60,6 +61,15 @@ def whole_days(pace: Pace, place: str) -> int:
     return whole(days.numerator if days.denominator == 1 else float(days), place, most=limits.TURNOVER)
 
 
+def _is_bare(cell: str) -> bool:
+    return is_number(cell) and not is_pace(cell) and fold(cell) != "0"
+
+
+def worded_turnover(units: Units, text: str, span: Span, place: str, title: str) -> Turnover:
+    pace = units.pace(text, span, place)
+    return Turnover(whole_days(pace, place), pace, title, quote(text))
+
+
 def is_about_turnover(title: str) -> bool:
     return is_like("visits", title) or is_like("turnover", title) or plain_words(title).startswith("turnover")
 
@@ -84,7 +94,7 @@ class Turnovers:
         numeric = [*other_numbers, *self.columns]
         evidence = (row.at(column.index) for row in header.below for column in numeric)
         self.numbers = Numbers(header.table, options, evidence)
-        self._units, self._explained = Units(self.numbers, options), set[bool]()
+        self._units = Units(self.numbers, options)
         if self._paced:
             role = "visits" if header.chose("visits") else "turnover"
             self._span = title_span(self._units, self._paced, role, header.chose(role))
@@ -108,7 +118,7 @@ class Turnovers:
     def _speaks_for_itself(self, column: Column) -> bool:
         """Whether no cell is a bare number, which under "Frequency" could be days or visits."""
         cells = ((row.number, row.at(column.index)) for row in self._header.below)
-        bare = next(((number, cell) for number, cell in cells if is_number(cell) and fold(cell) != "0"), None)
+        bare = next(((number, cell) for number, cell in cells if _is_bare(cell)), None)
         if bare and not self._options.turnover:
             raise InputError(
                 f"row {bare[0]}: {quote(bare[1])} under {quote(column.title)} is ambiguous. {_HOW_TO_SAY}."
@@ -118,29 +128,24 @@ class Turnovers:
     def _worded_column(self) -> Column | None:
         """The one column, whatever its title, that mostly holds words such as "weekly"."""
         found = [column for column in self._header.spare() if self._header.mostly(is_pace, column)]
+        found = [column for column in found if not is_unlike("turnover", column.title)]
         return found[0] if len(found) == 1 and not self._options.turnover else None
 
-    def of(self, row: Row) -> int | None:
+    @property
+    def from_stock(self) -> bool:
+        return self._stock is not None
+
+    def of(self, row: Row) -> Turnover | None:
         place = f"row {row.number}: the turnover"
         if self._paced and (text := row.at(self._paced.index)):
             pace = self._units.pace(text, self._span, f"row {row.number}: {quote(self._paced.title)}")
-            days = whole_days(pace, place)
-            self._explain(pace, f"{quote(text)} in row {row.number} is {show_days(days)}")
-            return days
-        stocked = self._stock.days(row) if self._stock else None
-        return None if stocked is None else whole(stocked, place, most=limits.TURNOVER)
-
-    def _explain(self, pace: Pace, example: str) -> None:
-        """Say once how a count of visits becomes a turnover, and once that a day has one route."""
-        too_often = pace.visits > pace.days
-        if not (self._paced and pace.counted and pace.visits != 1) or too_often in self._explained:
-            return
-        self._explained.add(too_often)
-        title = quote(self._paced.title)
-        if too_often:
-            warn(f"{title} asks for more than one visit a day, but a day has one route: {example}.")
-        else:
-            warn(f"{title} counts visits, so the turnover is the gap that they need, rounded up: {example}.")
+            cell = f"{quote(text)} in row {row.number}"
+            return Turnover(whole_days(pace, place), pace, quote(self._paced.title), cell)
+        if lasting := self._stock.pace(row) if self._stock else None:
+            return Turnover(
+                whole(math.floor(lasting.days), place, most=limits.TURNOVER), lasting, "the stock"
+            )
+        return None
 
     def _refuse_unit_column(self) -> None:
         for column in self._header.spare() if self.columns else ():
@@ -156,23 +161,20 @@ class Turnovers:
                     "one out with --ignore-column TITLE."
                 )
 
-    def _may_give_turnovers(self, title: str) -> bool:
-        """Where no column gives them, any word of time counts; where nothing does, one of any language."""
-        if self.columns:
-            return is_about_turnover(title)
-        words = plain_words(title).split()
-        spoken = words if self._options.turnover else words + in_english(words)
-        return is_about_turnover(title) or bool(_ABOUT_TIME.search(" ".join(spoken)))
-
     def check_spare(self) -> None:
-        """Point out the columns left over that may say how often a site is visited."""
+        """Refuse a column that may give a unit or, where nothing else does, the turnovers."""
         self._refuse_unit_column()
-        settled = bool(self.columns or self._options.turnover)
-        titles = [column.title for column in self._header.spare() if self._may_give_turnovers(column.title)]
-        problem = (
-            f"column {listing(titles)} may say how often a site needs a visit, but is left out. {_HOW_TO_SAY}"
-        )
-        if titles and settled:
-            warn(f"{problem}, or confirm it with --ignore-column TITLE.")
-        elif titles:
-            raise InputError(f"{problem}, or give --turnover N.")
+        if self.columns or self._options.turnover:
+            return
+        if titles := [column.title for column in self._header.spare() if _may_give_turnovers(column.title)]:
+            raise InputError(
+                f"column {listing(titles)} may say how often a site needs a visit, but is left out. "
+                f"{_HOW_TO_SAY}, or give --turnover N."
+            )
+
+
+def _may_give_turnovers(title: str) -> bool:
+    """By a word of time in any language."""
+    words = plain_words(title).split()
+    of_time = re.search(rf"\b({ABOUT_TIME})\b", " ".join(words + in_english(words)))
+    return bool(is_about_turnover(title) or of_time) and not is_unlike("turnover", title)

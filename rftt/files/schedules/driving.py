@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 
@@ -11,6 +12,8 @@ from rftt.files.tables.cells import Numbers, fold
 from rftt_core import InputError, Schedule
 from rftt_core.errors import listing, quote, warn
 from rftt_core.numbers import Exact
+
+_TIME_OF_DAY = re.compile(r"(?i)(\d\d?):(\d\d)(?::(\d\d))? ?(?:([ap])\.?m\.?)?")
 
 
 def _period(entries: Sequence[Entry], laid: Laid, asked: int | None) -> int:
@@ -63,6 +66,16 @@ def _unordered(days: list[list[Entry]], depot: str) -> Schedule:
     )
 
 
+def _rank(entry: Entry, numbers: Numbers) -> Exact:
+    """A stop's number, or its time of day in seconds."""
+    if not (clock := _TIME_OF_DAY.fullmatch(entry.order)):
+        return numbers.read(entry.order, f"row {entry.row}: the order")
+    hours, minutes, seconds = (int(field or 0) for field in clock.groups()[:3])
+    if clock[4]:
+        hours = hours % 12 + 12 * (clock[4] in "pP")
+    return (60 * hours + minutes) * 60 + seconds
+
+
 def _ordered(days: list[list[Entry]], depot: str, numbers: Numbers) -> Schedule:
     if shared := _shared_day(days):
         warn(
@@ -74,7 +87,7 @@ def _ordered(days: list[list[Entry]], depot: str, numbers: Numbers) -> Schedule:
         for trip in _by_vehicle(day):
             ranked: dict[Exact, list[Entry]] = defaultdict(list)
             for entry in trip:
-                ranked[numbers.read(entry.order, f"row {entry.row}: the order")].append(entry)
+                ranked[_rank(entry, numbers)].append(entry)
             ties += [same for same in ranked.values() if same[0].row != same[-1].row]
             route += [depot] * bool(route)
             route += [stop for rank in sorted(ranked) for entry in ranked[rank] for stop in entry.stops]

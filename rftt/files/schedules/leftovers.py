@@ -8,10 +8,12 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from rftt.files.day_names import ENGLISH, Language
+from rftt.files.schedules.day_cells import parse_days
 from rftt.files.schedules.laying import Entry
 from rftt.files.schedules.weeks import is_week
+from rftt.files.tables import signs
 from rftt.files.tables.cells import Names, fold, is_number
-from rftt.files.tables.columns import SAMPLE_ROWS, Column, Header
+from rftt.files.tables.columns import SAMPLE_ROWS, Column, Header, is_like
 from rftt.files.tables.units import is_pace, plain_words
 from rftt_core import InputError
 from rftt_core.errors import listing, quote, warn
@@ -22,6 +24,15 @@ ABOUT_WEEKS = re.compile(r"\b(week|fortnight|month|cycle|phase|pattern|rota|cale
 _LONGEST_CODE = 2
 """Characters in a label that could be a week's, with nothing else to show it."""
 _OF_ANOTHER_VISIT = re.compile(r"\b(from|next|last|prev\w*|after|open|closed)\b")
+_OF_A_PLAN = re.compile(r"^(leg cost|next visit|service|day cost|day limit|remark)$")
+"""The columns that `rftt plan` writes beside its stops."""
+_OF_A_SITE = re.compile(
+    r"\b(client|customer|site|store|shop|street|town|city|zip|post\w*|phone|contact|product)\b"
+)
+_MOST_VEHICLES = 100
+"""A column with as many different names is not one of vehicles or people."""
+_LONGEST_NAME = 40
+"""Characters. A longer cell is a remark."""
 _ADVICE = "Give it a role with --column ROLE=TITLE, such as week, or leave it out with --ignore-column TITLE."
 
 
@@ -89,15 +100,58 @@ class Leftovers:
             return "tells apart rows with the same client and day, as a week would"
         return ""
 
+    def _shares_a_day(self, column: Column, values: list[str]) -> bool:
+        """Whether a few names repeat in the column, and two of them are out on one day."""
+        cell_of = {row.number: fold(row.at(column.index)) for row in self._header.below}
+        rows = {entry.row for entry in self._entries if entry.stops and cell_of.get(entry.row)}
+        if not 1 < len(values) < min(len(rows), _MOST_VEHICLES) or max(map(len, values)) > _LONGEST_NAME:
+            return False
+        names: dict[tuple[str, str, object], set[str]] = defaultdict(set)
+        for entry in self._entries:
+            for day in (
+                parse_days(entry.day, self._language) or () if entry.row in rows and entry.stops else ()
+            ):
+                names[entry.week, fold(entry.vehicle), day].add(cell_of[entry.row])
+        return any(len(different) > 1 for different in names.values())
+
+    def _doubt(self, column: Column, values: list[str]) -> str:
+        """What the column may say, and what to do about it, where it is more likely to be a remark."""
+        cells, ordered = signs.telling(values[:SAMPLE_ROWS]), any(entry.order for entry in self._entries)
+        words = plain_words(column.title)
+        if _OF_A_PLAN.search(words) or restates_turnover(column) or not cells:
+            return ""
+        if re.search(r"\b(done|completed?|visited|confirmed|active)\b", words) and signs.holds_a_no(values):
+            return "may say that some visits are not made. Remove any such rows"
+        if signs.holds_clock_times(cells):
+            return "" if ordered else "may give the order of the stops. If so, use --column order=TITLE"
+        if signs.holds_durations(cells) or is_like("service", column.title):
+            return "may give the time spent at each stop. Put that in the table of sites, as 'service'"
+        named = not signs.is_descriptive(column.title) or is_like("name", column.title)
+        if named and not _OF_A_SITE.search(words) and self._shares_a_day(column, values):
+            return (
+                "may say who drives, and each day is costed as one route. If so, use --column vehicle=TITLE"
+            )
+        return ""
+
     def check(self, kind: str) -> None:
         """`kind` is that of the schedule's days."""
         for column in self._header.spare():
             values = self._header.values(column)
             if why := self._suspicion(column, values, kind):
                 raise InputError(f"column {quote(column.label)}, with {listing(values, 4)}, {why}. {_ADVICE}")
+            if gone := signs.called_off(values):
+                raise InputError(
+                    f"column {quote(column.label)} says {listing(gone, 4)} of some visits, which would count as "
+                    "made. Remove those rows, or count them all with --ignore-column TITLE."
+                )
             not_understood = self._language is not ENGLISH and 1 < len(values) <= MOST_WEEKS
             if kind != "date" and (are_week_codes(values) or not_understood):
                 warn(
                     f"column {quote(column.label)} is left out, though {listing(values)} could be weeks. {_ADVICE}"
+                )
+            elif doubt := self._doubt(column, values):
+                warn(
+                    f"column {quote(column.label)}, with {listing(values, 3)}, is left out, but {doubt}. Otherwise "
+                    "confirm it with --ignore-column TITLE."
                 )
         self._header.close()

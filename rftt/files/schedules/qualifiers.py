@@ -21,7 +21,7 @@ from rftt_core import InputError
 from rftt_core.errors import listing, quote, warn
 
 _VEHICLE = re.compile(r"(vehicle|truck|lorry|van|driver|crew|team|route|tour|trip) \w{1,3}")
-_OF_A_ROUTE = re.compile(r"\b(date|day|time|km|cost|notes?|length|distance|order|seq\w*)\b")
+_OF_A_ROUTE = re.compile(r"\b(date|day|time|km|cost|notes?|length|distance|order|seq\w*|count|phone)\b")
 """These make a title with "route" in it something else than the route's name."""
 
 
@@ -103,6 +103,9 @@ class Qualifiers:
         once_each = len(set(written)) == len(written)
         weeks, week = {}, ""
         for row in self._rows:
+            if not row.at(column.index) and (own := self._week_by_repeat(row)) is not None:
+                weeks[row.number] = own
+                continue
             if not row.at(column.index):
                 if not (week and (once_each or (self._day is not None and not row.at(self._day)))):
                     raise InputError(
@@ -112,6 +115,14 @@ class Qualifiers:
                 account().remark(f"a blank under {quote(column.label)} continues the week above")
             weeks[row.number] = week = row.at(column.index) or week
         return weeks
+
+    def _week_by_repeat(self, row: Row) -> str | None:
+        """A row that repeats within a week is in all of them, and any other that repeats starts in the first."""
+        if not (self._gap and self.repeats and row.at(self._gap.index)):
+            return None
+        if self.repeats.is_weekly(Entry(row.number, "", [], repeat=row.at(self._gap.index))):
+            return EVERY_WEEK[0]
+        return "" if self._day is not None and row.at(self._day) else None
 
     def _weeks_by_ticks(self) -> dict[int, str]:
         """A column for each week, with a mark in those of the row."""

@@ -44,6 +44,11 @@ class Repeats:
             )
         return pace
 
+    def is_weekly(self, entry: Entry) -> bool:
+        """Whether the entry is due in every week."""
+        pace = self._pace(entry)
+        return pace.days <= 7 * pace.visits
+
     def gap(self, entry: Entry) -> int:
         """The days from each visit to the next."""
         if self._unclear and is_number(entry.repeat):

@@ -59,7 +59,12 @@ class Column:
 
 
 def is_like(role: str, title: str) -> bool:
-    return bool(ROLES[role].like and re.search(ROLES[role].like, plain_words(title)))
+    like = ROLES[role].like
+    return bool(like and re.search(like, plain_words(title))) and not is_unlike(role, title)
+
+
+def is_unlike(role: str, title: str) -> bool:
+    return bool(ROLES[role].unlike and re.search(ROLES[role].unlike, plain_words(title)))
 
 
 def is_total(label: str) -> bool:
@@ -132,7 +137,7 @@ class Header:
             column: _RANK[role][name]
             for column in self._free_for(role)
             for name, _ in reversed(list(_readings(column.title)))
-            if name in _RANK[role]
+            if name in _RANK[role] and not is_unlike(role, column.title)
         }
         return sorted(ranks, key=ranks.__getitem__)
 
@@ -188,10 +193,10 @@ class Header:
         cells = self.sample(column)
         return 2 * sum(bool(test(cell)) for cell in cells) > len(cells)
 
-    def values(self, column: Column) -> list[str]:
-        """The column's different cells."""
+    def values(self, column: Column, most: int | None = None) -> list[str]:
+        """The column's different cells, or the first so many of them."""
         cells = (row.at(column.index) for row in self.content)
-        return list(filter(None, dict.fromkeys(cells)))
+        return list(filter(None, dict.fromkeys(cells)))[:most]
 
     def close(self) -> None:
         """Account for the columns that no role took, and for the rows above."""

@@ -16,6 +16,18 @@ _BLANK = " \t\r\n\xa0\u200b\u202f\u2009\u3000\ufeff"
 class Numeric(str):
     """The text of a workbook's number cell, whose point is beyond doubt."""
 
+    unit = ""
+    """The words that its number format shows behind it."""
+
+    def with_unit(self, unit: str) -> Numeric:
+        self.unit = unit
+        return self
+
+
+def shown(cell: str) -> str:
+    """The cell with the unit that its number format adds, for those who read units."""
+    return f"{cell} {cell.unit}" if isinstance(cell, Numeric) and cell.unit else cell
+
 
 class Row(NamedTuple):
     number: int

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from rftt.files.languages import in_english
 from rftt.files.options import ReadOptions
 from rftt.files.tables.cells import Numbers, is_number
+from rftt.files.tables.rows import shown
 from rftt_core import InputError
 from rftt_core.errors import quote, warn
 from rftt_core.numbers import Exact
@@ -70,6 +71,7 @@ _UNCLEAR = re.compile(r"(?i)\d\s*[-–]\s*\d|^[-−<>.,]|^\d+ (weekly|monthly)$"
 _RATE_TITLE = re.compile(
     rf"\b(?:per|a|each|(?:day|visits|times)(?= week$)) (?:(?P<times>[1-9]\d?) )?{_SPAN}\b"
 )
+_WORKING_DAY = re.compile(r"\b(work(ing)?|business|week) ?days?\b(?! (per|a|each) )")
 _SPAN_TITLE = re.compile(rf"\b{_SPAN}\b")
 _SPELLINGS = {
     "litre": "l",
@@ -101,6 +103,8 @@ class Pace(NamedTuple):
     days: Exact
     counted: bool = False
     """Whether it was given as a count of visits, and not as the time between two."""
+    by_calendar: bool = False
+    """Whether the days run on while the vehicle rests, as those of a week do. A bare day may be a working day."""
 
 
 class Span(NamedTuple):
@@ -110,15 +114,17 @@ class Span(NamedTuple):
     name: str
     per: bool
     """Whether the column counts something in that time, and not in that unit."""
+    by_calendar: bool = False
 
     def pace(self, number: Exact) -> Pace:
-        return Pace(number, self.days, True) if self.per else Pace(1, number * self.days)
+        visits, days = (number, self.days) if self.per else (1, number * self.days)
+        return Pace(visits, days, self.per, self.by_calendar)
 
     def __str__(self) -> str:
         return f"visits a {self.name}" if self.per else f"{self.name}s"
 
 
-DAYS, A_WEEK = Span(1, "day", False), Span(7, "week", True)
+DAYS, A_WEEK = Span(1, "day", False), Span(7, "week", True, by_calendar=True)
 
 
 class Amount(NamedTuple):
@@ -126,17 +132,31 @@ class Amount(NamedTuple):
     unit: str
     days: Exact
     """The time in which it is used up, if it is a demand."""
+    by_calendar: bool = False
 
 
-def _pace_phrase(cell: str) -> re.Match[str] | None:
-    text = re.sub(r"(?i)^bi[- ]?weekly$", "fortnightly", cell)
+def _pace_phrase(cell: str, working_days: bool = False) -> re.Match[str] | None:
+    text = re.sub(r"(?i)^bi[- ]?weekly$", "fortnightly", shown(cell))
     text = re.sub(r"(?i)^(\w+)-(week|month)ly$", r"every \1 \2s", text)
     if _UNCLEAR.search(text):
         return None
-    words = plain_words(text)
+    words = _WORKING_DAY.sub("day", plain_words(text)) if working_days else plain_words(text)
     for idiom, meaning in _IDIOMS:
         words = re.sub(idiom, meaning, words)
     return _SPAN_CELL.fullmatch(words) or _RATE_CELL.fullmatch(words)
+
+
+def _with_spoken_unit(cell: str) -> str:
+    """A number whose format adds a word of time, in whatever language, as the English phrase."""
+    if not (unit := shown(cell)[len(cell) :]):
+        return cell
+    words = plain_words(unit)
+    english = words if _SPAN_TITLE.search(words) else " ".join(in_english(words.split()))
+    return f"{cell} {english}" if _SPAN_TITLE.search(english) else cell
+
+
+def _by_calendar(span: str, words: str) -> bool:
+    return span not in ("hour", "day") or "calendar" in words
 
 
 def names_a_span(title: str) -> bool:
@@ -153,6 +173,7 @@ class Units:
 
     def __init__(self, numbers: Numbers, options: ReadOptions) -> None:
         self._numbers, self._month = numbers, options.month_days
+        self._working_days = options.turnover_in == "working-days"
         self._worded: dict[str, Pace] = {}
 
     def _days(self, span: str, place: str) -> Exact:
@@ -170,16 +191,22 @@ class Units:
         place, words = f"column {quote(title)}", plain_words(title)
         if foreign and not _SPAN_TITLE.search(words):
             words = " ".join(in_english(words.split()))
-        if re.search(r"\b(work(ing)?|business|week) ?days?\b(?! (per|a|each) )", words):
-            raise InputError(f"{place} counts working days. Convert it to calendar days.")
+        if _WORKING_DAY.search(words) and not self._working_days:
+            raise InputError(
+                f"{place} counts working days. Convert it to calendar days, or use --turnover-in working-days."
+            )
+        words = _WORKING_DAY.sub("day", words)
         if rate := _RATE_TITLE.search(words):
             name = f"{rate['times']}-{rate['span']} cycle" if rate["times"] else rate["span"]
-            return Span(self._days(rate["span"], place) * int(rate["times"] or 1), name, True)
-        spans = _SPAN_TITLE.findall(words)
-        return Span(self._days(spans[-1], place), spans[-1], False) if spans else None
+            days = self._days(rate["span"], place) * int(rate["times"] or 1)
+            return Span(days, name, True, _by_calendar(rate["span"], words))
+        if spans := _SPAN_TITLE.findall(words):
+            return Span(self._days(spans[-1], place), spans[-1], False, _by_calendar(spans[-1], words))
+        return None
 
     def pace(self, cell: str, span: Span, place: str) -> Pace:
         """How often the cell says. A bare number counts as `span` says."""
+        cell = _with_spoken_unit(cell)
         if is_number(cell) or not cell:
             return span.pace(self._numbers.read(cell, place))
         if span.per and (count := re.fullmatch(rf"(?i)({_NUMBER}) ?(x|×|times?|days?|visits?)", cell)):
@@ -189,7 +216,7 @@ class Units:
         return self._worded[cell]
 
     def _worded_pace(self, cell: str, place: str) -> Pace:
-        if not (phrase := _pace_phrase(cell)):
+        if not (phrase := _pace_phrase(cell, self._working_days)):
             raise InputError(
                 f"{place} is {quote(cell)}, which is not a number or a plain pace. Write one such as 3, "
                 "'every 2 weeks' or 'twice a week'."
@@ -199,14 +226,15 @@ class Units:
         times = self._numbers.read(phrase["times"] or "1", place)
         days = times * self._days(phrase["span"], f"{place}, {quote(cell)},")
         visits = phrase.groupdict().get("visits")
-        return Pace(self._numbers.read(visits, place), days, True) if visits else Pace(1, days)
+        count = self._numbers.read(visits, place) if visits else 1
+        return Pace(count, days, bool(visits), _by_calendar(phrase["span"], ""))
 
     def amount(self, cell: str, unit: str, span: Span | None, place: str) -> Amount:
         """A capacity or a demand. `unit` and `span` are what its title says."""
         worded = None if is_number(cell) else re.fullmatch(r"([\d.,' ]{0,40}\d) ?([^\d.,].{0,40})", cell)
-        if worded:
-            cell, unit, span = worded[1], amount_unit(worded[2]) or unit, self.span(worded[2]) or span
-        return Amount(self._numbers.read(cell, place), unit, span.days if span else 1)
+        cell, words = (worded[1], worded[2]) if worded else (cell, shown(cell)[len(cell) :])
+        unit, span = amount_unit(words) or unit, self.span(words) or span or DAYS
+        return Amount(self._numbers.read(cell, place), unit, span.days, span.by_calendar)
 
 
 def amount_unit(phrase: str) -> str:

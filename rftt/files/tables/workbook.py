@@ -12,7 +12,8 @@ from functools import partial
 from typing import Any
 
 from rftt.files.account import Attempt, account
-from rftt.files.tables.rows import Numeric, Row, Table, make_table
+from rftt.files.tables.number_formats import date_text, duration_text, number_text
+from rftt.files.tables.rows import Row, Table, make_table
 from rftt.files.tables.sheet_markup import fill_merged, warn_of_hidden
 from rftt_core import InputError, limits
 from rftt_core.errors import listing, quote
@@ -29,13 +30,12 @@ def _unescaped(text: str) -> str:
 def _text(cell: Any) -> str:
     value = cell.value
     if isinstance(value, datetime.date):
-        return value.isoformat().removesuffix("T00:00:00")
+        return date_text(value, cell.number_format)
+    if isinstance(value, datetime.time | datetime.timedelta):
+        return duration_text(value)
     if isinstance(value, bool) or not isinstance(value, int | float):
         return "" if value is None else _unescaped(str(value))
-    if re.fullmatch(r"[0#.,]+ ?%", cell.number_format):
-        return f"{100 * value:.15g}%"
-    text = f"{value:.15g}" if isinstance(value, float) else str(value)  # Spreadsheets keep 15 digits.
-    return Numeric(text.zfill(len(cell.number_format)) if re.fullmatch("0+", cell.number_format) else text)
+    return number_text(value, cell.number_format)
 
 
 def _awaits_calculation(archive: zipfile.ZipFile) -> bool:

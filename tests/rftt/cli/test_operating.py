@@ -61,7 +61,7 @@ def test_json_keeps_its_rules_under_other_options(run, save, sites):
         (SITES, ["--closed", "holidays"], "--closed is 'holidays'. Name weekdays"),
         (SITES, ["--closed", "mon-sun"], "leaves no day"),
         (SITES, ["--service", "-1"], "--service is '-1'"),
-        ("from,to,km\ndepot,a,1\n", ["--turnover", "2", "--speed", "30"], "the costs are 'km'"),
+        ("from,to,min\ndepot,a,1\n", ["--turnover", "2", "--speed", "30"], "the costs are minutes"),
         (SITES, ["--directed"], "run both ways"),
         (SITES.replace("Mon-Wed", "9-17"), [], "row 5: 'open days' is '9-17'"),
         (SITES.replace("4,2,", "4,-2,"), [], "row 3: the service is '-2'"),

@@ -1,0 +1,77 @@
+"""A workbook's cell as text that means what its number format shows."""
+
+from __future__ import annotations
+
+import datetime
+import re
+from functools import lru_cache
+from typing import NamedTuple
+
+from rftt.files.tables.rows import Numeric
+from rftt_core.opening import WEEK, WEEKDAYS
+
+_PART = re.compile(r'"[^"]*"|\\.|\[[^\]]*\]|[_*].|General|.', re.IGNORECASE | re.DOTALL)
+_DIGITS = ("0", "#", "?", "general")
+_FIRST_TRUE_DATE = datetime.date(1900, 3, 1)
+"""Excel takes 1900 for a leap year, so it shows the dates before this one a weekday early."""
+_EPOCH_YEARS = (1899, 1900, 1904)
+"""A date in these years is a small number, and no date."""
+
+
+class _Format(NamedTuple):
+    percent: bool
+    thousands: int
+    """Each comma behind the digits divides the number by a thousand."""
+    unit: str
+    """The text behind the number."""
+
+
+def _literal(part: str) -> str:
+    if part[0] in '"\\':
+        return part[1:].removesuffix('"')
+    return "" if part[0] in "[_*%.,()" else part
+
+
+@lru_cache(maxsize=256)
+def _parse(code: str) -> _Format:
+    """The format's first section that shows a number, which is the one for positive numbers."""
+    sections: list[list[str]] = [[]]
+    for part in _PART.findall(code):
+        if part == ";":
+            sections.append([])
+        else:
+            sections[-1].append(part)
+    for parts in sections:
+        if digits := [place for place, part in enumerate(parts) if part.casefold() in _DIGITS]:
+            behind = parts[digits[-1] + 1 :]
+            commas = next((place for place, part in enumerate(behind) if part != ","), len(behind))
+            return _Format("%" in parts, commas, "".join(map(_literal, behind)).strip())
+    return _Format(False, 0, "")
+
+
+def number_text(value: int | float, code: str) -> str:
+    percent, thousands, unit = _parse(code)
+    if percent:
+        return f"{100 * value:.15g}%"
+    if (
+        thousands and unit == "km"
+    ):  # Metres that are shown as kilometres. Other scaled numbers keep their value.
+        value, thousands = value / 1000**thousands, 0
+    text = f"{value:.15g}" if isinstance(value, float) else str(value)  # Spreadsheets keep 15 digits.
+    padded = text.zfill(len(code)) if re.fullmatch("0+", code) else text
+    return Numeric(padded).with_unit("" if thousands else unit)
+
+
+def date_text(value: datetime.date, code: str) -> str:
+    date = value.date() if isinstance(value, datetime.datetime) else value
+    if date.year in _EPOCH_YEARS and re.fullmatch(r"(?i)(\[[^\]]*\])*[dn]{2,4}(;@)?", code):
+        return WEEKDAYS[(date.weekday() - (date < _FIRST_TRUE_DATE)) % WEEK]
+    return value.isoformat().removesuffix("T00:00:00")
+
+
+def duration_text(value: datetime.time | datetime.timedelta) -> str:
+    """As hours, minutes and seconds, whichever of them the format shows."""
+    if isinstance(value, datetime.time):
+        value = datetime.datetime.combine(datetime.date.min, value) - datetime.datetime.min
+    minutes, seconds = divmod(round(abs(value.total_seconds())), 60)
+    return f"{'-' * (value.days < 0)}{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
