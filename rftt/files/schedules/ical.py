@@ -6,15 +6,17 @@ import datetime
 import math
 import re
 from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from typing import NamedTuple
 
 from rftt.files.account import account
 from rftt.files.schedules.day_labels import DayLabels
-from rftt.files.schedules.ical_events import Component, Event, Series, parse_components
+from rftt.files.schedules.ical_parsing import Calendar, Component
+from rftt.files.schedules.ical_series import Series, Visit, expand
+from rftt.files.schedules.ical_wording import is_cancelled, visited
 from rftt.files.schedules.ical_writing import FIRST_DAY, LENGTH, ORDER
+from rftt.files.schedules.ical_zones import Zones
 from rftt.files.schedules.laying import check_visits
-from rftt.files.schedules.stops import known_stops, mentioned_client, stops_in
 from rftt.files.schedules.table_reader import Loaded, with_period
 from rftt.files.source import Source
 from rftt.files.tables.cells import Names
@@ -24,115 +26,135 @@ from rftt_core.numbers import show_days, whole
 
 _FOLD = re.compile(rb"(?<=[\x80-\xff])\r?\n[ \t](?=[\x80-\xbf])")
 """Some programs fold a line in the middle of a UTF-8 character."""
+_SEVERAL_DAYS = re.compile(r"\+?P(\d+W|[2-9]D|\d\d+D)")
+"""As a DURATION."""
 
-
-class _Call(NamedTuple):
-    """An event's stops and dates."""
-
-    event: Event
-    stops: list[str]
-    series: list[Series]
-    single: list[int]
-    skipped: set[int]
+_Expansion = dict[Series, set[Visit]]
+_Stops = dict[Component, list[str]]
+"""Those of each event that takes place."""
 
 
 def is_icalendar(source: Source) -> bool:
     return source.opening.upper().startswith("BEGIN:VCALENDAR") or source.suffix == ".ics"
 
 
-def _stops(component: Component, names: Names) -> list[str]:
-    for name in ("SUMMARY", "LOCATION"):
-        if component.text(name) and (stops := known_stops(component.text(name), names)) is not None:
-            account().take("client", name)
-            return stops
-    if not component.text("SUMMARY"):
-        raise InputError(f"event {component.number} has no SUMMARY. Put the client's name there.")
-    if client := mentioned_client(component.text("SUMMARY"), names):
-        account().take("client", "SUMMARY")
-        account().leave_out("wording of event", [component.number], "all but the client's name")
-        return [client]
-    return stops_in(component.text("SUMMARY"), names, f"event {component.number}")
+def _inherit(change: Component, event: Component) -> None:
+    """Some programs write of a changed occurrence only what has changed. Others copy all, even the rule."""
+    for name in ("RRULE", "RDATE", "EXDATE"):
+        if not set(change.texts(name)) <= set(event.texts(name)):
+            raise InputError(
+                f"{change.place} has a RECURRENCE-ID and its own {name}. End the series, and start a new one."
+            )
+    for name in ("SUMMARY", "LOCATION", ORDER):
+        if not change.text(name):
+            change.properties[name] = event.properties.get(name, [])
+    change.properties.setdefault("DTSTART", change.properties["RECURRENCE-ID"])
 
 
-def _calls(calendar: Component, components: list[Component], names: Names) -> list[_Call]:
-    calls, cancelled = [], []
-    replaced: dict[str, set[int]] = defaultdict(set)
-    for component in components:
-        event = Event(component, calendar)
-        if moved := event.dates("RECURRENCE-ID"):
-            if component.properties["RECURRENCE-ID"][0].parameters.get("RANGE"):
-                raise InputError(
-                    f"{event.place} changes a whole range of a series. End the series, and start a new one."
-                )
-            replaced[component.text("UID")].update(moved)
-        if component.text("STATUS").upper() == "CANCELLED":
-            cancelled.append(component.number)
+def _families(calendar: Calendar) -> Iterator[tuple[Component, list[Component]]]:
+    """Each event in its current revision, with the events that change its occurrences."""
+    by_uid = defaultdict(list)
+    for event in calendar.events:
+        by_uid[event.text("UID") or event.number].append(event)
+    for family in by_uid.values():
+        revisions = defaultdict(list)
+        for event in family:
+            revisions[event.text("RECURRENCE-ID")].append(event)
+        if "" not in revisions:  # One may be invited to single occurrences, and never see the series.
+            yield from ((calendar.current(group, only_one=True)[0], []) for group in revisions.values())
             continue
-        series = list(event.series())
-        single = event.dates("RDATE") + [event.start] * (not series)
-        calls.append(_Call(event, _stops(component, names), series, single, set(event.dates("EXDATE"))))
-    for call in calls:
-        if not call.event.component.properties["RECURRENCE-ID"]:
-            call.skipped.update(replaced.get(call.event.component.text("UID"), ()))
-    account().leave_out("event", cancelled, "cancelled")
-    if not calls:
+        changes = [event for event in family if event.text("RECURRENCE-ID")]
+        events = calendar.current(revisions[""])
+        if changes and len(events) > 1:
+            raise InputError(
+                f"{changes[0].place} changes a series whose UID several have. Give each its own UID."
+            )
+        for change in changes:
+            _inherit(change, events[0])
+        yield from ((event, changes) for event in events)
+
+
+def _read_series(calendar: Calendar, names: Names) -> tuple[list[Series], _Stops]:
+    zones, series, stops, cancelled = Zones(calendar), [], _Stops(), []
+    for event, changes in _families(calendar):
+        if is_cancelled(event, names, calendar):
+            cancelled += [event, *changes]
+            continue
+        series.append(Series(event, changes, calendar, zones))
+        stops[event] = visited(event, names, calendar)
+        for change in series[-1].changes:
+            if is_cancelled(change, names, calendar):
+                cancelled.append(change)
+            else:
+                stops[change] = visited(change, names, calendar)
+    account().leave_out("event", sorted(event.number for event in cancelled), "cancelled")
+    if not series:
         raise InputError(
             "the calendar has no events. Add one for each visit, with the client as its summary."
         )
-    if any(call.event.timed for call in calls):
-        account().remark("times of day are left out")
-    if long := [
-        call.event.component.number
-        for call in calls
-        if max(call.event.dates("DTEND"), default=0) > call.event.start + 1
-    ]:
-        warn(
-            f"event {listing(long)} lasts several days, but is one visit, on the first. For more, make it repeat daily."
+    for event in stops:
+        start = event.only("DTSTART")
+        if start.timed:
+            account().remark("times of day are left out")
+        days = max(
+            (end.time.toordinal() - start.time.toordinal() for end in event.moments("DTEND")), default=0
         )
-    return calls
+        if days > 1 or _SEVERAL_DAYS.match(event.text("DURATION")):
+            calendar.doubt(
+                event, "lasts several days, but is one visit, on the first. For more, make it repeat daily."
+            )
+    return series, stops
 
 
-def _is_steady(calls: list[_Call]) -> bool:
+def _is_steady(expansion: _Expansion) -> bool:
     """Whether all events are rules without exceptions, which go on for ever or all end together."""
-    series = [one for call in calls for one in call.series]
-    if any(call.single or call.skipped for call in calls):
+    if any(one.exceptions or not one.rules for one in expansion):
         return False
-    if any(one.last is None for one in series):
-        return all(one.last is None for one in series)
-    end = max(one.final() for one in series)
-    return all(one.firsts[-1] <= one.final() and one.after(one.final()) > end for one in series)
+    if any(one.endless for one in expansion):
+        return all(rule.ends_by is None for one in expansion for rule in one.rules)
+    end = max((day for visits in expansion.values() for day, _ in visits), default=0)
+    for one, visits in expansion.items():
+        every, days = _common_round([one]), {day for day, _ in visits}
+        in_a_round = sum(rule.days * every // rule.every for rule in one.rules)
+        if len(days) < in_a_round or any(day + every <= end and day + every not in days for day in days):
+            return False
+    return True
 
 
-def _steady(calls: list[_Call], origin: int) -> Schedule:
-    rules: dict[str, list[Series]] = defaultdict(list)
-    for call in calls:
-        for stop in call.stops:
-            rules[stop] += call.series
-    if late := [
-        stop for stop, series in rules.items() if all(one.firsts[0] - origin >= one.every for one in series)
-    ]:
+def _steady(expansion: _Expansion, stops: _Stops, origin: int) -> dict[str, Visits]:
+    rules: dict[str, list[tuple[list[int], int]]] = defaultdict(list)
+    for one, visits in expansion.items():
+        every = _common_round([one])
+        first_round = [day - origin for day, _ in visits if day < one.start + every]
+        for stop in stops[one.event]:
+            rules[stop].append((first_round, every))
+    if late := [stop for stop, rounds in rules.items() if all(min(days) >= every for days, every in rounds)]:
         warn(
             f"the events of {listing(late)} start more than a round after the first. Their rules are taken to "
             "hold from day 1."
         )
-    visits, count = {}, 0
-    for stop, series in rules.items():
-        every = _common_round(series)
-        check_visits(count := count + sum(len(one.firsts) * every // one.every for one in series))
+    schedule, count = {}, 0
+    for stop, rounds in rules.items():
+        common = _common_multiple(every for _, every in rounds)
+        check_visits(count := count + sum(len(firsts) * common // every for firsts, every in rounds))
         days = {
-            day
-            for one in series
-            for first in one.firsts
-            for day in range((first - origin) % one.every, every, one.every)
+            day + 1
+            for firsts, every in rounds
+            for first in firsts
+            for day in range(first % every, common, every)
         }
-        visits[stop] = Visits(tuple(day + 1 for day in sorted(days)), every)
-    return Schedule(visits)
+        schedule[stop] = Visits(tuple(sorted(days)), common)
+    return schedule
 
 
-def _common_round(series: list[Series]) -> int:
+def _common_round(series: Iterable[Series]) -> int:
+    return _common_multiple(rule.every for one in series for rule in one.rules)
+
+
+def _common_multiple(rounds: Iterable[int]) -> int:
     days = 1
-    for one in series:
-        _check_length(days := math.lcm(days, one.every))
+    for every in rounds:
+        _check_length(days := math.lcm(days, every))
     return days
 
 
@@ -140,45 +162,46 @@ def _check_length(days: int) -> None:
     if days > limits.TABLE_DAYS:
         raise InputError(
             f"the events come round only after more than the limit of {limits.TABLE_DAYS:,} days. Check their "
-            "INTERVAL, COUNT and UNTIL."
+            "dates, and the INTERVAL, COUNT and UNTIL of their rules."
         )
 
 
-def _length(calls: list[_Call], origin: int) -> tuple[int, str]:
+def _length(expansion: _Expansion, origin: int) -> tuple[int, str]:
     """Days enough to hold every date that is out of the ordinary, in whole rounds of the rules."""
-    series = [one for call in calls for one in call.series]
-    dates = [day for call in calls for day in (*call.single, *call.skipped, call.event.start)]
-    days = max(dates + [one.final() for one in series if one.last is not None]) - origin + 1
-    if not series:
+    dates = [day for one in expansion for day in (one.start, *one.exceptions)]
+    dates += [day for one, visits in expansion.items() if not one.endless for day, _ in visits]
+    dates += [rule.ends_by for one in expansion if one.endless for rule in one.rules if rule.ends_by]
+    days = max(dates) - origin + 1
+    if not any(one.rules for one in expansion):
         return days, "from the first date to the last"
-    common = _common_round(series)
-    days = (-(-days // common) + any(one.last is None for one in series)) * common
+    common = _common_round(expansion)
+    days = (-(-days // common) + any(one.endless for one in expansion)) * common
     _check_length(days)
     warn(
         f"the calendar has exceptions, single events or rules that end apart, so its first {show_days(days)} "
-        "are taken as the "
-        "cycle. To judge its rules alone, remove those."
+        "are taken as the cycle. To judge its rules alone, remove those."
     )
     return days, "which holds all its exceptions, in whole rounds of its rules"
 
 
-def _spelt_out(calls: list[_Call], origin: int, length: int, depot: str) -> Schedule:
+def _spelt_out(expansion: _Expansion, stops: _Stops, origin: int, length: int, depot: str) -> Schedule:
     _check_length(length)
-    days: list[list[_Call]] = [[] for _ in range(length)]
-    count = 0
-    for call in calls:
-        runs = [run for one in call.series for run in one.until(origin + length - 1)]
-        check_visits(count := count + (len(call.single) + sum(map(len, runs))) * max(1, len(call.stops)))
-        for date in {*call.single, *(date for run in runs for date in run)} - call.skipped:
-            days[date - origin].append(call)
-    if not all(call.event.component.text(ORDER) for call in calls):
-        return Schedule.from_days(
-            [[stop for call in day for stop in call.stops if stop != depot] for day in days]
-        )
+    if endless := [one for one in expansion if one.endless]:
+        expansion = expansion | expand(endless, origin + length - 1)
+    visits = [(date, event) for found in expansion.values() for date, event in found if event in stops]
+    check_visits(sum(len(stops[event]) for _, event in visits))
+    ordered = all(event.text(ORDER) for event in stops)
+    rank = {
+        event: (whole(event.text(ORDER), f"{event.place}: {ORDER}") if ordered else 0, event.number)
+        for event in stops
+    }
+    days: list[list[str]] = [[] for _ in range(length)]
+    for date, event in sorted(visits, key=lambda visit: rank[visit[1]]):
+        days[date - origin] += [stop for stop in stops[event] if ordered or stop != depot]
+    if not ordered:
+        return Schedule.from_days(days)
     account().take("order", ORDER)
-    for day in days:
-        day.sort(key=lambda call: whole(call.event.component.text(ORDER), f"{call.event.place}: {ORDER}"))
-    return Schedule.from_routes([[stop for call in day for stop in call.stops] for day in days])
+    return Schedule.from_routes(days)
 
 
 def _stated_span(calendar: Component) -> range:
@@ -195,25 +218,28 @@ def _stated_span(calendar: Component) -> range:
 
 
 def read_icalendar(source: Source, instance: Instance) -> Loaded:
-    calendar, components = parse_components(replace(source, data=_FOLD.sub(b"", source.data)).text())
-    calls, asked = _calls(calendar, components, Names(instance.names)), source.options.period
+    calendar = Calendar(replace(source, data=_FOLD.sub(b"", source.data)).text())
+    series, stops = _read_series(calendar, Names(instance.names))
     account().form = "an iCalendar schedule"
-    stated = _stated_span(calendar)
-    origin = min([*stated[:1], *(day for call in calls for day in (call.event.start, *call.single))])
+    stated, asked = _stated_span(calendar), source.options.period
+    origin = min([*stated[:1], *(one.first for one in series)])
     labels = DayLabels("date", origin)
     account().remark(f"day 1 is {labels.short(1)}")
-    if _is_steady(calls):
-        rules = _steady(calls, origin).visits
+    _check_length(max((day for one in series for day in one.exceptions), default=origin) - origin)
+    expansion = expand(series)
+    calendar.warn_of_doubts()
+    if _is_steady(expansion):
+        rules = _steady(expansion, stops, origin)
         schedule = with_period(
             Schedule({stop: on for stop, on in rules.items() if stop != instance.depot}), asked
         )
-        ending = "; their common end is left out" * (calls[0].series[0].last is not None)
+        ending = "" if series[0].endless else "; their common end is left out"
         account().cycle = (
             schedule.period,
             "by --period" if asked else f"in which the rules come round{ending}",
         )
         return Loaded(schedule, labels, "icalendar")
-    length, why = _length(calls, origin)
+    length, why = _length(expansion, origin)
     if stated and stated.stop - origin >= length:
         length, why = stated.stop - origin, f"by {LENGTH}"
     if asked and asked < length:
@@ -221,4 +247,4 @@ def read_icalendar(source: Source, instance: Instance) -> Loaded:
             f"the events take {show_days(length)}, more than --period {asked}. Raise the period."
         )
     account().cycle = (asked, "by --period") if asked else (length, why)
-    return Loaded(_spelt_out(calls, origin, asked or length, instance.depot), labels, "icalendar")
+    return Loaded(_spelt_out(expansion, stops, origin, asked or length, instance.depot), labels, "icalendar")
