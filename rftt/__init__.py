@@ -1,25 +1,9 @@
 """Replenishment with fixed turnover times: solve, verify and certify schedules."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING
-
-from rftt.files import read_instance, read_schedule, read_solution, write_instance, write_solution
-from rftt_core import (
-    Horizon,
-    InputError,
-    Instance,
-    MethodError,
-    NoPlan,
-    RfttError,
-    RfttWarning,
-    Schedule,
-    Solution,
-    Visits,
-)
-from rftt_core.clock import Clock
-
+TYPE_CHECKING = False  # Importing it from `typing` would take longer than all the rest of this file.
 if TYPE_CHECKING:
     from rftt.batching import batch
+    from rftt.files import read_instance, read_schedule, read_solution, write_instance, write_solution
     from rftt.planner.planning import plan, write_plan
     from rftt.reporting import figure, report
     from rftt.research.certifying import Certification, certify
@@ -29,19 +13,46 @@ if TYPE_CHECKING:
     from rftt.solver.periods_table import each_period
     from rftt.solver.solving import solve
     from rftt.solver.trading import trade_off
+    from rftt_core import (
+        Horizon,
+        InputError,
+        Instance,
+        MethodError,
+        NoPlan,
+        RfttError,
+        RfttWarning,
+        Schedule,
+        Solution,
+        Visits,
+    )
+    from rftt_core.clock import Clock
 
-# These load on first use, so that verifying a small file starts at once.
+# Every name loads on first use, so that a command starts at once and can catch Ctrl-C from its beginning.
 _LATE = {
-    "batching": ("batch",),
-    "planner.planning": ("plan", "write_plan"),
-    "reporting": ("figure", "report"),
-    "research.certifying": ("Certification", "certify"),
-    "research.describing": ("describe",),
-    "research.generators": ("generate",),
-    "research.hunting": ("hunt",),
-    "solver.periods_table": ("each_period",),
-    "solver.solving": ("solve",),
-    "solver.trading": ("trade_off",),
+    "rftt_core": (
+        "Horizon",
+        "InputError",
+        "Instance",
+        "MethodError",
+        "NoPlan",
+        "RfttError",
+        "RfttWarning",
+        "Schedule",
+        "Solution",
+        "Visits",
+    ),
+    "rftt_core.clock": ("Clock",),
+    "rftt.files": ("read_instance", "read_schedule", "read_solution", "write_instance", "write_solution"),
+    "rftt.batching": ("batch",),
+    "rftt.planner.planning": ("plan", "write_plan"),
+    "rftt.reporting": ("figure", "report"),
+    "rftt.research.certifying": ("Certification", "certify"),
+    "rftt.research.describing": ("describe",),
+    "rftt.research.generators": ("generate",),
+    "rftt.research.hunting": ("hunt",),
+    "rftt.solver.periods_table": ("each_period",),
+    "rftt.solver.solving": ("solve",),
+    "rftt.solver.trading": ("trade_off",),
 }
 
 __all__ = [
@@ -78,9 +89,13 @@ __all__ = [
 
 
 def __getattr__(name: str) -> object:
+    from importlib import import_module
+
+    if name == "files":
+        return import_module("rftt.files")
     for module, names in _LATE.items():
         if name in names:
-            return getattr(import_module(f"{__name__}.{module}"), name)
+            return getattr(import_module(module), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

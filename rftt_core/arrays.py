@@ -7,9 +7,10 @@ nothing larger is allocated; nothing is unpickled; only the solution's own folde
 from __future__ import annotations
 
 import base64
+import hashlib
 import zipfile
 import zlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import IO, Any
 
@@ -21,6 +22,7 @@ from rftt_core.numbers import Array
 
 LISTED_ENTRIES = 2_000
 _TYPES = ("uint8", "uint16", "uint32", "int16", "int32", "int64")
+_UNREADABLE = (OSError, ValueError, KeyError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error)
 
 
 def map_arrays(value: Any, convert: Callable[[Array], Any], folder: Path | None = None) -> Any:
@@ -38,6 +40,21 @@ def map_arrays(value: Any, convert: Callable[[Array], Any], folder: Path | None 
     if isinstance(value, list) and value and isinstance(value[0], dict | np.ndarray):
         return [map_arrays(item, convert, folder) for item in value]
     return value
+
+
+def archive_references(value: object) -> Iterator[Mapping[str, Any]]:
+    """The objects in a certificate that stand for an array in a file."""
+    if isinstance(value, Mapping):
+        if "type" in value and "packed" not in value and isinstance(value.get("file"), str):
+            yield value
+        value = [item for item in value.values() if isinstance(item, Mapping | list)]
+    if isinstance(value, list) and value and isinstance(value[0], Mapping | list):
+        for item in value:
+            yield from archive_references(item)
+
+
+def digest(array: Array) -> str:
+    return hashlib.sha256(_little_endian(array)).hexdigest()
 
 
 def _little_endian(array: Array) -> memoryview:
@@ -70,27 +87,25 @@ def read_array(source: object, entries: int, folder: Path | None) -> Array:
     elif isinstance(source, Mapping) and source.get("type") in _TYPES:
         dtype = np.dtype(source["type"]).newbyteorder("<")
         try:
-            data = _read_bytes(source, entries * dtype.itemsize, folder)
-        except LimitError:
+            if isinstance(source.get("packed"), str):
+                array = np.frombuffer(_unpack(source["packed"], entries * dtype.itemsize), dtype)
+            else:
+                array = _read_member(source, entries, dtype, folder)
+        except InputError:
             raise
         except PermissionError as error:
             raise LimitError(f"an array cannot be read: {error}") from None
-        except (
-            OSError,
-            ValueError,
-            KeyError,
-            EOFError,
-            RuntimeError,
-            zipfile.BadZipFile,
-            zlib.error,
-        ) as error:
+        except _UNREADABLE as error:
             raise InputError(f"an array cannot be read: {error}") from None
-        array = np.frombuffer(data, dtype)
     else:
         raise InputError(f"{quote(source)} is not an array of integers")
-    if array.size != entries:
-        raise InputError(f"an array has {array.size:,} entries where the instance implies {entries:,}")
+    _require_entries(array.size, entries)
     return array
+
+
+def _require_entries(found: int, implied: int) -> None:
+    if found != implied:
+        raise InputError(f"an array has {found:,} entries where the instance implies {implied:,}")
 
 
 def archive_path(name: object, folder: Path | None) -> Path:
@@ -118,25 +133,49 @@ def _require_plausible(size: int, stored: int) -> None:
         )
 
 
-def _read_bytes(source: Mapping[str, Any], size: int, folder: Path | None) -> bytes | bytearray:
-    data: bytes | bytearray
-    if isinstance(source.get("packed"), str):
-        _require_plausible(size, len(source["packed"]))
-        unpacker = zlib.decompressobj()
-        data = unpacker.decompress(base64.b64decode(source["packed"], validate=True), size + 1)
-        if len(data) <= size and not unpacker.eof:
-            raise ValueError("its packed data is cut short")
-    else:
-        path = archive_path(source.get("file"), folder)
-        _require_plausible(size, path.stat().st_size)
-        data = bytearray()
-        with zipfile.ZipFile(path) as archive:
-            member = archive.getinfo(str(source.get("member")))
-            if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-                raise ValueError("it is compressed by a method other than deflate")
-            with archive.open(member) as stream:
-                while len(data) <= size and (chunk := stream.read(min(1 << 24, size + 1 - len(data)))):
-                    data += chunk
+def _require_size(data: bytes | bytearray, size: int) -> None:
     if len(data) != size:
         raise ValueError(f"it has {'more' if len(data) > size else 'fewer'} bytes than the {size:,} expected")
+
+
+def _unpack(packed: str, size: int) -> bytes:
+    _require_plausible(size, len(packed))
+    unpacker = zlib.decompressobj()
+    data = unpacker.decompress(base64.b64decode(packed, validate=True), size + 1)
+    if len(data) <= size and not unpacker.eof:
+        raise ValueError("its packed data is cut short")
+    _require_size(data, size)
     return data
+
+
+def _unzip(path: Path, name: str, size: int) -> bytearray:
+    data = bytearray()
+    with zipfile.ZipFile(path) as archive:
+        member = archive.getinfo(name)
+        if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+            raise ValueError("it is compressed by a method other than deflate")
+        with archive.open(member) as stream:
+            while len(data) <= size and (chunk := stream.read(min(1 << 24, size + 1 - len(data)))):
+                data += chunk
+    _require_size(data, size)
+    return data
+
+
+def _read_member(source: Mapping[str, Any], entries: int, dtype: np.dtype[Any], folder: Path | None) -> Array:
+    """A file that was damaged or replaced shows nothing wrong with the certificate, so that is a LimitError."""
+    path, size = archive_path(source.get("file"), folder), entries * dtype.itemsize
+    if type(source.get("entries")) is int:
+        _require_entries(source["entries"], entries)
+    _require_plausible(size, path.stat().st_size)
+    try:
+        array = np.frombuffer(_unzip(path, str(source.get("member")), size), dtype)
+        if "sha256" in source and digest(array) != source["sha256"]:
+            raise ValueError("its digest differs")
+    except PermissionError:
+        raise
+    except _UNREADABLE as error:
+        raise LimitError(
+            f"{path.name!r} is not the proof that was saved with this solution ({error}); "
+            "put that file back, or solve again"
+        ) from None
+    return array

@@ -56,6 +56,14 @@ class Schedule:
     length: int = field(default=1, compare=False)
     """A number of days that the period is a multiple of, even if nothing else shows it."""
 
+    def __post_init__(self) -> None:
+        """A number is read as its text, as it is in JSON."""
+        if not _all_text(self.visits):
+            object.__setattr__(self, "visits", named_items(self.visits, "visits"))
+        for key in ("tours", "routes"):
+            if not all(map(_all_text, lists := getattr(self, key))):
+                object.__setattr__(self, key, [_names(stops, key, n) for n, stops in enumerate(lists, 1)])
+
     def __repr__(self) -> str:
         return f"<Schedule: {len(self.visits)} stops, period {quote(self.period)}>"
 
@@ -89,7 +97,7 @@ class Schedule:
         """The schedule that repeats these days."""
         listed: dict[str, list[int]] = {}
         for day, stops in enumerate(days, 1):
-            for name in dict.fromkeys(stops):
+            for name in dict.fromkeys(_names(stops, "days", day)):
                 listed.setdefault(name, []).append(day)
         visits = {name: Visits(tuple(on), len(days)) for name, on in listed.items()}
         return cls(visits, tours, length=max(1, len(days)))
@@ -135,6 +143,22 @@ def tours_by_stops(tours: Iterable[Sequence[str]]) -> dict[frozenset[str], Seque
         if rival is not tour and list(map(name_order, tour)) < list(map(name_order, rival)):
             chosen[frozenset(tour)] = tour
     return chosen
+
+
+def _all_text(names: Iterable[Any]) -> bool:
+    """Joining is the quickest test of many names, and every schedule that a solver makes comes through here."""
+    try:
+        "".join(names)
+    except TypeError:
+        return False
+    return True
+
+
+def _names(stops: Iterable[Any], key: str, number: int) -> tuple[str, ...]:
+    listed = tuple(stops)
+    if _all_text(listed):
+        return listed
+    return tuple(name_of(stop, f'a stop in entry {number} of "{key}"') for stop in listed)
 
 
 def _read_lists(data: object, key: str, least: int = 0) -> list[tuple[str, ...]]:

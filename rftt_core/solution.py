@@ -109,6 +109,12 @@ class Solution(Summary):
             return Fraction()
         return self.cost / self.lower_bound - 1 if self.lower_bound else None
 
+    @property
+    def certificates(self) -> list[Certificate]:
+        """That of the lower bound, and those of the horizon and the trade-off."""
+        of_horizon = self.horizon.certificate if self.horizon else {}
+        return [self.certificate, of_horizon, *(plan.certificate for plan in self.trade_off)]
+
     def claims(self, standing: Mapping[str, str]) -> list[tuple[str, str]]:
         """Every claim as a labelled line, marked unless its standing is "checked"."""
         gap = f", gap {show_gap(self.gap)}" if self.gap else ""

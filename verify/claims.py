@@ -83,8 +83,8 @@ def _check_bound(
     if derived is None:
         return None
     if derived < bound:
-        findings.note(
-            "lower_bound", "refused", f"{claimed}, derived {show(derived)}, short by {show(bound - derived)}"
+        findings.note_unproved(
+            "lower_bound", f"{claimed}, derived {show(derived)}, short by {show(bound - derived)}"
         )
     findings.note("lower_bound", "solver" if prover.on_trust else "checked")
     return derived
@@ -135,7 +135,7 @@ def _check_horizon_bound(
             "horizon", claimed, findings, lambda: _derive_horizon(instance, solution, horizon, floor, prover)
         )
         if derived is not None and derived < horizon.lower_bound:
-            findings.note("horizon", "refused", f"{claimed}, derived {show(derived)} for {horizon.named()}")
+            findings.note_unproved("horizon", f"{claimed}, derived {show(derived)} for {horizon.named()}")
 
 
 def _check_horizon(solution: Solution, horizon: Horizon, played: Replay, findings: Findings) -> None:
@@ -183,12 +183,11 @@ def check(
             return by_closed_days(instance, solution)
         checked = check(instance.without_limit(), nearest, strict, limited=limited)
         return by_day_limit(instance, solution, nearest, checked)
-    played, findings = replayed or replay(instance, solution.schedule, strict), Findings()
-    certificates = [solution.certificate, solution.horizon.certificate if solution.horizon else {}]
-    certificates += [plan.certificate for plan in solution.trade_off]
-    budget = Budget(input_bytes(instance, certificates, solution.folder), enforced=limited)
-    _check_schedule(solution, played, findings)
+    played = replayed or replay(instance, solution.schedule, strict)
+    budget = Budget(input_bytes(instance, solution.certificates, solution.folder), enforced=limited)
     prover = Prover(solution.folder, budget)
+    findings = Findings(prover.unidentified)
+    _check_schedule(solution, played, findings)
     derived = _check_bound(instance, solution, prover, findings)
     _check_status(solution, findings)
     if solution.horizon:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from fractions import Fraction
 
 from rftt_core.collector import paused_collector
@@ -15,7 +15,8 @@ _BEST_FIRST = ("checked", "solver", "unchecked", "refused")
 
 
 class Findings:
-    def __init__(self) -> None:
+    def __init__(self, unidentified: Collection[str] = ()) -> None:
+        self._unidentified = unidentified
         self.standing: dict[str, str] = {}
         self.problems: list[str] = []
 
@@ -24,6 +25,17 @@ class Findings:
         self.standing[claim] = max(self.standing.get(claim, "checked"), standing, key=_BEST_FIRST.index)
         if problem:
             self.problems.append(problem)
+
+    def note_unproved(self, claim: str, problem: str) -> None:
+        """A certificate has failed. Without a digest, the fault may lie with a proof file that is not its own."""
+        if not self._unidentified:
+            self.note(claim, "refused", problem)
+            return
+        doubt = (
+            f"{min(self._unidentified)!r} may have been replaced, which cannot be told as the solution has no "
+            "digest of it; put the original back, or solve again"
+        )
+        self.note(claim, "unchecked", f"{problem}; {doubt}")
 
     def rests_on(self, claim: str, *others: str) -> None:
         for other in others:
@@ -61,5 +73,5 @@ def derived_or_noted(
         why = error if isinstance(error, LimitError) else "it needs more memory than this machine has"
         findings.note(claim, "unchecked", f"{claimed}, but the certificate cannot be checked: {why}")
     except InputError as error:
-        findings.note(claim, "refused", f"{claimed}, derived nothing, as the certificate is invalid: {error}")
+        findings.note_unproved(claim, f"{claimed}, derived nothing, as the certificate is invalid: {error}")
     return None

@@ -49,5 +49,5 @@ def check_trade_off(
         derive = partial(prover.derive, instance.with_limit(plan.worst_day), "avg", plan.certificate)
         floor = max(floor, derived_or_noted(_CLAIM, claimed, findings, derive) or floor)
         if floor < plan.lower_bound and findings.standing[_CLAIM] == "checked":
-            findings.note(_CLAIM, "refused", f"{claimed}, derived {show(floor)}")
+            findings.note_unproved(_CLAIM, f"{claimed}, derived {show(floor)}")
     findings.note(_CLAIM, "solver" if prover.on_trust else "checked")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing
 from pathlib import Path
@@ -10,6 +11,7 @@ from typing import Any
 from rftt.batching.ledger import key_of, open_ledger
 from rftt.batching.runners import run_locally, run_on_cluster
 from rftt.batching.work import Row, Task, work
+from rftt.files.inputs import protect
 from rftt.files.instances import EXTENSIONS
 from rftt.files.options import ReadOptions
 from rftt.files.storage import PathLike, located, read_bytes
@@ -22,7 +24,7 @@ _DEFAULTS: dict[str, Any] = {"objective": "avg", "method": "auto", "time_limit":
 
 def instance_files(folder: PathLike, besides: list[PathLike]) -> list[Path]:
     """Every file below the folder that could be an instance, hidden ones apart."""
-    root, skipped = Path(folder), {Path(path).resolve() for path in besides}
+    root, skipped = Path(folder), set(map(os.path.realpath, besides))
     if not root.is_dir():
         raise InputError(f"{folder}: there is no such folder. Give the folder that holds the instances.")
     found = (
@@ -33,7 +35,7 @@ def instance_files(folder: PathLike, besides: list[PathLike]) -> list[Path]:
         for path in found
         if not any(part.startswith((".", "~$")) for part in path.relative_to(root).parts)
     )
-    if not (paths := [path for path in visible if path.resolve() not in skipped]):
+    if not (paths := [path for path in visible if os.path.realpath(path) not in skipped]):
         raise InputError(f"{folder}: it holds no instance. Files that end in {', '.join(EXTENSIONS)} count.")
     return paths
 
@@ -67,6 +69,8 @@ def batch(
             clients, reading["clients"] = read_bytes(clients_path), Path(clients_path).name
     options = settings | {"time_limit": float(settings["time_limit"]), "certify": certify, "reading": reading}
     paths = instance_files(folder, [output, *filter(None, [clients_path])])
+    for path in paths:
+        protect(path)
     processes = usable_cores() if workers is None else whole(workers, "the number of workers", most=1024)
     with open_ledger(output) as ledger:
         keys: list[str] = []

@@ -5,15 +5,14 @@ from __future__ import annotations
 import json
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from typing import IO
 
 from rftt.batching.work import Row
-from rftt.files.storage import PathLike, check_writable
+from rftt.files.kinds import ROW_OPENING, ROWS, check_output
+from rftt.files.storage import PathLike, SaveError, is_device
 from rftt_core import InputError
 from rftt_core.errors import warn
-
-_OPENING = b'{"instance": '
 
 
 def key_of(row: Row) -> str:
@@ -23,7 +22,9 @@ def key_of(row: Row) -> str:
 
 class Ledger:
     def __init__(self, file: IO[bytes], path: PathLike) -> None:
-        self._file, self.rows = file, dict[str, Row]()
+        self._file, self._path, self.rows = file, path, dict[str, Row]()
+        if is_device(path):  # There is nothing to resume, and reading might never end.
+            return
         file.seek(0)
         lines = file.readlines()
         for number, line in enumerate(lines, 1):
@@ -33,7 +34,7 @@ class Ledger:
                     self.rows[key_of(row)] = row
             except (ValueError, KeyError, TypeError, RecursionError) as error:
                 cut_short = isinstance(error, ValueError) and number == len(lines)
-                if not cut_short or not (number > 1 or _OPENING.startswith(line[: len(_OPENING)])):
+                if not cut_short or not (self.rows or ROW_OPENING.startswith(line[: len(ROW_OPENING)])):
                     raise InputError(
                         f"{path}: line {number} is no row of a batch. Remove it, or choose another output file."
                     ) from None
@@ -41,26 +42,54 @@ class Ledger:
                 file.truncate(file.tell() - len(lines.pop()))
         if lines and not lines[-1].endswith(b"\n"):
             file.write(b"\n")
+            file.flush()
 
     def add(self, row: Row) -> None:
-        self._file.write(json.dumps(row).encode() + b"\n")
-        self._file.flush()
+        line = json.dumps(row) + "\n"
+        try:
+            self._file.write(line.encode())
+            self._file.flush()
+        except OSError as error:
+            failure = SaveError(
+                f"{self._path}: cannot be written: {error.strerror}. Its earlier rows are kept, so make room "
+                "and run again to resume."
+            )
+            failure.unsaved = line
+            raise failure from None
         self.rows[key_of(row)] = row
 
 
-@contextmanager
-def open_ledger(path: PathLike) -> Iterator[Ledger]:
-    check_writable(path)
-    try:
-        with open(path, "a+b") as file:
-            if sys.platform != "win32":
-                import fcntl
+def _lock(file: IO[bytes], path: PathLike) -> None:
+    if sys.platform == "win32":
+        return
+    import fcntl
 
-                fcntl.lockf(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            yield Ledger(file, path)
-    except BlockingIOError:
+    try:
+        fcntl.lockf(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except (BlockingIOError, PermissionError):  # POSIX lets a system report either.
         raise InputError(
             f"{path}: another batch is writing to it. Wait for that, or choose another file."
         ) from None
     except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror}. Choose another path.") from None
+        warn(f"{path}: it cannot be locked ({error.strerror}), so run only one batch on it at a time.")
+
+
+@contextmanager
+def open_ledger(path: PathLike) -> Iterator[Ledger]:
+    check_output(path, ROWS)
+    with ExitStack() as stack:
+        try:
+            file = stack.enter_context(open(path, "ab" if is_device(path) else "a+b"))
+            stack.callback(_close, file)
+            if not is_device(path):
+                _lock(file, path)
+            ledger = Ledger(file, path)
+        except OSError as error:
+            raise SaveError.of(path, error.strerror) from None
+        yield ledger
+
+
+def _close(file: IO[bytes]) -> None:
+    """Closing tries once more to write a row whose failure has been reported."""
+    with suppress(OSError):
+        file.close()

@@ -9,11 +9,13 @@ import time
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from itertools import islice
+from multiprocessing import resource_tracker
 from typing import Any
 
 from rftt.batching.work import Row, Task
 from rftt_core import InputError
 from rftt_core.errors import quote, warn
+from rftt_core.signals import signals_held
 
 ATTEMPTS = 3
 _FIRST_NOTICE_SECONDS, _NOTICE_SECONDS = 2, 300
@@ -45,13 +47,16 @@ def run_locally(
     def start(task: Task, attempt: int, pool: Any = None) -> None:
         if pool is None:
             single = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
-            pools.append(
-                pool := ProcessPoolExecutor(
-                    1, initializer=_follow_parent, initargs=(os.getpid(),), env=single
-                )
-            )
+            with signals_held():
+                pool = ProcessPoolExecutor(1, initializer=_follow_parent, initargs=(os.getpid(),), env=single)
+                pools.append(pool)
+                if (
+                    os.name == "posix"
+                ):  # Starting the tracker lets signals through, so it goes before the worker.
+                    resource_tracker.ensure_running()
         try:
-            running[pool.submit(work, task)] = task, attempt, pool
+            with signals_held():
+                running[pool.submit(work, task)] = task, attempt, pool
         except BrokenExecutor:  # It died between two tasks.
             start(task, attempt)
 

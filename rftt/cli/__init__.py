@@ -1,63 +1,48 @@
 """The `rftt` command.
 
-Exit 0: fine. 1: a schedule or instance is infeasible, or a claim is false. 2: wrong input or call. 3: undecided.
+Exit 0: fine. 1: a schedule or instance is infeasible, or a claim is false. 2: wrong input or call, or a result
+could not be written. 3: undecided. 128 plus a signal's number: interrupted before there was a result.
+
+Nothing is imported at the top but `sys`, as Ctrl-C gives a traceback until `main` has begun.
 """
 
-from __future__ import annotations
-
 import sys
-import warnings
-from importlib import import_module
 
-import click
-
-from rftt.cli.terminal import note
-from rftt_core import RfttError, RfttWarning
-
-_MODULES = {
-    **{name: name for name in ("solve", "verify", "certify", "info", "convert", "generate", "report")},
-    "plan": "report",
-    "batch": "batch",
-    "hunt": "hunt",
-    "library": "batch",
-}
-
-
-class _Commands(click.Group):
-    """Imports only the command that is called."""
-
-    def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(_MODULES)
-
-    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        return (
-            getattr(import_module(f"{__name__}.{_MODULES[cmd_name]}"), cmd_name)
-            if cmd_name in _MODULES
-            else None
-        )
-
-
-@click.group(
-    cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110}
-)
-@click.version_option(package_name="rftt")
-def commands() -> None:
-    """Solve, verify and certify schedules for replenishment with fixed turnover times."""
+_SIGNALLED, _SIGINT = 128, 2
 
 
 def main(arguments: list[str] | None = None) -> None:
-    with warnings.catch_warnings():
-        warnings.simplefilter("always", RfttWarning)
-        warnings.showwarning = lambda message, *_, **__: note(f"warning: {message}")
-        try:
-            sys.exit(commands.main(arguments, "rftt", standalone_mode=False) or 0)
-        except click.ClickException as error:
-            error.show()
-        except click.Abort:
-            note("interrupted")
-            sys.exit(130)
-        except RfttError as error:
-            note(f"error: {error}")
-        except MemoryError:
-            note("error: the machine ran out of memory. Try a smaller instance or a lower --memory.")
-        sys.exit(2)
+    try:
+        from rftt.cli.streams import forgiving_streams
+
+        with forgiving_streams() as output:
+            code = _run(arguments)
+            if output.error and not isinstance(
+                output.error, BrokenPipeError
+            ):  # `head` closes its pipe by design.
+                why = output.error.strerror
+                print(f"error: standard output cannot be written: {why}. Send it elsewhere.", file=sys.stderr)
+    except KeyboardInterrupt:
+        sys.exit(_SIGNALLED + _SIGINT)
+    sys.exit(2 if output.error else code)
+
+
+def _run(arguments: list[str] | None) -> int:
+    from rftt.cli.signals import interruptible
+
+    try:
+        with interruptible(restore=arguments is not None):
+            from rftt.cli.group import run
+
+            return run(arguments)
+    except KeyboardInterrupt as interrupt:
+        print("interrupted", file=sys.stderr)
+        return _SIGNALLED + int(interrupt.args[0] if interrupt.args else _SIGINT)
+
+
+def __getattr__(name: str) -> object:
+    if name != "commands":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from rftt.cli.group import commands
+
+    return commands

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import closing
 from typing import Any
 
 import click
@@ -9,9 +10,11 @@ import click
 import rftt
 from rftt.batching.ratios import plot_ratios, summarise
 from rftt.cli import options
+from rftt.cli.outputs import Output, saving
 from rftt.cli.progress import counting
 from rftt.cli.terminal import line, print_facts, print_json
-from rftt.reporting.figures import check_figure_path
+from rftt.files import kinds
+from rftt.reporting.figures import require_matplotlib
 from rftt.research.library import Library
 from rftt_core.summary import aligned
 
@@ -29,7 +32,7 @@ def _counts(summary: dict[str, Any]) -> str:
 @click.command()
 @click.argument("folder", metavar="DIR")
 @click.option(
-    "-o", "--output", required=True, metavar="FILE", help="JSON lines; an existing file is resumed."
+    "-o", "--output", required=True, metavar="FILE", help="JSON lines (.jsonl); an existing file is resumed."
 )
 @click.option("--certify", is_flag=True, help="Also compare every algorithm that fits with the optimum.")
 @options.objective_option
@@ -39,18 +42,21 @@ def _counts(summary: dict[str, Any]) -> str:
 @options.memory_option
 @click.option("--workers", type=int, help="Local processes.  [default: one a core]")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster instead.")
-@click.option("--plot", metavar="FILE", help="Plot the ratios as .png, .svg or .pdf.")
+@click.option(
+    "--plot", type=Output(kinds.FIGURE), metavar="FILE", help="Plot the ratios as .png, .svg or .pdf."
+)
 @options.json_option
 @options.instance_options
 def batch(folder: str, output: str, plot: str | None, as_json: bool, **settings: Any) -> int:
     """Solve or certify every instance below a folder, one row each. Running again resumes."""
     if plot:
-        check_figure_path(plot)
+        require_matplotlib()
     with counting("instances") as progress:
         rows = rftt.batch(folder, output, progress=progress, **settings)
     summary = summarise(rows)
     if plot:
-        plot_ratios(rows, plot)
+        with saving():
+            plot_ratios(rows, plot)
     if as_json:
         print_json(summary)
     else:
@@ -86,8 +92,9 @@ def library(folder: str, update: bool, time_limit: float, as_json: bool) -> int:
     """Re-verify a library of instances: every optimum, bracket and proof in its table."""
     shelf, problems = Library(folder), []
     total = 2 * len(shelf.instances)
-    with counting("solutions") as progress:
-        for done, (what, wrong) in enumerate(shelf.update(time_limit) if update else shelf.check(), 1):
+    steps = shelf.update(time_limit) if update else shelf.check()
+    with counting("solutions") as progress, closing(steps):
+        for done, (what, wrong) in enumerate(steps, 1):
             problems += [f"{what}: {problem}" for problem in wrong]
             progress(min(done, total), total)
     if as_json:

@@ -6,22 +6,30 @@ import click
 
 import rftt
 from rftt.cli import options
+from rftt.cli.outputs import Output, save_failed, saving
 from rftt.cli.terminal import note, print_json
+from rftt.files import kinds
 
 
 def emit(instance: rftt.Instance, output: str | None, as_json: bool) -> None:
     if output:
-        rftt.write_instance(instance, output)
-        note(
-            f"wrote {output}: {instance.shape}, {len(instance.names):,} vertices, {len(instance.stops):,} clients"
-        )
-    if as_json or not output:
+        with saving():
+            rftt.write_instance(instance, output)
+            size = f"{len(instance.names):,} vertices, {len(instance.stops):,} clients"
+            note(f"wrote {output}: {instance.shape}, {size}")
+    if as_json or not output or save_failed():
         print_json(instance.to_dict())
 
 
 @click.command()
 @options.instance_argument
-@click.option("-o", "--output", metavar="FILE", help="Where to save it.  [default: standard output]")
+@click.option(
+    "-o",
+    "--output",
+    type=Output(kinds.INSTANCE),
+    metavar="FILE",
+    help="Where to save it.  [default: standard output]",
+)
 @options.json_option
 def convert(instance: rftt.Instance, output: str | None, as_json: bool) -> None:
     """Write any instance file as rftt's own JSON."""

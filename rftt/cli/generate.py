@@ -11,6 +11,7 @@ import rftt
 from rftt.cli import options
 from rftt.cli.convert import emit
 from rftt.cli.terminal import note
+from rftt.files import kinds
 from rftt.research.generators import DISTRIBUTIONS, FAMILIES
 
 
@@ -41,9 +42,11 @@ def generate(seed: int, count: int | None, output: str | None, as_json: bool, **
     FAMILY is path, cycle, star, broom, tree, cycle-tree, cactus, grid, plane or pinwheel.
     """
     if count is None:
+        if output is not None:
+            kinds.check_output(output, kinds.INSTANCE)
         emit(rftt.generate(seed=seed, **settings), output, as_json)
         return
-    if output is None:
+    if not output:
         raise rftt.InputError(f"--count {count} writes a file for each instance. Name a folder with -o.")
     for number in range(count):
         instance = rftt.generate(seed=seed + number, **settings)
@@ -53,5 +56,6 @@ def generate(seed: int, count: int | None, output: str | None, as_json: bool, **
             raise rftt.InputError(
                 f"{output}: cannot be made a folder: {error.strerror}. Choose another path."
             ) from None
-        rftt.write_instance(instance, Path(output, f"{instance.name}.json"))
+        kinds.check_output(path := Path(output, f"{instance.name}.json"), kinds.INSTANCE)
+        rftt.write_instance(instance, path)
     note(f"wrote {count:,} instances into {output}")

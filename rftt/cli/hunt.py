@@ -11,10 +11,13 @@ import click
 
 import rftt
 from rftt.cli import options
+from rftt.cli.outputs import Output, save_failed, saving
 from rftt.cli.progress import StatusLine, stopping_clock
 from rftt.cli.terminal import note, print_facts, print_json
-from rftt.files.storage import check_writable
+from rftt.files import kinds
+from rftt.files.inputs import protect
 from rftt.research.certifying import Algorithm
+from rftt.research.hunting import files_of_catch
 from rftt_core.network import SHAPES
 from rftt_core.solution import OBJECTIVES
 
@@ -25,14 +28,13 @@ def _algorithm(name: str) -> Algorithm | str:
         return name
     sys.path.insert(0, "")
     try:
-        found = (
-            runpy.run_path(source) if source.endswith(".py") else vars(importlib.import_module(source))
-        ).get(function)
+        names = runpy.run_path(source) if source.endswith(".py") else vars(importlib.import_module(source))
     except (OSError, ImportError, SyntaxError, ValueError) as error:
         raise rftt.InputError(
             f"--method {name}: {error}. Give FILE.py:FUNCTION or MODULE:FUNCTION."
         ) from None
-    if not callable(found):
+    protect(names.get("__file__") or source)
+    if not callable(found := names.get(function)):
         raise rftt.InputError(f"--method {name}: {source} has no function {function!r}. Check the name.")
     algorithm: Algorithm = found
     return algorithm
@@ -49,26 +51,32 @@ def _algorithm(name: str) -> Algorithm | str:
 @click.option("--iterations", type=int, metavar="N", help="Stop after N steps, which repeats exactly.")
 @options.seed_option
 @click.option(
-    "-o", "--output", metavar="FILE", help="Save the instance, and beside it the proof and the schedule."
+    "-o",
+    "--output",
+    type=Output(kinds.INSTANCE),
+    metavar="FILE",
+    help="Save the instance, and beside it the proof and the schedule.",
 )
 @options.json_option
 def hunt(method: str, output: str | None, as_json: bool, **settings: Any) -> int:
     """Search small instances for an algorithm's largest ratio to the proved optimum."""
-    if output:
-        check_writable(output)
+    for path, kind in files_of_catch(output) if output else ():
+        kinds.check_output(path, kind)
+    algorithm = _algorithm(method)
     status = StatusLine()
     with stopping_clock() as clock:
         catch = rftt.hunt(
-            _algorithm(method),
+            algorithm,
             progress=lambda c: status.show(f"worst ratio {float(c.badness):.4f}"),
             clock=clock,
             **settings,
         )
-    status.show("")
-    if output:
-        note("wrote " + ", ".join(map(str, catch.save(output))))
-    if as_json:
-        print_json(catch.to_dict())
-    else:
+        status.show("")
+        if output:
+            with saving():
+                note("wrote " + ", ".join(map(str, catch.save(output))))
+    if not as_json:
         print_facts(catch.facts())
+    if as_json or save_failed():
+        print_json(catch.to_dict())
     return int(not catch.row.ok)

@@ -1,8 +1,7 @@
-"""Live progress on a terminal, and Ctrl-C as a request to finish now."""
+"""Live progress on a terminal, and a signal as a request to finish now."""
 
 from __future__ import annotations
 
-import signal
 import sys
 import threading
 from collections import deque
@@ -10,6 +9,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from rftt.cli.signals import on_signal
 from rftt.cli.terminal import note
 from rftt.solver.incumbent import describe
 from rftt_core.clock import Clock
@@ -43,25 +43,15 @@ def _describe(progress: Progress | None) -> str:
 
 @contextmanager
 def stopping_clock() -> Iterator[Clock]:
-    """A clock that the first Ctrl-C stops; the second interrupts as usual."""
+    """A clock that Ctrl-C, SIGTERM or SIGHUP stops. A further Ctrl-C interrupts as usual."""
     clock = Clock()
-
-    def interrupt(*_: object) -> None:
-        clock.stop()
-        signal.signal(signal.SIGINT, signal.default_int_handler)
-
-    on_main = threading.current_thread() is threading.main_thread()
-    previous = signal.signal(signal.SIGINT, interrupt) if on_main else None
-    try:
+    with on_signal(lambda _: clock.stop()):
         yield clock
-    finally:
-        if previous is not None:
-            signal.signal(signal.SIGINT, previous)
 
 
 @contextmanager
 def watched() -> Iterator[dict[str, Any]]:
-    """Keyword arguments for `solve` that show its progress, and stop it at the first Ctrl-C."""
+    """Keyword arguments for `solve` that show its progress, and stop it at the first signal."""
     line, done = StatusLine(), threading.Event()
     latest: deque[Progress | None] = deque([None], maxlen=1)
 

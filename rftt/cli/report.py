@@ -9,8 +9,11 @@ import click
 
 import rftt
 from rftt.cli import options
+from rftt.cli.outputs import Output, save_failed, saving
 from rftt.cli.terminal import exit_code, line, note, print_facts, print_json
+from rftt.files import kinds
 from rftt.files.schedules.table_reader import Loaded
+from rftt.planner.judging import Judgement
 from rftt.planner.planning import as_csv, as_table
 from rftt.reporting.figures import PANELS
 from rftt_core.numbers import as_text
@@ -20,7 +23,12 @@ from rftt_core.numbers import as_text
 @options.instance_argument
 @click.argument("schedule")
 @click.option(
-    "-o", "--output", required=True, metavar="FILE", help="A page (.html) or a figure (.png, .svg, .pdf)."
+    "-o",
+    "--output",
+    required=True,
+    type=Output(kinds.REPORT),
+    metavar="FILE",
+    help="A page (.html) or a figure (.png, .svg, .pdf).",
 )
 @click.option("--day", type=int, help="The day to show.  [default: the first violation, else a busy one]")
 @click.option("--days", type=int, metavar="N", help="Days in view.  [default: one period, if that fits]")
@@ -30,12 +38,15 @@ from rftt_core.numbers import as_text
 @options.schedule_options()
 def report(instance: rftt.Instance, schedule: Loaded, output: str, as_json: bool, **settings: Any) -> int:
     """Draw a schedule: its routes, a calendar of stock, and the daily costs."""
-    judgement = rftt.report(instance, schedule.content, output, labels=schedule.labels, **settings)
+    with saving():
+        judgement = rftt.report(instance, schedule.content, output, labels=schedule.labels, **settings)
+        note(f"wrote {output}")
+    if save_failed():
+        judgement = Judgement(instance, schedule.content, settings["strict"], schedule.labels)
     if as_json:
         print_json(judgement.to_dict())
     else:
         print_facts(judgement.facts())
-    note(f"wrote {output}")
     return exit_code(judgement.ok, judgement.undecided)
 
 
@@ -49,6 +60,7 @@ def report(instance: rftt.Instance, schedule: Loaded, output: str, as_json: bool
 @click.option(
     "-o",
     "--output",
+    type=Output(kinds.PLAN),
     metavar="FILE",
     help="A .csv, .tsv, .xlsx, .geojson or .ics file.  [default: CSV on standard output]",
 )
@@ -61,15 +73,16 @@ def plan(
     """List each date's stops in order, with the cost of each leg and the next visit."""
     dated = rftt.plan(instance, schedule.content, labels=schedule.labels, **settings)
     if output:
-        rftt.write_plan(dated, output)
-        note(f"wrote {output}: {dated.length} days from {dated.rows[0].date}")
+        with saving():
+            rftt.write_plan(dated, output)
+            note(f"wrote {output}: {dated.length} days from {dated.rows[0].date}")
     if as_json:
         rows = [
             {title: as_text(cell) if isinstance(cell, Fraction) else cell for title, cell in row.items()}
             for row in as_table(dated)
         ]
         print_json({"feasible": dated.replay.feasible, "rows": rows})
-    elif not output:
+    elif not output or save_failed():
         for text in as_csv(dated).split("\r\n")[:-1]:
             line(text)
     feasible = dated.replay.feasible

@@ -9,10 +9,11 @@ import click
 import rftt
 from rftt.cli import options
 from rftt.cli.calendar import print_calendar
+from rftt.cli.outputs import Output, save_failed, saving
 from rftt.cli.progress import watched
 from rftt.cli.terminal import print_facts, print_json, print_no_plan
+from rftt.files import kinds
 from rftt.files.schedules.table_reader import Loaded
-from rftt.files.storage import check_writable
 from rftt.solver.methods import METHODS
 from rftt.solver.trading import DEFAULT_PLANS
 from rftt_core.trade_off import as_lines
@@ -36,7 +37,12 @@ _FOR_ONE_SOLVE = ("start_from", "iterations", "solver", "write_model")
 @options.memory_option
 @click.option("--start-from", metavar="SCHEDULE", help="Improve this schedule; the result is never worse.")
 @click.option("--solver", metavar="NAME", help="milp: another solver that PuLP has, such as COIN_CMD.")
-@click.option("--write-model", metavar="F.lp|F.mps", help="milp: also export the model of --period.")
+@click.option(
+    "--write-model",
+    type=Output(kinds.MODEL),
+    metavar="F.lp|F.mps",
+    help="milp: also export the model of --period.",
+)
 @click.option("--each-period", is_flag=True, help="With --max-period: list the best of every period.")
 @click.option(
     "--trade-off", is_flag=True, help="Also list plans from the shortest worst day to the lowest mean."
@@ -45,7 +51,9 @@ _FOR_ONE_SOLVE = ("start_from", "iterations", "solver", "write_model")
     "--plans", type=int, metavar="N", help=f"With --trade-off: list at most N.  [default: {DEFAULT_PLANS}]"
 )
 @click.option("--verbose", is_flag=True, help="Print a line for each step: its time, cost and bound.")
-@click.option("-o", "--output", metavar="FILE", help="Save the solution as JSON.")
+@click.option(
+    "-o", "--output", type=Output(kinds.SOLUTION), metavar="FILE", help="Save the solution as JSON."
+)
 @options.json_option
 @options.schedule_options("start_from", "--start-period", sites_may_have_left=True)
 def solve(
@@ -59,8 +67,6 @@ def solve(
     **settings: Any,
 ) -> int:
     """Find a schedule, and a lower bound that holds for every period."""
-    if output:
-        check_writable(output)
     if plans is not None and not trade_off:
         raise rftt.InputError("--plans is the length of a trade-off. Add --trade-off.")
     if each_period and trade_off:
@@ -72,7 +78,10 @@ def solve(
             solution = rftt.trade_off(instance, **watching, **_for_trade_off(settings, plans))
         else:
             solution = table.best if table else rftt.solve(instance, **watching, **settings)
-        saved = rftt.write_solution(solution, output) if output else None
+        saved = None
+        if output:
+            with saving():
+                saved = rftt.write_solution(solution, output)
     data = (saved or solution.to_dict()) if as_json else None
     if isinstance(solution, rftt.NoPlan):
         return print_no_plan(solution, data)
@@ -86,6 +95,9 @@ def solve(
         click.echo("\n".join(["", *as_lines(solution.trade_off)]))
     else:
         print_calendar(instance, solution.schedule)
+    if save_failed():
+        click.echo("\nThe whole schedule, which verify and --start-from can read:")
+        print_json(solution.schedule.to_dict())
     return 0
 
 

@@ -9,7 +9,9 @@ import click
 from rftt import judge
 from rftt.cli import options
 from rftt.cli.calendar import print_calendar
+from rftt.cli.outputs import Output, save_failed, saving
 from rftt.cli.terminal import exit_code, line, note, print_facts, print_json
+from rftt.files import kinds
 from rftt.files.json_text import format_json
 from rftt.files.schedules.table_reader import Loaded
 from rftt.files.storage import write_text
@@ -29,12 +31,16 @@ def _verify_no_plan(instance: Instance, claim: NoPlan, limited: bool, as_json: b
     return exit_code(ok=claim.status == "infeasible", undecided=True)
 
 
-def _save_repair(judgement: Judgement, path: str) -> None:
+def _save_repair(judgement: Judgement, path: str) -> dict[str, Any] | None:
+    """Returns the repaired schedule if it could not be saved."""
     if judgement.no_repair:
         note(f"warning: {path} is not written, as no repair was found within the rules")
-        return
+        return None
     schedule = judgement.repair.schedule if judgement.repair else judgement.schedule
-    write_text(path, format_json(judgement.laid.from_monday(schedule).to_dict()))
+    data = judgement.laid.from_monday(schedule).to_dict()
+    with saving():
+        write_text(path, format_json(data))
+    return data if save_failed() else None
 
 
 @click.command()
@@ -44,7 +50,12 @@ def _save_repair(judgement: Judgement, path: str) -> None:
 @click.option(
     "--days", type=click.IntRange(0, 100_000), default=0, metavar="N", help="Show the first N days' routes."
 )
-@click.option("--repair", metavar="FILE", help="Save the schedule with the visits that repair it, as JSON.")
+@click.option(
+    "--repair",
+    type=Output(kinds.SCHEDULE),
+    metavar="FILE",
+    help="Save the schedule with the visits that repair it, as JSON.",
+)
 @click.option("--no-limits", is_flag=True, help="Check a certificate however much work it takes.")
 @options.json_option
 @options.schedule_options()
@@ -63,8 +74,7 @@ def verify(
     judgement = Judgement(instance, schedule.content, strict, schedule.labels, limited=not no_limits)
     replay = judgement.replay
     shown = [replay.day(day) for day in range(1, days + 1)]
-    if repair:
-        _save_repair(judgement, repair)
+    unsaved = _save_repair(judgement, repair) if repair else None
     if as_json:
         data: dict[str, Any] = judgement.to_dict() | {
             "layout": schedule.layout,
@@ -73,7 +83,7 @@ def verify(
         routes = [
             {"day": d.day, "cost": as_text(d.cost), "walk": d.walk, "routing": d.routing} for d in shown
         ]
-        print_json(data | ({"days": routes} if days else {}))
+        print_json(data | ({"days": routes} if days else {}) | ({"schedule": unsaved} if unsaved else {}))
         return exit_code(judgement.ok, judgement.undecided)
     print_facts(judgement.facts())
     if schedule.layout not in ("json", "gaps"):
@@ -93,4 +103,7 @@ def verify(
             line(f"  {text}")
     for day in shown:
         line(f"{judgement.day_name(day.day)}: {show(day.cost)}  {' > '.join(day.walk)}")
+    if unsaved:
+        click.echo("\nThe repaired schedule:")
+        print_json(unsaved)
     return exit_code(judgement.ok, judgement.undecided)

@@ -5,15 +5,25 @@ from __future__ import annotations
 import os
 import secrets
 import stat
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import IO, TypeAlias
+from typing import IO
 
+from rftt.files.inputs import PathLike as PathLike
+from rftt.files.inputs import protect, require_no_input
 from rftt_core import limits
 from rftt_core.errors import InputError
 
-PathLike: TypeAlias = str | os.PathLike[str]
+
+class SaveError(InputError):
+    """A file cannot be written. `unsaved` is a result that the caller has no other way to get."""
+
+    unsaved = ""
+
+    @classmethod
+    def of(cls, path: PathLike, why: str | None) -> SaveError:
+        return cls(f"{path}: cannot be written: {why}. Choose another path.")
 
 
 @contextmanager
@@ -26,6 +36,7 @@ def located(path: PathLike) -> Iterator[None]:
 
 
 def read_bytes(path: PathLike, most: int | None = None) -> bytes:
+    protect(path)
     most = most or limits.FILE_BYTES
     too_large = InputError(
         f"the file is above the size limit of {most >> 20:,} MB. Split it, or drop what is not needed."
@@ -44,18 +55,58 @@ def read_bytes(path: PathLike, most: int | None = None) -> bytes:
     return b"".join(chunks)
 
 
-def check_writable(path: PathLike) -> None:
-    """Complain now, not after the work is done."""
-    target = Path(path)
-    if target.is_dir():
-        why = "it is a folder"
-    elif not target.parent.is_dir():
-        why = f"there is no folder {target.parent}"
-    elif target.exists() and not os.access(target, os.W_OK):
-        why = "it is read-only"
-    else:
-        return
-    raise InputError(f"{path}: cannot be written, as {why}. Choose another path.")
+def is_device(path: PathLike) -> bool:
+    """Whether it is a terminal, a pipe or the like, which is written to and never replaced."""
+    return os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path)
+
+
+def _spare_name(target: Path) -> Path:
+    return target.with_name(f".rftt-{secrets.token_hex(6)}.part")
+
+
+def _obstacle(path: PathLike, appended: bool) -> str | None:
+    """Why a file cannot be written. The system may also give its own reason, as an OSError."""
+    target = Path(os.path.realpath(path))
+    if not os.fspath(path):
+        return "the name is empty"
+    if target.is_dir() or not os.path.basename(path):
+        return "it is a folder"
+    with suppress(FileNotFoundError):
+        os.stat(path)
+        if not os.access(path, os.W_OK):
+            return "it is read-only"
+        if appended or is_device(path):
+            return None
+        folder = target.parent.stat()
+        if folder.st_mode & stat.S_ISVTX and os.geteuid() not in (0, folder.st_uid, target.stat().st_uid):
+            return "only its owner may replace it in that folder"
+    if not target.parent.is_dir():
+        return f"there is no folder {target.parent}"
+    trial = _spare_name(target)
+    try:
+        trial.touch()
+    except OSError as error:
+        return f"no file can be made in the folder {target.parent} ({error.strerror})"
+    finally:
+        with suppress(OSError):
+            trial.unlink()
+    return None
+
+
+@contextmanager
+def _reporting(path: PathLike) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise SaveError.of(path, error.strerror) from None
+
+
+def check_writable(path: PathLike, appended: bool = False) -> None:
+    """Complain now, not after the work is done. A file that is `appended` to needs no draft beside it."""
+    with _reporting(path):
+        why = _obstacle(path, appended)
+    if why:
+        raise SaveError.of(path, why)
 
 
 def _give_access_of(model: Path, draft: Path) -> None:
@@ -70,28 +121,66 @@ def _give_access_of(model: Path, draft: Path) -> None:
 
 
 @contextmanager
-def writing(path: PathLike, access_of: PathLike | None = None) -> Iterator[IO[bytes]]:
-    """A file that takes the place of `path` only once it is complete.
-
-    It keeps the owner and permissions of the file that it replaces, or else takes those of `access_of`.
-    """
+def _drafting(path: PathLike, main: PathLike) -> Iterator[IO[bytes]]:
+    """A new file beside `path`, with the owner and permissions of that or else of `main`."""
     check_writable(path)
-    device = Path(path).exists() and not Path(path).is_file()
-    target = Path(path) if device else Path(path).resolve()
-    draft = target if device else target.with_name(f".rftt-{secrets.token_hex(6)}.part")
+    require_no_input(path, along_with=main)
+    draft = _spare_name(Path(os.path.realpath(path)))
     try:
-        with open(draft, "wb") as file:
-            model = target if target.exists() else Path(access_of or target)
-            if not device and model.is_file():
-                _give_access_of(model, draft)
+        with _reporting(path), open(draft, "wb") as file:
+            if model := next(filter(os.path.isfile, (path, main)), None):
+                _give_access_of(Path(model), draft)
             yield file
-        if not device:
-            os.replace(draft, target)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror}. Choose another path.") from None
     finally:
-        if not device:
-            draft.unlink(missing_ok=True)
+        with suppress(OSError):
+            draft.unlink()
+
+
+@contextmanager
+def _replaced(draft: str, target: Path) -> Iterator[None]:
+    """Put a draft in place, and undo that if what follows fails."""
+    old = _spare_name(target)
+    try:
+        with suppress(FileNotFoundError):
+            os.replace(target, old)
+        os.replace(draft, target)
+        yield
+    except BaseException:
+        if old.exists():
+            os.replace(old, target)
+        elif not os.path.exists(draft):
+            target.unlink()
+        raise
+    with suppress(OSError):
+        old.unlink()
+
+
+@contextmanager
+def writing_together(main: PathLike, beside: Sequence[PathLike]) -> Iterator[list[IO[bytes]]]:
+    """Files that take the places of `main` and those `beside` it only once all are complete.
+
+    Each keeps the owner and permissions of the file that it replaces, or else takes those of `main`.
+    """
+    if is_device(main):
+        with _reporting(main), open(main, "wb") as file:
+            yield [file]
+        return
+    with ExitStack() as drafts, _reporting(main):
+        files = [drafts.enter_context(_drafting(path, main)) for path in (main, *beside)]
+        yield files
+        for draft in files:
+            draft.close()
+        with ExitStack() as undo:
+            for path, draft in zip(beside, files[1:], strict=True):
+                undo.enter_context(_replaced(draft.name, Path(os.path.realpath(path))))
+            os.replace(files[0].name, os.path.realpath(main))
+
+
+@contextmanager
+def writing(path: PathLike) -> Iterator[IO[bytes]]:
+    """A file that takes the place of `path` only once it is complete."""
+    with writing_together(path, ()) as (file,):
+        yield file
 
 
 def write_text(path: PathLike, text: str) -> None:

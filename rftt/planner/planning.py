@@ -13,6 +13,7 @@ from itertools import groupby, pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from rftt.files.kinds import PLAN, check_extension
 from rftt.files.schedules.day_labels import DayLabels
 from rftt.files.schedules.ical_writing import Stop, format_icalendar
 from rftt.files.schedules.on_calendar import OnCalendar, on_calendar
@@ -269,21 +270,20 @@ def as_icalendar(dated: DatedPlan) -> bytes:
 
 def write_plan(dated: DatedPlan, path: PathLike) -> None:
     """Save as CSV, TSV, xlsx, GeoJSON or iCalendar, by the extension."""
+    check_extension(path, PLAN)
     extension = Path(path).suffix.lower()
     if extension in (".csv", ".tsv"):
         text = as_csv(dated, "," if extension == ".csv" else "\t")
         write_text(path, text if text.isascii() else "\ufeff" + text)  # Excel needs the mark to see UTF-8.
     elif extension == ".xlsx":
-        book = _as_workbook(dated)
         with writing(path) as file:
-            book.save(file)
+            _as_workbook(dated).save(whole_file := io.BytesIO())
+            file.write(
+                whole_file.getvalue()
+            )  # A zip file that fails halfway complains again when it is freed.
     elif extension == ".geojson":
         write_text(path, json.dumps(as_geojson(dated)))
-    elif extension == ".ics":
+    else:
         calendar = as_icalendar(dated)
         with writing(path) as file:
             file.write(calendar)
-    else:
-        raise InputError(
-            f"{path}: a plan is written as .csv, .tsv, .xlsx, .geojson or .ics. Change the extension."
-        )

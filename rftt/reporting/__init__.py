@@ -5,8 +5,9 @@ from __future__ import annotations
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from rftt.files.kinds import REPORT, check_output
 from rftt.files.schedules.day_labels import DayLabels
-from rftt.files.storage import PathLike, check_writable, write_text
+from rftt.files.storage import PathLike, write_text
 from rftt.planner.judging import Judgement
 from rftt.reporting.figures import FIGURE_TYPES, PANELS, draw, save_figure
 from rftt.reporting.page import render_page
@@ -50,14 +51,12 @@ def report(
     **options: Any,
 ) -> Judgement:
     """Write a self-contained page, or a PNG, SVG or PDF figure, by the extension. Options are as for `figure`."""
+    check_output(path, REPORT)
     kind = Path(path).suffix.lower()[1:]
-    if kind not in ("html", "htm", *FIGURE_TYPES) or panel not in (
-        PANELS if kind in FIGURE_TYPES else ["all"]
-    ):
+    if panel not in (PANELS if kind in FIGURE_TYPES else ["all"]):
         raise InputError(
             f"{path}: a report is .html, or .png, .svg or .pdf with a panel from {listing(PANELS)}. Change it."
         )
-    check_writable(path)
     view = _view(instance, schedule, **options)
     if kind in FIGURE_TYPES:
         save_figure(draw(view, panel), path)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from rftt.files.storage import PathLike, check_writable, writing
+from rftt.files.storage import PathLike, writing
 from rftt.reporting.stock import BARRED, CLOSED, IDLE, OUT, PASSED, VISIT
 from rftt.reporting.view import View
 from rftt_core import InputError
@@ -33,11 +33,8 @@ def new_figure(width: float, height: float) -> Figure:
     return Figure(figsize=(width, height), layout="constrained")
 
 
-def check_figure_path(path: PathLike) -> None:
-    """Complain before the work is done that the figure is to show."""
-    if Path(path).suffix.lower()[1:] not in FIGURE_TYPES:
-        raise InputError(f"{path}: a figure is written as .png, .svg or .pdf. Change the extension.")
-    check_writable(path)
+def require_matplotlib() -> None:
+    """Complain before the work is done that a figure is to show."""
     new_figure(1, 1)
 
 

@@ -10,7 +10,8 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from rftt.files import write_instance, write_solution
+from rftt.files import kinds, write_instance, write_solution
+from rftt.files.inputs import Kind
 from rftt.files.json_text import format_json
 from rftt.files.storage import PathLike, write_text
 from rftt.judge import verify
@@ -28,18 +29,31 @@ from rftt_core.clock import Clock
 from rftt_core.errors import listing, quote
 from rftt_core.job import Job
 from rftt_core.network import SHAPES
-from rftt_core.numbers import as_text, exact, show, whole
+from rftt_core.numbers import as_text, exact, show, show_range, whole
 from rftt_core.solution import Bound, Found
 from rftt_core.summary import Summary
 from rftt_exact.states.capped import schedule_under
 
 _MOST_STATES, _PATIENCE = 10_000, 400
+_SEARCH_STEPS = 2_000
+"""For the schedule that stands in for a large instance's optimum. A count repeats exactly, as a time does not."""
 _STARTS = {"general": ("plane", "grid"), "tree": ("tree", "star", "broom")}
+
+
+def files_of_catch(path: PathLike) -> list[tuple[Path, Kind]]:
+    return [
+        (Path(path), kinds.INSTANCE),
+        (Path(path).with_suffix(".optimum.json"), kinds.SOLUTION),
+        (Path(path).with_suffix(".schedule.json"), kinds.SCHEDULE),
+    ]
 
 
 @dataclass(frozen=True, repr=False)
 class Catch(Summary):
-    """An instance, its proved optimum, and how the algorithm's schedule compares."""
+    """An instance, its optimum, and how the algorithm's schedule compares.
+
+    The optimum is proved, unless the algorithm failed on an instance that is too large for that.
+    """
 
     instance: Instance
     optimum: Solution
@@ -49,29 +63,37 @@ class Catch(Summary):
 
     @property
     def ratio(self) -> Fraction | None:
-        """None where the schedule is infeasible, or costs something while the optimum is 0."""
+        """None where the schedule is infeasible, or the optimum is 0 or is not proved."""
         return self.row.ratio
 
     @property
     def badness(self) -> float | Fraction:
-        return math.inf if self.ratio is None else self.ratio
+        """The least that the ratio can be."""
+        least, _ = self.row.ratio_range
+        return math.inf if least is None or self.row.feasible is False else least
+
+    @property
+    def failed(self) -> bool:
+        return self.row.feasible is False or self.row.promise == "broken"
+
+    @property
+    def rank(self) -> tuple[bool, float | Fraction]:
+        """A factor can depend on the instance, so a broken one may have a lower ratio than a kept one."""
+        return self.failed, self.badness
 
     def facts(self) -> list[tuple[str, str]]:
         row, instance = self.row, self.instance
-        worst = (
-            "the schedule is infeasible"
-            if not row.feasible
-            else show(self.ratio)
-            if self.ratio
-            else "infinite"
-        )
+        if not row.feasible:
+            worst = "the schedule is infeasible"
+        elif self.badness == math.inf:
+            worst = "infinite"
+        else:
+            worst = "at least " * (self.ratio is None) + show(Fraction(self.badness))
+        optimum = show_range((row.lower_bound, row.best_known))
         facts = [
             ("algorithm", f"{row.name} ({row.objective})"),
             ("worst ratio", f"{worst}, the largest found in {self.tried:,} instances"),
-            (
-                "cost",
-                f"{row.cells()[1]} against the optimum {show(self.optimum.cost)} (proof: {self.optimum.proof})",
-            ),
+            ("cost", f"{row.cells()[1]} against the optimum {optimum} (proof: {self.optimum.proof})"),
             (
                 "instance",
                 f"{instance.shape}, {len(instance.names)} vertices, turnovers "
@@ -89,11 +111,7 @@ class Catch(Summary):
 
     def save(self, path: PathLike) -> list[Path]:
         """The instance, and beside it the optimal solution with its proof and the algorithm's schedule."""
-        paths = [
-            Path(path),
-            Path(path).with_suffix(".optimum.json"),
-            Path(path).with_suffix(".schedule.json"),
-        ]
+        paths = [file for file, _ in files_of_catch(path)]
         write_instance(replace(self.instance, name=paths[0].stem), paths[0])
         write_solution(self.optimum, paths[1])
         write_text(paths[2], format_json(self.schedule.to_dict()))
@@ -110,6 +128,7 @@ class _Hunt:
         clients: int,
     ) -> None:
         self._algorithm, self._clients, self.tried = algorithm, clients, 0
+        self._has_failed = False
         self._method = find_method(algorithm) if isinstance(algorithm, str) else None
         self._name = algorithm if isinstance(algorithm, str) else getattr(algorithm, "__name__", "algorithm")
         self._promise = None if factor is None else Promise(Fraction(exact(factor, "the factor")), None)
@@ -140,8 +159,14 @@ class _Hunt:
         state.offer(Found(best, bound), "depth-first")
         return state.solution()
 
+    def _best_found(self, instance: Instance) -> Solution:
+        return solve_feasible(instance, self.objective, "search", iterations=_SEARCH_STEPS, workers=1)
+
     def judge(self, sketch: Sketch, at_least: float | Fraction = 0) -> Catch | None:
-        """None unless the sketch is small, has the right shape and a proved optimum, and may reach that ratio."""
+        """The catch on a sketch of the right size and shape, if the algorithm fails there or may reach that ratio.
+
+        A mere ratio needs a proved optimum. A failure needs none, so it counts however large the instance is.
+        """
         try:
             instance = sketch.instance()
         except InputError:
@@ -157,26 +182,30 @@ class _Hunt:
             assert method is not None
             schedule = method.run(instance, Job(objective)).schedule
         replay, bound = verify.replay(instance, schedule), quick_bound(instance, objective)
-        cost, most = replay.cost_range(objective)
-        if cost != most or replay.feasible is None:
-            return None
-        if replay.feasible and bound.value and cost / bound.value < at_least:
-            return None
-        if (optimum := self._optimum(instance, bound)) is None or optimum.status != "optimal":
+        if replay.feasible is None:
             return None
         promise = self._promise or (method.promise(instance) if method and method.promise else None)
-        return Catch(
-            instance,
-            optimum,
-            schedule,
-            Row(self._name, objective, replay, optimum.cost, optimum.cost, *(promise or ())),
-        )
+        cost, most = replay.cost_range(objective)
+        may_fail = not replay.feasible or (promise is not None and cost > promise.ours * bound.value)
+        too_low = replay.feasible and bound.value and cost / bound.value < at_least
+        if (too_low and (self._has_failed or not may_fail)) or (cost != most and not may_fail):
+            return None
+        optimum = self._optimum(instance, bound)
+        if optimum is None and may_fail:
+            optimum = self._best_found(instance)
+        if optimum is None:
+            return None
+        best_known = min(optimum.cost, most) if replay.feasible else optimum.cost
+        row = Row(self._name, objective, replay, optimum.lower_bound, best_known, *(promise or ()))
+        catch = Catch(instance, optimum, schedule, row)
+        self._has_failed |= catch.failed
+        return catch if catch.failed or (optimum.status == "optimal" and cost == most) else None
 
     def shrink(self, sketch: Sketch, catch: Catch, clock: Clock) -> Catch:
         """Simplify for as long as the ratio does not fall."""
         while not clock.expired:
             judged = ((simpler, self.judge(simpler, catch.badness)) for simpler in sketch.simpler())
-            if not (better := next(((s, c) for s, c in judged if c and c.badness >= catch.badness), None)):
+            if not (better := next(((s, c) for s, c in judged if c and c.rank >= catch.rank), None)):
                 break
             sketch, catch = better
         return catch
@@ -241,7 +270,7 @@ def hunt(
         if catch.badness >= enough:
             stuck *= current is None or catch.badness <= current[1].badness * 1.01
             current = sketch, catch
-        if best is None or catch.badness > best[1].badness:
+        if best is None or catch.rank > best[1].rank:
             best = sketch, catch
             progress(replace(catch, tried=search.tried))
             if catch.badness == math.inf:
@@ -253,8 +282,8 @@ def hunt(
     catch = search.shrink(*best, Clock(max(job.clock.left, 2)))
     ratio = (
         "is infeasible or infinitely worse"
-        if catch.ratio is None
-        else f"costs {as_text(catch.ratio)} times the optimum"
+        if catch.badness == math.inf
+        else f"costs {'at least ' * (catch.ratio is None)}{as_text(Fraction(catch.badness))} times the optimum"
     )
     return replace(
         catch, instance=replace(catch.instance, note=f"Here {catch.row.name} {ratio}."), tried=search.tried

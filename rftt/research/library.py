@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterator
+import re
+from collections.abc import Generator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from rftt.files import read_instance
+from rftt.files.inputs import guarding, require_no_input
 from rftt.files.json_text import parse_json
-from rftt.files.storage import PathLike, located, read_bytes, write_text
+from rftt.files.storage import PathLike, SaveError, check_writable, located, read_bytes, write_text, writing
 from rftt.judge import verify
 from rftt.solver.solving import solve_feasible
 from rftt_core import InputError, Instance, Solution
@@ -31,7 +33,10 @@ class Library:
         if not self.instances:
             raise InputError(f"{folder}: it holds no JSON instance. Give the library's folder.")
         self._entries: dict[tuple[str, str], Entry] = {}
-        with located(self._solutions):
+        with (
+            located(self._solutions),
+            guarding(active=False),
+        ):  # This file is the library's own, to be rewritten.
             for number, line in enumerate(
                 read_bytes(self._solutions).splitlines() if self._solutions.exists() else [], 1
             ):
@@ -56,32 +61,48 @@ class Library:
         proof = f"{solution.certificate.get('kind', 'none')}, {verdict.proof}"
         return verdict.problems or [f"the proof is {proof}, not {entry['proof']}"] * (proof != entry["proof"])
 
-    def check(self) -> Iterator[tuple[str, list[str]]]:
+    def check(self) -> Generator[tuple[str, list[str]], None, None]:
         """Each thing checked, with what is wrong about it."""
         for name, instance in self.instances.items():
             for objective in OBJECTIVES:
                 yield f"{name} ({objective})", self._problems(instance, self._entries.get((name, objective)))
-        table = self._readme.read_text(encoding="utf-8").partition(_TABLE)[2] if self._readme.exists() else ""
-        yield self._readme.name, ["its table differs from the solutions"] * (table != self._table())
+        _, table, _ = self._page()
+        yield self._readme.name, ["its table differs from the solutions"] * (table != _TABLE + self._table())
 
-    def update(self, time_limit: float) -> Iterator[tuple[str, list[str]]]:
-        """Solve what has no valid solution, and rewrite both files."""
-        for name, instance in self.instances.items():
-            for objective in OBJECTIVES:
-                if self._problems(instance, self._entries.get((name, objective))):
-                    self._entries[name, objective] = {"instance": name} | _entry(
-                        instance, objective, time_limit
-                    )
-                yield f"{name} ({objective})", []
-        entries = (self._entries[name, objective] for name in self.instances for objective in OBJECTIVES)
-        write_text(
-            self._solutions,
-            "".join(json.dumps(entry, separators=(",", ":"), default=str) + "\n" for entry in entries),
+    def update(self, time_limit: float) -> Generator[tuple[str, list[str]], None, None]:
+        """Solve what has no valid solution, and rewrite both files, also if that is interrupted."""
+        for path in (self._solutions, self._readme):
+            check_writable(path)
+            require_no_input(path)
+        try:
+            for name, instance in self.instances.items():
+                for objective in OBJECTIVES:
+                    if self._problems(instance, self._entries.get((name, objective))):
+                        entry = _entry(instance, objective, time_limit)
+                        self._entries[name, objective] = {"instance": name} | entry
+                    yield f"{name} ({objective})", []
+        finally:
+            self._save()
+
+    def _save(self) -> None:
+        entries = (self._entries.get((name, goal)) for name in self.instances for goal in OBJECTIVES)
+        lines = "".join(
+            json.dumps(entry, separators=(",", ":"), default=str) + "\n" for entry in entries if entry
         )
-        preface = (
-            self._readme.read_text(encoding="utf-8").partition(_TABLE)[0] if self._readme.exists() else ""
-        )
-        write_text(self._readme, preface + _TABLE + self._table())
+        try:
+            write_text(self._solutions, lines)
+        except SaveError as error:
+            error.unsaved = lines
+            raise
+        before, _, after = self._page()
+        with writing(self._readme) as file:
+            file.write((before + _TABLE + self._table() + after).encode(errors="surrogateescape"))
+
+    def _page(self) -> tuple[str, str, str]:
+        """README.md in three parts: the text before the table, the table, and the text after it."""
+        text = self._readme.read_text("utf-8", "surrogateescape") if self._readme.exists() else ""
+        table = re.search(re.escape(_TABLE) + r"(\|.*\n?)*", text)
+        return (text[: table.start()], table[0], text[table.end() :]) if table else (text, "", "")
 
     def _table(self) -> str:
         lines = []

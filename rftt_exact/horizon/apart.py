@@ -17,6 +17,7 @@ from contextlib import suppress
 from rftt_core.clock import Clock
 from rftt_core.errors import MethodError, RfttError
 from rftt_core.job import Job
+from rftt_core.signals import signals_held
 from rftt_exact.horizon import milp
 from rftt_exact.horizon.exactly import BackEnd
 from rftt_exact.horizon.model import Circuit, Model, Outcome, Route, Row
@@ -24,6 +25,16 @@ from rftt_exact.horizon.model import Circuit, Model, Outcome, Route, Row
 _SMALL_MODEL, _GRACE_SECONDS = 1200, 0.4
 _UNHEARD_SECONDS = 1
 """How long a solver other than HiGHS runs in this process, where it cannot be interrupted."""
+
+
+def _kill(child: subprocess.Popen[bytes]) -> None:
+    """End the child's whole group, which holds any solver program that it started."""
+    # For a group whose processes have all ended, macOS reports a lack of permission.
+    with suppress(ProcessLookupError, PermissionError):
+        if hasattr(os, "killpg"):
+            os.killpg(child.pid, signal.SIGKILL)
+        else:
+            child.kill()
 
 
 def solve(model: Model, job: Job) -> Outcome:
@@ -44,10 +55,9 @@ def solve(model: Model, job: Job) -> Outcome:
         "job": [min(job.clock.left, 1e9), job.seed, job.solver],
     }
     command, pipe = [sys.executable, "-P", "-m", __name__], subprocess.PIPE
-    with (
-        subprocess.Popen(command, stdin=pipe, stdout=pipe, start_new_session=True) as child,
-        ThreadPoolExecutor(1) as pool,
-    ):
+    with signals_held():
+        child = subprocess.Popen(command, stdin=pipe, stdout=pipe, start_new_session=True)
+    with child, ThreadPoolExecutor(1) as pool:
         assert child.stdin and child.stdout
         reply = pool.submit(child.stdout.read)
         try:
@@ -58,8 +68,7 @@ def solve(model: Model, job: Job) -> Outcome:
                     pass
             finished = wait([reply], _GRACE_SECONDS).done
         finally:
-            with suppress(ProcessLookupError):  # The group holds any solver program that it started.
-                os.killpg(child.pid, signal.SIGKILL) if hasattr(os, "killpg") else child.kill()
+            _kill(child)
     if not finished:
         return Outcome(None, 0)
     answer = json.loads(reply.result().rpartition(b"\n")[2] or '"the MILP solver ended without an answer"')
@@ -73,7 +82,10 @@ MILP = BackEnd("milp", solve, leading_bits=15, digit_bits=8)
 
 
 def _serve() -> None:
-    request = json.loads(sys.stdin.readline())
+    line = sys.stdin.readline()
+    if not line.endswith("\n"):  # The parent has gone before it finished asking.
+        return
+    request = json.loads(line)
     rows = [Row(dict(terms), low, high) for terms, low, high in request["rows"]]
     circuits = [Circuit(nodes, {(i, j): arc for (i, j), arc in arcs}) for nodes, arcs in request["circuits"]]
     routes = [
@@ -97,8 +109,9 @@ def _serve() -> None:
         answer = milp.solve(model, job)
     except RfttError as error:
         answer = str(error)
-    sys.stdout.write("\n" + json.dumps(answer))
-    sys.stdout.flush()
+    with suppress(BrokenPipeError):
+        sys.stdout.write("\n" + json.dumps(answer))
+        sys.stdout.flush()
     os._exit(0)
 
 

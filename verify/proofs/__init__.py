@@ -76,6 +76,8 @@ class Prover:
         self.folder, self.budget = folder, budget or Budget()
         self.on_trust = False
         """Whether some step rests on a solver's word."""
+        self.unidentified: set[str] = set()
+        """The proof files that were read, and of which the certificate has no digest."""
         self._depth = 0
 
     def derive(self, instance: Instance, objective: str, certificate: object) -> Fraction:

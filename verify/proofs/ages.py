@@ -13,7 +13,6 @@ from typing import Any
 
 import numpy as np
 
-from rftt_core.arrays import read_array
 from rftt_core.day_sets import DaySets
 from rftt_core.errors import LimitError
 from rftt_core.numbers import Array
@@ -40,7 +39,7 @@ class Ages:
         if not SubsetCosts.affordable(instance.network, len(axes), len(daily)):
             raise LimitError(f"its {len(clients)} clients are too many to cost every subset")
         self.shape = [instance.taus[vertex] for vertex in axes]
-        self.values = read_array(proof.certificate.get("values"), math.prod(self.shape), proof.checker.folder)
+        self.values = proof.array("values", math.prod(self.shape))
         self._budget.spend(self.values.size * _READING_STEPS)
         self._budget.spend_on_subsets(instance.network, len(axes), len(daily))
         self.days = instance.calendar.cycle

@@ -14,7 +14,6 @@ from operator import or_
 import numpy as np
 
 from rftt_core import limits
-from rftt_core.arrays import read_array
 from rftt_core.errors import InputError, LimitError
 from rftt_core.full_days import FullDays
 from rftt_core.numbers import Array, Exact, whole
@@ -42,7 +41,7 @@ def _steps(proof: Proof, each_reason: int, state_bytes: int) -> Iterator[list[in
     """Each step's reasons. In the file, they follow their count."""
     length = whole(proof.certificate.get("length"), '"length"')
     proof.budget.spend(length * each_reason, length * state_bytes)
-    numbers = read_array(proof.certificate.get("steps"), length, proof.checker.folder).tolist()
+    numbers = proof.array("steps", length).tolist()
     place = 0
     while place < length:
         end = place + 1 + numbers[place]

@@ -8,11 +8,12 @@ from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
 from rftt_core import limits
+from rftt_core.arrays import archive_references, read_array
 from rftt_core.cactus import Cactus
 from rftt_core.errors import InputError, quote
 from rftt_core.fields import name_of, sequence
 from rftt_core.instance import Instance
-from rftt_core.numbers import Exact, exact
+from rftt_core.numbers import Array, Exact, exact
 
 from .budget import Budget
 
@@ -24,6 +25,7 @@ class Checker(Protocol):
     """What all certificates of one solution share."""
 
     folder: Path | None
+    unidentified: set[str]
     budget: Budget
     on_trust: bool
 
@@ -56,6 +58,12 @@ class Proof(NamedTuple):
 
     def number(self, key: str) -> Fraction:
         return Fraction(exact(self.certificate.get(key), f'"{key}"', _DIGITS))
+
+    def array(self, key: str, entries: int) -> Array:
+        source = self.certificate.get(key)
+        array = read_array(source, entries, self.checker.folder)
+        self.checker.unidentified.update(r["file"] for r in archive_references(source) if "sha256" not in r)
+        return array
 
     def client(self, name: object) -> int:
         vertex = self.instance.index.get(name_of(name, "a client"), 0)

@@ -2,21 +2,35 @@
 
 from __future__ import annotations
 
+import os
+from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from rftt.files.account import account, reading
+from rftt.files.inputs import OverwriteError, announce, protect, require_no_input
 from rftt.files.json_text import format_json, parse_json
+from rftt.files.kinds import NO_PLAN, SOLUTION
 from rftt.files.options import ReadOptions
 from rftt.files.schedules.ical import is_icalendar, read_icalendar
 from rftt.files.schedules.layouts import read_schedule_table
 from rftt.files.schedules.on_calendar import with_closed_days
 from rftt.files.schedules.table_reader import Loaded, with_period
 from rftt.files.source import Source
-from rftt.files.storage import PathLike, located, read_bytes, write_text, writing
+from rftt.files.storage import (
+    PathLike,
+    SaveError,
+    check_writable,
+    is_device,
+    located,
+    read_bytes,
+    write_text,
+    writing_together,
+)
 from rftt.files.tables.reading import read_table
 from rftt_core import InputError, Instance, NoPlan, Schedule, Solution
-from rftt_core.arrays import write_archive
+from rftt_core.arrays import archive_path, archive_references, digest, write_archive
 from rftt_core.errors import listing, warn
 from rftt_core.no_plan import outcome_from_dict
 from rftt_core.numbers import Array
@@ -50,13 +64,23 @@ def _warn_of_forgotten_rules(instance: Instance, solution: Solution) -> None:
         )
 
 
+def _references(content: Schedule | Solution | NoPlan) -> list[Mapping[str, Any]]:
+    """The arrays that a solution has in a proof file."""
+    solution = content.without_limit if isinstance(content, NoPlan) else content
+    return list(archive_references(solution.certificates)) if isinstance(solution, Solution) else []
+
+
 def load_schedule(path: PathLike, instance: Instance | None = None, **options: Any) -> Loaded:
     """A schedule or solution, with the way in which its file speaks of days."""
     given = ReadOptions.of(options)
     with reading(path):
         source = Source(path, read_bytes(path), given)
         if source.is_json:
-            content = _from_json(source.json, Path(path).resolve().parent, given.period)
+            folder = Path(path).resolve().parent
+            content = _from_json(source.json, folder, given.period)
+            for reference in _references(content):
+                with suppress(ValueError, OSError):  # Checking the certificate will say what is wrong.
+                    protect(archive_path(reference["file"], folder), belongs_to=path)
             if instance and isinstance(content, Solution):
                 _warn_of_forgotten_rules(instance, content)
             return Loaded(content)
@@ -98,10 +122,32 @@ def read_solution(path: PathLike) -> Solution | NoPlan:
         return outcome_from_dict(parse_json(read_bytes(path)), Path(path).resolve().parent)
 
 
+def _proof_file(path: PathLike) -> Path | None:
+    """The place for a solution's long arrays, unless that cannot be written or holds something else."""
+    beside = Path(f"{os.path.realpath(path)}.proof.zip")
+    if is_device(path) or is_device(beside) or os.path.islink(beside):
+        return None
+    try:
+        check_writable(beside)
+        require_no_input(beside, along_with=path)
+    except (SaveError, OverwriteError):
+        return None
+    return beside
+
+
 def write_solution(solution: Solution | NoPlan, path: PathLike) -> dict[str, Any]:
-    """Save a solution, and its certificate's long arrays in a file beside it. Returns the JSON data."""
-    beside = Path(path).resolve().with_name(f"{Path(path).resolve().name}.proof.zip")
+    """Save a solution, and its certificate's long arrays in a file beside it. Returns the JSON data.
+
+    Where there can be no such file, the arrays are packed into the JSON.
+    """
+    announce(path, SOLUTION if isinstance(solution, Solution) else NO_PLAN)
+    beside = _proof_file(path)
+    if beside is None:
+        write_text(path, format_json(data := solution.to_dict()))
+        return data
     arrays: list[Array] = []
+    # A digest vouches that the proof is this solution's own, which nobody knows of one that came without.
+    vouched = all("sha256" in reference for reference in _references(solution))
 
     def store(array: Array) -> dict[str, Any]:
         arrays.append(array)
@@ -110,11 +156,11 @@ def write_solution(solution: Solution | NoPlan, path: PathLike) -> dict[str, Any
             "entries": array.size,
             "file": beside.name,
             "member": str(len(arrays) - 1),
-        }
+        } | ({"sha256": digest(array)} if vouched else {})
 
     data = solution.to_dict(store)
-    if arrays:
-        with writing(beside, access_of=path) as file:
-            write_archive(file, arrays)
-    write_text(path, format_json(data))
+    with writing_together(path, [beside] if arrays else []) as files:
+        files[0].write(format_json(data).encode())
+        if arrays:
+            write_archive(files[1], arrays)
     return data

@@ -148,7 +148,7 @@ def test_long_arrays_live_beside_the_solution_and_nowhere_else(run, save, tmp_pa
         assert run("verify", instance, save("out/t.json", data), "--json").json()["proof"] == "failed"
     for damaged in (good[: len(good) // 2], good[:200] + bytes(20) + good[220:]):
         archive.write_bytes(damaged)
-        assert run("verify", instance, solution).code == 1
+        assert run("verify", instance, solution).code == 3
     with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED) as bomb:
         bomb.writestr("0", bytes(10**7))
     assert "more bytes" in run("verify", instance, solution).out
