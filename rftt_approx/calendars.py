@@ -5,20 +5,27 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from fractions import Fraction
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 
 from rftt_approx.bounds.frequency import added_costs
 from rftt_approx.turnovers import hp_schedule, power_below, require_shape
 from rftt_core.cactus import NEVER
+from rftt_core.clock import Clock
 from rftt_core.errors import MethodError
 from rftt_core.instance import Instance
+from rftt_core.job import Job
 from rftt_core.numbers import Array
 from rftt_core.schedule import Schedule, Visits
 
 _MOST_LISTED_DAYS = 50_000_000
-_MOST_TABLE_ENTRIES = 30_000_000
+_BYTES_A_LISTED_DAY = 200
+"""As one of Python's integers, and in the sets and lists that a replay makes of it."""
+_MOST_TABLE_ENTRIES, _LONGEST_TABLE_ROW = 30_000_000, 10**6
+_BYTES_AN_ENTRY, _SCRATCH_ROWS = 8, 4
+_INDEXED_TURNOVER, _KEPT_INDEXES = 256, 1024
+"""Up to this turnover it pays to list every gap's multiples once. So many such lists take about 12 MB."""
 
 
 def _best_alpha(added: dict[int, int]) -> Fraction:
@@ -37,62 +44,90 @@ def _best_alpha(added: dict[int, int]) -> Fraction:
     return min(options)[1] if options else Fraction(1)
 
 
-def calendar(instance: Instance) -> Schedule:
+def real_periods(instance: Instance, job: Job) -> dict[int, Fraction]:
+    """Each client's period in `calendar`, or MethodError if their days are too many to write out."""
+    least = require_shape(instance, "calendar").least_behind(instance.taus)
+    alpha = _best_alpha(added_costs(instance))
+    taus = {least[vertex] for vertex in instance.stops}
+    by_tau = {tau: max(Fraction(1), alpha * power_below(math.floor(tau / alpha))) for tau in taus}
+    periods = {vertex: by_tau[least[vertex]] for vertex in instance.stops}
+    if sum(period.denominator for period in periods.values()) > _MOST_LISTED_DAYS + 100 * len(periods):
+        raise MethodError(f"its calendar of {alpha.numerator:,} days would be too long to write out")
+    listed = sum(period.denominator for period in set(by_tau.values()))
+    job.require_memory(listed * _BYTES_A_LISTED_DAY, "the days of its calendar")
+    return periods
+
+
+def calendar(instance: Instance, job: Job | None = None) -> Schedule:
     """Give each client a real period p = alpha * 2^k, and serve it on the days ceil(p), ceil(2p), ...
 
     Within 1 / ln 2 = 1.443 of Min-Avg on any cactus, in near-linear time. From "Integer calendars
     for fixed-turnover replenishment" (2026), doi:10.5281/zenodo.23845965.
     """
-    least = require_shape(instance, "calendar").least_behind(instance.taus)
-    alpha = _best_alpha(added_costs(instance))
 
     @cache
-    def on_days(period: Fraction) -> Visits:
-        days, visits = period.as_integer_ratio()
+    def on_days(days: int, visits: int) -> Visits:
         return Visits(tuple(-(-k * days // visits) for k in range(1, visits + 1)), days)
 
-    periods = {tau: max(Fraction(1), alpha * power_below(math.floor(tau / alpha))) for tau in set(least)}
-    visits = {tau: period.denominator for tau, period in periods.items()}
-    if sum(visits[least[vertex]] for vertex in instance.stops) > _MOST_LISTED_DAYS + 100 * len(
-        instance.stops
-    ):
-        raise MethodError(f"its calendar of {alpha.numerator:,} days would be too long to write out")
-    patterns = {tau: on_days(periods[tau]) for tau in {least[vertex] for vertex in instance.stops}}
-    return Schedule({instance.names[vertex]: patterns[least[vertex]] for vertex in instance.stops})
+    periods = real_periods(instance, job or Job())
+    return Schedule({instance.names[v]: on_days(*period.as_integer_ratio()) for v, period in periods.items()})
 
 
-def nested(instance: Instance) -> Schedule:
+@lru_cache(_KEPT_INDEXES)
+def _multiples(gaps: int, tau: int) -> tuple[Array, Array]:
+    """The multiples up to tau of each gap up to `gaps`, less one, end to end; and where each gap's begin."""
+    counts = tau // np.arange(1, gaps + 1)
+    begins, gap = np.cumsum(counts) - counts, np.repeat(np.arange(1, gaps + 1), counts)
+    return gap * (np.arange(len(gap)) - begins[gap - 1] + 1) - 1, begins
+
+
+def _least_over_multiples(mean: Array, gaps: int, clock: Clock) -> Array:
+    """For each gap up to `gaps`, the least entry of `mean` at one of its multiples. Entry 0 is for the gap 1."""
+    if len(mean) <= _INDEXED_TURNOVER:
+        options, begins = _multiples(gaps, len(mean))
+        return np.minimum.reduceat(mean[options], begins)
+    if clock.expired:
+        raise MethodError("the dynamic program did not finish within the time limit")
+    # Either the gap or the factor is at most the square root, so each needs only that many passes.
+    best, short = mean[:gaps].copy(), min(gaps, math.isqrt(len(mean)))
+    best[:short] = [mean[gap - 1 :: gap].min() for gap in range(1, short + 1)]
+    for factor in range(2, len(mean) // (short + 1) + 1 if gaps > short else 0):
+        multiples = mean[factor - 1 :: factor][:gaps]
+        np.minimum(best[: len(multiples)], multiples, out=best[: len(multiples)])
+    return best
+
+
+def require_room_for_nested(instance: Instance, job: Job) -> None:
+    """Its table has a row for each vertex with a client behind it, as long as its normalised turnover."""
+    tree = require_shape(instance, "nested")
+    least = tree.least_behind(instance.taus)
+    inner = {parent for vertex, parent in tree.upward() if parent and least[vertex] < NEVER}
+    rows = [least[vertex] for vertex in inner] or [1]
+    if sum(rows) > _MOST_TABLE_ENTRIES or max(rows) > _LONGEST_TABLE_ROW:
+        raise MethodError("its table of vertices by gaps would be too large")
+    job.require_memory((sum(rows) + _SCRATCH_ROWS * max(rows)) * _BYTES_AN_ENTRY, "its gaps")
+
+
+def nested(instance: Instance, job: Job | None = None) -> Schedule:
     """The best schedule in which each vertex's gap is a multiple of its parent's.
 
     On a tree it is never worse than Algorithm 1, so within 2 of Min-Avg. On another cactus it works
     on the tree without the far edges, and promises nothing. Time n * turnover * log(turnover).
     """
+    job = job or Job()
+    require_room_for_nested(instance, job)
     tree = require_shape(instance, "nested")
     least = tree.least_behind(instance.taus)
     least[0] = 1
     upward = [(vertex, parent) for vertex, parent in tree.upward() if least[vertex] < NEVER]
     inner = {parent for _, parent in upward}
-    if (
-        sum(least[vertex] for vertex in inner) > _MOST_TABLE_ENTRIES
-        or max(map(least.__getitem__, inner), default=0) > 10**6
-    ):
-        raise MethodError("its table of vertices by gaps would be too large")
-
-    @cache
-    def multiples(parent_tau: int, tau: int) -> tuple[Array, Array]:
-        """The multiples up to tau of each gap up to parent_tau, less one, end to end; and where each gap's begin."""
-        counts = tau // np.arange(1, parent_tau + 1)
-        begins, gaps = np.cumsum(counts) - counts, np.repeat(np.arange(1, parent_tau + 1), counts)
-        return gaps * (np.arange(len(gaps)) - begins[gaps - 1] + 1) - 1, begins
-
     all_gaps = np.arange(1, max(map(least.__getitem__, inner), default=0) + 1)
     mean: dict[int, Array] = {}  # For each gap of an inner vertex, the least mean cost from its edge outward.
     for vertex, parent in upward:
         cost, gaps = float(tree.cost[vertex]), all_gaps[: least[parent]]
         if vertex in inner:
             mean[vertex] = mean[vertex] + cost / all_gaps[: least[vertex]]
-            options, begins = multiples(least[parent], least[vertex])
-            best = np.minimum.reduceat(mean[vertex][options], begins)
+            best = _least_over_multiples(mean[vertex], least[parent], job.clock)
         else:
             best = cost / (least[vertex] - least[vertex] % gaps)
         mean[parent] = mean[parent] + best if parent in mean else best

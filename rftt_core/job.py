@@ -9,6 +9,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple, TypeVar, cast
 
 from rftt_core.clock import POLL_SECONDS, Clock
+from rftt_core.errors import MethodError
 from rftt_core.instance import Instance
 from rftt_core.schedule import Schedule
 from rftt_core.solution import Bound
@@ -31,6 +32,8 @@ class Known(NamedTuple):
     schedule: Schedule | None = None
     cost: Fraction | None = None
     bound: Bound = Bound(Fraction(), {})
+    built: bool = False
+    """Whether a method has made a schedule, so that there is more to choose from than the user's start."""
 
 
 @dataclass(frozen=True)
@@ -42,13 +45,15 @@ class Job:
     seed: int = 0
     workers: int = 1
     memory: int = 4 << 30
-    """Bytes that the age tensor may take."""
+    """Bytes that a method's tables may take."""
     iterations: int | None = None
     """If set, the search is paced by this count, not by the clock, and so repeats exactly."""
     solver: str | None = None
     """A PuLP solver to use in place of HiGHS."""
     start: Schedule | None = None
     """A schedule to improve on, which is feasible on its listed stops."""
+    given: Schedule | None = None
+    """Another such, from the user. It may be poor, so it is taken up only where it beats a method's own."""
     report: Callable[[Schedule], None] = lambda _: None
     """Hears of good schedules while a long method is still running."""
     report_horizon: Callable[[Bound], None] = lambda _: None
@@ -70,6 +75,14 @@ class Job:
         if (make, instance) not in self.made:
             self.made.setdefault((make, instance), make(instance))
         return cast(T, self.made[make, instance])
+
+    def require_memory(self, needed: int, what: str) -> None:
+        """Decline, before anything is allocated, what does not fit in so many bytes. `what` is a plural."""
+        if needed > self.memory:
+            raise MethodError(
+                f"{what} need about {needed / 2**30:.3g} GB of memory, "
+                f"and --memory allows {self.memory / 2**30:.3g} GB"
+            )
 
     def share(self, fraction: float = 1.0, most: float = float("inf")) -> Job:
         return replace(self, clock=self.clock.share(fraction, most))

@@ -14,6 +14,7 @@ import numpy as np
 from rftt_core import limits
 from rftt_core.blocks import Blocks, find_blocks
 from rftt_core.cactus import Cactus, Edge, breadth_first, find_cactus
+from rftt_core.cactus_table import CactusTable
 from rftt_core.errors import LimitError
 from rftt_core.fields import name_order
 from rftt_core.metric import Metric
@@ -26,6 +27,15 @@ class Table(Protocol):
     """Distances between all pairs, which keep the triangle inequality."""
 
     def between(self, tails: Array, heads: Array) -> Array: ...
+
+
+class _MatrixTable:
+    def __init__(self, size: int, place: dict[int, int], matrix: Array) -> None:
+        self._row, self._matrix = np.zeros(size, np.int64), matrix
+        self._row[list(place)] = list(place.values())
+
+    def between(self, tails: Array, heads: Array) -> Array:
+        return np.asarray(self._matrix[self._row[tails], self._row[heads]])
 
 
 class Network:
@@ -180,6 +190,22 @@ class Network:
                 "that needs a distance matrix. Split the instance by district."
             )
         return self.keep_distances(vertices, self._all_pairs(list(vertices)))
+
+    def table(self, vertices: Sequence[int]) -> Table:
+        """The quickest way to many distances between these vertices. It makes a matrix only if it must."""
+        if self.cactus is not None:
+            return self._cactus_table
+        if all(vertex in self._known[0] for vertex in vertices):
+            return _MatrixTable(self.size, *self._known)
+        if self.implicit:
+            return self.implicit
+        rows = {vertex: row for row, vertex in enumerate(vertices)}
+        return _MatrixTable(self.size, rows, self.distances(vertices))
+
+    @cached_property
+    def _cactus_table(self) -> CactusTable:
+        assert self.cactus is not None
+        return CactusTable(self.cactus)
 
     def keep_distances(self, vertices: Sequence[int], matrix: Array) -> Array:
         """Answer from this matrix from now on, unless a larger is known. Returns it as `distances` does."""

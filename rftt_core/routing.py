@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -126,6 +126,8 @@ class Router:
             return []
         if self.network.cactus and route.kind == "optimal":
             return self.network.cactus.route(route.stops)
+        if self.network.implicit:  # Straight lines pass nobody.
+            return [vertex for vertex, _ in groupby([0, *route.stops, 0])]
         walk = [0]
         for tail, head in pairwise([0, *route.stops, 0]):
             walk += self.network.leg(tail, head)[1][1:]

@@ -37,6 +37,18 @@ def find_arms(instance: Instance) -> list[list[int]] | None:
     return list(ending_at.values())
 
 
+def require_short_arms(instance: Instance) -> list[list[int]]:
+    """The arms, or MethodError if there are none or a turnover is too long for their table."""
+    arms = find_arms(instance)
+    if arms is None:
+        raise MethodError("the ways to the clients must branch at the depot only")
+    if (longest := max((instance.taus[arm[-1]] for arm in arms), default=0)) > limits.ARM_TURNOVER:
+        raise MethodError(
+            f"a turnover of {longest:,} is above the program's limit of {limits.ARM_TURNOVER:,}"
+        )
+    return arms
+
+
 class ArmTable:
     """The table of thesis 5.3 for one arm, in time turnover^2 whatever the number of vertices.
 
@@ -54,10 +66,6 @@ class ArmTable:
             steps[least[vertex]] += 2 * instance.network.cactus.cost[vertex]
             if instance.taus[vertex]:
                 self.clients[least[vertex]].append(instance.names[vertex])
-        if max(steps) > limits.ARM_TURNOVER:
-            raise MethodError(
-                f"a turnover of {max(steps):,} is above the program's limit of {limits.ARM_TURNOVER:,}"
-            )
         self.round_trip = sum(steps.values())
         self.phi = np.zeros(max(steps) + 1, integer_type(self.round_trip * max(steps)))
         self._first_gap, self._cut_by = [0, 0], [0, 0]
@@ -113,9 +121,8 @@ def solve_arms(instance: Instance, clock: Clock) -> Found:
     That is at least rho_a + rho_b - saving / L, with equality at the lcm of the arms' own periods,
     which bounds L and ends the scan early.
     """
-    cactus, arms = instance.network.cactus, find_arms(instance)
-    if cactus is None or arms is None:
-        raise MethodError("the ways to the clients must branch at the depot only")
+    cactus, arms = instance.network.cactus, require_short_arms(instance)
+    assert cactus is not None
     least = cactus.least_behind(instance.taus)
     tables = [ArmTable(instance, arm, least, clock) for arm in arms]
     mean = sum((table.mean for table in tables), Fraction())

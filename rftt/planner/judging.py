@@ -9,6 +9,7 @@ from typing import Any
 from rftt.files.schedules.day_labels import DayLabels
 from rftt.files.schedules.on_calendar import OnCalendar, on_calendar
 from rftt.judge import verify
+from rftt.planner.allowance import Allowance, OutOfWorkError
 from rftt.planner.repair import Repair
 from rftt.planner.ruled_repair import repair_within_rules
 from rftt_core import Instance, MethodError, NoPlan, Schedule, Solution, Visits
@@ -16,6 +17,12 @@ from rftt_core.no_plan import schedule_in
 from rftt_core.numbers import as_json_number, show, show_days, show_plainly
 
 _MOST_NAMED_DAYS = 20
+_UNASKED_STEPS = 6_000_000
+"""The work for a repair that nobody has asked for: a few seconds."""
+_GIVEN_UP = (
+    "the search for a repair was stopped, as it takes more than a few seconds. "
+    "rftt verify --repair FILE lets it finish, and rftt solve --start-from improves the schedule as well"
+)
 
 
 def replay_on_calendar(laid: OnCalendar, strict: bool) -> verify.Replay:
@@ -33,7 +40,10 @@ class Judgement:
         strict: bool = False,
         labels: DayLabels | None = None,
         limited: bool = True,
+        full_repair: bool = False,
     ) -> None:
+        """`limited` is for the check of a certificate. With `full_repair`, a repair may take any amount of work."""
+        self._full_repair = full_repair
         self.solution = content if isinstance(content, Solution) else None
         self.laid = laid = on_calendar(instance, schedule_in(content), None if self.solution else labels)
         self.instance, self.schedule, self.labels = laid.instance, laid.schedule, laid.labels
@@ -56,8 +66,11 @@ class Judgement:
     def _mending(self) -> Repair | str | None:
         if self.replay.feasible:
             return None
+        allowance = Allowance() if self._full_repair else Allowance(_UNASKED_STEPS)
         try:
-            return repair_within_rules(self.instance, self.schedule, self.strict)
+            return repair_within_rules(self.instance, self.schedule, self.strict, allowance, self.replay)
+        except OutOfWorkError:
+            return _GIVEN_UP
         except MethodError as reason:
             return str(reason)
 
@@ -67,7 +80,7 @@ class Judgement:
 
     @property
     def no_repair(self) -> str | None:
-        """Why no repair keeps the rules, where one is needed and none was found."""
+        """Why no repair was found, where one is needed."""
         return self._mending if isinstance(self._mending, str) else None
 
     def day_name(self, day: int) -> str:
@@ -133,10 +146,11 @@ class Judgement:
 
     def sections(self) -> list[tuple[str, list[str]]]:
         """Headed lists of what is wrong, and of the changes that would repair it."""
+        within = " within the rules" * bool(self.instance.rules.active)
         faults = [
             ("Violations", [self.describe(violation) for violation in self.replay.violations]),
             ("Broken rules", [self.describe_rule(broken) for broken in self.replay.broken_rules]),
-            ("No repair was found within the rules", [self.no_repair] if self.no_repair else []),
+            (f"No repair was found{within}", [self.no_repair] if self.no_repair else []),
         ]
         sections = [(heading, lines) for heading, lines in faults if lines]
         return sections + [self._repair_section(self.repair)] if self.repair else sections

@@ -10,6 +10,8 @@ from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
 from rftt.judge import verify
+from rftt.planner.allowance import Allowance, passing_steps
+from rftt.planner.orders import Order, Ruler
 from rftt_core import Instance, RfttError, Schedule, Visits
 from rftt_core.schedule import tours_by_stops
 
@@ -28,7 +30,7 @@ _Lapses: TypeAlias = dict[str, list[verify.Violation]]
 @dataclass(frozen=True)
 class Repair:
     schedule: Schedule
-    """The verifier has found it feasible."""
+    """It is feasible, by the verifier's own tests."""
     added: dict[str, Visits]
     """The new visits of each client that needed any."""
     fewest: bool
@@ -113,47 +115,39 @@ def _mend_lapses(schedule: Schedule, lapses: list[verify.Violation]) -> _Mend | 
     return _Mend(pattern, added, len(extra)) if added.days else None
 
 
-def cheapest_insertion(instance: Instance, stops: list[int], vertex: int) -> list[int]:
-    """The order with the vertex in its cheapest place."""
-    distance = instance.network.distance
-    detours = [
-        distance(u, vertex) + distance(vertex, v) - distance(u, v) for u, v in pairwise([0, *stops, 0])
-    ]
-    place = detours.index(min(detours))
-    return [*stops[:place], vertex, *stops[place:]]
-
-
-def _insert(instance: Instance, order: Iterable[str], names: Iterable[str]) -> list[str]:
-    """Each new stop goes to its cheapest place in the order."""
-    stops = [instance.index[name] for name in order]
-    for vertex in (instance.index[name] for name in names):
-        if vertex not in stops:
-            stops = cheapest_insertion(instance, stops, vertex)
-    return [instance.names[vertex] for vertex in stops]
-
-
-def _with_visits(instance: Instance, schedule: Schedule, changed: dict[str, Visits]) -> Schedule:
-    """The schedule with these patterns. Where a day's order is given, it is kept."""
+def _with_visits(
+    instance: Instance, schedule: Schedule, changed: dict[str, Visits], allowance: Allowance
+) -> Schedule:
+    """The schedule with these patterns. Where a day's order is given, new stops go to their cheapest places in it."""
+    result = replace(schedule, visits={**schedule.visits, **changed}, length=schedule.period)
+    if not schedule.routes and (not schedule.tours or result.period > _MOST_DAYS):
+        return result
+    index, new = instance.index, Schedule(changed)
+    rank = {name: place for place, name in enumerate(changed)}
+    ruler = Ruler(instance, allowance, (index[name] for name in schedule.visits))
 
     @cache
-    def extended(order: tuple[str, ...], names: tuple[str, ...]) -> list[str]:
-        return _insert(instance, order, names)
+    def extended(names: tuple[str, ...], due: frozenset[str]) -> list[str]:
+        if not (missing := due.difference(names)):
+            return list(names)
+        order = Order(ruler, [index[name] for name in names])
+        for name in sorted(missing, key=rank.__getitem__):
+            order.insert(index[name])
+        return [instance.names[vertex] for vertex in order.stops]
 
-    def on_day(order: Iterable[str], day: int) -> list[str]:
-        new = (name for name, visits in changed.items() if visits.next_from(day) == day)
-        return extended(tuple(order), tuple(new))
+    def on_day(names: Iterable[str], day: int) -> list[str]:
+        allowance.spend(len(new.groups))
+        return extended(tuple(names), frozenset(new.stops_on(day)))
 
     if schedule.routes:
         return Schedule.from_routes([on_day(route, day) for day, route in enumerate(schedule.routes, 1)])
-    result = replace(schedule, visits={**schedule.visits, **changed}, length=schedule.period)
-    if not schedule.tours or result.period > _MOST_DAYS:
-        return result
     given = tours_by_stops(schedule.tours)
     orders = {}
     for day in range(1, result.period + 1):
+        allowance.spend(len(schedule.groups))
         if tour := given.get(frozenset(schedule.stops_on(day))):
-            order = on_day(tour, day)
-            orders[frozenset(order)] = order
+            names = on_day(tour, day)
+            orders[frozenset(names)] = names
     return replace(result, tours=list(orders.values()))
 
 
@@ -169,13 +163,25 @@ def _at_least(instance: Instance, needs: dict[str, int], strict: bool) -> int:
     return max([apart, *needs.values()])
 
 
-def _failing(instance: Instance, replay: verify.Replay) -> _Lapses:
-    """The lapses of each failing client, the farthest first."""
-    lapses: _Lapses = {name: [] for name in replay.unconfirmed}
-    for violation in replay.violations:
-        lapses.setdefault(violation.client, []).append(violation)
-    names = sorted(lapses, key=lambda name: (-instance.network.from_depot[instance.index[name]], name))
-    return {name: lapses[name] for name in names}
+def failing_clients(instance: Instance, schedule: Schedule, replay: verify.Replay | None) -> _Lapses:
+    """The lapses of each failing client, the farthest first.
+
+    Without a replay only listed stops count, so no day need be routed, and the lapses are left out.
+    """
+    lapses: _Lapses = {}
+    if replay is None:
+        for visits, names in [*schedule.groups.items(), (None, instance.turnover.keys() - schedule.visits)]:
+            turnovers = {name: instance.turnover[name] for name in names if name in instance.turnover}
+            short = {tau for tau in set(turnovers.values()) if verify.service.listed_lapses(visits, tau)}
+            lapses |= {name: [] for name, tau in turnovers.items() if tau in short}
+    else:
+        lapses = {name: [] for name in replay.unconfirmed}
+        for violation in replay.violations:
+            lapses.setdefault(violation.client, []).append(violation)
+    farthest_first = sorted(
+        lapses, key=lambda name: (-instance.network.from_depot[instance.index[name]], name)
+    )
+    return {name: lapses[name] for name in farthest_first}
 
 
 def _certain(mend: _Mend, lapses: list[verify.Violation], strict: bool) -> _Mend:
@@ -211,35 +217,47 @@ def _mends_alone(instance: Instance, schedule: Schedule, failing: _Lapses, stric
     }
 
 
-def repair(instance: Instance, schedule: Schedule, strict: bool = False) -> Repair:
+def repair(
+    instance: Instance,
+    schedule: Schedule,
+    strict: bool = False,
+    allowance: Allowance | None = None,
+    replayed: verify.Replay | None = None,
+) -> Repair:
     """Add visits, keeping the period if it can be written out, until the verifier finds the schedule feasible.
 
     Where passing counts, the farthest client is mended first, as its new routes may serve nearer ones.
+    Once that takes too much work, every client gets enough stops of its own. `replayed` saves the first replay.
     """
+    allowance = allowance or Allowance()
     strict = strict or instance.network.implicit is not None  # Straight lines pass nobody.
     cells = schedule.period * len(instance.names) * (5 if instance.network.cactus else 100)
     following = max(1, min(_MOST_REPLAYS, _REPLAYED_CELLS // cells))
     room = _FREE_VISITS + _GROWTH * sum(len(visits.days) for visits in schedule.visits.values())
     mended, added, least = schedule, dict[str, Visits](), None
     for replays in range(following + 4):
-        replay = verify.replay(instance, mended, strict)
-        if replay.feasible:
+        replay = None if replays or strict else replayed
+        if not (replay or strict) and allowance.grants(passing_steps(instance, mended)):
+            replay = verify.replay(instance, mended)
+        if replay and replay.feasible:
             break
-        if replays > following:  # Give up on passing: every client gets enough stops of its own.
-            replay = verify.replay(instance, mended, strict=True)
-        failing, listed_only = _failing(instance, replay), strict or replays > following
+        listed_only = replay is None or replays > following
+        if not (failing := failing_clients(instance, mended, None if listed_only else replay)):
+            break
         in_period = _mends_in_period(instance, mended, failing, listed_only, room)
         mends = in_period or _mends_alone(instance, mended, failing, listed_only)
         if least is None:
-            least = _at_least(instance, {name: mend.needed for name, mend in mends.items()}, strict)
+            needs = {name: mend.needed for name, mend in mends.items()}
+            least = _at_least(instance, needs, strict) if strict or replay else 0
         if not in_period and mended.routes:  # Routes hold one period only, and who is passed goes with them.
             mended, strict = replace(mended, routes=()), True
-        if in_period and not strict and len(mends) <= following - replays:
+        if in_period and not listed_only and len(mends) <= following - replays:
             mends = dict([next(iter(mends.items()))])
         for name, (_, new, _) in mends.items():
             earlier = added[name].days if name in added and added[name].every == new.every else ()
             added[name] = new._replace(days=tuple(sorted({*new.days, *earlier})))
-        mended = _with_visits(instance, mended, {name: mend.pattern for name, mend in mends.items()})
+        patterns = {name: mend.pattern for name, mend in mends.items()}
+        mended = _with_visits(instance, mended, patterns, allowance)
     else:
         raise RfttError("internal error: no feasible repair was found.")
     same_period = all(visits.every == schedule.period for visits in added.values())

@@ -3,52 +3,75 @@
 from __future__ import annotations
 
 import math
-from itertools import pairwise
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import chain, pairwise
+
+import numpy as np
 
 from rftt.judge import verify
-from rftt.planner.repair import Repair, cheapest_insertion, repair
+from rftt.planner.allowance import Allowance, passing_steps
+from rftt.planner.orders import Order, Ruler, driving_orders
+from rftt.planner.repair import Repair, failing_clients, repair
 from rftt_approx.plans import Plan
 from rftt_core import Instance, MethodError, Schedule, Visits
 from rftt_core.errors import quote
 from rftt_core.no_plan import closure_reason
-from rftt_core.numbers import show_days
+from rftt_core.numbers import integer_type, show_days
 from rftt_core.routing import Router
 from rftt_core.rules import Rule
 
 _MOST_DAYS, _MOST_CELLS = 20_000, 2_000_000
-"""Days, and days times clients, up to which a repair takes seconds."""
+"""Days, and days times clients, up to which a period is written out."""
+_REORDERING_SHARE = 0.05
+"""A day is put in a better order again only once this share of its stops is new. A short day always is."""
+_STEPS_A_DAY_TRIED, _STEPS_A_STOP_WRITTEN = 2, 10
+"""Work apart from distances: to look at a day for one client, and to write out and replay one visit."""
 _ASK_SOLVE = "rftt solve --start-from rearranges the whole schedule, or shows that no plan keeps the limit"
 
 
 class _Days:
     """One period of routes, each with its stops in driving order. Days count from 0 here."""
 
-    def __init__(self, instance: Instance, routes: list[list[int]]) -> None:
-        self._instance, self._limit = instance, instance.day_limit
-        self.routes = routes
+    def __init__(self, instance: Instance, routes: list[list[int]], allowance: Allowance) -> None:
+        """Stops on closed days are dropped."""
+        self._instance, self._limit, self._allowance = instance, instance.day_limit, allowance
+        self._ruler = Ruler(instance, allowance, chain.from_iterable(routes))
+        kept = [[v for v in route if day in instance.calendar.of(v)] for day, route in enumerate(routes, 1)]
+        self._orders = [Order(self._ruler, route) for route in kept]
+        self._service = [instance.service_of(route) for route in kept]
+        self._visits: dict[int, set[int]] = defaultdict(set)
+        for day, route in enumerate(kept):
+            for vertex in route:
+                self._visits[vertex].add(day)
+        self._new_stops = [len(route) for route in kept]
+        """For each day, the stops that it has gained since a better order was last looked for."""
+        services = [instance.service.get(vertex, 0) for vertex in range(len(instance.names))]
+        self._service_at = np.array(services, integer_type(max(services)))
         self.reordered: set[int] = set()
 
-    def _cost(self, route: list[int]) -> int:
-        return self._instance.network.length(route) + self._instance.service_of(route)
+    @property
+    def routes(self) -> list[list[int]]:
+        return [order.stops for order in self._orders]
 
-    def _fits(self, route: list[int]) -> bool:
-        return self._limit is None or self._cost(route) <= self._limit
+    def _fits(self, day: int, extra: int = 0) -> bool:
+        return self._limit is None or self._orders[day].length + self._service[day] + extra <= self._limit
 
     def _has_room(self, day: int, client: int) -> bool:
+        self._allowance.spend(_STEPS_A_DAY_TRIED)
         if day + 1 not in self._instance.calendar.of(client):
             return False
-        route = self.routes[day % len(self.routes)]
-        return self._limit is None or self._fits(cheapest_insertion(self._instance, route, client))
-
-    def drop_closed_stops(self) -> None:
-        calendar = self._instance.calendar
-        for day, route in enumerate(self.routes):
-            route[:] = [vertex for vertex in route if day + 1 in calendar.of(vertex)]
+        day, service = day % len(self._orders), self._instance.service.get(client, 0)
+        if self._limit is None:
+            return True
+        # No detour is negative, so a full day is turned down before any distance is looked up.
+        return self._fits(day, service) and self._fits(day, service + self._orders[day].detour(client))
 
     def _closing(self, client: int, visits: list[int]) -> list[int] | None:
         """The fewest days with room that close the gaps between these visits: each as late as it can be."""
         turnover, added = self._instance.taus[client], []
-        for last, following in pairwise([*visits, visits[0] + len(self.routes)]):
+        for last, following in pairwise([*visits, visits[0] + len(self._orders)]):
             while following - last > turnover:
                 latest_first = range(last + turnover, last, -1)
                 day = next((day for day in latest_first if self._has_room(day, client)), None)
@@ -58,17 +81,26 @@ class _Days:
         return added
 
     def _from_nothing(self, client: int) -> list[int] | None:
-        first_days = range(min(self._instance.taus[client], len(self.routes)))
-        closings = {day: self._closing(client, [day]) for day in first_days if self._has_room(day, client)}
-        patterns = ([first, *rest] for first, rest in closings.items() if rest is not None)
-        return min(patterns, key=len, default=None)
+        turnover, period = self._instance.taus[client], len(self._orders)
+        best: list[int] | None = None
+        for first in range(min(turnover, period)):
+            rest = self._closing(client, [first]) if self._has_room(first, client) else None
+            if rest is not None and (best is None or 1 + len(rest) < len(best)):
+                best = [first, *rest]
+                if len(best) == -(-period // turnover):  # No pattern has fewer visits.
+                    break
+        return best
 
     def serve(self, client: int) -> bool:
         """Give the client enough stops of its own, and say whether there was room."""
-        visits = [day for day, route in enumerate(self.routes) if client in route]
+        visits = sorted(self._visits[client])
+        self._allowance.spend(_STEPS_A_DAY_TRIED * len(visits))
         added = self._closing(client, visits) if visits else self._from_nothing(client)
-        for day in (day % len(self.routes) for day in added or ()):
-            self.routes[day] = cheapest_insertion(self._instance, self.routes[day], client)
+        for day in (day % len(self._orders) for day in added or ()):
+            self._orders[day].insert(client)
+            self._service[day] += self._instance.service.get(client, 0)
+            self._visits[client].add(day)
+            self._new_stops[day] += 1
         return added is not None
 
     def make_room_for(self, client: int) -> bool:
@@ -76,30 +108,53 @@ class _Days:
         self._limit = None
         self.serve(client)
         self._limit = self._instance.day_limit
-        return self.relieve_all()
+        return all(map(self._relieve, sorted(self._visits[client])))
 
     def relieve_all(self) -> bool:
-        return all(map(self._relieve, range(len(self.routes))))
+        return all(map(self._relieve, range(len(self._orders))))
 
     def _relieve(self, day: int) -> bool:
         """Bring the day under the limit: by a better order, and then by moving whoever saves most."""
-        if self._fits(route := self.routes[day]):
-            return True
-        better = Router(self._instance.network, route).route(route).stops
-        if self._cost(better) < self._cost(route):
-            self.routes[day] = better
-            self.reordered.add(day + 1)
-        while not self._fits(route := self.routes[day]):
-            without = {stop: [other for other in route if other != stop] for stop in route if stop}
-            most_saving_first = sorted(without, key=lambda stop: self._cost(without[stop]))
-            if not any(self._move(day, stop, without[stop]) for stop in most_saving_first):
+        if not self._fits(day):
+            self._reorder(day)
+        stuck: set[int] = set()
+        while not self._fits(day):
+            for stop in self._most_saving_first(day, stuck):
+                if self._move(day, stop):
+                    break
+                stuck.add(stop)
+            else:
                 return False
         return True
 
-    def _move(self, day: int, stop: int, rest: list[int]) -> bool:
-        before, self.routes[day] = self.routes[day], rest
+    def _reorder(self, day: int) -> None:
+        stops = self._orders[day].stops
+        if self._new_stops[day] < _REORDERING_SHARE * len(stops):
+            return
+        router, self._new_stops[day] = Router(self._instance.network, stops), 0
+        self._allowance.spend(router.effort(stops))
+        better = Order(self._ruler, router.route(stops).stops)
+        if better.length < self._orders[day].length:
+            self._orders[day] = better
+            self.reordered.add(day + 1)
+
+    def _most_saving_first(self, day: int, stuck: set[int]) -> Iterator[int]:
+        """Stops that could not be moved before come last, since the other days have only got fuller."""
+        order = self._orders[day]
+        stops = np.array(order.stops, np.int64)
+        savings = order.savings() + self._service_at[stops]
+        ranked, last = stops[np.argsort(-savings, kind="stable")].tolist(), set(stuck)
+        yield from (stop for stop in ranked if stop and stop not in last)
+        yield from (stop for stop in ranked if stop in last)
+
+    def _move(self, day: int, stop: int) -> bool:
+        before = self._orders[day], self._service[day]
+        self._orders[day] = self._orders[day].without(stop)
+        self._service[day] -= self._instance.service.get(stop, 0)
+        self._visits[stop].remove(day)
         if self._instance.taus[stop] and not self.serve(stop):
-            self.routes[day] = before
+            self._orders[day], self._service[day] = before
+            self._visits[stop].add(day)
             return False
         return True
 
@@ -112,19 +167,19 @@ def _changes(instance: Instance, old: list[set[int]], new: list[set[int]]) -> di
     return dict(Schedule.from_days(gained).visits)
 
 
-def _written_out(instance: Instance, schedule: Schedule, period: int) -> list[list[int]]:
+def _written_out(
+    instance: Instance, schedule: Schedule, period: int, allowance: Allowance, replayed: verify.Replay | None
+) -> list[list[int]]:
     """The routes of one period, once the schedule repeats."""
     if period > _MOST_DAYS or period * len(instance.stops) > _MOST_CELLS:
         raise MethodError(
             f"it repeats with the open days only after {show_days(period)}, too many to write out"
         )
-    if schedule.routes:
-        routes = [schedule.routes[day % len(schedule.routes)] for day in range(period)]
-    else:
-        replay = verify.replay(instance, schedule, strict=True)
-        skipped = -(-schedule.lead_in // period) * period
-        routes = [replay.day(skipped + day).stops for day in range(1, period + 1)]
-    return [[instance.index[name] for name in route] for route in routes]
+    routed_already = replayed and replayed.costs_exact and instance.network.cactus is None
+    if replayed and routed_already and not (schedule.routes or schedule.lead_in):
+        schedule = replace(schedule, tours=replayed.tours())
+    skipped = -(-schedule.lead_in // period) * period
+    return driving_orders(instance, schedule, range(skipped + 1, skipped + period + 1), allowance)
 
 
 def _as_schedule(instance: Instance, routes: list[list[int]], as_driven: bool) -> Schedule:
@@ -133,34 +188,43 @@ def _as_schedule(instance: Instance, routes: list[list[int]], as_driven: bool) -
     return Plan.driven(instance, routes).schedule(instance)
 
 
-def repair_within_rules(instance: Instance, schedule: Schedule, strict: bool = False) -> Repair:
-    """A repair that keeps every rule, or MethodError with the reason why none was found."""
+def repair_within_rules(
+    instance: Instance,
+    schedule: Schedule,
+    strict: bool = False,
+    allowance: Allowance | None = None,
+    replayed: verify.Replay | None = None,
+) -> Repair:
+    """A repair that keeps every rule, or MethodError with the reason why none was found.
+
+    Beyond the allowance, that is an OutOfWorkError. `replayed` saves a replay of the schedule as it is.
+    """
+    allowance = allowance or Allowance()
     if not instance.rules.beyond(Rule.SERVICE | Rule.DIRECTED):  # No added visit can break these.
-        return repair(instance, schedule, strict)
+        return repair(instance, schedule, strict, allowance, replayed)
     if unservable := instance.unservable():
         raise MethodError(closure_reason(instance, unservable).rstrip("."))
     period = math.lcm(schedule.period, instance.calendar.cycle)
-    days = _Days(instance, _written_out(instance, schedule, period))
-    days.drop_closed_stops()
-    if not instance.network.cactus and not instance.network.implicit:  # Else each distance takes a search.
-        instance.network.distances(sorted({0, *instance.stops}.union(*days.routes)))
+    listed_only = strict or instance.network.implicit is not None  # Straight lines pass nobody.
+    days = _Days(instance, _written_out(instance, schedule, period, allowance, replayed), allowance)
     if not days.relieve_all():
         raise MethodError(f"no other day has room for the stops of a day over the limit. {_ASK_SOLVE}")
     while True:  # New stops change routes, and so who is passed. Each client is mended at most once.
-        mended = _as_schedule(instance, days.routes, bool(schedule.routes))
-        replay = verify.replay(instance, mended, strict)
-        failing = sorted({*replay.unconfirmed, *(lapse.client for lapse in replay.violations)})
-        if not failing:
+        routes = days.routes
+        allowance.spend(_STEPS_A_STOP_WRITTEN * sum(map(len, routes)))
+        mended = _as_schedule(instance, routes, bool(schedule.routes))
+        passing = not listed_only and allowance.grants(passing_steps(instance, mended))
+        replay = verify.replay(instance, mended) if passing else None
+        if not (failing := sorted(failing_clients(instance, mended, replay))):
             break
         for name in sorted(failing, key=instance.turnover.__getitem__):
             client = instance.index[name]
             if not (days.serve(client) or days.make_room_for(client)):
                 raise MethodError(f"no day within the limit has room for {quote(name)}. {_ASK_SOLVE}")
-    if not replay.feasible:
+    if not (replay or verify.replay(instance, mended, strict=True)).feasible:
         raise MethodError(f"the verifier's routes for the mended days do not keep the limit. {_ASK_SOLVE}")
     old = [{instance.index[name] for name in schedule.stops_on(day)} for day in range(1, period + 1)]
-    new = [set(route) for route in days.routes]
-    listed_only = strict or instance.network.implicit is not None
+    new = [set(route) for route in routes]
     fewest = listed_only and instance.day_limit is None and period == schedule.period and not schedule.lead_in
     return Repair(
         mended, _changes(instance, old, new), fewest, _changes(instance, new, old), sorted(days.reordered)

@@ -33,7 +33,7 @@ def _run(step: Step, state: Incumbent, job: Job) -> None:
 def follow(lane: Lane, state: Incumbent, job: Job) -> None:
     fitter = Fitter(state.instance, job.objective)
     for step in PLAN:
-        if state.closed or (state.best and job.clock.expired):
+        if state.closed or (state.built and job.clock.expired):
             return
         if step.lane is lane and (fitted := fitter.fitted(step, own := job.share(step.share))):
             _run(fitted, state, own)

@@ -56,12 +56,14 @@ class Incumbent:
         self.bound = Bound(Fraction(), {})
         self.horizon = Bound(Fraction(), {})
         """The best bound for the job's periods alone."""
+        self.built = False
+        """Whether a method has made a schedule. Until then `best` may be a poor start, and is no reason to stop."""
         self._lock = threading.RLock()
         self._replay_seconds = 0.0
 
     def _known(self) -> Known:
         best = self.best
-        return Known(best.schedule, best.cost, self.bound) if best else Known(bound=self.bound)
+        return Known(best.schedule, best.cost, self.bound, self.built) if best else Known(bound=self.bound)
 
     def _progress(self) -> Progress:
         cost, method = self.best[:2] if self.best else (None, "")
@@ -88,7 +90,7 @@ class Incumbent:
         now = self._progress()
         self.job.log(f"{now.seconds:7.2f} s  {step:<12} took {began.elapsed:5.2f} s  {describe(now)}")
 
-    def offer(self, found: Found, method: str) -> None:
+    def offer(self, found: Found, method: str, from_user: bool = False) -> None:
         """Take whatever is an improvement. A schedule over the day limit, or of bracketed cost, is passed over."""
         method, began = found.method or method, Clock()
         replay = verify.replay(self.instance, found.schedule, strict=True)
@@ -101,10 +103,16 @@ class Incumbent:
         with self._lock:
             offered = _Best(cost, method, found.schedule, replay)
             better = self.best is None or offered.rank < self.best.rank or (proved and cost == self.best.cost)
-            if replay.feasible and cost == most and allowed and better:
-                self.best = offered
+            if replay.feasible and cost == most and allowed:
+                self.built |= not from_user
+                self.best = offered if better else self.best
             self._take_horizon(Bound(found.horizon_bound or Fraction(), found.horizon_certificate or {}))
             self.raise_bound(found.bound)
+
+    def adopt(self, best: _Best) -> None:
+        """Take another incumbent's schedule for the same instance and objective, without a second replay."""
+        self.best, self.built = best, True
+        self.raise_bound(None)
 
     def _take_horizon(self, offered: Bound) -> None:
         self.horizon = max(self.horizon, offered, key=lambda bound: (bound.value, bool(bound.certificate)))

@@ -7,11 +7,15 @@ from dataclasses import replace
 
 from rftt.judge import verify
 from rftt.solver.incumbent import Incumbent
+from rftt.solver.inheriting import derived
 from rftt_approx.bounds.relaxed import under_the_limit
 from rftt_core import Instance, NoPlan, RfttError, Solution
 from rftt_core.job import Progress
 from rftt_core.no_plan import closure_reason, limit_reason
 from rftt_core.solution import Found
+
+_SHARE_BESIDE_A_START = 0.1
+"""Of the time, for a first plan of our own under the limit, where the user's start keeps it but may be poor."""
 
 
 def solve_under_limit(state: Incumbent, run: Callable[[Incumbent], None]) -> NoPlan | None:
@@ -19,15 +23,22 @@ def solve_under_limit(state: Incumbent, run: Callable[[Incumbent], None]) -> NoP
 
     Unless a NoPlan is returned, `state` has a schedule.
     """
-    if state.best is None or state.job.objective == "max":
+    if not state.closed:
         nearest = _least_worst_day(state, run)
         if state.best is None:
             return _over_the_limit(state, nearest.solution())
-    if state.job.objective == "avg":
+    if state.job.objective == "avg" and not state.closed:
         assert state.best is not None
-        state.job = replace(state.job, start=state.best.schedule)
+        state.job = replace(state.job, start=state.best.schedule, given=None)
         run(state)
     return None
+
+
+def _share_bound(state: Incumbent, nearest: Incumbent) -> None:
+    """A bound from the user's start, if its proof does not rest on the limit."""
+    bound = state.bound.certificate and derived(nearest.instance, "max", state.bound.certificate)
+    if bound and bound.value <= state.bound.value:  # Else its way back would nest the proof deeper.
+        nearest.raise_bound(bound)
 
 
 def _least_worst_day(state: Incumbent, run: Callable[[Incumbent], None]) -> Incumbent:
@@ -41,14 +52,19 @@ def _least_worst_day(state: Incumbent, run: Callable[[Incumbent], None]) -> Incu
             return
         if job.objective == "max":
             job.progress(progress)
-        elif state.best is None:
+        elif not state.built:
             state.offer(Found(best.schedule), best.method)
             nearest.job.clock.stop()
 
     job.log("Min-Max without the day limit:")
-    nearest = Incumbent(state.instance.without_limit(), replace(job.share(), objective="max", progress=heard))
-    if job.start:
-        nearest.offer(Found(job.start), "given")
+    own = job.share()
+    if job.objective == "avg" and state.best:
+        own = replace(job.share(_SHARE_BESIDE_A_START), given=None)
+    nearest = Incumbent(state.instance.without_limit(), replace(own, objective="max", progress=heard))
+    if job.objective == "max":
+        _share_bound(state, nearest)
+    if own.given:
+        nearest.offer(Found(own.given), "given", from_user=True)
     run(nearest)
     if job.objective == "max" and nearest.best:
         bound = under_the_limit(state.instance, nearest.bound, "max")

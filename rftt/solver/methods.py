@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
 import rftt_approx as approx
+from rftt_approx.calendars import real_periods, require_room_for_nested
 from rftt_approx.classes import class_count
 from rftt_approx.cycles import CYCLE_TREES
 from rftt_approx.plans import Plan
 from rftt_approx.search import search
-from rftt_core import InputError, Instance, Schedule
+from rftt_core import InputError, Instance, MethodError, Schedule
 from rftt_core.errors import listing, quote, suggestion
 from rftt_core.job import Job
 from rftt_core.network import SHAPES
@@ -25,9 +26,10 @@ from rftt_exact.horizon.apart import MILP
 from rftt_exact.horizon.cpsat import CPSAT
 from rftt_exact.horizon.exactly import BackEnd
 from rftt_exact.horizon.periods import check_size, solve_periods
-from rftt_exact.horizon.ruled import solve_ruled_periods
-from rftt_exact.states.method import solve_states
+from rftt_exact.horizon.ruled import check_ruled_size, solve_ruled_periods
+from rftt_exact.states.method import require_room_for_states, solve_states
 
+DEFAULT_MAX_PERIOD = 12
 _SEARCH_SHARE = 0.96
 """Of the time limit; the rest is for the replay and the check."""
 
@@ -53,6 +55,17 @@ class Method:
     """Whether it can keep to given periods, and start from a given schedule."""
     needs_periods: bool = False
     honours: Rule = Rule.NONE
+    require_room: Callable[[Instance, Job], object] = lambda *_: None
+    """Raises at once the MethodError with which `run` would decline an instance that is too large."""
+
+    def has_room(self, instance: Instance, job: Job) -> bool:
+        """For an instance that it fits otherwise."""
+        try:
+            if instance.stops:
+                self.require_room(instance, job)
+        except MethodError:
+            return False
+        return True
 
     def misfit(self, instance: Instance, objective: str, periodic: bool = False) -> str | None:
         """Why the method cannot be used here, if it cannot."""
@@ -103,6 +116,22 @@ def _arm_program(instance: Instance, job: Job) -> Found:
     return arms.solve_arms(instance, job.clock)
 
 
+def _room_for_arms(instance: Instance, _: Job) -> None:
+    arms.require_short_arms(instance)
+
+
+def default_periods(instance: Instance) -> Sequence[int]:
+    """For the methods that need periods, where none are given."""
+    if (cycle := instance.calendar.cycle) > 1:
+        return range(cycle, DEFAULT_MAX_PERIOD + cycle, cycle)
+    return range(1, (DEFAULT_MAX_PERIOD if max(instance.taus) > 1 else 1) + 1)
+
+
+def _room_for_a_model(instance: Instance, job: Job) -> None:
+    check = check_ruled_size if instance.rules.active else check_size
+    check(instance, max(job.periods or default_periods(instance)))
+
+
 def _horizon(back_end: BackEnd) -> Callable[[Instance, Job], Found]:
     def run(instance: Instance, job: Job) -> Found:
         if instance.rules.active:
@@ -125,15 +154,17 @@ _OVER_LN_2 = Fraction("1.4426951")  # Just above 1 / ln 2.
 # fmt: off
 METHODS = {method.name: method for method in (
     Method("path-dp", ("avg",), _TREES, "optimal on paths from the depot",
-           _arm_program, _fixed(1, 1), most_arms=math.inf),
-    Method("cycle-dp", ("avg",), _RINGS, "optimal on a cycle", _arm_program, _fixed(1), most_arms=2),
+           _arm_program, _fixed(1, 1), most_arms=math.inf, require_room=_room_for_arms),
+    Method("cycle-dp", ("avg",), _RINGS, "optimal on a cycle",
+           _arm_program, _fixed(1), most_arms=2, require_room=_room_for_arms),
     Method("cycle-max", ("max",), (*_RINGS, "tree"), "optimal on a cycle or path (Algorithm 4)",
            lambda instance, _: arms.cycle_max(instance), _fixed(1, 1), most_arms=2),
-    Method("states", OBJECTIVES, SHAPES, "optimal over all periods, by the age tensor", solve_states, honours=Rule.ALL),
+    Method("states", OBJECTIVES, SHAPES, "optimal over all periods, by the age tensor",
+           solve_states, honours=Rule.ALL, require_room=require_room_for_states),
     Method("cpsat", OBJECTIVES, SHAPES, "best for the given periods, by CP-SAT",
-           _horizon(CPSAT), periodic=True, needs_periods=True, honours=Rule.ALL),
+           _horizon(CPSAT), periodic=True, needs_periods=True, honours=Rule.ALL, require_room=_room_for_a_model),
     Method("milp", OBJECTIVES, SHAPES, "best for the given periods, by HiGHS or --solver",
-           _horizon(MILP), periodic=True, needs_periods=True, honours=Rule.ALL),
+           _horizon(MILP), periodic=True, needs_periods=True, honours=Rule.ALL, require_room=_room_for_a_model),
     _approximation("tree-avg", "avg", _TREES, "within 2 on a tree (Algorithm 1)", approx.tree_avg, _fixed(2, 2)),
     _approximation("tree-max", "max", _TREES, "within 5 on a tree (Algorithms 2, 3)",
                    approx.tree_max, _fixed(5, 6)),
@@ -143,8 +174,10 @@ METHODS = {method.name: method for method in (
                    approx.cycle_tree_max, _by_cycles),
     _approximation("cycle-tree-avg", "avg", CYCLE_TREES, "within 2 on a cycle-tree (Algorithm 8)",
                    approx.cycle_tree_avg, _fixed(2, 4)),
-    _approximation("calendar", "avg", _CACTI, "within 1/ln 2 on a cactus", approx.calendar, _fixed(_OVER_LN_2)),
-    _approximation("nested", "avg", _TREES, "best nested gaps on a tree; within 2", approx.nested, _fixed(2)),
+    Method("calendar", ("avg",), _CACTI, "within 1/ln 2 on a cactus",
+           lambda instance, job: Found(approx.calendar(instance, job)), _fixed(_OVER_LN_2), require_room=real_periods),
+    Method("nested", ("avg",), _TREES, "best nested gaps on a tree; within 2",
+           lambda instance, job: Found(approx.nested(instance, job)), _fixed(2), require_room=require_room_for_nested),
     _approximation("cactus-max", "max", _CACTI, "within 9 on a cactus", approx.cactus_max, _fixed(9)),
     _approximation("metric-avg", "avg", SHAPES, "within 4 x turnover classes", approx.metric_avg, _by_classes(4)),
     _approximation("metric-max", "max", SHAPES, "within 5 x turnover classes", approx.metric_max, _by_classes(5)),
@@ -164,4 +197,11 @@ def find_method(name: str) -> Method:
 
 
 def fitting(instance: Instance, objective: str, periodic: bool = False) -> list[Method]:
+    """The methods for an instance of this kind, whatever its size."""
     return [method for method in METHODS.values() if method.misfit(instance, objective, periodic) is None]
+
+
+def usable(instance: Instance, job: Job) -> list[Method]:
+    """Those of them that also have room for this one, within the job's periods and memory."""
+    methods = fitting(instance, job.objective, bool(job.periods))
+    return [method for method in methods if method.has_room(instance, job)]

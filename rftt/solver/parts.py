@@ -42,11 +42,11 @@ def _for_the_rest(whole: Incumbent, rest: Instance, solved: Fraction) -> Incumbe
             cost, bound = progress.cost + solved, progress.lower_bound + solved
             job.progress(Progress(job.clock.elapsed, cost, bound, progress.method))
 
-    start = None
-    if job.start and all(name in job.start.visits for name in rest.turnover):
-        start = Schedule({name: job.start.visits[name] for name in rest.turnover})
+    given = None
+    if job.given and all(name in job.given.visits for name in rest.turnover):
+        given = Schedule({name: job.given.visits[name] for name in rest.turnover})
     joining = len(whole.instance.names) * _JOIN_SECONDS_A_VERTEX
-    return Incumbent(rest, replace(job.share(most=job.clock.left - joining), start=start, progress=relay))
+    return Incumbent(rest, replace(job.share(most=job.clock.left - joining), given=given, progress=relay))
 
 
 def solve_by_parts(state: Incumbent, solve_rest: Callable[[Incumbent], None]) -> bool:
@@ -76,4 +76,4 @@ def solve_by_parts(state: Incumbent, solve_rest: Callable[[Incumbent], None]) ->
             solved.append((rest, Found(inner.best.schedule, inner.bound)))
             method = inner.best.method
         state.offer(split.join(solved), method)
-    return state.best is not None and (bool(rest) or job.clock.expired)
+    return state.built and (bool(rest) or job.clock.expired)

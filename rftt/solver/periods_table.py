@@ -65,7 +65,7 @@ def _start_from_a_divisor(states: dict[int, Incumbent], period: int) -> None:
     plans = (states[divisor].best for divisor in range(1, period + 1) if period % divisor == 0)
     own, cheapest = states[period].best, min(filter(None, plans), key=lambda plan: plan.cost, default=None)
     if cheapest and (own is None or cheapest.cost < own.cost):
-        states[period].offer(Found(cheapest.schedule), cheapest.method)
+        states[period].adopt(cheapest)
 
 
 def _solve_each(states: dict[int, Incumbent], method: str, job: Job) -> None:

@@ -43,7 +43,7 @@ def _bounds(step: Step, relaxation: Relaxation, job: Job) -> Iterator[Bound]:
     def known() -> Known:
         return Known(bound=Bound(max(Fraction(), relaxation.lower(job.known().bound.value)), {}))
 
-    blind = replace(job, start=None, known=known, report=lambda _: None)
+    blind = replace(job, start=None, given=None, known=known, report=lambda _: None)
     for result in step.run(relaxation.instance, blind):
         if bound := result if isinstance(result, Bound) else result.bound:
             yield lifted(relaxation, bound, job.objective)

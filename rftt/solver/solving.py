@@ -16,9 +16,10 @@ from typing import Any
 from rftt.files.storage import PathLike, writing
 from rftt.solver.auto import auto
 from rftt.solver.incumbent import Incumbent
+from rftt.solver.inheriting import inherit_bounds
 from rftt.solver.limit import closed_out, solve_under_limit
-from rftt.solver.methods import METHODS, Method, find_method, fitting
-from rftt.solver.starting import as_schedule, prepare_start, suited_start
+from rftt.solver.methods import METHODS, Method, default_periods, find_method, usable
+from rftt.solver.starting import as_content, prepare_start
 from rftt.solver.trimming import TRIMMING_SHARE, trim
 from rftt_approx.bounds.quick import quick_bound
 from rftt_approx.plans import all_together
@@ -32,7 +33,6 @@ from rftt_core.solution import OBJECTIVES, Found
 from rftt_exact.horizon.export import export_model
 from rftt_exact.horizon.milp import check_solver
 
-DEFAULT_MAX_PERIOD = 12
 LONGEST_PERIOD = 10_000
 _LONGEST_SECONDS = 1e9
 """Solvers take no endless time limit."""
@@ -82,17 +82,25 @@ def solve(
     if solver is not None:
         job = replace(job, solver=check_solver(solver))
     chosen = None if method == "auto" else find_method(method)
-    _refuse_idle_options(
-        method, start_from=start_from, iterations=iterations, solver=solver, write_model=write_model
-    )
+    options = {
+        "start_from": start_from,
+        "iterations": iterations,
+        "solver": solver,
+        "write_model": write_model,
+    }
+    in_use = [option for option, value in options.items() if value is not None]
+    for option in in_use:
+        if method not in _TAKERS[option]:
+            advice = _advice(instance, job, method, in_use)
+            raise InputError(f"{_flag(option)} has no effect on method {method!r}. {advice}")
     if no_plan := closed_out(instance, objective):
         return no_plan
+    job = asked = replace(job, periods=fitting_the_calendar(instance, job.periods))
     if chosen and chosen.needs_periods and not job.periods:
-        job = replace(job, periods=_default_periods(instance))
-    job = replace(job, periods=fitting_the_calendar(instance, job.periods))
-    if start_from is not None:
-        given = as_schedule(suited_start(start_from, instance, objective), "the schedule to start from")
-        job = replace(job, start=prepare_start(instance, given, job))
+        job = replace(job, periods=fitting_the_calendar(instance, default_periods(instance)))
+    start = None if start_from is None else as_content(start_from)
+    if start is not None:
+        job = replace(job, given=prepare_start(instance, start, job))
     trimming = objective == "max" and chosen is None
     state = Incumbent(instance, job.share(1 - TRIMMING_SHARE) if trimming else job)
     announce = cache(lambda: job.say("compiling for this machine, once; the time limit waits meanwhile"))
@@ -102,8 +110,10 @@ def solve(
             raise MethodError(reason)
         if write_model is not None:
             _write_model(instance, job, Path(write_model))
-        if job.start:
-            state.offer(Found(job.start), "given")
+        if job.given:
+            state.offer(Found(job.given), "given", from_user=True)
+        if isinstance(start, Solution):
+            inherit_bounds(start, state)
         if not instance.stops:
             state.offer(Found(Schedule({})), method)
         elif instance.day_limit is None:
@@ -114,9 +124,8 @@ def solve(
             trim(state, job)
         return state.solution()
     except MethodError as error:
-        others = [other.name for other in fitting(instance, objective, bool(period or max_period))]
-        remedy = ", ".join(name for name in ["auto", *others] if name != method)
-        raise MethodError(f"{method} does not fit: {error}. Use one of {remedy}.") from None
+        advice = _advice(instance, asked, method, in_use)
+        raise MethodError(f"{method} does not fit: {error}. {advice}") from None
     finally:
         job.clock.stop()
         TIME.listeners.remove(announce)
@@ -128,12 +137,6 @@ def solve_feasible(instance: Instance, *arguments: Any, **options: Any) -> Solut
     if isinstance(outcome, NoPlan):
         raise NoPlanError(outcome)
     return outcome
-
-
-def _default_periods(instance: Instance) -> Sequence[int]:
-    if (cycle := instance.calendar.cycle) > 1:
-        return range(cycle, DEFAULT_MAX_PERIOD + cycle, cycle)
-    return range(1, (DEFAULT_MAX_PERIOD if max(instance.taus) > 1 else 1) + 1)
 
 
 def fitting_the_calendar(instance: Instance, periods: Sequence[int]) -> Sequence[int]:
@@ -159,14 +162,17 @@ def _run(method: Method | None, state: Incumbent, interrupt: Clock | None) -> No
         state.raise_bound(quick_bound(state.instance, state.job.objective))
 
 
-def _refuse_idle_options(method: str, **options: object) -> None:
-    for option, value in options.items():
-        takers = _TAKERS[option]
-        if value is not None and method not in takers:
-            flag = "--" + option.replace("_", "-")
-            raise InputError(
-                f"{flag} has no effect on method {method!r}. Use --method {' or '.join(takers)}."
-            )
+def _flag(option: str) -> str:
+    return "--" + option.replace("_", "-")
+
+
+def _advice(instance: Instance, job: Job, refused: str, options: list[str]) -> str:
+    """The other methods that would take this instance with these options, or else without them."""
+    others = [name for name in ["auto", *(m.name for m in usable(instance, job))] if name != refused]
+    if takers := [name for name in others if all(name in _TAKERS[option] for option in options)]:
+        return f"Use one of {', '.join(takers)}." if takers[1:] else f"Use --method {takers[0]}."
+    leave_out = f"Leave out {' and '.join(map(_flag, options))}" if options else "Give a --period"
+    return f"{leave_out}." if refused == "auto" else f"{leave_out}, and use one of {', '.join(others)}."
 
 
 def _run_method(method: Method, state: Incumbent, interrupt: Clock | None) -> None:
@@ -182,7 +188,7 @@ def _run_method(method: Method, state: Incumbent, interrupt: Clock | None) -> No
             out_of_time_under_limit = instance.day_limit is not None and state.best is not None
             if not (out_of_time_under_limit or (interrupt and interrupt.expired)):
                 raise
-    if state.best is None and interrupt and interrupt.expired:
+    if not state.built and interrupt and interrupt.expired:
         state.offer(Found(all_together(instance, job.periods)), "divisors")
 
 

@@ -3,36 +3,46 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Collection, Mapping
+from dataclasses import replace
 
 from rftt.judge import verify
+from rftt.planner.allowance import Allowance, OutOfWorkError, passing_steps
+from rftt.planner.orders import driving_orders
+from rftt.planner.repair import failing_clients
 from rftt.planner.ruled_repair import repair_within_rules
 from rftt_approx.plans import Plan
 from rftt_core import InputError, Instance, MethodError, NoPlan, Schedule, Solution
-from rftt_core.errors import quote, warn
+from rftt_core.errors import listing, quote, suggestion, warn
 from rftt_core.job import Job
 from rftt_core.no_plan import outcome_from_dict, schedule_in
 from rftt_core.numbers import show
 
 _MOST_DAYS, _MOST_CELLS = 20_000, 20_000_000
-"""Days, and days times vertices, up to which every route is followed within seconds."""
+"""Days, and days times vertices, up to which a period is written out."""
+_SHARE = 0.25
+"""Of the time limit, for routing and repairing the start. The rest must do for a solve without it."""
+_FREE_STEPS = 500_000
+"""Work that is done however short the time limit, so that a small start is never lost: under half a second."""
+_SOURCE = "the schedule to start from"
 
 
-def as_schedule(value: object, source: str) -> Schedule:
+def as_content(value: object, source: str = _SOURCE) -> Schedule | Solution | NoPlan:
     if isinstance(value, Mapping):
         value = outcome_from_dict(value) if "schedule" in value else Schedule.from_dict(value)
     if not isinstance(value, Schedule | Solution | NoPlan):
         raise InputError(f"{source} is {quote(value)}. Give a Schedule, a Solution, or the dict of one.")
-    return schedule_in(value)
+    return value
 
 
-def suited_start(value: object, instance: Instance, objective: str) -> object:
+def as_schedule(value: object, source: str) -> Schedule:
+    return schedule_in(as_content(value, source))
+
+
+def _suited(value: Schedule | Solution | NoPlan, instance: Instance, objective: str) -> Schedule:
     """Of a trade-off, the plan with the lowest mean under the day limit, or else the shortest worst day."""
-    if isinstance(value, Mapping) and value.get("trade_off"):
-        value = outcome_from_dict(value)
     if not isinstance(value, Solution) or not value.trade_off:
-        return value
+        return schedule_in(value)
     limit = instance.rules.day_limit
     kept = [plan for plan in value.trade_off if limit is None or plan.worst_day <= limit]
     if kept and objective == "avg":
@@ -40,24 +50,88 @@ def suited_start(value: object, instance: Instance, objective: str) -> object:
     return min(value.trade_off, key=lambda plan: plan.worst_day).schedule
 
 
-def _repaired(instance: Instance, schedule: Schedule, strict: bool = False) -> Schedule:
+def _without(instance: Instance, schedule: Schedule, gone: Collection[str]) -> Schedule:
+    """Days that now have the same stops all take the shortest of their orders."""
+    if not gone:
+        return schedule
+    if schedule.routes:
+        return Schedule.from_routes(
+            [[name for name in route if name not in gone] for route in schedule.routes]
+        )
+    orders: dict[frozenset[str], list[list[str]]] = {}
+    for tour in schedule.tours:
+        if rest := [name for name in tour if name not in gone]:
+            orders.setdefault(frozenset(rest), []).append(rest)
+
+    def length(tour: list[str]) -> int:
+        return instance.network.length([instance.index[name] for name in tour])
+
+    tours = [min(rivals, key=length) if rivals[1:] else rivals[0] for rivals in orders.values()]
+    visits = {name: on for name, on in schedule.visits.items() if name not in gone}
+    return replace(schedule, visits=visits, tours=tours)
+
+
+def _former_sites(instance: Instance, schedule: Schedule) -> tuple[set[str], set[str]]:
+    """The stops that are no clients, with a warning: those that no route can reach, and the junctions."""
+    named = dict.fromkeys([*schedule.visits, *(name for tour in schedule.tours for name in tour)])
+    former = [name for name in named if name not in instance.turnover and name != instance.depot]
+    if not former:
+        return set(), set()
+    hint = suggestion(former[0], (name for name in instance.turnover if name not in named))
+    if named.keys().isdisjoint(instance.turnover):
+        raise InputError(
+            f"{_SOURCE} visits {listing(former)}, and no client of this instance.{hint} "
+            "Give a schedule for this instance, or leave it out."
+        )
+    which = "which are not clients" if former[1:] else "which is not a client"
+    warn(f"{_SOURCE} visits {listing(former)}, {which} of this instance; those visits are dropped.{hint}")
+    known = (name for name in former if name in instance.index)
+    junctions = {name for name in known if instance.network.reaches(instance.index[name])}
+    return set(former) - junctions, junctions
+
+
+def _routed(instance: Instance, schedule: Schedule, allowance: Allowance) -> Schedule:
+    """With an order for each day. A replay would find the same orders, but could not be stopped."""
+    days = range(1, schedule.lead_in + schedule.period + 1)
+    if instance.network.cactus or schedule.routes or schedule.tours or days[-1] > _MOST_DAYS:
+        return schedule
+    orders = dict.fromkeys(map(tuple, driving_orders(instance, schedule, days, allowance)))
+    return replace(
+        schedule, tours=[[instance.names[vertex] for vertex in order] for order in orders if order]
+    )
+
+
+def _repaired(instance: Instance, schedule: Schedule, allowance: Allowance, strict: bool) -> Schedule:
     """Where no repair keeps the day limit, one that keeps the other rules is still a start."""
-    with suppress(MethodError):
-        return repair_within_rules(instance, schedule, strict).schedule
     try:
-        return repair_within_rules(instance.without_limit(), schedule, strict).schedule
+        return repair_within_rules(instance, schedule, strict, allowance).schedule
     except MethodError as error:
-        raise InputError(f"the schedule to start from cannot be repaired: {error}. Leave it out.") from None
+        if isinstance(error, OutOfWorkError) or instance.day_limit is None:
+            raise
+        return repair_within_rules(instance.without_limit(), schedule, strict, allowance).schedule
 
 
-def _fault(replay: verify.Replay) -> str:
-    if replay.broken_rules:
-        return f"breaks the rule {replay.broken_rules[0].rule!r}; visits are moved to repair it."
+def _replayed(instance: Instance, schedule: Schedule, allowance: Allowance) -> verify.Replay:
+    """Passing counts only where listed stops do not suffice, and there is time to follow it.
+
+    The day limit is left out, since listing the days that break it would walk each of them.
+    """
+    may_help = instance.network.implicit is None and bool(failing_clients(instance, schedule, None))
+    passing = may_help and allowance.grants(passing_steps(instance, schedule))
+    unlimited = instance if instance.day_limit is None else instance.without_limit()
+    return verify.replay(unlimited, schedule, strict=not passing)
+
+
+def _fault(instance: Instance, replay: verify.Replay) -> str | None:
+    limit, (least, most) = instance.rules.day_limit, replay.max_range
+    if replay.broken_rules or (limit is not None and least > limit):
+        rule = replay.broken_rules[0].rule if replay.broken_rules else "day_limit"
+        return f"breaks the rule {rule!r}; visits are moved to repair it."
     if replay.violations:
         return f"is infeasible (first for {replay.violations[0].client!r}); visits are added to repair it."
     if replay.unconfirmed:
         return f"may not serve {replay.unconfirmed[0]!r}; visits are added to repair it."
-    return "may break the day limit."
+    return "may break the day limit." if limit is not None and most > limit else None
 
 
 def _served_on(instance: Instance, day: verify.Day) -> list[int]:
@@ -76,41 +150,74 @@ def _allowed(schedule: Schedule, job: Job) -> bool:
     return not job.periods or any(period % schedule.period == 0 for period in job.periods)
 
 
-def prepare_start(instance: Instance, schedule: Schedule, job: Job) -> Schedule:
-    """A schedule that passes --strict and, if the given one is feasible, costs no more. It may break a day limit."""
+def prepare_start(instance: Instance, content: Schedule | Solution | NoPlan, job: Job) -> Schedule | None:
+    """A schedule that passes --strict and, if the given one is feasible, costs no more. It may break a day limit.
+
+    None, after a warning, if the given one cannot be made into that in its share of the time.
+    """
+    schedule = _suited(content, instance, job.objective)
+    unknown, junctions = _former_sites(instance, schedule)
+    schedule = _without(instance, schedule, unknown)
     if not _allowed(schedule, job):
         raise InputError(
-            f"the schedule to start from has period {show(schedule.period)}, which the period asked for rules "
+            f"{_SOURCE} has period {show(schedule.period)}, which the period asked for rules "
             "out. Ask for a multiple of it, or leave out one of the two options."
         )
-    start = _with_own_stops(instance, schedule, job)
+    try:
+        start = _with_own_stops(instance, schedule, junctions, job)
+    except OutOfWorkError:
+        warn(
+            f"{_SOURCE} is not used, as there is no time to route and repair it. Raise --time-limit to use it."
+        )
+        return None
+    except MethodError as error:
+        warn(f"{_SOURCE} is not used, as it cannot be repaired: {error}.")
+        return None
     if not _allowed(start, job):
         warn(
-            f"the schedule to start from needs a period of {show(start.period)} to keep its stops on open "
+            f"{_SOURCE} needs a period of {show(start.period)} to keep its stops on open "
             "days, so the result may cost more. Ask for a multiple of that."
         )
     return start
 
 
-def _with_own_stops(instance: Instance, schedule: Schedule, job: Job) -> Schedule:
-    replay = verify.replay(instance, schedule)
-    if not replay.feasible:
-        warn(f"the schedule to start from {_fault(replay)}")
-        schedule = _repaired(instance, schedule)
-        replay = verify.replay(instance, schedule)
-    by_weekday = replay.passed_through and instance.calendar.clients
-    period = math.lcm(replay.period, instance.calendar.cycle) if by_weekday else replay.period
-    if period * len(instance.names) <= _MOST_CELLS and period <= _MOST_DAYS:
-        lead_in = max((visits.days[0] for visits in schedule.groups if visits.days), default=0) * period
-        days = [_served_on(instance, replay.day(lead_in + day)) for day in range(1, period + 1)]
-        return Plan.driven(instance, days).schedule(instance)
-    if replay.passed_through:
-        warn(
-            "the schedule to start from is too long to follow; clients served in passing get visits of their own."
+def _with_own_stops(instance: Instance, schedule: Schedule, junctions: set[str], job: Job) -> Schedule:
+    """The junctions are dropped last, since the way to one may pass clients and so serve them."""
+    allowance = Allowance(_FREE_STEPS, job.clock.share(_SHARE))
+    schedule = _routed(instance, schedule, allowance)
+    replay = _replayed(instance, schedule, allowance)
+    if fault := _fault(instance, replay):
+        warn(f"{_SOURCE} {fault}")
+        schedule = _repaired(instance, _without(instance, schedule, junctions), allowance, strict=False)
+        replay = _replayed(instance, schedule, allowance)
+    if not replay.feasible or replay.passed_through:
+        if followed := _followed(instance, schedule, replay, allowance):
+            return followed
+        warn(f"{_SOURCE} is too long to follow; clients served in passing get visits of their own.")
+        return _repaired(instance, _without(instance, schedule, junctions), allowance, strict=True)
+    if schedule.routes:
+        days = [
+            dict.fromkeys(name for name in route if name in instance.turnover) for route in schedule.routes
+        ]
+        return Plan.driven(instance, [[instance.index[name] for name in day] for day in days]).schedule(
+            instance
         )
-        return _repaired(instance, schedule, strict=True)
     if replay.avg is None or (job.objective == "max" and replay.max is None):
-        warn(
-            "the cost of the schedule to start from can only be bracketed, so the result may not be comparable."
-        )
-    return schedule
+        warn(f"the cost of {_SOURCE} can only be bracketed, so the result may not be comparable.")
+    schedule = _without(instance, schedule, junctions | ({instance.depot} & schedule.visits.keys()))
+    return replace(schedule, tours=()) if instance.network.cactus and schedule.tours else schedule
+
+
+def _followed(
+    instance: Instance, schedule: Schedule, replay: verify.Replay, allowance: Allowance
+) -> Schedule | None:
+    """The same walks with a stop wherever passing serves a client, unless they are too many to follow."""
+    period = math.lcm(replay.period, instance.calendar.cycle) if instance.calendar.clients else replay.period
+    cells = period * len(instance.names)
+    if not replay.feasible or cells > _MOST_CELLS or period > _MOST_DAYS:
+        return None
+    if not allowance.grants(cells + passing_steps(instance, schedule)):
+        return None
+    lead_in = max((visits.days[0] for visits in schedule.groups if visits.days), default=0) * period
+    days = [_served_on(instance, replay.day(lead_in + day)) for day in range(1, period + 1)]
+    return Plan.driven(instance, days).schedule(instance)

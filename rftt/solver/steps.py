@@ -40,8 +40,12 @@ def method(name: str) -> Callable[[Instance, Job], list[Found]]:
     return lambda instance, job: [METHODS[name].run(instance, job)]
 
 
+def _from_the_best(job: Job) -> Job:
+    return replace(job, start=job.known().schedule, given=None)
+
+
 def method_from_best(name: str) -> Callable[[Instance, Job], list[Found]]:
-    return lambda instance, job: [METHODS[name].run(instance, replace(job, start=job.known().schedule))]
+    return lambda instance, job: [METHODS[name].run(instance, _from_the_best(job))]
 
 
 def nested_turnovers(instance: Instance, _: Job) -> Iterator[Found]:
@@ -99,7 +103,7 @@ def divisors(instance: Instance, job: Job) -> Iterator[Found]:
 
 
 def model(instance: Instance, job: Job) -> Iterator[Found]:
-    yield solve_periods(instance, replace(job, start=job.known().schedule), CPSAT, MILP)
+    yield solve_periods(instance, _from_the_best(job), CPSAT, MILP)
 
 
 def model_on_both_cores(instance: Instance, job: Job) -> Iterator[Found]:
@@ -118,12 +122,12 @@ def improve_by_rhythm(instance: Instance, job: Job) -> tuple[()]:
     rhythm = job.made.get((new_rhythm_program, instance))
     if rhythm and not job.periods and instance.calendar.cycle == 1:
         for period in suited_periods(rhythm.pool, _SUITED_PERIODS):
-            improve(instance, replace(job.share(_SUITED_SHARE), periods=(period,), start=None))
+            improve(instance, replace(job.share(_SUITED_SHARE), periods=(period,), start=None, given=None))
     return improve_on_the_best(instance, job)
 
 
 def improve_on_the_best(instance: Instance, job: Job) -> tuple[()]:
-    return improve(instance, replace(job, seed=job.seed + 1, start=job.known().schedule))
+    return improve(instance, replace(_from_the_best(job), seed=job.seed + 1))
 
 
 def refine(instance: Instance, job: Job) -> tuple[()]:

@@ -149,7 +149,7 @@ def trade_off(
     if isinstance(flattest, NoPlan):
         return replace(flattest, objective=objective)
     seconds = max(_LEAST_SECONDS, min(time_limit * _AVG_SHARE, job.clock.left))
-    cheapest = solve(instance, "avg", time_limit=seconds, start_from=flattest, **settings)
+    cheapest = solve(instance, "avg", time_limit=seconds, start_from=flattest.schedule, **settings)
     assert isinstance(cheapest, Solution)
     job = replace(job, periods=fitting_the_calendar(instance, job.periods))
     closing = Incumbent(instance, job).closing_seconds

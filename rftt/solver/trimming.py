@@ -24,7 +24,7 @@ _SECONDS_A_CLIENT, _MOST_SECONDS_BY_SIZE = 0.004, 1.0
 
 def under_limit(instance: Instance, worst_day: Fraction, job: Job) -> Incumbent:
     """For Min-Avg under that day limit, with a clock of its own."""
-    own = replace(job.share(), objective="avg", start=None, progress=lambda _: None)
+    own = replace(job.share(), objective="avg", start=None, given=None, progress=lambda _: None)
     return Incumbent(instance.with_limit(worst_day), own)
 
 
@@ -39,7 +39,7 @@ def trim(state: Incumbent, job: Job) -> None:
     polishing = max(by_size, _POLISHING_SHARE * taken)
     job.log("Min-Avg under that worst day:")
     mean = under_limit(state.instance, best.cost, job)
-    mean.best = best._replace(cost=best.replay.avg_range[1])
+    mean.best, mean.built = best._replace(cost=best.replay.avg_range[1]), True
     follow(Lane.TRIMMING, mean, mean.job.share(most=max(_EXACT_SECONDS, _EXACT_FACTOR * taken)))
     follow(Lane.POLISHING, mean, mean.job.share(most=polishing))
     if mean.best.schedule is not best.schedule:

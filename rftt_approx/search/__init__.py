@@ -23,6 +23,7 @@ def search(
     """The best plan found in the job's time or iterations. `report` hears of each improvement.
 
     It keeps every rule, but may be over the day limit unless `start` is not. Such a plan is not reported.
+    It goes on from `job.given` only if that beats its own first plans.
     """
     from rftt_approx.search.race import Race
 

@@ -32,7 +32,7 @@ _SOONER_STUCK = 6
 _HEATS_TO_A_FINAL = 4
 """Once in so many heats, the last round goes to the best result of all heats."""
 _START_WARMTH = 0.3
-"""For the caller's plan: cooler than a run from scratch, so as to keep what is good in it."""
+"""For a plan to start from: cooler than a run from scratch, so as to keep what is good in it."""
 _REFINING_WARMTHS = (0.02, 0.15)
 """The first only sheds what is needless. The second may rearrange days, if there is time to settle again."""
 _UNVALUED = 1 << 70
@@ -61,11 +61,15 @@ class Race:
         self._record: tuple[int, Fraction] | None = None
         """The least rank of any result."""
         self.best: Plan | None = None
+        self._rival: Plan | None = None
+        """The user's plan, until the first round has shown whether it is worth a run."""
 
     def run(self, start: Plan | None = None) -> Plan:
         """Small instances settle long before the time is up, so they get several heats from scratch."""
         job = self._job
-        entrants = self._entrants(start_period=len(start.days) if start else 1)
+        self._rival = Plan.of(self._layout.instance, job.given) if job.given else None
+        known = start or self._rival
+        entrants = self._entrants(start_period=len(known.days) if known else 1)
         heat_effort = _HEAT_EFFORT + _HEAT_EFFORT_A_CLIENT * self._turnovers.total()
         if job.objective == "max" and self._layout.instance.network.cactus is None:
             heat_effort //= _SOONER_STUCK
@@ -111,13 +115,29 @@ class Race:
         """Without a plan to return, the race goes on even after its time."""
         return self._job.clock.expired and self.best is not None
 
+    def _enter(self, plan: Plan, tasks: list[Task], results: dict[int, Result]) -> None:
+        """A run from the plan takes the place of the least promising task."""
+        period = len(plan.days)
+        results[period] = self._unvalued(plan)
+        tasks[-1] = Task(period, period, _START_WARMTH)
+
+    def _admit_rival(self, entrants: Entrants, tasks: list[Task], results: dict[int, Result]) -> None:
+        """Unless the user's plan beats the first round, the race goes exactly as it would without it."""
+        rival, self._rival = self._rival, None
+        if (
+            rival
+            and self.best
+            and entrants.allowed(len(rival.days))
+            and self._rank(rival) < self._rank(self.best)
+        ):
+            self.best = rival
+            self._enter(rival, tasks, results)
+
     def _run_heat(self, heat: int, entrants: Entrants, pace: Pace, pool: ThreadPoolExecutor) -> None:
         results: dict[int, Result] = {}
         tasks = entrants.first_round(self._rng, vary=heat > 0)
         if heat == 0 and self.best:
-            period = len(self.best.days)
-            results[period] = self._unvalued(self.best)
-            tasks[-1] = Task(period, period, _START_WARMTH)
+            self._enter(self.best, tasks, results)
         rounds = entrants.rounds
         for number, this_round in enumerate(rounds):
             if self._over:
@@ -127,6 +147,7 @@ class Race:
             if number > 0:
                 ranked = sorted(results, key=lambda period: (results[period].rank, period))
                 tasks = entrants.later_round(this_round, ranked)
+                self._admit_rival(entrants, tasks, results)
             share = this_round.share
             if not self._job.iterations:  # A clock is shared by what is left of it.
                 share /= sum(coming.share for coming in rounds[number:])

@@ -13,10 +13,11 @@ import numpy as np
 from rftt_approx.dominance import essential
 from rftt_core import limits
 from rftt_core.errors import LimitError
+from rftt_core.fields import name_of
 from rftt_core.full_days import FullDays
 from rftt_core.instance import Instance
 from rftt_core.job import Job
-from rftt_core.numbers import as_text
+from rftt_core.numbers import as_text, whole
 from rftt_core.solution import Bound, Certificate, Found
 from rftt_exact.bounds.misfits import Misfits
 from rftt_exact.states.axes import Axes
@@ -161,10 +162,11 @@ def leads(instance: Instance, job: Job) -> bool:
 
 def check_seconds(instance: Instance, certificate: Certificate) -> float:
     """Roughly what the verifier needs for a subset's proof, also within a relaxation. For any other it is 0."""
-    proof = certificate.get("proof", certificate)
+    proof = certificate
+    while proof.get("kind") == "relaxed":
+        proof = proof["proof"]
     if proof.get("kind") != "doomed":
         return 0.0
-    axes = Axes(instance, [instance.index[name] for name in proof["clients"]])
-    return float(
-        proof["length"] * _CHECK_SECONDS_AN_ENTRY + (0 if instance.network.cactus else axes.table_seconds)
-    )
+    axes = Axes(instance, [instance.index[name_of(name, "a client")] for name in proof["clients"]])
+    walking = whole(proof["length"], '"length"') * _CHECK_SECONDS_AN_ENTRY
+    return walking + (0 if instance.network.cactus else axes.table_seconds)

@@ -23,6 +23,7 @@ from rftt_approx.search import load_search, search
 from rftt_core.errors import MethodError
 from rftt_core.instance import Instance
 from rftt_core.job import Job
+from rftt_core.schedule import Schedule
 from rftt_core.solution import Bound, Certificate, Found
 from rftt_exact.horizon.conflicts import keep_cap
 from rftt_exact.horizon.exactly import BackEnd, undercut
@@ -107,7 +108,7 @@ class PeriodSolver:
 
     def _look_around(self) -> None:
         """Take up what another step has found meanwhile."""
-        schedule, cost, _ = self.job.known()
+        schedule, cost, *_ = self.job.known()
         if schedule and cost is not None and cost * self.instance.scale < self.value:
             self.best = Plan.of(self.instance, schedule) or self.best
 
@@ -237,10 +238,17 @@ def _in_turn_or_together(run: Callable[[BackEnd, Job], None], back_ends: Sequenc
             job.clock.stop()
 
 
+def usable_plan(instance: Instance, schedule: Schedule | None, job: Job) -> Plan | None:
+    """The schedule as a plan, if it has one of the job's periods and keeps the day limit."""
+    if schedule is None or all(period % schedule.period for period in job.periods):
+        return None
+    plan = Plan.of(instance, schedule)
+    return plan if plan and not plan.excess(instance) else None
+
+
 def _first_plan(instance: Instance, job: Job) -> Plan:
-    given = Plan.of(instance, job.start) if job.start else None
-    if given and any(period % len(given.days) == 0 for period in job.periods):
-        return given
+    if start := usable_plan(instance, job.start, job):
+        return start
     plans = [divisor_plan(instance, period) for period in uncovered(list(job.periods))[-_FIRST_PERIODS:]]
     return min(plans, key=lambda plan: plan.value(job.objective))
 
@@ -251,7 +259,7 @@ def _search_a_while(solver: PeriodSolver, seconds_a_pair: float, seed: int) -> N
     if clients > (_UNAIDED_ON_CACTI if instance.network.cactus else _UNAIDED_CLIENTS):
         load_search()
         own = job.share(_SEARCH_SHARE, clients**2 * len(job.periods) * seconds_a_pair)
-        solver.offer(search(instance, replace(own, seed=seed), solver.best))
+        solver.offer(search(instance, replace(own, seed=seed, given=None), solver.best))
 
 
 def solve_periods(instance: Instance, job: Job, *back_ends: BackEnd) -> Found:
@@ -259,6 +267,8 @@ def solve_periods(instance: Instance, job: Job, *back_ends: BackEnd) -> Found:
     bound = strongest(instance, job.objective, [quick_bound(instance, job.objective), job.known().bound])
     solver = PeriodSolver(instance, job, _first_plan(instance, job), bound.value * instance.scale)
     job.report(solver.best.schedule(instance))
+    if given := usable_plan(instance, job.given, job):
+        solver.offer(given)
     _search_a_while(solver, _FIRST_SEARCH_SECONDS, job.seed)
     if rhythm_fits(instance, job.clock):
         load_rhythm()

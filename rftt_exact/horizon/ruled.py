@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -18,7 +19,7 @@ from rftt_core.solution import Found
 from rftt_exact.horizon.exactly import BackEnd, require_at_most, undercut
 from rftt_exact.horizon.formulations import circuit_model
 from rftt_exact.horizon.model import ONE, Model
-from rftt_exact.horizon.periods import MOST_TERMS, uncovered
+from rftt_exact.horizon.periods import MOST_TERMS, uncovered, usable_plan
 
 _COLUMN_CLIENTS, _MOST_COLUMNS = 10, 100_000
 """Up to here a day chooses among all sets of clients, whose exact costs bound far better than arcs do."""
@@ -34,6 +35,13 @@ def ruled_model_size(instance: Instance, period: int) -> int:
     """Roughly the number of coefficients in the model."""
     windows = sum(tau for tau in instance.taus if tau < period)
     return period * (windows + _TERMS_AN_ARC * len(instance.stops) ** 2)
+
+
+def check_ruled_size(instance: Instance, period: int) -> None:
+    if (size := ruled_model_size(instance, period)) > MOST_TERMS:
+        raise MethodError(
+            f"its model would have about {size:,} coefficients, above the limit of {MOST_TERMS:,}"
+        )
 
 
 def ruled_model(instance: Instance, period: int, back_end: BackEnd) -> Model:
@@ -132,12 +140,9 @@ class _Periods:
 
 def _first_plan(instance: Instance, job: Job) -> Plan:
     """Under a day limit `job.start` keeps it, so there always is a plan."""
-    plans = [open_day_plan(instance, job.periods[-1]), Plan.of(instance, job.start) if job.start else None]
-    usable = [
-        plan
-        for plan in plans
-        if plan and not plan.excess(instance) and any(period % len(plan.days) == 0 for period in job.periods)
-    ]
+    plans = [usable_plan(instance, schedule, job) for schedule in (job.start, job.given)]
+    latest = open_day_plan(instance, job.periods[-1])
+    usable = [plan for plan in (latest, *plans) if plan and not plan.excess(instance)]
     if not usable:
         raise MethodError("it has no plan under the day limit to start from")
     start = min(usable, key=lambda plan: plan.value(job.objective))
@@ -145,16 +150,13 @@ def _first_plan(instance: Instance, job: Job) -> Plan:
     if len(instance.stops) <= _UNAIDED_CLIENTS or job.clock.expired:
         return start
     load_search()
-    searched = search(instance, job.share(_SEARCH_SHARE), start)
+    searched = search(instance, replace(job.share(_SEARCH_SHARE), given=None), start)
     return start if searched.excess(instance) else searched
 
 
 def solve_ruled_periods(instance: Instance, job: Job, back_end: BackEnd) -> Found:
     """Every client can be served in each of the job's periods."""
-    if (size := ruled_model_size(instance, max(job.periods))) > MOST_TERMS:
-        raise MethodError(
-            f"its model would have about {size:,} coefficients, above the limit of {MOST_TERMS:,}"
-        )
+    check_ruled_size(instance, max(job.periods))
     bound = quick_bound(instance, job.objective)
     solver = _Periods(instance, job, back_end, _first_plan(instance, job))
     job.report(solver.best.schedule(instance))

@@ -82,11 +82,7 @@ class Axes:
                 f"{count} clients remain after reductions, too many to tabulate their sets in memory"
             )
         needed = self.bytes_needed(job.objective) + _BYTES_AN_AGE * max(self.shape, default=0)
-        if needed > job.memory:
-            raise MethodError(
-                f"its {show(self.states)} states need about {needed / 2**30:.3g} GB of memory, "
-                f"and --memory allows {job.memory / 2**30:.3g} GB"
-            )
+        job.require_memory(needed, f"its {show(self.states)} states")
 
     def members(self, visited: int) -> list[int]:
         """The vertices on a day that visits this set of axes."""

@@ -12,7 +12,7 @@ from rftt_core.errors import MethodError
 from rftt_core.instance import Instance
 from rftt_core.job import Job
 from rftt_core.solution import Found
-from rftt_exact.arms import find_arms, solve_arms
+from rftt_exact.arms import find_arms, require_short_arms, solve_arms
 from rftt_exact.reductions import Split, synchronised
 from rftt_exact.states.axes import Axes
 from rftt_exact.states.bottleneck import Bracket, narrow
@@ -79,6 +79,27 @@ def solve_states(instance: Instance, job: Job) -> Found:
         own_job = job.share(_SHARE_OF_A_PART if waiting else 1)
         solved.append((group, solve_tensor(axes, own_job)))
     return split.join(solved)
+
+
+def require_room_for_states(instance: Instance, job: Job) -> None:
+    """Decline what `solve_states` would, without solving anything."""
+    if job.objective == "max" or instance.rules.active:
+        _essential_axes(instance, job)
+        return
+    split = Split(instance)
+    for part in map(split.part, split.groups):
+        if not _has_formula(part):
+            _essential_axes(part, job)
+
+
+def _has_formula(instance: Instance) -> bool:
+    if synchronised(instance):
+        return True
+    try:
+        require_short_arms(instance)
+    except MethodError:
+        return False
+    return True
 
 
 def _essential_axes(instance: Instance, job: Job) -> Axes:

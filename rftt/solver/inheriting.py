@@ -1,0 +1,99 @@
+"""Keep the bounds of a solution to start from, as far as the verifier derives them for this instance.
+
+No figure of that solution is believed, since it may be for another instance or objective, or forged.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+from fractions import Fraction
+from pathlib import Path
+
+from rftt.judge import verify
+from rftt.solver.incumbent import Incumbent
+from rftt_approx.bounds.horizon import attainable
+from rftt_approx.bounds.relaxed import under_the_limit
+from rftt_core import InputError, Instance, Solution
+from rftt_core.arrays import map_arrays
+from rftt_core.numbers import show
+from rftt_core.solution import Bound, Certificate
+
+
+def _prover(instance: Instance, certificate: Certificate) -> verify.proofs.Prover:
+    """It may work in proportion to the size of the certificate, as in `rftt verify`."""
+    size = verify.proofs.budget.input_bytes(instance, certificate, None)
+    return verify.proofs.Prover(None, verify.proofs.budget.Budget(size, enforced=True))
+
+
+def derived(instance: Instance, objective: str, certificate: Certificate) -> Bound | None:
+    """What the certificate proves, unless it fails or rests on a solver's word about some other solve."""
+    prover = _prover(instance, certificate)
+    with suppress(InputError, MemoryError):
+        value = prover.derive(instance, objective, certificate)
+        return None if prover.on_trust or value <= 0 else Bound(value, certificate)
+    return None
+
+
+def _in_memory(certificate: object, folder: Path | None) -> Iterator[Certificate]:
+    """Its arrays are read now, since the result may be saved elsewhere, or over their file."""
+    with suppress(InputError, MemoryError):
+        if isinstance(certificate, dict) and certificate:
+            yield map_arrays(certificate, lambda array: array, folder)
+
+
+def _bound_from(instance: Instance, objective: str, certificate: Certificate) -> Bound | None:
+    """A proof that knows nothing of a day limit still holds under one."""
+    if (bound := derived(instance, objective, certificate)) or instance.day_limit is None:
+        return bound
+    relaxed = under_the_limit(instance, Bound(Fraction(), certificate), objective).certificate
+    return None if relaxed is certificate else derived(instance, objective, relaxed)
+
+
+def _certificates(start: Solution, instance: Instance, objective: str) -> list[object]:
+    """Its own and, of a trade-off, that for the lowest worst day which the day limit does not exceed."""
+    limit = instance.rules.day_limit
+    if limit is None or objective != "avg":
+        return [start.certificate]
+    holding = [plan for plan in start.trade_off if plan.certificate and plan.worst_day >= limit]
+    return [start.certificate, *(plan.certificate for plan in sorted(holding, key=lambda p: p.worst_day)[:1])]
+
+
+def _horizon_from(certificate: Certificate, state: Incumbent) -> Bound | None:
+    """The least over the job's periods, each of which takes the best proof for one of its multiples."""
+    instance, job = state.instance, state.job
+    try:
+        proved = _prover(instance, certificate).derive_periods(instance, certificate)
+    except (InputError, MemoryError):
+        return None
+
+    def for_period(period: int) -> Fraction:
+        best = max([state.bound.value, *(bound for days, bound in proved.items() if days % period == 0)])
+        return instance.value(attainable(instance, job.objective, best * instance.scale, period))
+
+    return Bound(min(map(for_period, job.periods)), certificate)
+
+
+def inherit_bounds(start: Solution, state: Incumbent) -> None:
+    instance, job = state.instance, state.job
+    for stored in _certificates(start, instance, job.objective):
+        for certificate in _in_memory(stored, start.folder):
+            state.raise_bound(_bound_from(instance, job.objective, certificate))
+    if start.horizon and job.periods:
+        for certificate in _in_memory(start.horizon.certificate, start.folder):
+            if horizon := _horizon_from(certificate, state):
+                job.report_horizon(horizon)
+    if start.objective != job.objective:
+        return
+    if state.bound.value < start.lower_bound:
+        _say_lost(state, f"lower bound of {show(start.lower_bound)}")
+    elif (
+        start.horizon
+        and set(start.horizon.periods) == set(job.periods)
+        and max(state.horizon.value, state.bound.value) < start.horizon.lower_bound
+    ):
+        _say_lost(state, f"bound of {show(start.horizon.lower_bound)} for {start.horizon.named()}")
+
+
+def _say_lost(state: Incumbent, bound: str) -> None:
+    state.job.say(f"the start's {bound} is not kept, as the verifier cannot derive it for this instance")
