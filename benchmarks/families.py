@@ -6,6 +6,10 @@ import random
 import rftt
 
 CORNERS_A_CLIENT = 3
+OWN_DAYS = ([1, 3, 5], [1, 2, 4, 5], [1, 4], [2, 5], [2, 3, 4], [3])
+OWN_DAYS_SHARE = 0.25
+PINWHEEL_DENSITY = (0.8, 5 / 6)
+"""Every pinwheel up to the second has a schedule, and those near it are the hard ones."""
 
 
 def _turnovers(names, rng):
@@ -33,6 +37,51 @@ def fresh(family, clients, seed):
         return rftt.generate(family, clients, seed, turnovers="uniform")
     draw = _plane if family == "plane" else _streets
     return rftt.Instance.from_dict(draw(clients, random.Random(f"{family}/{clients}/{seed}")))
+
+
+def with_turnovers(instance, turnovers, seed):
+    """The same network and clients, with turnovers uniform in the given range."""
+    rng = random.Random(seed)
+    drawn = {name: rng.randint(*turnovers) for name in instance.clients}
+    return rftt.Instance.from_dict(instance.to_dict() | {"turnover": drawn})
+
+
+def _longest_interval(days):
+    return max(later - day for day, later in zip(days, [*days[1:], days[0] + 7], strict=True))
+
+
+def under_rules(instance, rules, turnovers, seed):
+    """The instance with new turnovers and some of: "weekends", "service", "own days", "one way", "limit"."""
+    rng, data = random.Random(seed), with_turnovers(instance, turnovers, seed).to_dict()
+    del data["format"]
+    if "weekends" in rules:
+        data["open"] = {"days": [1, 2, 3, 4, 5], "every": 7}
+    if "service" in rules:
+        data["service"] = {name: rng.randint(2, 6) for name in instance.clients}
+    if "own days" in rules:
+        data["client_open"] = {
+            name: {"days": rng.choice([d for d in OWN_DAYS if _longest_interval(d) <= tau]), "every": 7}
+            for name, tau in data["turnover"].items()
+            if rng.random() < OWN_DAYS_SHARE
+        }
+    if "one way" in rules:
+        back = [[head, tail, cost + rng.randint(0, 3)] for tail, head, cost in data["edges"]]
+        data |= {"directed": True, "edges": data["edges"] + back}
+    if "limit" in rules:  # About a quarter above the least worst day, for some 100 clients in the plane.
+        data["day_limit"] = round(58 * math.sqrt(len(instance.clients)))
+    return rftt.Instance.from_dict(data)
+
+
+def pinwheel(tasks, seed):
+    """A star with unit edges, whose worst day is 2 exactly if one visit a day is enough."""
+    rng, turnovers = random.Random(seed), []
+    while not PINWHEEL_DENSITY[0] <= sum(1 / tau for tau in turnovers) <= PINWHEEL_DENSITY[1]:
+        turnovers = [rng.randint(3, 4 * tasks) for _ in range(tasks)]
+    names = [str(task) for task in range(1, tasks + 1)]
+    edges = [["0", name, 1] for name in names]
+    return rftt.Instance.from_dict(
+        {"depot": "0", "edges": edges, "turnover": dict(zip(names, turnovers, strict=True))}
+    )
 
 
 def warm_up():

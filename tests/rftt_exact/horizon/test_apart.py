@@ -15,7 +15,9 @@ def always_apart(monkeypatch):
 
 
 def solves_to_the_optimum():
-    solution = rftt.solve(rftt.generate("plane", 4, 2, max_turnover=4), "max", "milp", period=4, time_limit=100)
+    solution = rftt.solve(
+        rftt.generate("plane", 4, 2, max_turnover=4), "max", "milp", period=4, time_limit=100
+    )
     return solution.horizon.proved
 
 
