@@ -20,7 +20,7 @@ from harness import ROOT, SCRATCH
 
 import rftt
 from rftt.files.account import collected_accounts
-from rftt_core.errors import collected_warnings
+from rftt_core.base.errors import collected_warnings
 
 sys.path.append(str(ROOT / "tests"))
 from savings import INSTANCE_TABLES, NAMES, SCHEDULE_TABLES, merged, text  # noqa: E402

@@ -8,7 +8,7 @@ from harness import header, row
 import rftt
 import verify
 from rftt import Schedule, Visits
-from rftt_core.numbers import show
+from rftt_core.base.numbers import show
 
 
 def staggered(instance):

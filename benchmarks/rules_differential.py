@@ -18,9 +18,9 @@ import rftt
 import verify
 from rftt_approx.bounds.quick import quick_bound
 from rftt_approx.bounds.relaxed import lifted, rate_bounds, relax
-from rftt_core.job import Job
-from rftt_core.no_plan import outcome_from_dict
-from rftt_core.relaxation import DAYS
+from rftt_core.model.no_plan import outcome_from_dict
+from rftt_core.reductions.relaxation import DAYS
+from rftt_core.runtime.job import Job
 from rftt_exact.states.method import solve_states
 
 _SECONDS = 60

@@ -10,7 +10,7 @@ from harness import header, row
 
 import rftt
 from rftt.solver.methods import METHODS
-from rftt_core.job import Job
+from rftt_core.runtime.job import Job
 
 CASES = [
     *((method, family) for method in ("tree-avg", "tree-max") for family in ("tree", "path")),

@@ -11,7 +11,7 @@ from scipy.optimize import linprog
 from scipy.sparse import coo_array
 
 import rftt
-from rftt_core.clock import Clock
+from rftt_core.runtime.clock import Clock
 from rftt_exact.states.axes import Axes
 from rftt_exact.states.mean import least_mean
 from rftt_exact.states.tensor import Tensor, Update

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
         Solution,
         Visits,
     )
-    from rftt_core.clock import Clock
+    from rftt_core.runtime.clock import Clock
 
 # Every name loads on first use, so that a command starts at once and can catch Ctrl-C from its beginning.
 _LATE = {
@@ -41,7 +41,7 @@ _LATE = {
         "Solution",
         "Visits",
     ),
-    "rftt_core.clock": ("Clock",),
+    "rftt_core.runtime.clock": ("Clock",),
     "rftt.files": ("read_instance", "read_schedule", "read_solution", "write_instance", "write_solution"),
     "rftt.batching": ("batch",),
     "rftt.planner.planning": ("plan", "write_plan"),

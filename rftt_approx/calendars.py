@@ -11,13 +11,13 @@ import numpy as np
 
 from rftt_approx.bounds.frequency import added_costs
 from rftt_approx.turnovers import hp_schedule, power_below, require_shape
-from rftt_core.cactus import NEVER
-from rftt_core.clock import Clock
-from rftt_core.errors import MethodError
-from rftt_core.instance import Instance
-from rftt_core.job import Job
-from rftt_core.numbers import Array
-from rftt_core.schedule import Schedule, Visits
+from rftt_core.base.errors import MethodError
+from rftt_core.base.numbers import Array
+from rftt_core.graphs.cactus import NEVER
+from rftt_core.model.instance import Instance
+from rftt_core.model.schedule import Schedule, Visits
+from rftt_core.runtime.clock import Clock
+from rftt_core.runtime.job import Job
 
 _MOST_LISTED_DAYS = 50_000_000
 _BYTES_A_LISTED_DAY = 200

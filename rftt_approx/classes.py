@@ -12,11 +12,11 @@ from itertools import accumulate, pairwise
 import numpy as np
 
 from rftt_approx.turnovers import power_below
-from rftt_core.cactus import splice
-from rftt_core.instance import Instance
-from rftt_core.numbers import Array
-from rftt_core.routing import Router
-from rftt_core.schedule import Schedule, Visits
+from rftt_core.base.numbers import Array
+from rftt_core.graphs.cactus import splice
+from rftt_core.graphs.routing import Router
+from rftt_core.model.instance import Instance
+from rftt_core.model.schedule import Schedule, Visits
 
 _ROUTING_EFFORT = 300_000
 

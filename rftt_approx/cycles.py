@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from rftt_approx.trees import first_days, rounded_turnovers
 from rftt_approx.turnovers import hp_schedule, require_shape
-from rftt_core.cactus import NEVER, Cactus, Cycle
-from rftt_core.instance import Instance
-from rftt_core.schedule import Schedule
+from rftt_core.graphs.cactus import NEVER, Cactus, Cycle
+from rftt_core.model.instance import Instance
+from rftt_core.model.schedule import Schedule
 
 CYCLE_TREES = ("path", "cycle", "tree", "cycle-tree")
 

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from rftt_core.cactus import NEVER
-from rftt_core.instance import Instance
+from rftt_core.graphs.cactus import NEVER
+from rftt_core.model.instance import Instance
 
 
 def leaders(instance: Instance) -> dict[int, int]:

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
 
-from rftt_core.instance import Instance
-from rftt_core.opening import OpenDays
-from rftt_core.routing import Router
-from rftt_core.schedule import Schedule, Visits
+from rftt_core.graphs.routing import Router
+from rftt_core.model.instance import Instance
+from rftt_core.model.opening import OpenDays
+from rftt_core.model.schedule import Schedule, Visits
 
 _MOST_DAYS = 10_000
 """The longest period that is written out, since each of its days needs a route."""

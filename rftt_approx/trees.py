@@ -7,10 +7,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from rftt_approx.turnovers import hp_schedule, power_below, require_shape
-from rftt_core.cactus import NEVER
-from rftt_core.instance import Instance
-from rftt_core.numbers import Array, integer_type
-from rftt_core.schedule import Schedule
+from rftt_core.base.numbers import Array, integer_type
+from rftt_core.graphs.cactus import NEVER
+from rftt_core.model.instance import Instance
+from rftt_core.model.schedule import Schedule
 
 
 def rounded_turnovers(instance: Instance) -> list[int]:

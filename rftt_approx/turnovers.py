@@ -7,11 +7,11 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import cache
 
-from rftt_core.cactus import NEVER, Cactus
-from rftt_core.errors import MethodError
-from rftt_core.instance import Instance
-from rftt_core.numbers import sum_of_ratios
-from rftt_core.schedule import Schedule, Visits
+from rftt_core.base.errors import MethodError
+from rftt_core.base.numbers import sum_of_ratios
+from rftt_core.graphs.cactus import NEVER, Cactus
+from rftt_core.model.instance import Instance
+from rftt_core.model.schedule import Schedule, Visits
 
 
 def require_shape(instance: Instance, what: str, *shapes: str) -> Cactus:

@@ -1,10 +1,18 @@
 """The problem itself: instances, schedules, network shapes, a day's route, solutions."""
 
-from rftt_core.errors import InputError, MethodError, RfttError, RfttWarning
-from rftt_core.instance import Instance
-from rftt_core.no_plan import NoPlan
-from rftt_core.schedule import Schedule, Visits
-from rftt_core.solution import Horizon, Solution
+import sys
+
+from rftt_core.base.errors import InputError, MethodError, RfttError, RfttWarning
+from rftt_core.graphs import cactus, network, routing
+from rftt_core.model.instance import Instance
+from rftt_core.model.no_plan import NoPlan
+from rftt_core.model.schedule import Schedule, Visits
+from rftt_core.model.solution import Horizon, Solution
+from rftt_core.reductions import parts
+
+# The manual of a release named these modules by their paths outside the folders.
+for _module in (cactus, network, parts, routing):
+    sys.modules[f"{__name__}.{_module.__name__.rpartition('.')[2]}"] = _module
 
 __all__ = [
     "Horizon",

@@ -9,14 +9,14 @@ from fractions import Fraction
 import numpy as np
 
 from rftt_approx.bounds.day import day_bound
-from rftt_core import limits
-from rftt_core.cactus import NEVER
-from rftt_core.clock import Clock
-from rftt_core.errors import MethodError
-from rftt_core.instance import Instance
-from rftt_core.numbers import integer_type
-from rftt_core.schedule import Schedule, Visits
-from rftt_core.solution import Bound, Found
+from rftt_core.base import limits
+from rftt_core.base.errors import MethodError
+from rftt_core.base.numbers import integer_type
+from rftt_core.graphs.cactus import NEVER
+from rftt_core.model.instance import Instance
+from rftt_core.model.schedule import Schedule, Visits
+from rftt_core.model.solution import Bound, Found
+from rftt_core.runtime.clock import Clock
 
 
 def find_arms(instance: Instance) -> list[list[int]] | None:

@@ -7,11 +7,11 @@ from fractions import Fraction
 from itertools import pairwise
 
 from rftt_approx.bounds.frequency import frequency_bound
-from rftt_core.cactus import NEVER
-from rftt_core.instance import Instance
-from rftt_core.parts import Parts
-from rftt_core.schedule import Schedule, Visits
-from rftt_core.solution import Bound, Found
+from rftt_core.graphs.cactus import NEVER
+from rftt_core.model.instance import Instance
+from rftt_core.model.schedule import Schedule, Visits
+from rftt_core.model.solution import Bound, Found
+from rftt_core.reductions.parts import Parts
 
 
 def synchronised(instance: Instance) -> Found | None:

@@ -8,11 +8,11 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, overload
 
-from rftt_core.instance import Instance
-from rftt_core.no_plan import NoPlan
-from rftt_core.numbers import as_text, show
-from rftt_core.solution import PROOFS, Horizon, Solution
-from rftt_core.summary import Summary
+from rftt_core.base.numbers import as_text, show
+from rftt_core.base.summary import Summary
+from rftt_core.model.instance import Instance
+from rftt_core.model.no_plan import NoPlan
+from rftt_core.model.solution import PROOFS, Horizon, Solution
 
 from .findings import Findings, check_feasible, check_figure, derived_or_noted
 from .no_plan import NoPlanVerdict, by_closed_days, by_day_limit

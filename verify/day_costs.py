@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rftt_core.cactus import Cactus
-from rftt_core.numbers import Array, integer_type
-from rftt_core.schedule import Visits
+from rftt_core.base.numbers import Array, integer_type
+from rftt_core.graphs.cactus import Cactus
+from rftt_core.model.schedule import Visits
 
 from .days import Timetable
 

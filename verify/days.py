@@ -10,10 +10,10 @@ from functools import cached_property
 
 import numpy as np
 
-from rftt_core.instance import Instance
-from rftt_core.numbers import Array
-from rftt_core.routing import Route, Router
-from rftt_core.schedule import Schedule, Visits, tours_by_stops
+from rftt_core.base.numbers import Array
+from rftt_core.graphs.routing import Route, Router
+from rftt_core.model.instance import Instance
+from rftt_core.model.schedule import Schedule, Visits, tours_by_stops
 
 
 @dataclass(frozen=True)

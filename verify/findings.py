@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Collection
 from fractions import Fraction
 
-from rftt_core.collector import paused_collector
-from rftt_core.errors import InputError, LimitError
-from rftt_core.numbers import show, show_range
+from rftt_core.base.collector import paused_collector
+from rftt_core.base.errors import InputError, LimitError
+from rftt_core.base.numbers import show, show_range
 
 from .replaying import Replay
 

@@ -6,12 +6,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Protocol
 
-from rftt_core.errors import quote
-from rftt_core.instance import Instance
-from rftt_core.no_plan import NoPlan, closure_reason, limit_reason
-from rftt_core.numbers import show_plainly
-from rftt_core.solution import Solution
-from rftt_core.summary import Summary
+from rftt_core.base.errors import quote
+from rftt_core.base.numbers import show_plainly
+from rftt_core.base.summary import Summary
+from rftt_core.model.instance import Instance
+from rftt_core.model.no_plan import NoPlan, closure_reason, limit_reason
+from rftt_core.model.solution import Solution
 
 
 class Checked(Protocol):

@@ -10,13 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from rftt_core import limits
-from rftt_core.collector import paused_collector
-from rftt_core.errors import InputError, listing, quote
-from rftt_core.instance import Instance
-from rftt_core.numbers import Array, as_json_number, as_text, show_days, show_range, whole
-from rftt_core.schedule import Schedule
-from rftt_core.summary import Summary
+from rftt_core.base import limits
+from rftt_core.base.collector import paused_collector
+from rftt_core.base.errors import InputError, listing, quote
+from rftt_core.base.numbers import Array, as_json_number, as_text, show_days, show_range, whole
+from rftt_core.base.summary import Summary
+from rftt_core.model.instance import Instance
+from rftt_core.model.schedule import Schedule
 
 from .day_costs import drive_days, flags
 from .days import Day, Timetable, visit_days

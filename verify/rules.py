@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from rftt_core.numbers import as_json_number, as_text
-from rftt_core.opening import OpenDays
-from rftt_core.schedule import Visits
+from rftt_core.base.numbers import as_json_number, as_text
+from rftt_core.model.opening import OpenDays
+from rftt_core.model.schedule import Visits
 
 from .day_costs import drive_days
 from .days import Timetable

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rftt_core.numbers import Array
-from rftt_core.schedule import Visits
+from rftt_core.base.numbers import Array
+from rftt_core.model.schedule import Visits
 
 MOST_LAPSES = 1000
 """Lapses kept for one client when they are found by replaying a long period."""

@@ -5,10 +5,10 @@ from __future__ import annotations
 from fractions import Fraction
 from functools import partial
 
-from rftt_core.errors import LimitError
-from rftt_core.instance import Instance
-from rftt_core.numbers import show
-from rftt_core.solution import Solution
+from rftt_core.base.errors import LimitError
+from rftt_core.base.numbers import show
+from rftt_core.model.instance import Instance
+from rftt_core.model.solution import Solution
 
 from .findings import Findings, check_feasible, check_figure, derived_or_noted
 from .proofs import Prover

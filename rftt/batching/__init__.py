@@ -17,7 +17,7 @@ from rftt.files.options import ReadOptions
 from rftt.files.storage import PathLike, located, read_bytes
 from rftt.solver.solving import make_job, usable_cores
 from rftt_core import InputError
-from rftt_core.numbers import whole
+from rftt_core.base.numbers import whole
 
 _DEFAULTS: dict[str, Any] = {"objective": "avg", "method": "auto", "time_limit": 10.0, "seed": 0}
 

@@ -12,7 +12,7 @@ from rftt.batching.work import Row
 from rftt.files.kinds import ROW_OPENING, ROWS, check_output
 from rftt.files.storage import PathLike, SaveError, is_device
 from rftt_core import InputError
-from rftt_core.errors import warn
+from rftt_core.base.errors import warn
 
 
 def key_of(row: Row) -> str:

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 from rftt.batching.work import Row
 from rftt.files.storage import PathLike
 from rftt.reporting.figures import BLUE, new_figure, save_figure
-from rftt_core import limits
-from rftt_core.numbers import exact
+from rftt_core.base import limits
+from rftt_core.base.numbers import exact
 
 
 class Ratio(NamedTuple):

@@ -14,8 +14,8 @@ from typing import Any
 
 from rftt.batching.work import Row, Task
 from rftt_core import InputError
-from rftt_core.errors import quote, warn
-from rftt_core.signals import signals_held
+from rftt_core.base.errors import quote, warn
+from rftt_core.runtime.signals import signals_held
 
 ATTEMPTS = 3
 _FIRST_NOTICE_SECONDS, _NOTICE_SECONDS = 2, 300

@@ -14,9 +14,9 @@ from rftt.files.instances import parse_instance
 from rftt.research.certifying import certify
 from rftt.solver.solving import solve_feasible
 from rftt_core import RfttError
-from rftt_core.errors import collected_warnings
-from rftt_core.no_plan import NoPlanError
-from rftt_core.numbers import as_json_number, as_text
+from rftt_core.base.errors import collected_warnings
+from rftt_core.base.numbers import as_json_number, as_text
+from rftt_core.model.no_plan import NoPlanError
 
 Row = dict[str, Any]
 

@@ -16,7 +16,7 @@ from rftt.cli.terminal import line, print_facts, print_json
 from rftt.files import kinds
 from rftt.reporting.figures import require_matplotlib
 from rftt.research.library import Library
-from rftt_core.summary import aligned
+from rftt_core.base.summary import aligned
 
 
 def _counts(summary: dict[str, Any]) -> str:

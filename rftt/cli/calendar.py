@@ -13,7 +13,7 @@ from rftt.planner.judging import Judgement
 from rftt.reporting.stock import BARRED, CLOSED, OUT, PASSED, VISIT, in_reading_order, stock_row
 from rftt.reporting.view import days_in_view, stock_rows
 from rftt_core import Instance, Schedule
-from rftt_core.numbers import show
+from rftt_core.base.numbers import show
 
 _MOST_CLIENTS, _MOST_VERTICES, _NAME_WIDTH = 16, 20_000, 20
 _COLOURS = {VISIT: "blue", PASSED: "cyan", OUT: "red", BARRED: "red"}

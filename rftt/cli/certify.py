@@ -11,8 +11,8 @@ from rftt.cli import options
 from rftt.cli.progress import watched
 from rftt.cli.terminal import exit_code, line, print_json, print_no_plan
 from rftt.files.schedules.table_reader import Loaded
-from rftt_core.no_plan import NoPlanError
-from rftt_core.solution import OBJECTIVES
+from rftt_core.model.no_plan import NoPlanError
+from rftt_core.model.solution import OBJECTIVES
 
 
 @click.command()

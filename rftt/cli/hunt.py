@@ -18,8 +18,8 @@ from rftt.files import kinds
 from rftt.files.inputs import protect
 from rftt.research.certifying import Algorithm
 from rftt.research.hunting import files_of_catch
-from rftt_core.network import SHAPES
-from rftt_core.solution import OBJECTIVES
+from rftt_core.graphs.network import SHAPES
+from rftt_core.model.solution import OBJECTIVES
 
 
 def _algorithm(name: str) -> Algorithm | str:

@@ -7,9 +7,10 @@ import click
 from rftt.cli import options
 from rftt.cli.terminal import print_facts, print_json
 from rftt.research.describing import describe
-from rftt_core import Instance, limits
-from rftt_core.numbers import exact, show
-from rftt_core.solution import TITLES
+from rftt_core import Instance
+from rftt_core.base import limits
+from rftt_core.base.numbers import exact, show
+from rftt_core.model.solution import TITLES
 
 
 @click.command()

@@ -17,7 +17,7 @@ from rftt.files.roles import ROLES
 from rftt.files.schedules.table_reader import Loaded
 from rftt.files.storage import located
 from rftt_core import Instance, NoPlan
-from rftt_core.solution import OBJECTIVES
+from rftt_core.model.solution import OBJECTIVES
 
 Command = Callable[..., Any]
 

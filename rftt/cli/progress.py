@@ -12,8 +12,8 @@ from typing import Any
 from rftt.cli.signals import on_signal
 from rftt.cli.terminal import note
 from rftt.solver.incumbent import describe
-from rftt_core.clock import Clock
-from rftt_core.job import Progress
+from rftt_core.runtime.clock import Clock
+from rftt_core.runtime.job import Progress
 
 
 class StatusLine:

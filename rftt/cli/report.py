@@ -16,7 +16,7 @@ from rftt.files.schedules.table_reader import Loaded
 from rftt.planner.judging import Judgement
 from rftt.planner.planning import as_csv, as_table
 from rftt.reporting.figures import PANELS
-from rftt_core.numbers import as_text
+from rftt_core.base.numbers import as_text
 
 
 @click.command()

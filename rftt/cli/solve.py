@@ -16,7 +16,7 @@ from rftt.files import kinds
 from rftt.files.schedules.table_reader import Loaded
 from rftt.solver.methods import METHODS
 from rftt.solver.trading import DEFAULT_PLANS
-from rftt_core.trade_off import as_lines
+from rftt_core.model.trade_off import as_lines
 
 _METHOD_HELP = "\b\nMethods:\n  auto            picks by shape and size\n" + "\n".join(
     f"  {method.name:<15} {'/'.join(method.objectives):<8} {method.guarantee}" for method in METHODS.values()

@@ -17,7 +17,7 @@ from rftt.files.schedules.table_reader import Loaded
 from rftt.files.storage import write_text
 from rftt.planner.judging import Judgement
 from rftt_core import Instance, NoPlan
-from rftt_core.numbers import as_text, show
+from rftt_core.base.numbers import as_text, show
 
 
 def _verify_no_plan(instance: Instance, claim: NoPlan, limited: bool, as_json: bool) -> int:

@@ -9,8 +9,8 @@ from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
 from rftt.files.storage import PathLike, located
-from rftt_core.errors import collected_warnings, listing, quote, warn
-from rftt_core.numbers import as_json_number, show_days
+from rftt_core.base.errors import collected_warnings, listing, quote, warn
+from rftt_core.base.numbers import as_json_number, show_days
 
 T = TypeVar("T")
 _MOST_LISTED = 20

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import cache, cached_property
 
 from rftt.files.languages import locale_of, official_languages, unaccented
-from rftt_core.opening import WEEKDAYS
+from rftt_core.model.opening import WEEKDAYS
 
 MONTHS = (
     *("January", "February", "March", "April", "May", "June", "July"),

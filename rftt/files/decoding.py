@@ -5,7 +5,7 @@ from __future__ import annotations
 import codecs
 import re
 
-from rftt_core.errors import InputError, quote, warn
+from rftt_core.base.errors import InputError, quote, warn
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -15,7 +15,7 @@ from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
-from rftt_core.errors import RfttError
+from rftt_core.base.errors import RfttError
 
 PathLike: TypeAlias = str | os.PathLike[str]
 _Identity: TypeAlias = tuple[int, int]

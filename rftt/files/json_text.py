@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 
 from rftt.files.decoding import decode
-from rftt_core import limits
-from rftt_core.collector import paused_collector
-from rftt_core.errors import InputError, quote
+from rftt_core.base import limits
+from rftt_core.base.collector import paused_collector
+from rftt_core.base.errors import InputError, quote
 
 _STRING = re.compile(rb'"[^"\\]*+(?:\\.[^"\\]*+)*+"?', re.DOTALL)
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"\\'))

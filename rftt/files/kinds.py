@@ -11,8 +11,8 @@ from rftt.files.instances.json_matrix import is_json_matrix
 from rftt.files.options import ReadOptions
 from rftt.files.source import Source
 from rftt.files.storage import check_writable, read_bytes
-from rftt_core.errors import InputError, warn
-from rftt_core.no_plan import STATUSES
+from rftt_core.base.errors import InputError, warn
+from rftt_core.model.no_plan import STATUSES
 
 ROW_OPENING = b'{"instance": '
 """How every row of a batch starts."""

@@ -8,7 +8,7 @@ from collections import Counter
 from functools import cache
 from typing import TYPE_CHECKING
 
-from rftt_core.errors import InputError, quote
+from rftt_core.base.errors import InputError, quote
 
 if TYPE_CHECKING:
     from babel import Locale

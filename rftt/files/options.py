@@ -10,10 +10,11 @@ from typing import Any
 
 from rftt.files.languages import locale_of
 from rftt.files.roles import ROLES
-from rftt_core import InputError, limits
-from rftt_core.errors import check_keys, listing, quote
-from rftt_core.numbers import whole
-from rftt_core.rules import TURNOVER_UNITS
+from rftt_core import InputError
+from rftt_core.base import limits
+from rftt_core.base.errors import check_keys, listing, quote
+from rftt_core.base.numbers import whole
+from rftt_core.model.rules import TURNOVER_UNITS
 
 FORMATS = (
     *("json", "sites", "edges", "matrix", "graphml", "tsplib", "irp"),

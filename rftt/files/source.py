@@ -11,7 +11,8 @@ from rftt.files.decoding import decode, marked_encoding
 from rftt.files.json_text import parse_json
 from rftt.files.options import ReadOptions
 from rftt.files.storage import PathLike
-from rftt_core import InputError, limits
+from rftt_core import InputError
+from rftt_core.base import limits
 
 _OPENING_BYTES = 20_000
 """Enough for any form's header."""

@@ -12,8 +12,8 @@ from typing import IO
 
 from rftt.files.inputs import PathLike as PathLike
 from rftt.files.inputs import protect, require_no_input
-from rftt_core import limits
-from rftt_core.errors import InputError
+from rftt_core.base import limits
+from rftt_core.base.errors import InputError
 
 
 class SaveError(InputError):

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import math
 
-from rftt_core import Instance, MethodError, Schedule, limits
-from rftt_core.clock import Clock
+from rftt_core import Instance, MethodError, Schedule
+from rftt_core.base import limits
+from rftt_core.runtime.clock import Clock
 
 _STEP_SECONDS = 1e-6
 _STEPS_TO_ROUTE_A_STOP, _STEPS_TO_DRIVE_A_STOP = 250, 5

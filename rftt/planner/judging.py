@@ -13,8 +13,8 @@ from rftt.planner.allowance import Allowance, OutOfWorkError
 from rftt.planner.repair import Repair
 from rftt.planner.ruled_repair import repair_within_rules
 from rftt_core import Instance, MethodError, NoPlan, Schedule, Solution, Visits
-from rftt_core.no_plan import schedule_in
-from rftt_core.numbers import as_json_number, show, show_days, show_plainly
+from rftt_core.base.numbers import as_json_number, show, show_days, show_plainly
+from rftt_core.model.no_plan import schedule_in
 
 _MOST_NAMED_DAYS = 20
 _UNASKED_STEPS = 6_000_000

@@ -9,9 +9,9 @@ import numpy as np
 
 from rftt.planner.allowance import Allowance
 from rftt_core import Instance, Schedule
-from rftt_core.numbers import Array
-from rftt_core.routing import Router
-from rftt_core.schedule import tours_by_stops
+from rftt_core.base.numbers import Array
+from rftt_core.graphs.routing import Router
+from rftt_core.model.schedule import tours_by_stops
 
 _STEPS_A_LOOKUP, _PAIRS_A_STEP = 60, 8
 """For one array of distances and what is done with it: a fixed part, and a part that grows with the array."""

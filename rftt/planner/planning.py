@@ -22,10 +22,10 @@ from rftt.judge import verify
 from rftt.planner.antimeridian import cut_at_antimeridian
 from rftt.planner.judging import replay_on_calendar
 from rftt_core import InputError, Instance, NoPlan, Schedule, Solution
-from rftt_core.errors import quote
-from rftt_core.no_plan import schedule_in
-from rftt_core.numbers import show, whole
-from rftt_core.opening import WEEK
+from rftt_core.base.errors import quote
+from rftt_core.base.numbers import show, whole
+from rftt_core.model.no_plan import schedule_in
+from rftt_core.model.opening import WEEK
 
 _MOST_DAYS = 36_600
 _DECIMALS = Context(prec=250)

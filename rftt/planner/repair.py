@@ -13,7 +13,7 @@ from rftt.judge import verify
 from rftt.planner.allowance import Allowance, passing_steps
 from rftt.planner.orders import Order, Ruler
 from rftt_core import Instance, RfttError, Schedule, Visits
-from rftt_core.schedule import tours_by_stops
+from rftt_core.model.schedule import tours_by_stops
 
 _MOST_DAYS = 20_000
 """The longest period that a repair writes out, unless the schedule is written out already."""

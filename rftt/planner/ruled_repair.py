@@ -16,11 +16,11 @@ from rftt.planner.orders import Order, Ruler, driving_orders
 from rftt.planner.repair import Repair, failing_clients, repair
 from rftt_approx.plans import Plan
 from rftt_core import Instance, MethodError, Schedule, Visits
-from rftt_core.errors import quote
-from rftt_core.no_plan import closure_reason
-from rftt_core.numbers import integer_type, show_days
-from rftt_core.routing import Router
-from rftt_core.rules import Rule
+from rftt_core.base.errors import quote
+from rftt_core.base.numbers import integer_type, show_days
+from rftt_core.graphs.routing import Router
+from rftt_core.model.no_plan import closure_reason
+from rftt_core.model.rules import Rule
 
 _MOST_DAYS, _MOST_CELLS = 20_000, 2_000_000
 """Days, and days times clients, up to which a period is written out."""

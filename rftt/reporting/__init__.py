@@ -13,7 +13,7 @@ from rftt.reporting.figures import FIGURE_TYPES, PANELS, draw, save_figure
 from rftt.reporting.page import render_page
 from rftt.reporting.view import View
 from rftt_core import InputError, Instance, NoPlan, Schedule, Solution
-from rftt_core.errors import listing, quote
+from rftt_core.base.errors import listing, quote
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -14,7 +14,7 @@ import numpy as np
 
 from rftt.reporting.trade_off import trade_off_section
 from rftt.reporting.view import View
-from rftt_core.numbers import Array
+from rftt_core.base.numbers import Array
 
 
 def _asset(name: str) -> str:

@@ -9,8 +9,8 @@ from itertools import pairwise
 import numpy as np
 
 from rftt_core import Instance
-from rftt_core.cactus import Cactus, splice
-from rftt_core.numbers import Array
+from rftt_core.base.numbers import Array
+from rftt_core.graphs.cactus import Cactus, splice
 
 _SMALL_TREE, _STRESS_VERTICES, _PIVOTS = 45, 700, 40
 

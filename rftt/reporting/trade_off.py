@@ -7,8 +7,8 @@ from fractions import Fraction
 from html import escape
 
 from rftt.reporting.view import View
-from rftt_core.numbers import gap_in_words
-from rftt_core.trade_off import Compromise
+from rftt_core.base.numbers import gap_in_words
+from rftt_core.model.trade_off import Compromise
 
 _WIDTH, _HEIGHT = 520, 250
 _LEFT, _RIGHT, _TOP, _BOTTOM = 100, 480, 24, 205

@@ -9,10 +9,10 @@ from rftt.judge import verify
 from rftt.planner.judging import Judgement
 from rftt.reporting.placement import Placement
 from rftt.reporting.stock import BARRED, OUT, StockRow, in_reading_order, stock_row
-from rftt_core.errors import listing
-from rftt_core.numbers import Exact, gap_in_words, show, show_days, whole
-from rftt_core.solution import MARKS, TITLES
-from rftt_core.trade_off import Compromise
+from rftt_core.base.errors import listing
+from rftt_core.base.numbers import Exact, gap_in_words, show, show_days, whole
+from rftt_core.model.solution import MARKS, TITLES
+from rftt_core.model.trade_off import Compromise
 
 _MOST_DAYS, _MOST_CLIENTS, _MOST_CELLS, _MOST_WALKED = 120, 600, 17_000, 300_000
 

@@ -12,12 +12,12 @@ from rftt.solver.methods import Method, Promise, find_method, fitting
 from rftt.solver.solving import solve_feasible
 from rftt.solver.starting import as_schedule
 from rftt_core import InputError, Instance, MethodError, Schedule, Solution
-from rftt_core.clock import Clock
-from rftt_core.errors import warn
-from rftt_core.job import Job
-from rftt_core.numbers import as_text, exact, show, show_range
-from rftt_core.solution import MARKS, OBJECTIVES, TITLES
-from rftt_core.summary import aligned
+from rftt_core.base.errors import warn
+from rftt_core.base.numbers import as_text, exact, show, show_range
+from rftt_core.base.summary import aligned
+from rftt_core.model.solution import MARKS, OBJECTIVES, TITLES
+from rftt_core.runtime.clock import Clock
+from rftt_core.runtime.job import Job
 
 Algorithm: TypeAlias = Callable[[Instance], Schedule | Solution | Mapping[str, Any]]
 Subject: TypeAlias = Schedule | Solution | Mapping[str, Any] | Algorithm | str

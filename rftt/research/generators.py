@@ -10,9 +10,10 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import Any
 
-from rftt_core import InputError, Instance, limits
-from rftt_core.errors import listing, quote, suggestion
-from rftt_core.numbers import exact, whole
+from rftt_core import InputError, Instance
+from rftt_core.base import limits
+from rftt_core.base.errors import listing, quote, suggestion
+from rftt_core.base.numbers import exact, whole
 
 Pairs = list[tuple[int, int]]
 DISTRIBUTIONS = ("rising", "uniform", "powers", "leaves")

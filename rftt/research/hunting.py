@@ -25,13 +25,13 @@ from rftt.solver.starting import as_schedule
 from rftt_approx.bounds.quick import quick_bound
 from rftt_approx.dominance import essential
 from rftt_core import InputError, Instance, MethodError, Schedule, Solution
-from rftt_core.clock import Clock
-from rftt_core.errors import listing, quote
-from rftt_core.job import Job
-from rftt_core.network import SHAPES
-from rftt_core.numbers import as_text, exact, show, show_range, whole
-from rftt_core.solution import Bound, Found
-from rftt_core.summary import Summary
+from rftt_core.base.errors import listing, quote
+from rftt_core.base.numbers import as_text, exact, show, show_range, whole
+from rftt_core.base.summary import Summary
+from rftt_core.graphs.network import SHAPES
+from rftt_core.model.solution import Bound, Found
+from rftt_core.runtime.clock import Clock
+from rftt_core.runtime.job import Job
 from rftt_exact.states.capped import schedule_under
 
 _MOST_STATES, _PATIENCE = 10_000, 400

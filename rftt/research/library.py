@@ -16,8 +16,8 @@ from rftt.files.storage import PathLike, SaveError, check_writable, located, rea
 from rftt.judge import verify
 from rftt.solver.solving import solve_feasible
 from rftt_core import InputError, Instance, Solution
-from rftt_core.numbers import show
-from rftt_core.solution import OBJECTIVES
+from rftt_core.base.numbers import show
+from rftt_core.model.solution import OBJECTIVES
 
 _TABLE = "| Instance | Shape | Clients | Min-Avg | Proof | Min-Max | Proof |\n" + "| --- " * 7 + "|\n"
 _STORED_BYTES, _RECOMPUTE_SECONDS = 20_000, 600

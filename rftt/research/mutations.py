@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from rftt_core import Instance
-from rftt_core.cactus import Edge
+from rftt_core.graphs.cactus import Edge
 
 _DEAREST = 1000
 

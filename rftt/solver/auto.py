@@ -11,8 +11,8 @@ from rftt.solver.parts import solve_by_parts
 from rftt.solver.plan import PLAN, Lane, Step
 from rftt.solver.relaxing import Fitter
 from rftt_core import MethodError
-from rftt_core.job import Job
-from rftt_core.solution import Bound, Found
+from rftt_core.model.solution import Bound, Found
+from rftt_core.runtime.job import Job
 
 _WORKING_SHARE = 0.97
 """Of the time left after the opening. The rest is for steps that overrun, and for writing the result."""

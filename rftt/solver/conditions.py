@@ -10,7 +10,7 @@ from rftt.solver.steps import tensor_that_fits
 from rftt_approx.bounds.rhythm import rhythm_fits
 from rftt_approx.bounds.weekdays import MOST_OPEN_DAYS
 from rftt_core import Instance
-from rftt_core.job import Job
+from rftt_core.runtime.job import Job
 from rftt_exact.bounds.shortest_tour import common_turnover
 from rftt_exact.bounds.subsets import leads
 from rftt_exact.horizon.periods import model_size

@@ -12,11 +12,11 @@ from typing import NamedTuple
 from rftt.judge import verify
 from rftt_approx.bounds.quick import strongest
 from rftt_core import Horizon, Instance, MethodError, RfttError, Schedule, Solution
-from rftt_core.clock import Clock
-from rftt_core.job import Job, Known, Progress
-from rftt_core.numbers import show_gap
-from rftt_core.solution import Bound, Found
-from rftt_core.trade_off import Compromise
+from rftt_core.base.numbers import show_gap
+from rftt_core.model.solution import Bound, Found
+from rftt_core.model.trade_off import Compromise
+from rftt_core.runtime.clock import Clock
+from rftt_core.runtime.job import Job, Known, Progress
 from rftt_exact.bounds.subsets import check_seconds
 
 _TOURED_DAYS = 20_000

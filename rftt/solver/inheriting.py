@@ -15,9 +15,9 @@ from rftt.solver.incumbent import Incumbent
 from rftt_approx.bounds.horizon import attainable
 from rftt_approx.bounds.relaxed import under_the_limit
 from rftt_core import InputError, Instance, Solution
-from rftt_core.arrays import map_arrays
-from rftt_core.numbers import show
-from rftt_core.solution import Bound, Certificate
+from rftt_core.base.arrays import map_arrays
+from rftt_core.base.numbers import show
+from rftt_core.model.solution import Bound, Certificate
 
 
 def _prover(instance: Instance, certificate: Certificate) -> verify.proofs.Prover:

@@ -10,9 +10,9 @@ from rftt.solver.incumbent import Incumbent
 from rftt.solver.inheriting import derived
 from rftt_approx.bounds.relaxed import under_the_limit
 from rftt_core import Instance, NoPlan, RfttError, Solution
-from rftt_core.job import Progress
-from rftt_core.no_plan import closure_reason, limit_reason
-from rftt_core.solution import Found
+from rftt_core.model.no_plan import closure_reason, limit_reason
+from rftt_core.model.solution import Found
+from rftt_core.runtime.job import Progress
 
 _SHARE_BESIDE_A_START = 0.1
 """Of the time, for a first plan of our own under the limit, where the user's start keeps it but may be poor."""

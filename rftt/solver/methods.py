@@ -15,12 +15,12 @@ from rftt_approx.cycles import CYCLE_TREES
 from rftt_approx.plans import Plan
 from rftt_approx.search import search
 from rftt_core import InputError, Instance, MethodError, Schedule
-from rftt_core.errors import listing, quote, suggestion
-from rftt_core.job import Job
-from rftt_core.network import SHAPES
-from rftt_core.numbers import Exact
-from rftt_core.rules import Rule
-from rftt_core.solution import OBJECTIVES, TITLES, Found
+from rftt_core.base.errors import listing, quote, suggestion
+from rftt_core.base.numbers import Exact
+from rftt_core.graphs.network import SHAPES
+from rftt_core.model.rules import Rule
+from rftt_core.model.solution import OBJECTIVES, TITLES, Found
+from rftt_core.runtime.job import Job
 from rftt_exact import arms
 from rftt_exact.horizon.apart import MILP
 from rftt_exact.horizon.cpsat import CPSAT

@@ -9,8 +9,8 @@ from fractions import Fraction
 from rftt.solver.incumbent import Incumbent
 from rftt.solver.steps import tensor_that_fits
 from rftt_core import Instance, Schedule
-from rftt_core.job import Job, Progress
-from rftt_core.solution import Found
+from rftt_core.model.solution import Found
+from rftt_core.runtime.job import Job, Progress
 from rftt_exact.reductions import Split
 from rftt_exact.states.method import by_formula, solve_tensor
 

@@ -10,12 +10,12 @@ from rftt.solver.incumbent import Incumbent
 from rftt.solver.solving import make_job, solve
 from rftt_approx.bounds.rhythm import load_rhythm
 from rftt_core import InputError, Instance, Solution
-from rftt_core.clock import Clock
-from rftt_core.errors import quote
-from rftt_core.job import Job, Progress
-from rftt_core.numbers import as_text, show, show_gap, whole
-from rftt_core.solution import MARKS, Bound, Found
-from rftt_core.summary import aligned
+from rftt_core.base.errors import quote
+from rftt_core.base.numbers import as_text, show, show_gap, whole
+from rftt_core.base.summary import aligned
+from rftt_core.model.solution import MARKS, Bound, Found
+from rftt_core.runtime.clock import Clock
+from rftt_core.runtime.job import Job, Progress
 from rftt_exact.horizon.apart import MILP
 from rftt_exact.horizon.cpsat import CPSAT
 from rftt_exact.horizon.periods import solve_periods

@@ -37,9 +37,9 @@ from rftt_approx.bounds.relaxed import rate_bounds
 from rftt_approx.bounds.rhythm import rhythm_bounds
 from rftt_approx.bounds.weekdays import weekday_bounds
 from rftt_core import Instance
-from rftt_core.job import Job
-from rftt_core.rules import Rule
-from rftt_core.solution import Bound, Found
+from rftt_core.model.rules import Rule
+from rftt_core.model.solution import Bound, Found
+from rftt_core.runtime.job import Job
 from rftt_exact.bounds.capped_mean import capped_mean_bounds
 from rftt_exact.bounds.residual import residual_bounds
 from rftt_exact.bounds.shortest_tour import shortest_tour

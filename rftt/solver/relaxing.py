@@ -9,10 +9,10 @@ from fractions import Fraction
 from rftt.solver.plan import Lane, Step
 from rftt_approx.bounds.relaxed import lifted, relax
 from rftt_core import Instance
-from rftt_core.job import Job, Known
-from rftt_core.relaxation import Relaxation
-from rftt_core.rules import Rule
-from rftt_core.solution import Bound
+from rftt_core.model.rules import Rule
+from rftt_core.model.solution import Bound
+from rftt_core.reductions.relaxation import Relaxation
+from rftt_core.runtime.job import Job, Known
 
 
 class Fitter:

@@ -24,12 +24,12 @@ from rftt.solver.trimming import TRIMMING_SHARE, trim
 from rftt_approx.bounds.quick import quick_bound
 from rftt_approx.plans import all_together
 from rftt_core import InputError, Instance, MethodError, NoPlan, Schedule, Solution
-from rftt_core.clock import TIME, Clock
-from rftt_core.errors import listing, quote
-from rftt_core.job import Job, Progress
-from rftt_core.no_plan import NoPlanError
-from rftt_core.numbers import whole
-from rftt_core.solution import OBJECTIVES, Found
+from rftt_core.base.errors import listing, quote
+from rftt_core.base.numbers import whole
+from rftt_core.model.no_plan import NoPlanError
+from rftt_core.model.solution import OBJECTIVES, Found
+from rftt_core.runtime.clock import TIME, Clock
+from rftt_core.runtime.job import Job, Progress
 from rftt_exact.horizon.export import export_model
 from rftt_exact.horizon.milp import check_solver
 

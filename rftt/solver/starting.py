@@ -13,10 +13,10 @@ from rftt.planner.repair import failing_clients
 from rftt.planner.ruled_repair import repair_within_rules
 from rftt_approx.plans import Plan
 from rftt_core import InputError, Instance, MethodError, NoPlan, Schedule, Solution
-from rftt_core.errors import listing, quote, suggestion, warn
-from rftt_core.job import Job
-from rftt_core.no_plan import outcome_from_dict, schedule_in
-from rftt_core.numbers import show
+from rftt_core.base.errors import listing, quote, suggestion, warn
+from rftt_core.base.numbers import show
+from rftt_core.model.no_plan import outcome_from_dict, schedule_in
+from rftt_core.runtime.job import Job
 
 _MOST_DAYS, _MOST_CELLS = 20_000, 20_000_000
 """Days, and days times vertices, up to which a period is written out."""

@@ -14,8 +14,8 @@ from rftt_approx.bounds.rhythm.suited import suited_periods
 from rftt_approx.plans import Plan, all_together, divisor_plan
 from rftt_approx.search import search, search_near
 from rftt_core import InputError, Instance, MethodError
-from rftt_core.job import Job
-from rftt_core.solution import Bound, Found
+from rftt_core.model.solution import Bound, Found
+from rftt_core.runtime.job import Job
 from rftt_exact.arms import find_arms, solve_arms
 from rftt_exact.bounds.subsets import SubsetClimb
 from rftt_exact.horizon.apart import MILP

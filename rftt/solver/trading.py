@@ -15,11 +15,11 @@ from rftt.solver.solving import fitting_the_calendar, make_job, solve
 from rftt.solver.trimming import under_limit
 from rftt_approx.bounds.relaxed import under_the_limit
 from rftt_core import Instance, NoPlan, Schedule, Solution
-from rftt_core.clock import Clock
-from rftt_core.job import Job, Progress
-from rftt_core.numbers import show, whole
-from rftt_core.solution import Bound, Found
-from rftt_core.trade_off import MOST_PLANS, Compromise
+from rftt_core.base.numbers import show, whole
+from rftt_core.model.solution import Bound, Found
+from rftt_core.model.trade_off import MOST_PLANS, Compromise
+from rftt_core.runtime.clock import Clock
+from rftt_core.runtime.job import Job, Progress
 
 DEFAULT_PLANS = 8
 _MAX_SHARE, _AVG_SHARE = 0.25, 0.25

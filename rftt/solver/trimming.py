@@ -9,8 +9,8 @@ from rftt.solver.auto import follow
 from rftt.solver.incumbent import Incumbent
 from rftt.solver.plan import Lane
 from rftt_core import Instance
-from rftt_core.job import Job
-from rftt_core.solution import Found
+from rftt_core.model.solution import Found
+from rftt_core.runtime.job import Job
 
 TRIMMING_SHARE = 0.05
 """Of the time limit, what Min-Max leaves for it."""

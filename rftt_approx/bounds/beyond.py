@@ -12,11 +12,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rftt_approx.bounds.rhythm import new_rhythm_program, rhythm_bounds, rhythm_fits
-from rftt_core.beyond import beyond
-from rftt_core.instance import Instance
-from rftt_core.job import Job
-from rftt_core.numbers import as_text
-from rftt_core.solution import Bound
+from rftt_core.base.numbers import as_text
+from rftt_core.model.instance import Instance
+from rftt_core.model.solution import Bound
+from rftt_core.reductions.radial import beyond
+from rftt_core.runtime.job import Job
 
 if TYPE_CHECKING:
     from rftt_approx.bounds.rhythm.program import RhythmProgram

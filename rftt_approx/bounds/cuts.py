@@ -5,9 +5,9 @@ It is the rhythm program without ties, and as strong as that where all turnovers
 
 from __future__ import annotations
 
-from rftt_core.clock import Clock
-from rftt_core.instance import Instance
-from rftt_core.solution import Bound
+from rftt_core.model.instance import Instance
+from rftt_core.model.solution import Bound
+from rftt_core.runtime.clock import Clock
 
 
 def cut_bound(instance: Instance, clock: Clock | None = None) -> Bound:

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from rftt_approx.bounds.cuts import cut_bound
-from rftt_core import limits
-from rftt_core.instance import Instance
-from rftt_core.job import Job
-from rftt_core.routing import Router, SubsetCosts
-from rftt_core.solution import Bound
+from rftt_core.base import limits
+from rftt_core.graphs.routing import Router, SubsetCosts
+from rftt_core.model.instance import Instance
+from rftt_core.model.solution import Bound
+from rftt_core.runtime.job import Job
 
 _REMOTE_TRIED = 3
 """Clients tried as the one more where each takes a linear program; the most remote is usually the dearest."""

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rftt_core.numbers import Array
+from rftt_core.base.numbers import Array
 
 _TINY = 1e-12
 """Keeps the step of an empty row or column finite."""

@@ -7,8 +7,8 @@ from __future__ import annotations
 
 from typing import TypeAlias
 
-from rftt_core.compiled import helper, kernel
-from rftt_core.numbers import Array
+from rftt_core.base.numbers import Array
+from rftt_core.runtime.compiled import helper, kernel
 
 Sparse: TypeAlias = tuple[Array, Array, Array]
 _FULL = 1 + 1e-9

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections import defaultdict
 
 from rftt_approx.turnovers import require_shape
-from rftt_core.cactus import NEVER
-from rftt_core.instance import Instance
-from rftt_core.numbers import sum_of_ratios
-from rftt_core.solution import Bound
+from rftt_core.base.numbers import sum_of_ratios
+from rftt_core.graphs.cactus import NEVER
+from rftt_core.model.instance import Instance
+from rftt_core.model.solution import Bound
 
 
 def arm_shares(instance: Instance) -> dict[int, int]:

@@ -18,13 +18,13 @@ import numpy as np
 from rftt_approx.bounds.frequency import arm_shares
 from rftt_approx.bounds.linear import add_columns, new_program, solved
 from rftt_approx.turnovers import require_shape
-from rftt_core import limits
-from rftt_core.cactus import NEVER
-from rftt_core.clock import Clock
-from rftt_core.instance import Instance
-from rftt_core.job import Job
-from rftt_core.numbers import Array, sum_of_ratios
-from rftt_core.solution import Bound
+from rftt_core.base import limits
+from rftt_core.base.numbers import Array, sum_of_ratios
+from rftt_core.graphs.cactus import NEVER
+from rftt_core.model.instance import Instance
+from rftt_core.model.solution import Bound
+from rftt_core.runtime.clock import Clock
+from rftt_core.runtime.job import Job
 
 _PER = 720_720 * 16
 """Prices are multiples of 1 / _PER, which holds the small fractions that duals tend to be."""

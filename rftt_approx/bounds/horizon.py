@@ -7,10 +7,10 @@ from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from rftt_approx.bounds.rhythm import new_rhythm_program
-from rftt_core.clock import Clock
-from rftt_core.instance import Instance
-from rftt_core.job import Job
-from rftt_core.solution import Certificate
+from rftt_core.model.instance import Instance
+from rftt_core.model.solution import Certificate
+from rftt_core.runtime.clock import Clock
+from rftt_core.runtime.job import Job
 
 if TYPE_CHECKING:
     from rftt_approx.bounds.rhythm.program import RhythmProgram

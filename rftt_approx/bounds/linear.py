@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from rftt_approx.bounds.descent import Point, Program
-from rftt_core.clock import Clock
-from rftt_core.job import run_interruptibly
-from rftt_core.numbers import Array
+from rftt_core.base.numbers import Array
+from rftt_core.runtime.clock import Clock
+from rftt_core.runtime.job import run_interruptibly
 
 _UNWATCHED_SECONDS = 0.3
 """The longest that a stopped clock goes unnoticed."""

@@ -9,8 +9,8 @@ from rftt_approx.bounds.day import day_bound
 from rftt_approx.bounds.frequency import added_costs, frequency_bound
 from rftt_approx.bounds.reach import reach_bound, ring_costs
 from rftt_approx.bounds.relaxed import lifted, quick_rate_bound, relax
-from rftt_core.instance import Instance
-from rftt_core.solution import Bound
+from rftt_core.model.instance import Instance
+from rftt_core.model.solution import Bound
 
 _QUICKLY_TABULATED = 300
 """Clients up to which a relaxation's table of distances takes no time worth saving."""

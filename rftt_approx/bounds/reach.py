@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections import defaultdict
 
-from rftt_core.cactus import NEVER
-from rftt_core.instance import Instance
-from rftt_core.numbers import sum_of_ratios
-from rftt_core.solution import Bound
+from rftt_core.base.numbers import sum_of_ratios
+from rftt_core.graphs.cactus import NEVER
+from rftt_core.model.instance import Instance
+from rftt_core.model.solution import Bound
 
 
 def ring_costs(instance: Instance) -> dict[int, int]:

@@ -7,12 +7,12 @@ from collections.abc import Iterator
 from rftt_approx.bounds.cuts import cut_bound
 from rftt_approx.bounds.frequency import frequency_bound
 from rftt_approx.bounds.reach import reach_bound
-from rftt_core.instance import Instance
-from rftt_core.job import Job
-from rftt_core.numbers import as_text
-from rftt_core.relaxation import Relaxation
-from rftt_core.rules import Rule
-from rftt_core.solution import Bound
+from rftt_core.base.numbers import as_text
+from rftt_core.model.instance import Instance
+from rftt_core.model.rules import Rule
+from rftt_core.model.solution import Bound
+from rftt_core.reductions.relaxation import Relaxation
+from rftt_core.runtime.job import Job
 
 TABULATED_CLIENTS = 1000
 """Up to here a relaxation may tabulate all distances. Closing them under paths then takes about a second."""

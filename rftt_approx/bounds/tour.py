@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from fractions import Fraction
 
-from rftt_core.instance import Instance
-from rftt_core.numbers import as_text
-from rftt_core.solution import Bound
+from rftt_core.base.numbers import as_text
+from rftt_core.model.instance import Instance
+from rftt_core.model.solution import Bound
 
 
 def tour_bound(instance: Instance, length: Fraction, solver: str) -> Bound:

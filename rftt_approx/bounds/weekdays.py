@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from rftt_core.instance import Instance
-from rftt_core.job import Job
-from rftt_core.solution import Bound
+from rftt_core.model.instance import Instance
+from rftt_core.model.solution import Bound
+from rftt_core.runtime.job import Job
 
 MOST_OPEN_DAYS = 14
 """In one cycle of the calendar. The work for each set grows with their cube."""

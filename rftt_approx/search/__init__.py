@@ -10,8 +10,8 @@ from collections.abc import Callable
 from functools import cache
 
 from rftt_approx.plans import Plan
-from rftt_core.instance import Instance
-from rftt_core.job import Job
+from rftt_core.model.instance import Instance
+from rftt_core.runtime.job import Job
 
 _ENDLESS_SECONDS = 1e6
 """Stands in for no time limit, since the search cools by the share of its time that has passed."""

@@ -11,7 +11,7 @@ import numpy as np
 from rftt_approx.search import kernels, tour_kernels
 from rftt_approx.search.layout import Layout
 from rftt_approx.search.pace import Pace
-from rftt_core.numbers import Array
+from rftt_core.base.numbers import Array
 
 
 class _Climate(NamedTuple):

@@ -10,8 +10,8 @@ import random
 from collections import Counter
 from typing import NamedTuple
 
-from rftt_core.instance import Instance
-from rftt_core.job import Job
+from rftt_core.model.instance import Instance
+from rftt_core.runtime.job import Job
 
 
 class Task(NamedTuple):

@@ -17,8 +17,8 @@ from typing import NamedTuple
 import numpy as np
 
 from rftt_approx.search.layout import MOST_REMOVED, NO_LIMIT, Days, Ground
-from rftt_core.compiled import helper, kernel, lean_kernel
-from rftt_core.numbers import Array
+from rftt_core.base.numbers import Array
+from rftt_core.runtime.compiled import helper, kernel, lean_kernel
 
 RANDOM, LOGGED, BEST, BEST_EXCESS, CAP = range(5)
 """Places in `Days.counters`."""

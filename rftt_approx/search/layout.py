@@ -11,9 +11,9 @@ import numpy as np
 
 from rftt_approx.dominance import leaders
 from rftt_approx.plans import Plan
-from rftt_core.cactus import Cactus, splice
-from rftt_core.instance import Instance
-from rftt_core.numbers import Array
+from rftt_core.base.numbers import Array
+from rftt_core.graphs.cactus import Cactus, splice
+from rftt_core.model.instance import Instance
 
 _NEIGHBOURS = 96
 """Nearest clients listed for each: more than a ruin removes, since on a given day many are not visited."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
-from rftt_core.clock import Clock
+from rftt_core.runtime.clock import Clock
 
 _FEWEST_STEPS = 40
 """Steps in a run. The temperature only changes between steps, so even a short run needs many."""

@@ -18,8 +18,8 @@ from rftt_approx.search.annealing import Result, Run
 from rftt_approx.search.entrants import Entrants, Task, WholeWeeks
 from rftt_approx.search.layout import Layout
 from rftt_approx.search.pace import Pace
-from rftt_core.instance import Instance
-from rftt_core.job import Job
+from rftt_core.model.instance import Instance
+from rftt_core.runtime.job import Job
 
 _ITERATIONS_A_SECOND = 80_000
 """A rough speed of one worker, by which a time limit is turned into an effort."""

@@ -8,8 +8,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from rftt_core.compiled import helper, kernel
-from rftt_core.numbers import Array
+from rftt_core.base.numbers import Array
+from rftt_core.runtime.compiled import helper, kernel
 
 _CANDIDATES = 9
 """Stops to which a chain may join each stop. Good tours use few other edges."""

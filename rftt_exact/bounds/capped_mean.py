@@ -11,13 +11,13 @@ from fractions import Fraction
 import numpy as np
 
 from rftt_approx.bounds.frequency import frequency_bound
-from rftt_core.cactus import NEVER
-from rftt_core.clock import Clock
-from rftt_core.instance import Instance
-from rftt_core.job import Job
-from rftt_core.numbers import as_text
-from rftt_core.parts import Parts
-from rftt_core.solution import Bound
+from rftt_core.base.numbers import as_text
+from rftt_core.graphs.cactus import NEVER
+from rftt_core.model.instance import Instance
+from rftt_core.model.solution import Bound
+from rftt_core.reductions.parts import Parts
+from rftt_core.runtime.clock import Clock
+from rftt_core.runtime.job import Job
 from rftt_exact.states.axes import Axes
 from rftt_exact.states.mean import Potential
 from rftt_exact.states.tensor import Tensor, Update

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rftt_core.clock import Clock
-from rftt_core.numbers import Array
+from rftt_core.base.numbers import Array
+from rftt_core.runtime.clock import Clock
 from rftt_exact.bounds import doomed_kernels as kernels
 
 _REASONS_A_DOOM = 16

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rftt_core.compiled import helper, lean_kernel
-from rftt_core.numbers import Array
+from rftt_core.base.numbers import Array
+from rftt_core.runtime.compiled import helper, lean_kernel
 
 PAUSED, REFUTED, CYCLE, ENDLESS, FULL = range(5)
 """How `walk` ends: out of steps, with the youngest state doomed, in a cycle, at its depth, or out of room."""

@@ -6,8 +6,8 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from rftt_core.instance import Instance
-from rftt_core.numbers import Array
+from rftt_core.base.numbers import Array
+from rftt_core.model.instance import Instance
 from rftt_exact.states.axes import Axes
 
 _RATED_DAYS = 120

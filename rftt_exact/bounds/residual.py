@@ -15,10 +15,10 @@ import numpy as np
 
 from rftt_approx.bounds.rhythm import new_rhythm_program
 from rftt_approx.plans import Plan
-from rftt_core.instance import Instance
-from rftt_core.job import Job
-from rftt_core.numbers import Array
-from rftt_core.solution import Bound
+from rftt_core.base.numbers import Array
+from rftt_core.model.instance import Instance
+from rftt_core.model.solution import Bound
+from rftt_core.runtime.job import Job
 
 if TYPE_CHECKING:
     from rftt_approx.bounds.rhythm.pool import Pool

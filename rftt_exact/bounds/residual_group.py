@@ -10,11 +10,11 @@ from scipy.sparse.csgraph import csgraph_from_dense, dijkstra
 
 from rftt_approx.bounds.rhythm.duals import Duals
 from rftt_approx.bounds.rhythm.pool import Pool
-from rftt_core.clock import Clock
-from rftt_core.network import close_under_paths
-from rftt_core.numbers import Array, as_text, integer_type
-from rftt_core.solution import Bound
-from rftt_core.tours import SubsetTours
+from rftt_core.base.numbers import Array, as_text, integer_type
+from rftt_core.graphs.network import close_under_paths
+from rftt_core.graphs.tours import SubsetTours
+from rftt_core.model.solution import Bound
+from rftt_core.runtime.clock import Clock
 from rftt_exact.states.policy import Policy
 
 _FINENESS = 1 << 40

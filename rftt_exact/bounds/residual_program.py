@@ -15,9 +15,9 @@ from rftt_approx.bounds.rhythm.duals import PER, Duals, common_denominator
 from rftt_approx.bounds.rhythm.pool import Pool
 from rftt_approx.bounds.rhythm.separation import broken_ties
 from rftt_approx.bounds.rhythm.tableau import Tableau, worthwhile_gaps
-from rftt_core.clock import Clock
-from rftt_core.numbers import Array
-from rftt_core.solution import Bound
+from rftt_core.base.numbers import Array
+from rftt_core.model.solution import Bound
+from rftt_core.runtime.clock import Clock
 from rftt_exact.bounds.residual_group import Group
 
 _CAUTION, _CAUTION_STEP = 0.8, 0.3

@@ -12,10 +12,10 @@ from rftt_approx.bounds.quick import strongest
 from rftt_approx.bounds.rhythm.sites import MOST_SITES
 from rftt_approx.bounds.tour import tour_bound
 from rftt_approx.plans import Plan
-from rftt_core.instance import Instance
-from rftt_core.job import Job
-from rftt_core.schedule import Schedule, Visits
-from rftt_core.solution import Bound, Found
+from rftt_core.model.instance import Instance
+from rftt_core.model.schedule import Schedule, Visits
+from rftt_core.model.solution import Bound, Found
+from rftt_core.runtime.job import Job
 from rftt_exact.horizon.cpsat import CPSAT
 from rftt_exact.horizon.exactly import undercut
 from rftt_exact.horizon.model import ONE, Circuit, Model

@@ -11,14 +11,14 @@ from functools import lru_cache
 import numpy as np
 
 from rftt_approx.dominance import essential
-from rftt_core import limits
-from rftt_core.errors import LimitError
-from rftt_core.fields import name_of
-from rftt_core.full_days import FullDays
-from rftt_core.instance import Instance
-from rftt_core.job import Job
-from rftt_core.numbers import as_text, whole
-from rftt_core.solution import Bound, Certificate, Found
+from rftt_core.base import limits
+from rftt_core.base.errors import LimitError
+from rftt_core.base.fields import name_of
+from rftt_core.base.numbers import as_text, whole
+from rftt_core.model.instance import Instance
+from rftt_core.model.solution import Bound, Certificate, Found
+from rftt_core.reductions.full_days import FullDays
+from rftt_core.runtime.job import Job
 from rftt_exact.bounds.misfits import Misfits
 from rftt_exact.states.axes import Axes
 

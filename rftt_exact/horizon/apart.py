@@ -14,10 +14,10 @@ import threading
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 
-from rftt_core.clock import Clock
-from rftt_core.errors import MethodError, RfttError
-from rftt_core.job import Job
-from rftt_core.signals import signals_held
+from rftt_core.base.errors import MethodError, RfttError
+from rftt_core.runtime.clock import Clock
+from rftt_core.runtime.job import Job
+from rftt_core.runtime.signals import signals_held
 from rftt_exact.horizon import milp
 from rftt_exact.horizon.exactly import BackEnd
 from rftt_exact.horizon.model import Circuit, Model, Outcome, Route, Row

@@ -8,8 +8,8 @@ from __future__ import annotations
 import numpy as np
 
 from rftt_approx.plans import Plan
-from rftt_core.instance import Instance
-from rftt_core.job import Job
+from rftt_core.model.instance import Instance
+from rftt_core.runtime.job import Job
 from rftt_exact.horizon.exactly import BackEnd
 from rftt_exact.horizon.formulations import Subsets, pin_rotation
 

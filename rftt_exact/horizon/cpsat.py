@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from rftt_core.job import Job, run_interruptibly
+from rftt_core.runtime.job import Job, run_interruptibly
 from rftt_exact.horizon.exactly import BackEnd
 from rftt_exact.horizon.model import ONE, Model, Outcome, Route
 

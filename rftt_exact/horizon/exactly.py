@@ -11,7 +11,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from rftt_core.job import Job
+from rftt_core.runtime.job import Job
 from rftt_exact.horizon.model import Model, Outcome, Terms, evaluate
 
 

@@ -6,9 +6,9 @@ import math
 from pathlib import Path
 
 from rftt_approx.plans import divisor_plan
-from rftt_core.instance import Instance
-from rftt_core.job import Job
-from rftt_core.numbers import show
+from rftt_core.base.numbers import show
+from rftt_core.model.instance import Instance
+from rftt_core.runtime.job import Job
 from rftt_exact.horizon import milp
 from rftt_exact.horizon.formulations import Subsets, full_model, pin_rotation
 from rftt_exact.horizon.periods import check_size

@@ -9,11 +9,11 @@ from itertools import permutations
 import numpy as np
 
 from rftt_approx.plans import Plan
-from rftt_core.cactus import NEVER, Cactus
-from rftt_core.clock import Clock
-from rftt_core.instance import Instance
-from rftt_core.numbers import Array
-from rftt_core.routing import SubsetCosts
+from rftt_core.base.numbers import Array
+from rftt_core.graphs.cactus import NEVER, Cactus
+from rftt_core.graphs.routing import SubsetCosts
+from rftt_core.model.instance import Instance
+from rftt_core.runtime.clock import Clock
 from rftt_exact.horizon.model import ONE, Circuit, Model, Terms
 
 _SECONDS_A_SET = 1.5e-6

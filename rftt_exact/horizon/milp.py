@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from rftt_approx.bounds.linear import run_highs
-from rftt_core.errors import InputError, listing, quote
-from rftt_core.job import Job
+from rftt_core.base.errors import InputError, listing, quote
+from rftt_core.runtime.job import Job
 from rftt_exact.horizon.model import Circuit, Model, Outcome, Row
 
 _FEASIBLE = 2

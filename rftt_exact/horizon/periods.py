@@ -20,11 +20,11 @@ from rftt_approx.bounds.tour import tour_bound
 from rftt_approx.dominance import essential
 from rftt_approx.plans import Plan, divisor_plan
 from rftt_approx.search import load_search, search
-from rftt_core.errors import MethodError
-from rftt_core.instance import Instance
-from rftt_core.job import Job
-from rftt_core.schedule import Schedule
-from rftt_core.solution import Bound, Certificate, Found
+from rftt_core.base.errors import MethodError
+from rftt_core.model.instance import Instance
+from rftt_core.model.schedule import Schedule
+from rftt_core.model.solution import Bound, Certificate, Found
+from rftt_core.runtime.job import Job
 from rftt_exact.horizon.conflicts import keep_cap
 from rftt_exact.horizon.exactly import BackEnd, undercut
 from rftt_exact.horizon.formulations import Subsets, full_model, pin_rotation

@@ -7,7 +7,7 @@ from functools import reduce
 import numpy as np
 
 from rftt_approx.plans import Plan
-from rftt_core.cactus import Cactus
+from rftt_core.graphs.cactus import Cactus
 from rftt_exact.horizon.formulations import edge_model
 from rftt_exact.horizon.model import ONE, Model, Route, Terms
 from rftt_exact.horizon.reduction import Reduction

@@ -11,11 +11,11 @@ import numpy as np
 from rftt_approx.bounds.quick import quick_bound
 from rftt_approx.plans import Plan, open_day_plan
 from rftt_approx.search import load_search, search
-from rftt_core.day_sets import DaySets
-from rftt_core.errors import MethodError
-from rftt_core.instance import Instance
-from rftt_core.job import Job
-from rftt_core.solution import Found
+from rftt_core.base.errors import MethodError
+from rftt_core.model.instance import Instance
+from rftt_core.model.solution import Found
+from rftt_core.reductions.day_sets import DaySets
+from rftt_core.runtime.job import Job
 from rftt_exact.horizon.exactly import BackEnd, require_at_most, undercut
 from rftt_exact.horizon.formulations import circuit_model
 from rftt_exact.horizon.model import ONE, Model

@@ -9,14 +9,14 @@ from functools import cached_property
 import numpy as np
 
 from rftt_approx.dominance import leaders
-from rftt_core.day_sets import DaySets
-from rftt_core.errors import MethodError
-from rftt_core.instance import Instance
-from rftt_core.job import Job
-from rftt_core.numbers import Array, as_text, show
-from rftt_core.routing import SubsetCosts
-from rftt_core.schedule import Schedule, Visits
-from rftt_core.solution import Bound
+from rftt_core.base.errors import MethodError
+from rftt_core.base.numbers import Array, as_text, show
+from rftt_core.graphs.routing import SubsetCosts
+from rftt_core.model.instance import Instance
+from rftt_core.model.schedule import Schedule, Visits
+from rftt_core.model.solution import Bound
+from rftt_core.reductions.day_sets import DaySets
+from rftt_core.runtime.job import Job
 from rftt_exact.states.mean import Potential
 
 _BYTES_A_STATE = {"avg": 24, "max": 5}

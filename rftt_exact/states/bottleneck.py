@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rftt_core.clock import Clock
-from rftt_core.full_days import maximal_sets
-from rftt_core.numbers import Array
+from rftt_core.base.numbers import Array
+from rftt_core.reductions.full_days import maximal_sets
+from rftt_core.runtime.clock import Clock
 from rftt_exact.states.depth_first import find_cycle
 from rftt_exact.states.tensor import Tensor, Update
 

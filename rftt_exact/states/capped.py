@@ -5,12 +5,12 @@ from __future__ import annotations
 import math
 
 from rftt_approx.dominance import essential
-from rftt_core.errors import LimitError
-from rftt_core.full_days import FullDays
-from rftt_core.instance import Instance
-from rftt_core.job import Job
-from rftt_core.numbers import Array
-from rftt_core.schedule import Schedule
+from rftt_core.base.errors import LimitError
+from rftt_core.base.numbers import Array
+from rftt_core.model.instance import Instance
+from rftt_core.model.schedule import Schedule
+from rftt_core.reductions.full_days import FullDays
+from rftt_core.runtime.job import Job
 from rftt_exact.states.axes import Axes
 from rftt_exact.states.depth_first import find_cycle
 

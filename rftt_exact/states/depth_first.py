@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rftt_core.clock import Clock
-from rftt_core.numbers import Array
+from rftt_core.base.numbers import Array
+from rftt_core.runtime.clock import Clock
 
 _LONGEST_GAP = 1024
 """In days. Longer turnovers are cut to this, so that a cycle can close within the search's depth."""

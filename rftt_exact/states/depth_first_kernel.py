@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from rftt_core.compiled import helper, kernel
-from rftt_core.numbers import Array
+from rftt_core.base.numbers import Array
+from rftt_core.runtime.compiled import helper, kernel
 
 _DEPTH = 4000
 """The most days on a path, which limits the memory and the look back for a cycle at each node."""

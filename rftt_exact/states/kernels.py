@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from rftt_core.compiled import kernel
-from rftt_core.numbers import Array
+from rftt_core.base.numbers import Array
+from rftt_core.runtime.compiled import kernel
 
 U = np.uint64
 _AVERAGE, _COUNT_DOWN, _REPLACE = 0, 2, 3

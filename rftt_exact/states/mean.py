@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rftt_core.clock import Clock
-from rftt_core.numbers import Array
+from rftt_core.base.numbers import Array
+from rftt_core.runtime.clock import Clock
 from rftt_exact.states.tensor import Tensor, Update
 
 WIDE_STATES = 1_000_000

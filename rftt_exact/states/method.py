@@ -7,11 +7,11 @@ from contextlib import suppress
 
 from rftt_approx.bounds.quick import quick_bound, strongest
 from rftt_approx.dominance import essential
-from rftt_core.clock import Clock
-from rftt_core.errors import MethodError
-from rftt_core.instance import Instance
-from rftt_core.job import Job
-from rftt_core.solution import Found
+from rftt_core.base.errors import MethodError
+from rftt_core.model.instance import Instance
+from rftt_core.model.solution import Found
+from rftt_core.runtime.clock import Clock
+from rftt_core.runtime.job import Job
 from rftt_exact.arms import find_arms, require_short_arms, solve_arms
 from rftt_exact.reductions import Split, synchronised
 from rftt_exact.states.axes import Axes

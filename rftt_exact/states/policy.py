@@ -8,8 +8,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from rftt_core.clock import Clock
-from rftt_core.numbers import Array, integer_type
+from rftt_core.base.numbers import Array, integer_type
+from rftt_core.runtime.clock import Clock
 from rftt_exact.states.mean import ROUND_UP_BY, Potential
 from rftt_exact.states.tensor import Tensor
 

@@ -6,8 +6,8 @@ state's `gain`; `bias` is what the way there costs beyond that.
 
 from __future__ import annotations
 
-from rftt_core.compiled import helper, lean_kernel
-from rftt_core.numbers import Array
+from rftt_core.base.numbers import Array
+from rftt_core.runtime.compiled import helper, lean_kernel
 
 _FAR_AHEAD = 1e4
 """Days for which a gain counts when successors are compared, so that a lower gain beats any bias."""

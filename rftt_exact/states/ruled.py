@@ -11,14 +11,14 @@ import numpy as np
 from rftt_approx.bounds.quick import quick_bound, strongest
 from rftt_approx.dominance import essential
 from rftt_approx.plans import Plan
-from rftt_core.clock import Clock
-from rftt_core.errors import MethodError
-from rftt_core.instance import Instance
-from rftt_core.job import Job
-from rftt_core.numbers import Array, integer_type
-from rftt_core.rules import Rule
-from rftt_core.schedule import Schedule
-from rftt_core.solution import Bound, Found
+from rftt_core.base.errors import MethodError
+from rftt_core.base.numbers import Array, integer_type
+from rftt_core.model.instance import Instance
+from rftt_core.model.rules import Rule
+from rftt_core.model.schedule import Schedule
+from rftt_core.model.solution import Bound, Found
+from rftt_core.runtime.clock import Clock
+from rftt_core.runtime.job import Job
 from rftt_exact.states.axes import Axes
 from rftt_exact.states.mean import least_mean
 from rftt_exact.states.tensor import Tensor

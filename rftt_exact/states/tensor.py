@@ -19,7 +19,7 @@ from typing import Any
 
 import numpy as np
 
-from rftt_core.numbers import Array
+from rftt_core.base.numbers import Array
 
 PLAIN_STATES = 120_000
 """Up to here NumPy finishes before the compiled kernels would have loaded."""

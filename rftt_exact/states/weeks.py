@@ -12,8 +12,8 @@ from functools import cached_property
 
 import numpy as np
 
-from rftt_core.clock import Clock
-from rftt_core.numbers import Array, integer_type
+from rftt_core.base.numbers import Array, integer_type
+from rftt_core.runtime.clock import Clock
 from rftt_exact.states.mean import Potential
 from rftt_exact.states.tensor import Tensor, Update
 

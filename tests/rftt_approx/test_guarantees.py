@@ -9,7 +9,7 @@ import rftt
 import rftt_approx as approx
 import verify
 from rftt.solver.methods import METHODS, fitting
-from rftt_core.job import Job
+from rftt_core.runtime.job import Job
 
 
 def test_every_method_keeps_its_promise_on_the_known_optima():

@@ -6,7 +6,7 @@ from oracles import KINDS, random_data, random_instance, star
 
 import rftt
 from rftt_approx.dominance import essential
-from rftt_core.job import Job
+from rftt_core.runtime.job import Job
 from rftt_exact.states.axes import Axes
 from rftt_exact.states.method import solve_tensor
 

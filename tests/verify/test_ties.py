@@ -8,7 +8,7 @@ from oracles import random_data
 import rftt
 import verify
 from rftt.planner.judging import Judgement
-from rftt_core import limits
+from rftt_core.base import limits
 from verify import replaying
 
 

@@ -13,9 +13,9 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from rftt_core import limits
-from rftt_core.cactus import Cactus, Cycle
-from rftt_core.tours import SubsetTours
+from rftt_core.base import limits
+from rftt_core.graphs.cactus import Cactus, Cycle
+from rftt_core.graphs.tours import SubsetTours
 
 from ..day_costs import ROUTING_EFFORT
 from ..days import Timetable, visit_days

@@ -14,9 +14,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rftt_core import limits
-from rftt_core.numbers import Array, integer_type
-from rftt_core.schedule import Visits
+from rftt_core.base import limits
+from rftt_core.base.numbers import Array, integer_type
+from rftt_core.model.schedule import Visits
 
 
 class Residues(NamedTuple):

@@ -12,10 +12,10 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from rftt_core.errors import InputError, listing, quote
-from rftt_core.instance import Instance
-from rftt_core.numbers import Exact
-from rftt_core.rules import Rule
+from rftt_core.base.errors import InputError, listing, quote
+from rftt_core.base.numbers import Exact
+from rftt_core.model.instance import Instance
+from rftt_core.model.rules import Rule
 
 from . import (
     arms,

@@ -13,10 +13,10 @@ from typing import Any
 
 import numpy as np
 
-from rftt_core.day_sets import DaySets
-from rftt_core.errors import LimitError
-from rftt_core.numbers import Array
-from rftt_core.routing import SubsetCosts
+from rftt_core.base.errors import LimitError
+from rftt_core.base.numbers import Array
+from rftt_core.graphs.routing import SubsetCosts
+from rftt_core.reductions.day_sets import DaySets
 
 from .budget import number_bytes, number_steps
 from .proof import Proof

@@ -8,10 +8,10 @@ from fractions import Fraction
 
 import numpy as np
 
-from rftt_core import limits
-from rftt_core.cactus import NEVER
-from rftt_core.errors import InputError, LimitError
-from rftt_core.numbers import Array, Exact, integer_type
+from rftt_core.base import limits
+from rftt_core.base.errors import InputError, LimitError
+from rftt_core.base.numbers import Array, Exact, integer_type
+from rftt_core.graphs.cactus import NEVER
 
 from .budget import PYTHON_STEPS, Budget, number_bytes, number_steps
 from .proof import Proof

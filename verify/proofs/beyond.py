@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import math
 
-from rftt_core.beyond import beyond
-from rftt_core.complete import LARGEST_IMPLICIT
-from rftt_core.errors import InputError
-from rftt_core.numbers import Exact
+from rftt_core.base.errors import InputError
+from rftt_core.base.numbers import Exact
+from rftt_core.graphs.complete import LARGEST_IMPLICIT
+from rftt_core.reductions.radial import beyond
 
 from .budget import PYTHON_STEPS, number_bytes
 from .proof import Proof

@@ -13,12 +13,12 @@ from pathlib import Path
 
 import numpy as np
 
-from rftt_core import limits
-from rftt_core.arrays import archive_path
-from rftt_core.errors import LimitError
-from rftt_core.instance import Instance
-from rftt_core.network import Network
-from rftt_core.routing import Router
+from rftt_core.base import limits
+from rftt_core.base.arrays import archive_path
+from rftt_core.base.errors import LimitError
+from rftt_core.graphs.network import Network
+from rftt_core.graphs.routing import Router
+from rftt_core.model.instance import Instance
 
 FREE_STEPS, STEPS_A_BYTE = 4 * 10**9, 10_000
 FREE_MEMORY, MEMORY_A_BYTE = 1 << 30, 2_000

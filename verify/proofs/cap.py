@@ -6,8 +6,8 @@ import math
 
 import numpy as np
 
-from rftt_core.errors import InputError
-from rftt_core.numbers import Exact
+from rftt_core.base.errors import InputError
+from rftt_core.base.numbers import Exact
 
 from .ages import Ages
 from .proof import Proof

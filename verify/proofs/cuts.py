@@ -9,12 +9,12 @@ from itertools import combinations
 
 import numpy as np
 
-from rftt_core import limits
-from rftt_core.errors import InputError, LimitError, quote
-from rftt_core.fields import sequence
-from rftt_core.instance import Instance
-from rftt_core.network import Network, close_under_paths
-from rftt_core.numbers import Array, Exact, integer_type, sum_of_ratios
+from rftt_core.base import limits
+from rftt_core.base.errors import InputError, LimitError, quote
+from rftt_core.base.fields import sequence
+from rftt_core.base.numbers import Array, Exact, integer_type, sum_of_ratios
+from rftt_core.graphs.network import Network, close_under_paths
+from rftt_core.model.instance import Instance
 
 from .budget import PYTHON_STEPS, number_steps
 from .proof import Proof

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from fractions import Fraction
 
-from rftt_core.errors import InputError, LimitError
-from rftt_core.numbers import Exact, whole
-from rftt_core.routing import Router
+from rftt_core.base.errors import InputError, LimitError
+from rftt_core.base.numbers import Exact, whole
+from rftt_core.graphs.routing import Router
 
 from .proof import Proof
 

@@ -13,10 +13,10 @@ from operator import or_
 
 import numpy as np
 
-from rftt_core import limits
-from rftt_core.errors import InputError, LimitError
-from rftt_core.full_days import FullDays
-from rftt_core.numbers import Array, Exact, whole
+from rftt_core.base import limits
+from rftt_core.base.errors import InputError, LimitError
+from rftt_core.base.numbers import Array, Exact, whole
+from rftt_core.reductions.full_days import FullDays
 
 from .budget import PYTHON_STEPS
 from .proof import Proof

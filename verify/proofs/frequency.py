@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 
-from rftt_core.numbers import Exact, sum_of_ratios
+from rftt_core.base.numbers import Exact, sum_of_ratios
 
 from .proof import Proof
 

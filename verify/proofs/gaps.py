@@ -7,12 +7,12 @@ from fractions import Fraction
 
 import numpy as np
 
-from rftt_core import limits
-from rftt_core.cactus import NEVER, Cactus
-from rftt_core.errors import InputError, quote
-from rftt_core.fields import named_items
-from rftt_core.instance import Instance
-from rftt_core.numbers import Exact, sum_of_ratios
+from rftt_core.base import limits
+from rftt_core.base.errors import InputError, quote
+from rftt_core.base.fields import named_items
+from rftt_core.base.numbers import Exact, sum_of_ratios
+from rftt_core.graphs.cactus import NEVER, Cactus
+from rftt_core.model.instance import Instance
 
 from .budget import PYTHON_STEPS
 from .proof import Proof

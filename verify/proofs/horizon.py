@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping
 from fractions import Fraction
 
-from rftt_core.errors import InputError, quote
-from rftt_core.fields import sequence
-from rftt_core.numbers import whole
+from rftt_core.base.errors import InputError, quote
+from rftt_core.base.fields import sequence
+from rftt_core.base.numbers import whole
 
 from .proof import Proof
 from .rhythm import Rhythm

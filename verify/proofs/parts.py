@@ -8,10 +8,10 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 
-from rftt_core.errors import InputError, quote
-from rftt_core.fields import name_of, sequence
-from rftt_core.numbers import Exact
-from rftt_core.parts import Parts
+from rftt_core.base.errors import InputError, quote
+from rftt_core.base.fields import name_of, sequence
+from rftt_core.base.numbers import Exact
+from rftt_core.reductions.parts import Parts
 
 from .proof import Proof
 

@@ -7,8 +7,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from rftt_core.errors import InputError
-from rftt_core.numbers import Exact, integer_type
+from rftt_core.base.errors import InputError
+from rftt_core.base.numbers import Exact, integer_type
 
 from .ages import Ages
 from .budget import number_bytes, number_steps

@@ -7,13 +7,13 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
-from rftt_core import limits
-from rftt_core.arrays import archive_references, read_array
-from rftt_core.cactus import Cactus
-from rftt_core.errors import InputError, quote
-from rftt_core.fields import name_of, sequence
-from rftt_core.instance import Instance
-from rftt_core.numbers import Array, Exact, exact
+from rftt_core.base import limits
+from rftt_core.base.arrays import archive_references, read_array
+from rftt_core.base.errors import InputError, quote
+from rftt_core.base.fields import name_of, sequence
+from rftt_core.base.numbers import Array, Exact, exact
+from rftt_core.graphs.cactus import Cactus
+from rftt_core.model.instance import Instance
 
 from .budget import Budget
 

@@ -5,11 +5,11 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 
-from rftt_core.errors import InputError, listing, quote
-from rftt_core.fields import named_items
-from rftt_core.numbers import Exact
-from rftt_core.relaxation import DAYS, Relaxation
-from rftt_core.solution import OBJECTIVES
+from rftt_core.base.errors import InputError, listing, quote
+from rftt_core.base.fields import named_items
+from rftt_core.base.numbers import Exact
+from rftt_core.model.solution import OBJECTIVES
+from rftt_core.reductions.relaxation import DAYS, Relaxation
 
 from .budget import number_steps
 from .proof import Proof

@@ -11,7 +11,7 @@ from functools import reduce
 
 import numpy as np
 
-from rftt_core.numbers import Array, Exact, integer_type, whole
+from rftt_core.base.numbers import Array, Exact, integer_type, whole
 
 from .ages import Ages
 from .budget import number_bytes, number_steps

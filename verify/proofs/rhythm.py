@@ -10,10 +10,10 @@ from collections import defaultdict
 from collections.abc import Iterable
 from fractions import Fraction
 
-from rftt_core import limits
-from rftt_core.errors import InputError, LimitError, quote
-from rftt_core.fields import sequence
-from rftt_core.numbers import Exact, sum_of_ratios
+from rftt_core.base import limits
+from rftt_core.base.errors import InputError, LimitError, quote
+from rftt_core.base.fields import sequence
+from rftt_core.base.numbers import Exact, sum_of_ratios
 
 from .budget import PYTHON_STEPS, number_bytes, number_steps
 from .cuts import Cuts

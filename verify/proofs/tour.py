@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from rftt_core.errors import InputError
-from rftt_core.numbers import Exact, show
-from rftt_core.routing import Router
+from rftt_core.base.errors import InputError
+from rftt_core.base.numbers import Exact, show
+from rftt_core.graphs.routing import Router
 
 from .proof import Proof
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections import defaultdict
 from fractions import Fraction
 
-from rftt_core.errors import InputError
-from rftt_core.fields import sequence
-from rftt_core.numbers import Exact, sum_of_ratios
-from rftt_core.opening import OpenDays
+from rftt_core.base.errors import InputError
+from rftt_core.base.fields import sequence
+from rftt_core.base.numbers import Exact, sum_of_ratios
+from rftt_core.model.opening import OpenDays
 
 from .proof import Proof
 from .rhythm import Rhythm, whole_numbers

@@ -23,8 +23,8 @@ from rftt.files.options import ReadOptions
 from rftt.files.source import Source
 from rftt.files.storage import PathLike, located, read_bytes, write_text
 from rftt_core import Instance
-from rftt_core.collector import paused_collector
-from rftt_core.errors import warn
+from rftt_core.base.collector import paused_collector
+from rftt_core.base.errors import warn
 
 
 class Form(NamedTuple):

@@ -8,10 +8,11 @@ from typing import TypeAlias
 import numpy as np
 
 from rftt.files.instances.draft import AllPairs, Draft
-from rftt_core import InputError, limits
-from rftt_core.errors import listing, quote
-from rftt_core.numbers import Array, Exact, exact
-from rftt_core.units import KILOMETRE
+from rftt_core import InputError
+from rftt_core.base import limits
+from rftt_core.base.errors import listing, quote
+from rftt_core.base.numbers import Array, Exact, exact
+from rftt_core.base.units import KILOMETRE
 
 Lines: TypeAlias = Sequence[tuple[int, list[str]]]
 Points: TypeAlias = dict[str, tuple[Exact, ...]]

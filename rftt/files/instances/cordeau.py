@@ -11,9 +11,10 @@ from rftt.files.instances.coordinates import Lines, draft_of, read_points
 from rftt.files.instances.draft import Draft
 from rftt.files.source import Source
 from rftt.files.tables.cells import is_number
-from rftt_core import InputError, limits
-from rftt_core.errors import listing, quote, warn
-from rftt_core.numbers import exact, whole
+from rftt_core import InputError
+from rftt_core.base import limits
+from rftt_core.base.errors import listing, quote, warn
+from rftt_core.base.numbers import exact, whole
 
 _PERIODIC, _SALESMAN, _WITH_WINDOWS = 1, 3, 5
 _OTHER_TYPES = {

@@ -10,9 +10,9 @@ from rftt.files.account import account
 from rftt.files.options import ReadOptions
 from rftt.files.tables.measures import Quantity, read_quantity, unit_named
 from rftt_core import InputError
-from rftt_core.errors import listing, quote, warn
-from rftt_core.numbers import Exact, exact
-from rftt_core.units import HOUR, KILOMETRE, LENGTH, METRE, MINUTE, TIME, UNITS, UNKNOWN, Unit
+from rftt_core.base.errors import listing, quote, warn
+from rftt_core.base.numbers import Exact, exact
+from rftt_core.base.units import HOUR, KILOMETRE, LENGTH, METRE, MINUTE, TIME, UNITS, UNKNOWN, Unit
 
 _SPEED = re.compile(r"([\d.]+) ?([a-z]+?) ?(?:/|per|p)? ?(h|hr|hour|s|min)")
 _STATE_THE_UNIT = "State their unit with --cost-unit, such as km or min."

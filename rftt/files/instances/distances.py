@@ -11,9 +11,9 @@ from rftt.files.tables.cells import Numbers
 from rftt.files.tables.measures import Quantity, common_unit, has_unit, read_quantity, unit_in_title
 from rftt.files.tables.rows import Row, shown
 from rftt_core import InputError
-from rftt_core.errors import quote, warn
-from rftt_core.numbers import Array, Exact
-from rftt_core.units import Unit
+from rftt_core.base.errors import quote, warn
+from rftt_core.base.numbers import Array, Exact
+from rftt_core.base.units import Unit
 
 _DETOUR_RATIO = 1.5
 """An entry is suspect above this many times a way round. Rounding and real roads stay well below it."""

@@ -16,12 +16,12 @@ from rftt.files.tables.cells import Names, Numbers, fold
 from rftt.files.tables.rows import Table
 from rftt.files.tables.units import DAYS, Units
 from rftt_core import InputError, Instance
-from rftt_core.complete import CompleteNetwork
-from rftt_core.errors import listing, quote, warn
-from rftt_core.globe import Position
-from rftt_core.numbers import Array, Exact
-from rftt_core.rules import Rules
-from rftt_core.units import UNKNOWN, Unit
+from rftt_core.base.errors import listing, quote, warn
+from rftt_core.base.numbers import Array, Exact
+from rftt_core.base.units import UNKNOWN, Unit
+from rftt_core.graphs.complete import CompleteNetwork
+from rftt_core.graphs.globe import Position
+from rftt_core.model.rules import Rules
 
 Arc: TypeAlias = tuple[str, str, Exact]
 _LARGEST_IN_ARRAYS = 1 << 61

@@ -17,7 +17,7 @@ from rftt.files.tables.columns import Column, Header
 from rftt.files.tables.measures import is_quantity, unit_in_title
 from rftt.files.tables.rows import Row, Table
 from rftt_core import InputError
-from rftt_core.errors import listing, quote, warn
+from rftt_core.base.errors import listing, quote, warn
 
 _FEWEST_IN_LONG_FORM = 4
 """Vertices from which a list of all pairs is a matrix. Three roads in a ring are not one."""

@@ -10,9 +10,9 @@ from rftt.files.instances.coordinates import Lines
 from rftt.files.instances.draft import Arc, Draft, both_ways
 from rftt.files.source import Source
 from rftt_core import InputError
-from rftt_core.errors import listing, quote, suggestion, warn
-from rftt_core.numbers import exact
-from rftt_core.units import FOOT, METRE
+from rftt_core.base.errors import listing, quote, suggestion, warn
+from rftt_core.base.numbers import exact
+from rftt_core.base.units import FOOT, METRE
 
 _NODES = ("RESERVOIRS", "TANKS", "JUNCTIONS")
 _SHORT_LINKS = ("PUMPS", "VALVES")

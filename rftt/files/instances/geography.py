@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from rftt.files.instances.points import ORDERS
-from rftt_core.errors import listing, warn
-from rftt_core.globe import Position
+from rftt_core.base.errors import listing, warn
+from rftt_core.graphs.globe import Position
 
 _FAR = 30
 """A site is suspect at this many times the distance from the centre within which most lie."""

@@ -21,8 +21,8 @@ from rftt.files.tables.cells import fold
 from rftt.files.tables.columns import Header, is_like
 from rftt.files.tables.rows import Numeric, Row, make_table
 from rftt_core import InputError
-from rftt_core.errors import listing, quote, warn
-from rftt_core.units import TIME
+from rftt_core.base.errors import listing, quote, warn
+from rftt_core.base.units import TIME
 
 _GEOMETRY, _COUNT = "geometry", "feature number"
 _STANDARD_MEMBERS = ("type", "features", "name", "crs", "bbox", "id", "geometry", "properties")

@@ -22,10 +22,11 @@ from rftt.files.tables.columns import Column, is_like
 from rftt.files.tables.measures import is_quantity, unit_in_title
 from rftt.files.tables.rows import Table
 from rftt.files.tables.units import DAYS, Units, names_a_span
-from rftt_core import InputError, limits
-from rftt_core.errors import listing, quote, warn
-from rftt_core.numbers import Exact, exact
-from rftt_core.units import METRE, SECOND, Unit
+from rftt_core import InputError
+from rftt_core.base import limits
+from rftt_core.base.errors import listing, quote, warn
+from rftt_core.base.numbers import Exact, exact
+from rftt_core.base.units import METRE, SECOND, Unit
 
 _COST_ATTRIBUTES = ["length", "weight", "cost", "distance"]
 _OSMNX_UNITS = {"length": METRE, "travel_time": SECOND}

@@ -8,9 +8,10 @@ from rftt.files.account import account
 from rftt.files.instances.coordinates import join_all, read_points
 from rftt.files.instances.draft import Draft
 from rftt.files.source import Source
-from rftt_core import InputError, limits
-from rftt_core.errors import listing
-from rftt_core.numbers import exact, whole
+from rftt_core import InputError
+from rftt_core.base import limits
+from rftt_core.base.errors import listing
+from rftt_core.base.numbers import exact, whole
 
 _DEPOT_VALUES, _CLIENT_VALUES = 6, 8
 

@@ -15,11 +15,12 @@ from rftt.files.source import Source
 from rftt.files.tables.cells import Names, is_missing
 from rftt.files.tables.measures import unit_in_title, unit_named
 from rftt.files.tables.rows import check_cells, clean
-from rftt_core import InputError, limits
-from rftt_core.errors import listing, quote
-from rftt_core.fields import name_of, sequence
-from rftt_core.numbers import exact, whole
-from rftt_core.units import Unit
+from rftt_core import InputError
+from rftt_core.base import limits
+from rftt_core.base.errors import listing, quote
+from rftt_core.base.fields import name_of, sequence
+from rftt_core.base.numbers import exact, whole
+from rftt_core.base.units import Unit
 
 _COST_KEYS = (
     *("distances", "distancematrix", "distance", "distmatrix", "costs", "costmatrix", "matrix"),

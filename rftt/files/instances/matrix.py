@@ -20,7 +20,7 @@ from rftt.files.tables.columns import Column, Header
 from rftt.files.tables.measures import is_quantity, unit_in_title
 from rftt.files.tables.rows import Row, check_cells
 from rftt_core import InputError
-from rftt_core.errors import listing, quote, suggestion, warn
+from rftt_core.base.errors import listing, quote, suggestion, warn
 
 _MARGIN = re.compile(
     r"((grand|row|column|sub) ?)?(totals?|sum|all|mean|average|avg|max|min|count)( ?\(.*\)| km| mi)?:?"

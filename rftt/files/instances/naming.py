@@ -10,7 +10,7 @@ from rftt.files.account import account
 from rftt.files.languages import unaccented
 from rftt.files.options import ReadOptions
 from rftt_core import InputError
-from rftt_core.errors import listing, quote, warn
+from rftt_core.base.errors import listing, quote, warn
 
 _MOST_COMPARED = 20_000
 """Names up to which slips are sought. More than these were not typed by hand."""

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 from rftt.files.account import account
 from rftt.files.tables.units import Pace
-from rftt_core.errors import warn
-from rftt_core.numbers import show_days, show_plainly
-from rftt_core.opening import OpenDays
-from rftt_core.rules import Rules
+from rftt_core.base.errors import warn
+from rftt_core.base.numbers import show_days, show_plainly
+from rftt_core.model.opening import OpenDays
+from rftt_core.model.rules import Rules
 
 
 class Turnover(NamedTuple):

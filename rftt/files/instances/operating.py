@@ -16,9 +16,9 @@ from rftt.files.tables.measures import Quantity, is_quantity, read_quantity, uni
 from rftt.files.tables.rows import Row
 from rftt.files.tables.units import plain_words
 from rftt_core import InputError
-from rftt_core.errors import listing, quote, warn
-from rftt_core.opening import WEEK
-from rftt_core.units import METRE, SOME_TIME, Unit
+from rftt_core.base.errors import listing, quote, warn
+from rftt_core.base.units import METRE, SOME_TIME, Unit
+from rftt_core.model.opening import WEEK
 
 _NO_SERVICE_UNITS = ("day", "week", "month")
 """A column "service days" says when or how often, not how long."""

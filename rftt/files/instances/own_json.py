@@ -12,8 +12,8 @@ from rftt.files.options import ReadOptions
 from rftt.files.source import Source
 from rftt.files.tables.measures import Quantity
 from rftt_core import InputError, Instance
-from rftt_core.errors import listing, quote, warn
-from rftt_core.rules import read_unit
+from rftt_core.base.errors import listing, quote, warn
+from rftt_core.model.rules import read_unit
 
 _OWN_KEYS = {"format", "depot", "turnover", "edges", "positions", "metric"}
 _OTHER_FORMS = (

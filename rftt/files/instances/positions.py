@@ -12,9 +12,9 @@ from rftt.files.tables.columns import Column, Header
 from rftt.files.tables.measures import unit_in_title
 from rftt.files.tables.rows import Row, shown
 from rftt_core import InputError
-from rftt_core.errors import listing, quote, warn
-from rftt_core.globe import Position
-from rftt_core.units import LENGTH, METRE, UNKNOWN, Unit
+from rftt_core.base.errors import listing, quote, warn
+from rftt_core.base.units import LENGTH, METRE, UNKNOWN, Unit
+from rftt_core.graphs.globe import Position
 
 _SAMPLE_ROWS = 5
 """Rows in which a column must show a point to be one of positions."""

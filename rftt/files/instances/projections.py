@@ -11,10 +11,10 @@ import numpy as np
 from rftt.files.account import account
 from rftt.files.instances.geography import like_degrees
 from rftt_core import InputError
-from rftt_core.errors import quote, warn
-from rftt_core.globe import Position
-from rftt_core.numbers import exact
-from rftt_core.units import LENGTH, METRE, UNITS, UNKNOWN, Unit
+from rftt_core.base.errors import quote, warn
+from rftt_core.base.numbers import exact
+from rftt_core.base.units import LENGTH, METRE, UNITS, UNKNOWN, Unit
+from rftt_core.graphs.globe import Position
 
 _WGS_84 = re.compile(r"(?i)(crs:?84|epsg\W+4326)$|^\+proj=longlat")
 """The usual system needs no look-up."""

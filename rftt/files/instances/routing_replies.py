@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 from rftt.files.tables.measures import unit_named
 from rftt.files.tables.rows import check_cells
 from rftt_core import InputError
-from rftt_core.errors import quote
-from rftt_core.numbers import whole
-from rftt_core.units import KILOMETRE, METRE, SECOND, Unit
+from rftt_core.base.errors import quote
+from rftt_core.base.numbers import whole
+from rftt_core.base.units import KILOMETRE, METRE, SECOND, Unit
 
 _SUCCESS = ("ok", "none")
 

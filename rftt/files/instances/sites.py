@@ -20,7 +20,7 @@ from rftt.files.tables.columns import TITLE_ROWS, Column, Header, is_like, is_to
 from rftt.files.tables.rows import Row, Table
 from rftt.files.tables.units import is_pace
 from rftt_core import InputError
-from rftt_core.errors import listing, quote, warn
+from rftt_core.base.errors import listing, quote, warn
 
 
 def _tells_apart(column: Column, rows: list[Row]) -> bool:

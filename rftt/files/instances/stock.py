@@ -19,7 +19,7 @@ from rftt.files.tables.units import (
     plain_words,
 )
 from rftt_core import InputError
-from rftt_core.errors import quote
+from rftt_core.base.errors import quote
 
 
 def _in_percent(header: Header, column: Column) -> bool:

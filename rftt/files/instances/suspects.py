@@ -16,8 +16,8 @@ from rftt.files.tables.cells import fold, mark
 from rftt.files.tables.columns import SAMPLE_ROWS, Header, is_like
 from rftt.files.tables.measures import unit_in_title
 from rftt.files.tables.units import is_pace, plain_words
-from rftt_core.errors import listing, warn
-from rftt_core.units import TIME
+from rftt_core.base.errors import listing, warn
+from rftt_core.base.units import TIME
 
 
 class Spare(NamedTuple):

@@ -16,7 +16,7 @@ from rftt.files.tables.cells import is_number
 from rftt.files.tables.columns import Header
 from rftt.files.tables.reading import read_table
 from rftt.files.tables.rows import Table, Unrecognised
-from rftt_core.errors import listing
+from rftt_core.base.errors import listing
 
 _MOST_ROWS_OF_THREE = 4
 """The rows of a matrix that is three cells wide. A longer table of that width is an edge list."""

@@ -11,9 +11,10 @@ from rftt.files.instances import coordinates
 from rftt.files.instances.distances import warn_of_suspect_costs
 from rftt.files.instances.draft import AllPairs, Draft, asymmetry, both_ways
 from rftt.files.source import Source
-from rftt_core import InputError, limits
-from rftt_core.errors import listing, quote, warn
-from rftt_core.numbers import Array, exact, whole
+from rftt_core import InputError
+from rftt_core.base import limits
+from rftt_core.base.errors import listing, quote, warn
+from rftt_core.base.numbers import Array, exact, whole
 
 _TYPES = (
     *("EUC_2D", "CEIL_2D", "FLOOR_2D", "EXACT_2D", "MAN_2D", "MAX_2D"),

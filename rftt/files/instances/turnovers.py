@@ -25,9 +25,10 @@ from rftt.files.tables.units import (
     names_a_span,
     plain_words,
 )
-from rftt_core import InputError, limits
-from rftt_core.errors import listing, quote
-from rftt_core.numbers import whole
+from rftt_core import InputError
+from rftt_core.base import limits
+from rftt_core.base.errors import listing, quote
+from rftt_core.base.numbers import whole
 
 _ABOUT_UNITS = re.compile(r"\b(units?|uom|basis|per|period)\b")
 _HOW_TO_SAY = (

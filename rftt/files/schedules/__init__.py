@@ -30,10 +30,10 @@ from rftt.files.storage import (
 )
 from rftt.files.tables.reading import read_table
 from rftt_core import InputError, Instance, NoPlan, Schedule, Solution
-from rftt_core.arrays import archive_path, archive_references, digest, write_archive
-from rftt_core.errors import listing, warn
-from rftt_core.no_plan import outcome_from_dict
-from rftt_core.numbers import Array
+from rftt_core.base.arrays import archive_path, archive_references, digest, write_archive
+from rftt_core.base.errors import listing, warn
+from rftt_core.base.numbers import Array
+from rftt_core.model.no_plan import outcome_from_dict
 
 
 def _from_json(data: Any, folder: Path, period: int | None) -> Schedule | Solution | NoPlan:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from rftt.files.day_names import ENGLISH, Language, tokens
 from rftt.files.tables.cells import fold
 from rftt_core import InputError
-from rftt_core.errors import quote
+from rftt_core.base.errors import quote
 
 NUMERIC_DATE = re.compile(r"(\d{1,4})([-/.])(\d{1,2})\2(\d{1,4})\.?", re.ASCII)
 _COMPACT_DATE = re.compile(r"((?:19|20|21)\d\d)([01]\d)([0-3]\d)(?:t?\d{6}z?)?", re.ASCII)

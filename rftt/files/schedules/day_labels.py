@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from rftt.files.day_names import MONTHS
-from rftt_core.opening import WEEKDAYS
+from rftt_core.model.opening import WEEKDAYS
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from rftt.files.schedules.weeks import is_week
 from rftt.files.tables.cells import fold, is_number, mark
 from rftt.files.tables.columns import Column, Header
 from rftt.files.tables.rows import Row
-from rftt_core.errors import quote, warn
+from rftt_core.base.errors import quote, warn
 
 _NUMBERED_STOP = re.compile(r"(stop|client|visit|site|customer)[ _#]*\d+|\d+(st|nd|rd|th)( stop)?")
 

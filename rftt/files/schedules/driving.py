@@ -10,8 +10,8 @@ from rftt.files.account import account
 from rftt.files.schedules.laying import Entry, Laid
 from rftt.files.tables.cells import Numbers, fold
 from rftt_core import InputError, Schedule
-from rftt_core.errors import listing, quote, warn
-from rftt_core.numbers import Exact
+from rftt_core.base.errors import listing, quote, warn
+from rftt_core.base.numbers import Exact
 
 _TIME_OF_DAY = re.compile(r"(?i)(\d\d?):(\d\d)(?::(\d\d))? ?(?:([ap])\.?m\.?)?")
 

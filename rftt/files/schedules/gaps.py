@@ -8,7 +8,7 @@ from rftt.files.schedules.leftovers import Leftovers
 from rftt.files.schedules.table_reader import Loaded, TableReader, with_period
 from rftt.files.tables.columns import Header
 from rftt_core import InputError, Schedule, Visits
-from rftt_core.errors import quote
+from rftt_core.base.errors import quote
 
 
 def gaps(reader: TableReader, header: Header) -> Loaded:

@@ -13,7 +13,7 @@ from rftt.files.tables.cells import fold, is_number, mark
 from rftt.files.tables.columns import Column, Header
 from rftt.files.tables.rows import Row, check_cells
 from rftt_core import InputError
-from rftt_core.errors import quote
+from rftt_core.base.errors import quote
 
 
 def _ticked(row: Row, column: int) -> bool:

@@ -20,9 +20,10 @@ from rftt.files.schedules.laying import check_visits
 from rftt.files.schedules.table_reader import Loaded, with_period
 from rftt.files.source import Source
 from rftt.files.tables.cells import Names
-from rftt_core import InputError, Instance, Schedule, Visits, limits
-from rftt_core.errors import listing, quote, warn
-from rftt_core.numbers import show_days, whole
+from rftt_core import InputError, Instance, Schedule, Visits
+from rftt_core.base import limits
+from rftt_core.base.errors import listing, quote, warn
+from rftt_core.base.numbers import show_days, whole
 
 _FOLD = re.compile(rb"(?<=[\x80-\xff])\r?\n[ \t](?=[\x80-\xbf])")
 """Some programs fold a line in the middle of a UTF-8 character."""

@@ -12,9 +12,10 @@ from datetime import datetime
 from typing import Any, NamedTuple
 
 from rftt.files.account import account
-from rftt_core import InputError, limits
-from rftt_core.errors import listing, quote, warn
-from rftt_core.numbers import whole
+from rftt_core import InputError
+from rftt_core.base import limits
+from rftt_core.base.errors import listing, quote, warn
+from rftt_core.base.numbers import whole
 
 
 class Moment(NamedTuple):

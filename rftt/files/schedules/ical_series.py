@@ -16,9 +16,10 @@ from typing import Any, NamedTuple
 from rftt.files.account import account
 from rftt.files.schedules.ical_parsing import Calendar, Component, Moment
 from rftt.files.schedules.ical_zones import Zones
-from rftt_core import InputError, limits
-from rftt_core.errors import listing, quote
-from rftt_core.numbers import whole
+from rftt_core import InputError
+from rftt_core.base import limits
+from rftt_core.base.errors import listing, quote
+from rftt_core.base.numbers import whole
 
 FAR_YEARS = 50
 """An end after more years counts as none. Programs write 2099, 4500 or 9999 to mean for ever."""

@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from rftt_core import InputError
-from rftt_core.errors import quote
+from rftt_core.base.errors import quote
 
 FIRST_DAY, LENGTH, ORDER = "X-RFTT-FIRST-DAY", "X-RFTT-DAYS", "X-RFTT-ORDER"
 """With these, the file reads back as the same routes in the same cycle."""

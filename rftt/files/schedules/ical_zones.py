@@ -10,7 +10,7 @@ from zoneinfo import ZoneInfo
 
 from rftt.files.schedules.ical_parsing import Calendar, Component, Moment
 from rftt_core import InputError
-from rftt_core.errors import quote
+from rftt_core.base.errors import quote
 
 _MEANINGFUL = ("BEGIN", "END", "TZID", "DTSTART", "RRULE", "RDATE", "TZOFFSETFROM", "TZOFFSETTO")
 """The lines of a VTIMEZONE that set its clocks. dateutil refuses many of the others."""

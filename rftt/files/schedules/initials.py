@@ -9,8 +9,8 @@ from rftt.files.languages import locale_of, official_languages, unaccented
 from rftt.files.tables.cells import Names
 from rftt.files.tables.columns import TITLE_ROWS
 from rftt.files.tables.rows import Table
-from rftt_core.errors import listing
-from rftt_core.opening import WEEKDAYS
+from rftt_core.base.errors import listing
+from rftt_core.model.opening import WEEKDAYS
 
 _FEWEST_DIFFERENT = 3
 """Initials in a week of any language. A row of marks has fewer."""

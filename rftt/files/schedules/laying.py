@@ -14,9 +14,10 @@ from rftt.files.options import ReadOptions
 from rftt.files.schedules.day_cells import NUMERIC_DATE, Label, date_ordinals, parse_days
 from rftt.files.schedules.day_labels import DayLabels
 from rftt.files.schedules.weeks import number_weeks
-from rftt_core import InputError, limits
-from rftt_core.errors import quote, warn
-from rftt_core.opening import WEEKDAYS
+from rftt_core import InputError
+from rftt_core.base import limits
+from rftt_core.base.errors import quote, warn
+from rftt_core.model.opening import WEEKDAYS
 
 _SUNDAY = 6
 _NEXT_WEEK = 5

@@ -20,7 +20,7 @@ from rftt.files.tables.cells import Names, fold, is_number, mark
 from rftt.files.tables.columns import Column, Header
 from rftt.files.tables.rows import Table, Unrecognised
 from rftt_core import InputError, Instance
-from rftt_core.errors import listing, warn
+from rftt_core.base.errors import listing, warn
 
 Reading: TypeAlias = tuple[tuple[str, ...], Callable[[TableReader, Header], Loaded]]
 """The --layout names that ask for a way to read the table, and that way."""

@@ -16,7 +16,7 @@ from rftt.files.tables.cells import Names, fold, is_number
 from rftt.files.tables.columns import SAMPLE_ROWS, Column, Header, is_like
 from rftt.files.tables.units import is_pace, plain_words
 from rftt_core import InputError
-from rftt_core.errors import listing, quote, warn
+from rftt_core.base.errors import listing, quote, warn
 
 MOST_WEEKS = 6
 """A column with more values than this is no rotation of weeks."""

@@ -6,9 +6,10 @@ import math
 from dataclasses import dataclass, field, replace
 
 from rftt.files.schedules.day_labels import DayLabels
-from rftt_core import InputError, Instance, Schedule, Visits, limits
-from rftt_core.errors import quote
-from rftt_core.opening import WEEK, WEEKDAYS, OpenDays
+from rftt_core import InputError, Instance, Schedule, Visits
+from rftt_core.base import limits
+from rftt_core.base.errors import quote
+from rftt_core.model.opening import WEEK, WEEKDAYS, OpenDays
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ from rftt.files.tables.columns import Column, Header, is_like
 from rftt.files.tables.rows import Row
 from rftt.files.tables.units import is_pace, plain_words
 from rftt_core import InputError
-from rftt_core.errors import listing, quote, warn
+from rftt_core.base.errors import listing, quote, warn
 
 _VEHICLE = re.compile(r"(vehicle|truck|lorry|van|driver|crew|team|route|tour|trip) \w{1,3}")
 _OF_A_ROUTE = re.compile(r"\b(date|day|time|km|cost|notes?|length|distance|order|seq\w*|count|phone)\b")

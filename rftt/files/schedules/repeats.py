@@ -14,8 +14,9 @@ from rftt.files.schedules.laying import Entry, Laid, check_visits
 from rftt.files.tables.cells import Numbers, is_number
 from rftt.files.tables.columns import Column, Header, is_like
 from rftt.files.tables.units import Pace, Units
-from rftt_core import InputError, limits
-from rftt_core.errors import quote, warn
+from rftt_core import InputError
+from rftt_core.base import limits
+from rftt_core.base.errors import quote, warn
 
 _WORKING_DAYS = 5
 """The fewest days of a week that people call daily."""

@@ -22,8 +22,8 @@ from rftt.files.tables.columns import SAMPLE_ROWS, Column, Header
 from rftt.files.tables.rows import Row, Table
 from rftt.files.tables.units import plain_words
 from rftt_core import InputError, Instance, NoPlan, Schedule, Solution
-from rftt_core.errors import quote
-from rftt_core.no_plan import schedule_in
+from rftt_core.base.errors import quote
+from rftt_core.model.no_plan import schedule_in
 
 
 class Loaded(NamedTuple):

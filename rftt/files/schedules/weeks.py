@@ -10,8 +10,9 @@ from typing import NamedTuple
 
 from rftt.files.schedules.day_cells import date_ordinals, parse_label
 from rftt.files.tables.cells import fold
-from rftt_core import InputError, limits
-from rftt_core.errors import listing, quote, warn
+from rftt_core import InputError
+from rftt_core.base import limits
+from rftt_core.base.errors import listing, quote, warn
 
 _LONGEST_ROTATION = 4
 """Weeks that start after this one are calendar weeks, and not those of a rotation."""

@@ -11,8 +11,8 @@ from functools import cached_property
 from rftt.files.options import ReadOptions
 from rftt.files.tables.rows import Numeric, Table
 from rftt_core import InputError
-from rftt_core.errors import quote, suggestion
-from rftt_core.numbers import Exact, exact
+from rftt_core.base.errors import quote, suggestion
+from rftt_core.base.numbers import Exact, exact
 
 _SIGN, _EXPONENT = r"[+-]?", r"(?:[eE][+-]?\d+)?"
 _FORMS = {

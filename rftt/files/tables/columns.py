@@ -13,7 +13,7 @@ from rftt.files.roles import ROLES
 from rftt.files.tables.rows import Row, Table
 from rftt.files.tables.units import plain_words
 from rftt_core import InputError
-from rftt_core.errors import listing, quote, warn
+from rftt_core.base.errors import listing, quote, warn
 
 TITLE_ROWS = 30
 SAMPLE_ROWS = 200

@@ -11,9 +11,9 @@ from rftt.files.languages import unaccented
 from rftt.files.tables.cells import is_number
 from rftt.files.tables.rows import Numeric, shown
 from rftt_core import InputError
-from rftt_core.errors import quote
-from rftt_core.numbers import Exact, exact
-from rftt_core.units import (
+from rftt_core.base.errors import quote
+from rftt_core.base.numbers import Exact, exact
+from rftt_core.base.units import (
     HOUR,
     METRE,
     MINUTE,

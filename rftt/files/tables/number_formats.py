@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from rftt.files.tables.rows import Numeric
-from rftt_core.opening import WEEK, WEEKDAYS
+from rftt_core.model.opening import WEEK, WEEKDAYS
 
 _PART = re.compile(r'"[^"]*"|\\.|\[[^\]]*\]|[_*].|General|.', re.IGNORECASE | re.DOTALL)
 _DIGITS = ("0", "#", "?", "general")

@@ -12,8 +12,9 @@ from rftt.files.options import ReadOptions
 from rftt.files.tables.delimited import Misquoted, delimiters, split
 from rftt.files.tables.rows import Table, Unrecognised, make_table
 from rftt.files.tables.workbook import read_sheets
-from rftt_core import InputError, limits
-from rftt_core.errors import listing, quote, warn
+from rftt_core import InputError
+from rftt_core.base import limits
+from rftt_core.base.errors import listing, quote, warn
 
 T = TypeVar("T")
 

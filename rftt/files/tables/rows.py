@@ -8,7 +8,8 @@ from types import MappingProxyType
 from typing import NamedTuple
 
 from rftt.files.account import account
-from rftt_core import InputError, limits
+from rftt_core import InputError
+from rftt_core.base import limits
 
 _BLANK = " \t\r\n\xa0\u200b\u202f\u2009\u3000\ufeff"
 

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from rftt.files.tables.rows import Row, Table
-from rftt_core.errors import listing, quote, warn
+from rftt_core.base.errors import listing, quote, warn
 
 _HIDDEN = re.compile(rb"""\shidden\s*=\s*["'](1|true)""")
 

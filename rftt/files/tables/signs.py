@@ -10,7 +10,7 @@ from rftt.files.tables.cells import fold, is_missing, is_number, mark
 from rftt.files.tables.measures import has_unit, read_quantity, unit_named
 from rftt.files.tables.rows import shown
 from rftt.files.tables.units import plain_words
-from rftt_core.units import SOME_TIME, TIME
+from rftt_core.base.units import SOME_TIME, TIME
 
 _TIME_OF_DAY = re.compile(
     r"(?i)(?<![\d:.,/-])\d\d?(:\d\d|h\d\d| ?[ap]\.?m\b| ?uhr\b)|^\d\d?(\.\d\d)? ?(-|–|to) ?\d\d?(\.\d\d| ?h)"

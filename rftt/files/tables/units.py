@@ -12,8 +12,8 @@ from rftt.files.options import ReadOptions
 from rftt.files.tables.cells import Numbers, is_number
 from rftt.files.tables.rows import shown
 from rftt_core import InputError
-from rftt_core.errors import quote, warn
-from rftt_core.numbers import Exact
+from rftt_core.base.errors import quote, warn
+from rftt_core.base.numbers import Exact
 
 PERCENT = "percent"
 _LONGEST_PHRASE = 200

@@ -15,8 +15,9 @@ from rftt.files.account import Attempt, account
 from rftt.files.tables.number_formats import date_text, duration_text, number_text
 from rftt.files.tables.rows import Row, Table, make_table
 from rftt.files.tables.sheet_markup import fill_merged, warn_of_hidden
-from rftt_core import InputError, limits
-from rftt_core.errors import listing, quote
+from rftt_core import InputError
+from rftt_core.base import limits
+from rftt_core.base.errors import listing, quote
 
 _LAST_ROW = 1 << 20
 _ESCAPED_BLANK = re.compile("_x(00[01][0-9A-F]|0020|00A0)_", re.IGNORECASE)

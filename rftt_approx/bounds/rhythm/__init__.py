@@ -11,10 +11,10 @@ from functools import cache
 from typing import TYPE_CHECKING
 
 from rftt_approx.bounds.rhythm.sites import MOST_SITES
-from rftt_core.clock import Clock
-from rftt_core.instance import Instance
-from rftt_core.job import Job
-from rftt_core.solution import Bound
+from rftt_core.model.instance import Instance
+from rftt_core.model.solution import Bound
+from rftt_core.runtime.clock import Clock
+from rftt_core.runtime.job import Job
 
 if TYPE_CHECKING:
     from rftt_approx.bounds.rhythm.program import RhythmProgram

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rftt_approx.bounds.rhythm.prices import Prices
-from rftt_core.numbers import Array
+from rftt_core.base.numbers import Array
 
 UNBOUNDED = 2.0
 """Every worth lies between -1 and 0."""

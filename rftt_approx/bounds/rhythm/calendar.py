@@ -9,10 +9,10 @@ import numpy as np
 
 from rftt_approx.bounds.rhythm.duals import NEVER, PER, Duals
 from rftt_approx.bounds.rhythm.program import RhythmProgram
-from rftt_core.instance import Instance
-from rftt_core.numbers import Array
-from rftt_core.opening import OpenDays
-from rftt_core.solution import Bound
+from rftt_core.base.numbers import Array
+from rftt_core.model.instance import Instance
+from rftt_core.model.opening import OpenDays
+from rftt_core.model.solution import Bound
 
 _HALVINGS = 28
 """Of the range of each rate, which leaves it right to eight digits."""

@@ -14,8 +14,8 @@ from scipy.sparse import csr_array
 from rftt_approx.bounds.rhythm.load_kernels import find_overpaid, relieve
 from rftt_approx.bounds.rhythm.pool import Pool
 from rftt_approx.bounds.rhythm.prices import cheapest_fillings
-from rftt_core.numbers import Array, integer_type, sum_of_ratios
-from rftt_core.solution import Bound, Certificate
+from rftt_core.base.numbers import Array, integer_type, sum_of_ratios
+from rftt_core.model.solution import Bound, Certificate
 
 PER = 720_720
 """Duals are multiples of 1 / PER, which holds the small fractions that they tend to be."""

@@ -7,8 +7,8 @@ So at each price their worth has a ceiling and a floor, and a tiny program finds
 from __future__ import annotations
 
 from rftt_approx.bounds.rhythm.arrays import UNBOUNDED, Growth, Links, Probe, Sets, Trials
-from rftt_core.compiled import helper, lean_kernel
-from rftt_core.numbers import Array
+from rftt_core.base.numbers import Array
+from rftt_core.runtime.compiled import helper, lean_kernel
 
 _PROMISING = 2.7
 """A stage is probed only if its traffic is under this many times its fastest subset's rate. 2 is a plain cut."""

@@ -9,8 +9,8 @@ import math
 
 import numpy as np
 
-from rftt_core.compiled import helper, kernel, lean_kernel
-from rftt_core.numbers import Array
+from rftt_core.base.numbers import Array
+from rftt_core.runtime.compiled import helper, kernel, lean_kernel
 
 _SAFELY_OVER = 1 + 1e-12
 """Covers the rounding of a ratio of long integers."""

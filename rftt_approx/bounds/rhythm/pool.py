@@ -11,7 +11,7 @@ from scipy.sparse import csr_array, vstack
 
 from rftt_approx.bounds.rhythm.prices import Prices
 from rftt_approx.bounds.rhythm.sites import Sites
-from rftt_core.numbers import Array
+from rftt_core.base.numbers import Array
 
 _EDGE = np.dtype([("ends", np.int32, 2), ("traffic", float), ("idle", np.int32)])
 _TIE = np.dtype(

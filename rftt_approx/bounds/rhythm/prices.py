@@ -13,8 +13,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from rftt_core import limits
-from rftt_core.numbers import Array
+from rftt_core.base import limits
+from rftt_core.base.numbers import Array
 
 _MENU = 16
 """The most gap lengths with which a set is probed."""

@@ -16,10 +16,10 @@ from rftt_approx.bounds.rhythm.prices import Prices
 from rftt_approx.bounds.rhythm.separation import broken_ties, cut_off_sets, starved_sets
 from rftt_approx.bounds.rhythm.sites import Sites
 from rftt_approx.bounds.rhythm.tableau import Tableau
-from rftt_core.clock import Clock
-from rftt_core.instance import Instance
-from rftt_core.numbers import Array
-from rftt_core.solution import Bound
+from rftt_core.base.numbers import Array
+from rftt_core.model.instance import Instance
+from rftt_core.model.solution import Bound
+from rftt_core.runtime.clock import Clock
 
 _NEIGHBOURS, _PEERS = 6, 3
 """A client's first edges go to its nearest nodes, and to the nearest that are at least as frequent."""

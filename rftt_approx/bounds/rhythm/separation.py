@@ -11,8 +11,8 @@ from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 from rftt_approx.bounds.rhythm import growth_kernels, tie_kernels
 from rftt_approx.bounds.rhythm.arrays import UNBOUNDED, Growth, Links, Probe, Sets, Trials
 from rftt_approx.bounds.rhythm.pool import Pool, as_rows
-from rftt_core.clock import Clock
-from rftt_core.numbers import Array
+from rftt_core.base.numbers import Array
+from rftt_core.runtime.clock import Clock
 
 _TRIALS_A_NODE, _FEWEST_TRIALS = 1, 150
 """Sets grown in a round: half from a client, half from a set with a weight."""

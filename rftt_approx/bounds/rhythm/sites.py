@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from rftt_core.instance import Instance
-from rftt_core.numbers import Array
+from rftt_core.base.numbers import Array
+from rftt_core.model.instance import Instance
 
 MOST_SITES = 6_000
 """Beyond this the rarest clients are left out, which keeps a bound valid and the distances within 300 MB."""

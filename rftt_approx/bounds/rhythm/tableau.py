@@ -13,7 +13,7 @@ from scipy.sparse import block_array, csr_array
 
 from rftt_approx.bounds.descent import Point, Program
 from rftt_approx.bounds.rhythm.pool import Pool
-from rftt_core.numbers import Array
+from rftt_core.base.numbers import Array
 
 _LEAST_TRAFFIC_MOVE = 0.1
 """How far traffic is expected to move besides its own size, as a share of the rate of the edge's rarer end."""

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from rftt_approx.bounds.rhythm.arrays import Sets
-from rftt_core.compiled import helper, lean_kernel
-from rftt_core.numbers import Array
+from rftt_core.base.numbers import Array
+from rftt_core.runtime.compiled import helper, lean_kernel
 
 _CLOSENESS = 0.3
 """The bonus for a tie between sets of one size. Ties between close sets imply those between far ones."""

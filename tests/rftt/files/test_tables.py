@@ -7,7 +7,7 @@ from savings import DAYS, INSTANCE_TABLES, NAMES, SAVINGS, SCHEDULE_TABLES, A, B
 
 import rftt
 from rftt.files import load_schedule
-from rftt_core import limits
+from rftt_core.base import limits
 
 pytestmark = pytest.mark.filterwarnings("ignore::rftt.RfttWarning")
 

@@ -4,7 +4,7 @@ import pytest
 
 import rftt
 from rftt.solver import steps
-from rftt_core.solution import Found
+from rftt_core.model.solution import Found
 
 
 @pytest.mark.parametrize("workers", [1, 2])

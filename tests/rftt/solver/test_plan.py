@@ -7,9 +7,9 @@ import rftt
 from rftt.solver import auto
 from rftt.solver.plan import PLAN, Lane, Step
 from rftt_core import MethodError
-from rftt_core.clock import Clock
-from rftt_core.job import Job
-from rftt_core.solution import Bound
+from rftt_core.model.solution import Bound
+from rftt_core.runtime.clock import Clock
+from rftt_core.runtime.job import Job
 from rftt_exact.bounds.subsets import SubsetClimb
 
 

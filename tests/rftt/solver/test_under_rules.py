@@ -11,7 +11,7 @@ from rftt import InputError, Instance, MethodError, RfttWarning
 from rftt.solver import auto
 from rftt.solver.methods import METHODS
 from rftt.solver.plan import PLAN, Lane, Step
-from rftt_core.rules import Rule
+from rftt_core.model.rules import Rule
 from rftt_exact.horizon import ruled
 from rftt_exact.states import tensor
 

@@ -7,8 +7,8 @@ from rftt.solver.relaxing import Fitter
 from rftt_approx import rhythm_bound
 from rftt_approx.bounds.beyond import beyond_bounds
 from rftt_core import InputError, Instance
-from rftt_core.beyond import beyond
-from rftt_core.job import Job
+from rftt_core.reductions.radial import beyond
+from rftt_core.runtime.job import Job
 from verify.proofs import Prover
 
 

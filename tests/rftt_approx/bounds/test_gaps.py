@@ -5,7 +5,7 @@ from oracles import known
 
 import rftt
 from rftt_approx.bounds.gaps import gap_bounds
-from rftt_core.job import Job
+from rftt_core.runtime.job import Job
 from verify.proofs import Prover
 
 

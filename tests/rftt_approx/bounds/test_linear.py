@@ -4,7 +4,7 @@ from scipy.sparse import csr_array
 
 from rftt_approx.bounds.descent import Point, Program, descend
 from rftt_approx.bounds.linear import load_program, run_highs, solve_at_a_vertex, solved
-from rftt_core.clock import Clock
+from rftt_core.runtime.clock import Clock
 
 
 def random_program(seed):

@@ -7,7 +7,7 @@ from rule_oracle import random_ruled, ruled_optimum
 
 import rftt
 from rftt_approx.bounds.weekdays import weekday_bounds
-from rftt_core.job import Job
+from rftt_core.runtime.job import Job
 from verify.proofs import Prover
 
 

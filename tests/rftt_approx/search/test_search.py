@@ -7,7 +7,7 @@ from oracles import KINDS, best_of_period, random_data, random_instance
 import rftt
 from rftt_approx.search import kernels, tour_kernels
 from rftt_approx.search.layout import Layout
-from rftt_core.tours import SubsetTours
+from rftt_core.graphs.tours import SubsetTours
 
 
 @pytest.mark.parametrize("objective", ["avg", "max"])

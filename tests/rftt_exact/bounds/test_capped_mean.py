@@ -4,8 +4,8 @@ import pytest
 from oracles import optimum, star
 
 from rftt_core import InputError, Instance
-from rftt_core.job import Job, Known
-from rftt_core.solution import Bound
+from rftt_core.model.solution import Bound
+from rftt_core.runtime.job import Job, Known
 from rftt_exact.bounds.capped_mean import capped_mean_bounds
 from verify.proofs import Prover
 

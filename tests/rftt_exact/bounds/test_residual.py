@@ -9,8 +9,8 @@ import rftt
 from rftt_approx import rhythm_bound
 from rftt_approx.bounds.rhythm import rhythm_bounds
 from rftt_approx.bounds.rhythm.program import RhythmProgram
-from rftt_core.clock import Clock
-from rftt_core.job import Job, Known
+from rftt_core.runtime.clock import Clock
+from rftt_core.runtime.job import Job, Known
 from rftt_exact.bounds.residual import residual_bounds
 from rftt_exact.bounds.residual_program import GroupProgram
 from rftt_exact.states.policy import Policy

@@ -4,9 +4,9 @@ from oracles import random_instance
 import rftt
 import verify
 from rftt.solver.incumbent import Incumbent
-from rftt_core.clock import Clock
-from rftt_core.job import Job
-from rftt_core.solution import Bound
+from rftt_core.model.solution import Bound
+from rftt_core.runtime.clock import Clock
+from rftt_core.runtime.job import Job
 from rftt_exact.bounds.subsets import SubsetClimb
 
 

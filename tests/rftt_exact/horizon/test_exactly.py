@@ -5,7 +5,7 @@ import pytest
 from oracles import best_of_period
 
 import rftt
-from rftt_core.job import Job
+from rftt_core.runtime.job import Job
 from rftt_exact.horizon.apart import MILP
 from rftt_exact.horizon.cpsat import CPSAT
 from rftt_exact.horizon.exactly import BackEnd, undercut

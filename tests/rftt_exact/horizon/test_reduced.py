@@ -5,8 +5,8 @@ from oracles import KINDS, best_of_period, random_data
 
 import rftt
 from rftt_approx.bounds.rhythm.program import RhythmProgram
-from rftt_core.clock import Clock
-from rftt_core.job import Job
+from rftt_core.runtime.clock import Clock
+from rftt_core.runtime.job import Job
 from rftt_exact.horizon.apart import MILP
 from rftt_exact.horizon.cpsat import CPSAT
 from rftt_exact.horizon.exactly import undercut

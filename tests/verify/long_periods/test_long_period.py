@@ -8,7 +8,7 @@ from oracles import KINDS, random_data
 import rftt
 import verify
 from rftt import Instance, Schedule, Visits
-from rftt_core import limits
+from rftt_core.base import limits
 from verify import replaying
 from verify.long_periods import long_period
 

@@ -10,8 +10,8 @@ from oracles import star
 
 import rftt
 import verify
-from rftt_core import limits
-from rftt_core.arrays import pack
+from rftt_core.base import limits
+from rftt_core.base.arrays import pack
 from verify.proofs import budget
 
 

@@ -4,8 +4,8 @@ import pytest
 from oracles import KINDS, optimum, random_data, star
 
 from rftt_core import InputError, Instance
-from rftt_core.clock import Clock
-from rftt_core.full_days import FullDays
+from rftt_core.reductions.full_days import FullDays
+from rftt_core.runtime.clock import Clock
 from rftt_exact.bounds.doomed import Walk
 from rftt_exact.states.axes import Axes
 from verify import replay

@@ -12,7 +12,7 @@ from oracles import KINDS, named, random_data, star
 
 import rftt
 import verify
-from rftt_core.arrays import pack
+from rftt_core.base.arrays import pack
 from verify.proofs import Prover
 
 PLANE = rftt.generate("plane", 5, 1, max_turnover=5)

@@ -9,7 +9,7 @@ from rule_oracle import random_ruled, ruled_optimum
 import rftt
 import verify
 from rftt import InputError, Instance, NoPlan
-from rftt_core.rules import Rule
+from rftt_core.model.rules import Rule
 from verify.proofs import KINDS, Prover
 
 WEEKDAYS = {"days": [1, 2, 3, 4, 5], "every": 7}

@@ -10,7 +10,7 @@ import pytest
 from oracles import ROOT
 
 import rftt
-from rftt_core import limits
+from rftt_core.base import limits
 
 SAMPLES = ROOT / "tests/samples"
 

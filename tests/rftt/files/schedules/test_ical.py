@@ -7,7 +7,7 @@ from dateutil.rrule import rrulestr
 from savings import calendar
 
 import rftt
-from rftt_core.errors import collected_warnings
+from rftt_core.base.errors import collected_warnings
 
 TOWN = rftt.Instance.from_dict(
     {

@@ -3,8 +3,8 @@
 import pytest
 
 import rftt
-from rftt_core import limits
-from rftt_core.errors import collected_warnings
+from rftt_core.base import limits
+from rftt_core.base.errors import collected_warnings
 
 TOWN = rftt.Instance.from_dict(
     {

@@ -13,8 +13,8 @@ from rftt_approx.bounds.rhythm import rhythm_bounds, sites
 from rftt_approx.bounds.rhythm.prices import Prices
 from rftt_approx.bounds.rhythm.program import RhythmProgram
 from rftt_approx.bounds.rhythm.suited import suited_periods
-from rftt_core.clock import Clock
-from rftt_core.job import Job
+from rftt_core.runtime.clock import Clock
+from rftt_core.runtime.job import Job
 from verify.proofs import Prover
 
 

@@ -1,0 +1,1 @@
+"""Networks, their shapes and distances, and a day's route through them."""

@@ -1,0 +1,375 @@
+"""An instance: a network, a depot, and a turnover for each client (Definition 3.1)."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+from rftt_core.base import limits
+from rftt_core.base.collector import paused_collector
+from rftt_core.base.errors import InputError, MethodError, check_keys, listing, quote, suggestion, warn
+from rftt_core.base.fields import name_of, named_items, sequence
+from rftt_core.base.numbers import Exact, as_json_number, exact, whole
+from rftt_core.graphs.cactus import Edge
+from rftt_core.graphs.globe import Position
+from rftt_core.graphs.metric import KINDS, Metric, default_decimals
+from rftt_core.graphs.network import Network
+from rftt_core.graphs.one_way import OneWayNetwork
+from rftt_core.model.opening import Calendar
+from rftt_core.model.rules import KEYS as RULE_KEYS
+from rftt_core.model.rules import Rules, implied_unit
+
+FORMAT, FORMAT_WITH_RULES = "rftt-instance/1", "rftt-instance/2"
+_KEYS = (
+    "format",
+    "name",
+    "note",
+    "depot",
+    "turnover",
+    "edges",
+    "positions",
+    "metric",
+    "decimals",
+    "geographic",
+    *RULE_KEYS,
+)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Instance:
+    """Build one with `from_dict` or `from_networkx`.
+
+    Users see names and fractions. Methods see vertex numbers, with the depot at 0, and integer
+    costs that are the true costs times `scale`.
+    """
+
+    names: Sequence[str]
+    taus: Sequence[int]
+    """Each vertex's turnover; 0 for the depot and for junctions."""
+    network: Network
+    scale: int = 1
+    name: str = ""
+    note: str = ""
+    positions: Mapping[str, Position] = field(default_factory=dict)
+    geographic: bool = False
+    """Whether positions are longitude and latitude."""
+    rules: Rules = Rules()
+
+    def __repr__(self) -> str:
+        return (
+            f"<Instance {self.name!r}: {self.shape}, {len(self.names)} vertices, {len(self.stops)} clients>"
+        )
+
+    @property
+    def depot(self) -> str:
+        return self.names[0]
+
+    @property
+    def shape(self) -> str:
+        return self.network.shape
+
+    @cached_property
+    def stops(self) -> list[int]:
+        """The clients' vertex numbers."""
+        return [vertex for vertex, tau in enumerate(self.taus) if tau]
+
+    @cached_property
+    def turnover(self) -> dict[str, int]:
+        return {self.names[vertex]: self.taus[vertex] for vertex in self.stops}
+
+    @property
+    def clients(self) -> list[str]:
+        return list(self.turnover)
+
+    @cached_property
+    def index(self) -> dict[str, int]:
+        return {name: vertex for vertex, name in enumerate(self.names)}
+
+    @cached_property
+    def calendar(self) -> Calendar:
+        return self.rules.calendar(self.index) if self.rules.active else Calendar()
+
+    @cached_property
+    def service(self) -> dict[int, int]:
+        """The scaled cost of a stop, for the clients that have one."""
+        return {self.index[name]: int(cost * self.scale) for name, cost in self.rules.service.items()}
+
+    def service_of(self, stops: Iterable[int]) -> int:
+        """The scaled service of a day with these stops. A client is served once, however often it is listed."""
+        return sum(self.service.get(stop, 0) for stop in set(stops)) if self.service else 0
+
+    @cached_property
+    def day_limit(self) -> int | None:
+        """The greatest scaled cost that a day may have."""
+        return None if self.rules.day_limit is None else math.floor(self.rules.day_limit * self.scale)
+
+    @cached_property
+    def grain(self) -> int:
+        """A number that divides the scaled cost of every day."""
+        return math.gcd(self.network.grain, *self.service.values())
+
+    def unservable(self, period: int | None = None) -> list[str]:
+        """The clients that closed days make run out in every schedule, or in every one of this period."""
+        if self.calendar.always_open:
+            return []
+        patterns = {self.calendar.vehicle, *self.calendar.clients.values()}
+        usable = {days: days.for_period(period) if period else days for days in patterns}
+        return [self.names[v] for v in self.stops if not usable[self.calendar.of(v)].can_serve(self.taus[v])]
+
+    def require_plain(self, what: str) -> None:
+        """For a public function whose claim holds only without rules."""
+        if self.rules.active:
+            raise MethodError(f"{what} knows nothing of {self.rules.active.describe()}")
+
+    def without_limit(self) -> Instance:
+        return replace(self, rules=self.rules.without_limit())
+
+    def with_limit(self, day_limit: Exact) -> Instance:
+        return replace(self, rules=replace(self.rules, day_limit=day_limit))
+
+    def vertex(self, name: str, place: str) -> int:
+        """The number of a vertex that a route can stop at."""
+        vertex = self.index.get(name)
+        if vertex is None:
+            hint = suggestion(name, self.turnover) or " Use the names in the instance."
+            raise InputError(f"{place}: unknown client {quote(name)}.{hint}")
+        if not self.network.reaches(vertex):
+            raise InputError(
+                f"{place}: no way leads from the depot to {quote(name)}{' and back' * self.rules.directed}. "
+                "Remove it or add an edge."
+            )
+        return vertex
+
+    def value(self, scaled: Exact) -> Fraction:
+        """A scaled cost in the user's unit."""
+        return Fraction(scaled) / self.scale
+
+    def with_taus(self, taus: Sequence[int]) -> Instance:
+        """The same network with other turnovers."""
+        return replace(self, taus=taus)
+
+    @classmethod
+    def from_dict(cls, data: object) -> Instance:
+        """Read the JSON form, described in docs/files.md."""
+        if not isinstance(data, Mapping):
+            raise InputError(f'an instance is an object with "depot" and "turnover", not {quote(data)}.')
+        if data.get("format", FORMAT) not in (FORMAT, FORMAT_WITH_RULES):
+            raise InputError(
+                f"format is {quote(data['format'])}, but an instance has {FORMAT!r} or, with rules, "
+                f"{FORMAT_WITH_RULES!r}. Check the file."
+            )
+        check_keys(data, _KEYS, "instance")
+        for key, example in (("depot", '"0"'), ("turnover", '{"1": 2}')):
+            if key not in data:
+                raise InputError(f'the instance has no "{key}". Add one, such as "{key}": {example}.')
+        with paused_collector():
+            return _build(data)
+
+    @classmethod
+    def from_networkx(
+        cls,
+        graph: Any,
+        depot: object,
+        turnover: Mapping[Any, object] | str = "turnover",
+        weight: str = "weight",
+        rules: Mapping[str, Any] | None = None,
+    ) -> Instance:
+        """Read a NetworkX graph. `turnover` is a mapping or a node attribute; `pos` gives positions.
+
+        `rules` holds keys of the JSON form, such as {"directed": True}.
+        """
+        rules = rules or {}
+        check_keys(rules, RULE_KEYS, "rules")
+        names: dict[str, object] = {}
+        for node in graph:
+            if names.setdefault(str(node), node) != node:
+                raise InputError(f"nodes {names[str(node)]!r} and {node!r} have the same text. Rename one.")
+        if str(depot) not in names:
+            raise InputError(
+                f"depot {quote(depot)} is not a node of the graph.{suggestion(str(depot), names)}"
+            )
+        if isinstance(turnover, str):
+            turnover = {node: tau for node, tau in graph.nodes(data=turnover) if tau is not None}
+        edges = []
+        for tail, head, cost in graph.edges(data=weight):
+            if cost is None:
+                raise InputError(
+                    f"edge {quote(tail)} to {quote(head)} has no {weight!r}. Set it, or name the "
+                    "attribute that holds the cost with weight=."
+                )
+            edges.append((str(tail), str(head), cost))
+        if graph.is_directed() and not rules.get("directed"):
+            warn(
+                "the graph is directed but the model is not: every edge is driven both ways, at the cheaper "
+                'cost. Pass rules={"directed": True} to keep to the directions.'
+            )
+        if rules.get("directed") and not graph.is_directed():
+            edges += [(head, tail, cost) for tail, head, cost in edges]
+        return cls.from_dict(
+            {
+                "name": str(graph.name),
+                "depot": str(depot),
+                "turnover": {str(node): tau for node, tau in turnover.items()},
+                "edges": edges,
+                "positions": {str(node): list(at) for node, at in graph.nodes(data="pos") if at is not None},
+                **rules,
+            }
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        rules = self.rules.to_dict()
+        data: dict[str, Any] = {"format": FORMAT_WITH_RULES if rules else FORMAT, "name": self.name}
+        if self.note:
+            data["note"] = self.note
+        data |= {"depot": self.depot, "turnover": dict(self.turnover)} | rules
+        if metric := self.network.metric:
+            data |= {"metric": metric.kind, "decimals": metric.decimals}
+        else:
+            per_length = self.scale * self.rules.cost_of_length
+            as_given = per_length == 1
+            data["edges"] = [
+                [self.names[u], self.names[v], cost if as_given else as_json_number(cost / per_length)]
+                for u, v, cost in self.network.edges
+            ]
+            if self.geographic:
+                data["geographic"] = True
+        if self.rules.unit.size and self.rules.unit != implied_unit(data):
+            data["unit"] = self.rules.unit.symbol
+        if self.positions:
+            data["positions"] = {name: [*map(as_json_number, at)] for name, at in self.positions.items()}
+        return data
+
+
+def _build(data: Mapping[str, Any]) -> Instance:
+    depot = name_of(data["depot"], "depot")
+    turnover = _read_turnover(data["turnover"], depot)
+    rules = Rules.from_dict(data, turnover)
+    kind = data.get("metric")
+    if not isinstance(data.get("geographic", False), bool):
+        raise InputError(f'"geographic" is {quote(data["geographic"])}. Write true or false.')
+    geographic = kind == "geographic" or data.get("geographic", False)
+    positions = _read_positions(data.get("positions", {}), geographic)
+    index = {name: vertex for vertex, name in enumerate([depot, *turnover])}
+    if kind is None:
+        if "decimals" in data:
+            raise InputError('"decimals" rounds the distances of a "metric", but there is none. Remove it.')
+        if turnover and "edges" not in data:
+            raise InputError('the instance has no "edges". Add them, or give "positions" and a "metric".')
+        edges, scale = _read_edges(data.get("edges", []), index, rules.directed)
+        scale, times = _scale_for(rules, scale)
+        if times != 1:
+            edges = [(u, v, cost * times) for u, v, cost in edges]
+        if edges and not any(0 in edge[:2] for edge in edges) and (turnover or depot not in positions):
+            hint = suggestion(depot, list(index)[1:]) or " Name a vertex of the network."
+            raise InputError(f"depot {quote(depot)} is on no edge.{hint}")
+        for name in positions:
+            index.setdefault(name, len(index))
+        network = (OneWayNetwork if rules.directed else Network)(len(index), edges, names=list(index))
+    else:
+        metric = _read_metric(data, positions, index)
+        scale, times = _scale_for(rules, 10**metric.decimals)
+        metric = metric if times == 1 else replace(metric, times=times)
+        network = Network(len(index), metric=metric, names=list(index))
+    if len(index) > limits.VERTICES:
+        raise InputError(
+            f"{len(index):,} vertices are above the limit of {limits.VERTICES:,}. Split the instance."
+        )
+    if cut_off := [name for name in turnover if not network.reaches(index[name])]:
+        raise InputError(
+            f"client {listing(cut_off)} cannot be reached from depot {quote(depot)}"
+            f"{', or has no way back along the one-way edges' * rules.directed}. "
+            "Add an edge that leads there, or remove the turnover."
+            + suggestion(
+                cut_off[0], (name for name in index if name not in turnover and network.reaches(index[name]))
+            )
+        )
+    taus = [0, *turnover.values()] + [0] * (len(index) - len(turnover) - 1)
+    name, note = (name_of(data[key], key) if data.get(key) else "" for key in ("name", "note"))
+    return Instance(list(index), taus, network, scale, name, note, positions, geographic, rules)
+
+
+def _scale_for(rules: Rules, length_scale: int) -> tuple[int, int]:
+    """A scale that makes every cost whole, and the scaled cost of 1 / `length_scale` of a length."""
+    if not (rules.speed or rules.service):
+        return length_scale, 1
+    step = rules.cost_of_length / length_scale
+    scale = _common_denominator([step, *rules.service.values()])
+    return scale, int(step * scale)
+
+
+def _common_denominator(costs: Iterable[Exact]) -> int:
+    scale = 1
+    for denominator in {cost.denominator for cost in costs}:
+        if (scale := math.lcm(scale, denominator)) > 10**limits.DIGITS:
+            raise InputError(
+                f"the costs' common denominator has over {limits.DIGITS} digits, the limit. Round them."
+            )
+    return scale
+
+
+def _read_turnover(data: object, depot: str) -> dict[str, int]:
+    turnover = named_items(data, "turnover")
+    for name, tau in turnover.items():
+        if type(tau) is not int or not 0 < tau <= limits.TURNOVER:
+            turnover[name] = whole(tau, f"the turnover of client {quote(name)}", most=limits.TURNOVER)
+    if turnover.pop(depot, None):
+        warn(f"depot {quote(depot)} has a turnover, which is ignored: every route starts there.")
+    return turnover
+
+
+def _read_positions(data: object, geographic: bool) -> dict[str, Position]:
+    positions = {}
+    for name, point in named_items(data, "positions").items():
+        place = f"the position of {quote(name)}"
+        x, y = (exact(axis, place) for axis in sequence(point, place, "[x, y]", 2))
+        if geographic and not (-180 <= x <= 360 and -90 <= y <= 90):
+            raise InputError(
+                f"{place} is longitude {float(x)}, latitude {float(y)}: off the globe. Check the order."
+            )
+        positions[name] = x, y
+    return positions
+
+
+def _read_metric(data: Mapping[str, Any], positions: dict[str, Position], index: dict[str, int]) -> Metric:
+    kind = data["metric"]
+    if kind not in KINDS:
+        raise InputError(f"metric is {quote(kind)}. Choose from {listing(KINDS)}.")
+    if "edges" in data:
+        raise InputError('the instance has both "edges" and a "metric". Remove one of them.')
+    for name, vertex in index.items():
+        if name not in positions:
+            role = "client" if vertex else "depot"
+            raise InputError(
+                f'{role} {quote(name)} has no position, which the metric needs. Add it to "positions".'
+            )
+    for name in positions:
+        index.setdefault(name, len(index))
+    points = [positions[name] for name in index]
+    return Metric(
+        kind, points, whole(data.get("decimals", default_decimals(kind, points)), "decimals", 0, 300)
+    )
+
+
+def _read_edges(data: object, index: dict[str, int], directed: bool) -> tuple[list[Edge], int]:
+    """Edges with integer costs, and the scale. Loops and dearer parallel edges are never driven."""
+    cheapest: dict[tuple[int, int], Exact] = {}
+    for number, edge in enumerate(sequence(data, "edges", "a list of [from, to, cost]"), 1):
+        if type(edge) is not list or len(edge) != 3:
+            edge = sequence(edge, f"edge {number}", "[from, to, cost]", 3)
+        tail, head, cost = edge
+        if type(tail) is not str or type(head) is not str or not tail or not head:
+            tail, head = (name_of(end, f"an end of edge {number}") for end in (tail, head))
+        if type(cost) is not int or not 0 <= cost < 10**18:
+            place = f"the cost of edge {number} ({tail!r} to {head!r})"
+            if (cost := exact(cost, place)) < 0:
+                raise InputError(f"{place} is {quote(edge[2])}. Costs cannot be negative; give 0 or more.")
+        u, v = index.setdefault(tail, len(index)), index.setdefault(head, len(index))
+        ends = (u, v) if u < v or directed else (v, u)
+        if u != v and cheapest.setdefault(ends, cost) > cost:
+            cheapest[ends] = cost
+    scale = _common_denominator(cheapest.values())
+    return [(u, v, c.numerator * (scale // c.denominator)) for (u, v), c in cheapest.items()], scale

@@ -1,0 +1,151 @@
+"""What `solve` returns when it has no schedule that keeps the rules, and the reasons in a planner's words."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, ClassVar
+
+from rftt_core.base.arrays import pack
+from rftt_core.base.errors import InputError, RfttError, check_keys, listing, quote
+from rftt_core.base.fields import name_of, sequence
+from rftt_core.base.numbers import Array, show_days, show_plainly
+from rftt_core.base.summary import Summary
+from rftt_core.model.instance import Instance
+from rftt_core.model.schedule import Schedule
+from rftt_core.model.solution import FORMAT, MARKS, OBJECTIVES, Solution
+
+STATUSES = ("infeasible", "unknown")
+_PROOFS = {
+    "checked": "checked: every claim is confirmed in exact arithmetic",
+    "solver": "solver: a bound rests on the word of CP-SAT or a MILP solver",
+}
+_ABSENT = ("cost", "lower_bound", "schedule")
+"""The keys of a solution that are null here."""
+_MOST_NAMED_DAYS = 6
+"""A longer closure is given by its first and last day."""
+
+
+@dataclass(frozen=True, repr=False)
+class NoPlan(Summary):
+    objective: str
+    status: str
+    """ "infeasible" if no schedule of any period keeps the rules, or "unknown" if none was found."""
+    reason: str
+    """Why, and what would help. It is for people; the claims are in the other fields."""
+    unservable: Sequence[str] = ()
+    """Clients whose turnover does not outlast the days on which they cannot be visited."""
+    without_limit: Solution | None = None
+    """Min-Max under every rule but the day limit. A lower bound above the limit proves "infeasible"."""
+    proof: str | None = field(default=None, compare=False)
+    standing: Mapping[str, str] = field(default_factory=dict, compare=False)
+    """Both as for a Solution: the verifier's words, never read from a file."""
+    cost: ClassVar[None] = None
+    lower_bound: ClassVar[None] = None
+    schedule: ClassVar[None] = None
+
+    def claim(self, standing: Mapping[str, str]) -> tuple[str, str]:
+        """The status as a labelled line, marked unless its standing is "checked"."""
+        if self.status == "unknown":
+            return "status", "unknown (no plan was found, and none is ruled out)"
+        return "status", self.status + MARKS[standing.get("status", "unchecked")]
+
+    def facts(self) -> list[tuple[str, str]]:
+        facts = [self.claim(self.standing), ("reason", self.reason)]
+        return facts + [("proof", _PROOFS[self.proof])] if self.proof else facts
+
+    def to_dict(self, store: Callable[[Array], Any] = pack) -> dict[str, Any]:
+        data: dict[str, Any] = {"format": FORMAT, "objective": self.objective, "status": self.status}
+        data |= dict.fromkeys(_ABSENT) | {"reason": self.reason}
+        if self.unservable:
+            data["unservable"] = list(self.unservable)
+        if self.without_limit:
+            data["without_limit"] = self.without_limit.to_dict(store)
+        return data
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any], folder: Path | None = None) -> NoPlan:
+        """Read the claims as they are written; `verify.check` says whether they are true."""
+        own_keys = ("format", "objective", "status", "reason", "unservable", "without_limit")
+        check_keys(data, (*own_keys, *_ABSENT, "name", "note"), "solution")
+        for key, choices in (("format", (FORMAT,)), ("objective", OBJECTIVES), ("status", STATUSES)):
+            if data.get(key, FORMAT) not in choices:
+                raise InputError(
+                    f'"{key}" of the solution is {quote(data.get(key))}. Choose from {listing(choices)}.'
+                )
+        if given := [key for key in _ABSENT if data.get(key) is not None]:
+            raise InputError(
+                f"the solution's status is {quote(data['status'])}, yet it has {listing(given)}. Remove one."
+            )
+        names = sequence(data.get("unservable", []), '"unservable"', "a list of names")
+        inner = data.get("without_limit")
+        return cls(
+            data["objective"],
+            data["status"],
+            str(data.get("reason", "")),
+            tuple(name_of(name, 'a name in "unservable"') for name in names),
+            None if inner is None else Solution.from_dict(inner, folder),
+        )
+
+
+class NoPlanError(RfttError):
+    """Something needs an optimum, and the rules leave no schedule to have one, or none was found."""
+
+    def __init__(self, outcome: NoPlan) -> None:
+        super().__init__(
+            f"there is no plan to compare with; the status is {outcome.status}: {outcome.reason}"
+        )
+        self.outcome = outcome
+
+
+def outcome_from_dict(data: object, folder: Path | None = None) -> Solution | NoPlan:
+    """Whichever of the two `solve` wrote."""
+    if isinstance(data, Mapping) and data.get("status") in STATUSES:
+        return NoPlan.from_dict(data, folder)
+    return Solution.from_dict(data, folder)
+
+
+def schedule_in(content: Schedule | Solution | NoPlan) -> Schedule:
+    if isinstance(content, NoPlan):
+        raise InputError(f"the solution's status is {content.status}, so it holds no schedule. Solve again.")
+    return content.schedule if isinstance(content, Solution) else content
+
+
+def closure_reason(instance: Instance, names: Sequence[str]) -> str:
+    """Why the first of these unservable clients cannot be served."""
+    rules, vertex = instance.rules, instance.index[names[0]]
+    days = instance.calendar.of(vertex)
+    others = f" Nor can {listing(names[1:])} be served." if names[1:] else ""
+    if not days.days:
+        return f"{names[0]} is open only on days when the vehicle does not run. Open one of them.{others}"
+    closure = days.longest_closure
+    closed = [rules.day_name(rules.calendar_day(day)) for day in closure]
+    if len(closed) == 1:
+        which = f"{closed[0]} is"
+    elif len(closed) <= _MOST_NAMED_DAYS:
+        which = f"{', '.join(closed[:-1])} and {closed[-1]} are"
+    else:
+        which = f"the {len(closed)} days from {closed[0]} to {closed[-1]} are"
+    own_days = any(day in instance.calendar.vehicle for day in closure)
+    lasts = show_days(instance.taus[vertex]).replace(" ", " working " if rules.working_days else " ")
+    remedy = f"Open more days, or raise its turnover to {len(closure) + 1}."
+    return f"{names[0]} lasts {lasts}, but {which} closed{' for it' * own_days}. {remedy}{others}"
+
+
+def limit_reason(instance: Instance, nearest: Solution, standing: Mapping[str, str]) -> str:
+    """What Min-Max without the day limit says of that limit. `standing` is the verifier's, on `nearest`."""
+    limit = instance.rules.day_limit
+    assert limit is not None
+    least = "the least worst day is " + "at least " * (nearest.status != "optimal")
+    least += show_plainly(nearest.lower_bound) + MARKS[standing["lower_bound"]]
+    remedy = f"A day limit of {show_plainly(nearest.cost)} can be kept."
+    if nearest.lower_bound > limit:
+        return f"no plan keeps {show_plainly(limit)}; {least}. {remedy}"
+    horizon = nearest.horizon
+    if horizon and horizon.lower_bound > limit:
+        ruled_out = f"no plan of {horizon.named()} keeps {show_plainly(limit)}{MARKS[standing['horizon']]}"
+        return (
+            f"{ruled_out}; over all periods {least}. {remedy} Another period may keep {show_plainly(limit)}."
+        )
+    return f"no plan that keeps {show_plainly(limit)} was found; {least}. {remedy} More time may find one."

@@ -1,0 +1,287 @@
+"""The operating rules, as the user gave them. docs/rules.md says what each means."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
+from enum import Flag, auto
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+from rftt_core.base import limits
+from rftt_core.base.errors import InputError, listing, quote, suggestion
+from rftt_core.base.fields import named_items, sequence
+from rftt_core.base.numbers import Exact, as_json_number, exact, show_plainly, whole
+from rftt_core.base.units import KILOMETRE, LENGTH, METRE, MINUTE, UNITS, UNKNOWN, Unit
+from rftt_core.model.opening import WEEK, WEEKDAYS, Calendar, OpenDays
+
+KEYS = ("open", "client_open", "service", "day_limit", "directed", "turnover_in", "speed", "unit")
+TURNOVER_UNITS = ("calendar-days", "working-days")
+_MINUTES_AN_HOUR = 60
+
+
+class Rule(Flag):
+    """A set of rules. Each method, plan step and kind of certificate names those that it honours."""
+
+    NONE = 0
+    OPEN = auto()
+    CLIENT_OPEN = auto()
+    SERVICE = auto()
+    DAY_LIMIT = auto()
+    DIRECTED = auto()
+    CALENDAR = OPEN | CLIENT_OPEN
+    ALL = CALENDAR | SERVICE | DAY_LIMIT | DIRECTED
+
+    def describe(self) -> str:
+        return ", ".join(_IN_WORDS[rule] for rule in self)
+
+
+_IN_WORDS = {
+    Rule.OPEN: "closed days",
+    Rule.CLIENT_OPEN: "clients' open days",
+    Rule.SERVICE: "service costs",
+    Rule.DAY_LIMIT: "a day limit",
+    Rule.DIRECTED: "one-way costs",
+}
+
+
+@dataclass(frozen=True)
+class Rules:
+    """By name and in the user's unit. `Instance` turns them into vertex numbers and scaled costs."""
+
+    open: OpenDays = OpenDays()
+    client_open: Mapping[str, OpenDays] = field(default_factory=dict)
+    service: Mapping[str, Exact] = field(default_factory=dict)
+    day_limit: Exact | None = None
+    directed: bool = False
+    working_days: bool = False
+    """Whether turnovers, schedules and the mean count only the days in `open`."""
+    speed: Exact | None = None
+    """In km/h. The network is then written in lengths, and every cost is in minutes."""
+    skipped: int = 0
+    """The weekday of day 1, with Monday as 0. It is another only while a dated table is judged."""
+    unit: Unit = UNKNOWN
+    """The unit in which the network is written."""
+
+    @cached_property
+    def active(self) -> Rule:
+        """The rules that a solver must know of. Among working days none is closed to the vehicle."""
+        present = {
+            Rule.OPEN: not (self.open.always or self.working_days),
+            Rule.CLIENT_OPEN: bool(self.client_open),
+            Rule.SERVICE: bool(self.service),
+            Rule.DAY_LIMIT: self.day_limit is not None,
+            Rule.DIRECTED: self.directed,
+        }
+        return Rule(sum(rule.value for rule, holds in present.items() if holds))
+
+    def beyond(self, honoured: Rule) -> Rule:
+        """The active rules that are not among those honoured."""
+        return self.active & ~honoured
+
+    @property
+    def cost_of_length(self) -> Fraction:
+        """What one unit of the network's lengths costs."""
+        if self.speed is None:
+            return Fraction(1)
+        return Fraction(
+            (self.unit if self.unit.size else METRE).convert(_MINUTES_AN_HOUR, KILOMETRE), self.speed
+        )
+
+    @property
+    def cost_unit(self) -> Unit:
+        """The unit of service costs, of the day limit and of every result."""
+        return self.unit if self.speed is None else MINUTE
+
+    def only_calendar(self) -> Rules:
+        return Rules(self.open, self.client_open, working_days=self.working_days)
+
+    def without_limit(self) -> Rules:
+        return replace(self, day_limit=None)
+
+    def skipping(self, days: int) -> Rules:
+        """The rules for a schedule whose day 1 comes so many calendar days after the Monday."""
+        turned = {own: own.skipping(days) for own in set(self.client_open.values())}
+        client_open = {name: turned[own] for name, own in self.client_open.items()}
+        return replace(self, open=self.open.skipping(days), client_open=client_open, skipped=days)
+
+    @cached_property
+    def cycle(self) -> int:
+        """The calendar days after which all open days repeat."""
+        return math.lcm(self.open.every, *{days.every for days in self.client_open.values()})
+
+    @property
+    def days_a_cycle(self) -> int:
+        """Those of them that a schedule counts."""
+        return self.open.count_until(self.cycle) if self.working_days else self.cycle
+
+    def calendar(self, index: Mapping[str, int]) -> Calendar:
+        counted = {days: self._in_schedule_days(days & self.open) for days in set(self.client_open.values())}
+        clients = {index[name]: counted[days] for name, days in self.client_open.items() if name in index}
+        return Calendar(OpenDays() if self.working_days else self.open, clients)
+
+    def _in_schedule_days(self, days: OpenDays) -> OpenDays:
+        if not self.working_days:
+            return days
+        return OpenDays(tuple(flag for day, flag in enumerate(days.flags, 1) if day in self.open))
+
+    def calendar_day(self, day: int) -> int:
+        """Where a schedule's day falls on the calendar, whose day 1 is a Monday."""
+        return self.open.nth(day) if self.working_days else day
+
+    @property
+    def weekly(self) -> bool:
+        return self.cycle == WEEK
+
+    def day_name(self, calendar_day: int) -> str:
+        day = (calendar_day + self.skipped - 1) % self.cycle
+        return WEEKDAYS[day] if self.weekly else f"day {day + 1}"
+
+    def describe(self) -> list[str]:
+        """Each rule in a few words."""
+        closed = ", ".join(
+            self.day_name(day) for day in range(1, self.open.every + 1) if day not in self.open
+        )
+        phrases = {
+            f"closed on {closed}" + f" of every {self.open.every}" * (not self.weekly): closed,
+            "days are working days": self.working_days,
+            f"own open days for {_clients(len(self.client_open))}": self.client_open,
+            f"service costs at {_clients(len(self.service))}": self.service,
+            f"at most {show_plainly(self.day_limit or 0)} a day": self.day_limit is not None,
+            "one-way edges": self.directed,
+            f"minutes at {show_plainly(self.speed or 0)} km/h": self.speed,
+        }
+        return [phrase for phrase, holds in phrases.items() if holds]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The keys of the JSON form that are in use."""
+        data = {
+            "open": None if self.open.always else _days_to_dict(self.open),
+            "client_open": {name: _days_to_dict(days) for name, days in self.client_open.items()} or None,
+            "service": {name: as_json_number(cost) for name, cost in self.service.items()} or None,
+            "day_limit": None if self.day_limit is None else as_json_number(self.day_limit),
+            "directed": self.directed or None,
+            "turnover_in": "working-days" if self.working_days else None,
+            "speed": None if self.speed is None else as_json_number(self.speed),
+        }
+        return {key: value for key, value in data.items() if value is not None}
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any], clients: Collection[str]) -> Rules:
+        """Read the rules among an instance's keys. One that forbids and costs nothing is no rule."""
+        vehicle = _read_days(data["open"], '"open"') if "open" in data else OpenDays()
+        own_days = {
+            name: _read_days(days, f"the open days of {quote(name)}")
+            for name, days in _by_client(data, "client_open", clients).items()
+        }
+        _check_cycle([vehicle, *own_days.values()])
+        binding = {days: (days & vehicle).share < vehicle.share for days in set(own_days.values())}
+        service = {
+            name: _not_negative(cost, f"the service cost of {quote(name)}")
+            for name, cost in _by_client(data, "service", clients).items()
+        }
+        return cls(
+            vehicle,
+            {name: days for name, days in own_days.items() if binding[days]},
+            {name: cost for name, cost in service.items() if cost},
+            _not_negative(data["day_limit"], "the day limit") if "day_limit" in data else None,
+            _read_directed(data),
+            _read_working_days(data.get("turnover_in", TURNOVER_UNITS[0]), vehicle),
+            _read_speed(data["speed"]) if "speed" in data else None,
+            unit=read_unit(data),
+        )
+
+
+def _clients(count: int) -> str:
+    return f"{count:,} client{'s' * (count != 1)}"
+
+
+def _days_to_dict(days: OpenDays) -> dict[str, Any]:
+    return {"days": list(days.days), "every": days.every}
+
+
+def _read_days(data: object, place: str) -> OpenDays:
+    if not isinstance(data, Mapping) or data.keys() != {"days", "every"}:
+        raise InputError(
+            f'{place}: {quote(data)} is no set of days. Write {{"days": [1, 2, 3, 4, 5], "every": 7}}.'
+        )
+    every = whole(data["every"], f'"every" in {place}', most=limits.CYCLE_DAYS)
+    listed = sequence(data["days"], f'"days" in {place}', "a list of day numbers, where 1 is a Monday")
+    days = {whole(day, f"a day in {place}", most=every) for day in listed}
+    if not days:
+        raise InputError(f"{place}: no day is open. List at least one; day 1 is a Monday.")
+    return OpenDays() if len(days) == every else OpenDays(tuple(day in days for day in range(1, every + 1)))
+
+
+def _check_cycle(patterns: list[OpenDays]) -> None:
+    lengths = sorted({days.every for days in patterns} - {1})
+    if math.lcm(*lengths) > limits.CYCLE_DAYS:
+        raise InputError(
+            f"open days that repeat every {listing(lengths)} days come round together only after more than "
+            f'{limits.CYCLE_DAYS:,} days, the limit. Give them the same "every".'
+        )
+
+
+def _by_client(data: Mapping[str, Any], key: str, clients: Collection[str]) -> dict[str, Any]:
+    items = named_items(data.get(key, {}), key)
+    for name in items:
+        if name not in clients:
+            hint = suggestion(name, clients) or " Give it a turnover, or remove it."
+            raise InputError(f'"{key}" names {quote(name)}, which is not a client.{hint}')
+    return items
+
+
+def _not_negative(value: object, place: str) -> Exact:
+    number = exact(value, place)
+    if number < 0:
+        raise InputError(f"{place} is {quote(value)}. Give 0 or more.")
+    return number
+
+
+def _read_directed(data: Mapping[str, Any]) -> bool:
+    directed = data.get("directed", False)
+    if not isinstance(directed, bool):
+        raise InputError(f'"directed" is {quote(directed)}. Write true or false.')
+    if directed and "metric" in data:
+        raise InputError(
+            "the instance is directed, but straight lines between positions run both ways. "
+            'Give edges or a matrix, or leave out "directed" (--directed).'
+        )
+    return directed
+
+
+def _read_working_days(unit: object, vehicle: OpenDays) -> bool:
+    if unit not in TURNOVER_UNITS:
+        raise InputError(f'"turnover_in" is {quote(unit)}. Choose from {listing(TURNOVER_UNITS)}.')
+    if unit == "working-days" and vehicle.always:
+        raise InputError(
+            'turnovers are in working days, but no day is closed. Add "open" (--closed sat,sun).'
+        )
+    return unit == "working-days"
+
+
+def implied_unit(data: Mapping[str, Any]) -> Unit:
+    """The network's unit where an instance's JSON form has no "unit"."""
+    return METRE if "speed" in data or data.get("metric") == "geographic" else UNKNOWN
+
+
+def read_unit(data: Mapping[str, Any]) -> Unit:
+    if "unit" not in data:
+        return implied_unit(data)
+    if not isinstance(data["unit"], str) or data["unit"] not in UNITS:
+        raise InputError(f'"unit" is {quote(data["unit"])}. Choose from {listing(UNITS, len(UNITS))}.')
+    unit = UNITS[data["unit"]]
+    if unit != METRE and data.get("metric") == "geographic":
+        raise InputError(f'"unit" is {quote(unit.symbol)}, but distances on the globe are metres. Remove it.')
+    if unit.measure != LENGTH and "speed" in data:
+        raise InputError(f'"speed" turns lengths into minutes, but the edges are in {unit.name}. Remove it.')
+    return unit
+
+
+def _read_speed(value: object) -> Exact:
+    speed = exact(value, "the speed")
+    if speed <= 0:
+        raise InputError(f"the speed is {quote(value)}. Give a positive number of km/h.")
+    return speed

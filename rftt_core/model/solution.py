@@ -1,0 +1,247 @@
+"""What a method finds, and the solution that is claimed once the verifier has replayed it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from pathlib import Path
+from typing import Any, NamedTuple, TypeAlias
+
+from rftt_core.base import limits
+from rftt_core.base.arrays import map_arrays, pack
+from rftt_core.base.errors import InputError, check_keys, listing, quote, warn
+from rftt_core.base.fields import sequence
+from rftt_core.base.numbers import Array, as_text, exact, show, show_days, show_gap, show_plainly, whole
+from rftt_core.base.summary import Summary
+from rftt_core.model.schedule import Schedule
+from rftt_core.model.trade_off import MOST_PLANS, Compromise
+
+FORMAT = "rftt-solution/1"
+OBJECTIVES = ("avg", "max")
+TITLES = {"avg": "Min-Avg", "max": "Min-Max"}
+PROOFS = {
+    "checked": "checked: cost and lower bound are confirmed in exact arithmetic",
+    "solver": "solver: the cost is confirmed; a bound rests on the word of CP-SAT or a MILP solver",
+    "failed": "failed",
+}
+MARKS = {
+    "checked": "",
+    "solver": " (on a solver's word, not checked)",
+    "unchecked": " (claimed, not checked)",
+    "refused": " (claimed, and refused)",
+}
+"""What people see beside a claim of each standing."""
+Certificate: TypeAlias = dict[str, Any]
+
+
+class Bound(NamedTuple):
+    """A lower bound for schedules of every period, in the user's unit, with its proof."""
+
+    value: Fraction
+    certificate: Certificate
+
+
+@dataclass(frozen=True)
+class Horizon:
+    """A claim about the listed periods alone."""
+
+    periods: tuple[int, ...]
+    lower_bound: Fraction
+    proved: bool
+    certificate: Certificate = field(default_factory=dict, compare=False, repr=False)
+    """Without one, whatever it claims beyond the bound for all periods rests on a solver."""
+
+    def named(self) -> str:
+        periods = sorted(set(self.periods))
+        if len(periods) == 1:
+            return f"period {show(periods[0])}"
+        if periods[-1] - periods[0] == len(periods) - 1:
+            return f"periods {show(periods[0])} to {show(periods[-1])}"
+        return f"periods {listing(periods)}"
+
+    def describe(self) -> str:
+        claim = "proved best" if self.proved else f"not proved; at least {show(self.lower_bound)}"
+        return f"{claim} for {self.named()} alone"
+
+
+class Found(NamedTuple):
+    """A method's result before it is judged. It carries no cost: the replay decides that."""
+
+    schedule: Schedule
+    bound: Bound | None = None
+    horizon_bound: Fraction | None = None
+    """A lower bound that holds for the requested periods only."""
+    method: str = ""
+    """Who found the schedule, if not the method that was asked."""
+    horizon_certificate: Certificate | None = None
+
+
+@dataclass(frozen=True, repr=False)
+class Solution(Summary):
+    objective: str
+    method: str
+    status: str
+    """ "optimal" exactly when `lower_bound` equals `cost`, else "feasible"."""
+    cost: Fraction
+    lower_bound: Fraction
+    """Holds for schedules of every period."""
+    schedule: Schedule
+    certificate: Certificate = field(default_factory=dict, compare=False)
+    horizon: Horizon | None = None
+    proof: str | None = field(default=None, compare=False)
+    """The verifier's word, "checked" or "solver", if `solve` made this. Never read from a file."""
+    folder: Path | None = field(default=None, compare=False)
+    """Where the certificate's arrays are, if this was read from a file."""
+    standing: Mapping[str, str] = field(default_factory=dict, compare=False)
+    """The verifier's word on each claim, by its JSON key, if `solve` made this. Never read from a file."""
+    rules: Sequence[str] = field(default=(), compare=False)
+    """The rules that it was made under, in words. They are a reminder; the instance's own are what counts."""
+    mean: Fraction | None = field(default=None, compare=False)
+    """For Min-Max, the schedule's mean day, unless that can only be bracketed."""
+    trade_off: tuple[Compromise, ...] = ()
+    """Other plans, from the shortest worst day to the lowest mean."""
+
+    @property
+    def gap(self) -> Fraction | None:
+        """cost / lower_bound - 1, or None where a positive cost has only the bound 0."""
+        if self.cost == self.lower_bound:
+            return Fraction()
+        return self.cost / self.lower_bound - 1 if self.lower_bound else None
+
+    @property
+    def certificates(self) -> list[Certificate]:
+        """That of the lower bound, and those of the horizon and the trade-off."""
+        of_horizon = self.horizon.certificate if self.horizon else {}
+        return [self.certificate, of_horizon, *(plan.certificate for plan in self.trade_off)]
+
+    def claims(self, standing: Mapping[str, str]) -> list[tuple[str, str]]:
+        """Every claim as a labelled line, marked unless its standing is "checked"."""
+        gap = f", gap {show_gap(self.gap)}" if self.gap else ""
+        lines = {
+            "status": ("status", self.status + ("" if self.status == "optimal" else " (not proved optimal)")),
+            "cost": (f"{TITLES[self.objective]} cost", show(self.cost)),
+            **({} if self.mean is None else {"mean": ("mean day", show(self.mean))}),
+            "lower_bound": ("lower bound", f"{show(self.lower_bound)} for all periods{gap}"),
+        }
+        if self.horizon:
+            lines["horizon"] = ("horizon", self.horizon.describe())
+        if self.trade_off:
+            ordered = sorted(plan.worst_day for plan in self.trade_off)
+            worst_days = dict.fromkeys(map(show_plainly, (ordered[0], ordered[-1])))
+            plans = f"{len(self.trade_off)} plan{'s' * (len(self.trade_off) > 1)}"
+            lines["trade_off"] = ("trade-off", f"{plans}, with a worst day of {' to '.join(worst_days)}")
+        return [(label, text + MARKS[standing.get(key, "unchecked")]) for key, (label, text) in lines.items()]
+
+    def facts(self) -> list[tuple[str, str]]:
+        """The summary as labelled lines."""
+        facts = self.claims(self.standing)
+        facts += [("method", self.method), ("period", show_days(self.schedule.period))]
+        facts += [("rules", "; ".join(self.rules))] if self.rules else []
+        return facts + [("proof", PROOFS[self.proof])] if self.proof else facts
+
+    def to_dict(self, store: Callable[[Array], Any] = pack) -> dict[str, Any]:
+        """The JSON form. Long arrays are packed into it, unless `store` keeps them elsewhere."""
+        data: dict[str, Any] = {
+            "format": FORMAT,
+            "objective": self.objective,
+            "method": self.method,
+            "status": self.status,
+            "cost": as_text(self.cost),
+            "lower_bound": as_text(self.lower_bound),
+        }
+        if self.mean is not None:
+            data["mean"] = as_text(self.mean)
+        if self.rules:
+            data["rules"] = list(self.rules)
+        if horizon := self.horizon:
+            bound = as_text(horizon.lower_bound)
+            data["horizon"] = {
+                "periods": list(horizon.periods),
+                "lower_bound": bound,
+                "proved": horizon.proved,
+            } | ({"certificate": horizon.certificate} if horizon.certificate else {})
+        data["schedule"] = self.schedule.to_dict()
+        data["certificate"] = map_arrays(self.certificate, store, self.folder)
+        if self.trade_off:
+            data["trade_off"] = [plan.to_dict(store, self.folder) for plan in self.trade_off]
+        return data
+
+    @classmethod
+    def from_dict(cls, data: object, folder: Path | None = None) -> Solution:
+        """Read a solution's claims as they are written; `verify.check` says whether they are true."""
+        if not isinstance(data, Mapping):
+            raise InputError(f"a solution is a JSON object, not {quote(data)}.")
+        required = ("objective", "status", "cost", "lower_bound", "schedule")
+        optional = ("format", "method", "mean", "horizon", "certificate", "trade_off", "each_period", "rules")
+        check_keys(data, (*optional, "name", "note", *required), "solution")
+        if missing := [key for key in required if key not in data]:
+            raise InputError(
+                f"the solution has no {listing(missing)}. Add what is missing, or give the schedule alone."
+            )
+        for key, choices in (
+            ("format", (FORMAT,)),
+            ("objective", OBJECTIVES),
+            ("status", ("optimal", "feasible")),
+        ):
+            if data.get(key, FORMAT) not in choices:
+                raise InputError(
+                    f'"{key}" of the solution is {quote(data[key])}. Choose from {listing(choices)}.'
+                )
+        if "each_period" in data:
+            warn('the table under "each_period" holds no schedules or proofs, so its claims are not checked.')
+        schedule = Schedule.from_dict(data["schedule"])
+        return cls(
+            data["objective"],
+            str(data.get("method", "unknown")),
+            data["status"],
+            _claim(data["cost"], '"cost"', schedule),
+            _claim(data["lower_bound"], '"lower_bound"', schedule),
+            schedule,
+            data.get("certificate") or {},
+            None if data.get("horizon") is None else _read_horizon(data["horizon"], schedule),
+            folder=folder,
+            rules=tuple(map(str, sequence(data.get("rules", []), '"rules"', "a list of phrases"))),
+            mean=None if data.get("mean") is None else _claim(data["mean"], '"mean"', schedule),
+            trade_off=_read_trade_off(data.get("trade_off", [])),
+        )
+
+
+def _claim(value: object, place: str, schedule: Schedule) -> Fraction:
+    digits = min(limits.CLAIM_DIGITS, limits.FREE_CLAIM_DIGITS + limits.DIGITS * len(schedule.visits))
+    claim = Fraction(exact(value, place, digits))
+    if abs(claim) > 10 ** (2 * limits.DIGITS):
+        raise InputError(
+            f"{place} is above 10^{2 * limits.DIGITS}, which no instance can cost. Check the file."
+        )
+    return claim
+
+
+def _read_trade_off(data: object) -> tuple[Compromise, ...]:
+    plans = sequence(data, '"trade_off"', "a list of plans")
+    if len(plans) > MOST_PLANS:
+        raise InputError(
+            f'"trade_off" has {len(plans):,} plans, above the limit of {MOST_PLANS}. Remove some.'
+        )
+    return tuple(
+        Compromise.from_dict(plan, f"plan {number} of the trade-off", _claim)
+        for number, plan in enumerate(plans, 1)
+    )
+
+
+def _read_horizon(data: object, schedule: Schedule) -> Horizon:
+    keys = {"periods", "lower_bound", "proved"}
+    if (
+        not isinstance(data, Mapping)
+        or data.keys() - {"certificate"} != keys
+        or not isinstance(data.get("certificate", {}), Mapping)
+        or not isinstance(data["proved"], bool)
+        or not data["periods"]
+    ):
+        raise InputError(
+            f'"horizon" is {quote(data)}. Write {{"periods": [12], "lower_bound": "5", "proved": true}}.'
+        )
+    listed = sequence(data["periods"], '"periods" of the horizon', "a list of numbers")
+    periods = tuple(whole(period, "a period of the horizon") for period in listed)
+    bound = _claim(data["lower_bound"], '"lower_bound" of the horizon', schedule)
+    return Horizon(periods, bound, data["proved"], dict(data.get("certificate", {})))
