@@ -50,9 +50,8 @@ def run_locally(
             with signals_held():
                 pool = ProcessPoolExecutor(1, initializer=_follow_parent, initargs=(os.getpid(),), env=single)
                 pools.append(pool)
-                if (
-                    os.name == "posix"
-                ):  # Starting the tracker lets signals through, so it goes before the worker.
+                # Starting the tracker lets signals through, so it goes before the worker.
+                if os.name == "posix":
                     resource_tracker.ensure_running()
         try:
             with signals_held():

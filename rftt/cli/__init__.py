@@ -17,9 +17,8 @@ def main(arguments: list[str] | None = None) -> None:
 
         with forgiving_streams() as output:
             code = _run(arguments)
-            if output.error and not isinstance(
-                output.error, BrokenPipeError
-            ):  # `head` closes its pipe by design.
+            # A broken pipe needs no message, since `head` closes its pipe by design.
+            if output.error and not isinstance(output.error, BrokenPipeError):
                 why = output.error.strerror
                 print(f"error: standard output cannot be written: {why}. Send it elsewhere.", file=sys.stderr)
     except KeyboardInterrupt:

@@ -71,7 +71,9 @@ def verify(
     """Replay a schedule day by day. Given a solution, also check its claims."""
     if isinstance(schedule.content, NoPlan):
         return _verify_no_plan(instance, schedule.content, not no_limits, as_json)
-    judgement = Judgement(instance, schedule.content, strict, schedule.labels, limited=not no_limits)
+    judgement = Judgement(
+        instance, schedule.content, strict, schedule.labels, limited=not no_limits, full_repair=bool(repair)
+    )
     replay = judgement.replay
     shown = [replay.day(day) for day in range(1, days + 1)]
     unsaved = _save_repair(judgement, repair) if repair else None

@@ -72,7 +72,8 @@ class Order:
 
     def savings(self) -> Array:
         """For each stop, by how much the day is shorter without it."""
-        return self._legs[:-1] + self._legs[1:] - self._ruler.between(self._ends[:-2], self._ends[2:])
+        shortcuts = self._ruler.between(self._ends[:-2], self._ends[2:])
+        return np.asarray(self._legs[:-1] + self._legs[1:] - shortcuts)
 
     def without(self, vertex: int) -> Order:
         rest = copy(self)

@@ -33,10 +33,8 @@ class Library:
         if not self.instances:
             raise InputError(f"{folder}: it holds no JSON instance. Give the library's folder.")
         self._entries: dict[tuple[str, str], Entry] = {}
-        with (
-            located(self._solutions),
-            guarding(active=False),
-        ):  # This file is the library's own, to be rewritten.
+        # This file is the library's own, to be rewritten, so it is not guarded as an input.
+        with located(self._solutions), guarding(active=False):
             for number, line in enumerate(
                 read_bytes(self._solutions).splitlines() if self._solutions.exists() else [], 1
             ):
@@ -130,7 +128,7 @@ def _entry(instance: Instance, objective: str, time_limit: float) -> Entry:
         solution = replace(solution, certificate=proved.certificate)
     elif large:
         solution = solve_feasible(
-            instance, objective, time_limit=time_limit, memory="1MB", start_from=solution
+            instance, objective, time_limit=time_limit, memory="1MB", start_from=solution.schedule
         )
     entry: Entry = {"proof": f"{solution.certificate.get('kind', 'none')}, {solution.proof}"}
     if recompute:

@@ -50,7 +50,7 @@ class CactusTable:
         first = np.minimum(np.minimum(self._place[tails], self._place[heads]) + 1, last)
         power = np.frexp(last - first + 1)[1] - 1
         least = np.minimum(self._least[power, first], self._least[power, last + 1 - (1 << power)])
-        return np.where(tails == heads, self._level[tails] + 1, least)
+        return np.asarray(np.where(tails == heads, self._level[tails] + 1, least))
 
     def between(self, tails: Array, heads: Array) -> Array:
         """Scaled distances for two arrays of vertices that broadcast together."""
@@ -61,7 +61,8 @@ class CactusTable:
         one_way_round = abs(self._along[one] - self._along[other])
         across = np.minimum(one_way_round, self._lap[one] - one_way_round)
         same_cycle = (self._cycle[one] == self._cycle[other]) & (self._cycle[one] >= 0)
-        return np.where(same_cycle, ends - distance[one] - distance[other] + across, by_ancestor)
+        by_cycle = ends - distance[one] - distance[other] + across
+        return np.asarray(np.where(same_cycle, by_cycle, by_ancestor))
 
 
 def _range_minima(values: Array) -> Array:
