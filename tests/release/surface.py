@@ -1,6 +1,6 @@
 """The public names, arguments and flags of the rftt that is imported, as JSON data.
 
-surface.json is what this printed for the release, given the names in that release's docs.
+Each surface.json is what this printed for its release, given the names in that release's docs.
 """
 
 import dataclasses
@@ -14,7 +14,7 @@ from pathlib import Path
 
 import click
 
-PACKAGES = ("rftt", "rftt.files", "rftt_core", "rftt_approx", "verify")
+PACKAGES = ("rftt", "rftt_core", "rftt_approx", "rftt_exact", "verify")
 
 
 def arguments(function):
@@ -54,10 +54,17 @@ def flags():
     return commands
 
 
+def exported():
+    """Every name in an `__all__`, with its module."""
+    for package in map(import_module, PACKAGES):
+        inner = (found.name for found in pkgutil.walk_packages(package.__path__, f"{package.__name__}."))
+        for module in (package, *map(import_module, inner)):
+            yield from (f"{module.__name__}.{name}" for name in vars(module).get("__all__", ()))
+
+
 if __name__ == "__main__":
     docs = "".join(page.read_text() for page in Path(sys.argv[1]).rglob("*.md"))
-    names = {f"{package}.{name}" for package in PACKAGES for name in import_module(package).__all__}
-    names |= set(re.findall(r"`((?:rftt\w*|verify)\.[\w.]+)`", docs))
+    names = {*exported(), *re.findall(r"`((?:rftt\w*|verify)\.[\w.]+)[`(]", docs)}
     described = {name: describe(pkgutil.resolve_name(name)) for name in sorted(names)}
     lines = (
         f"{json.dumps(name)}: {json.dumps(value)}" for name, value in (described | {"flags": flags()}).items()

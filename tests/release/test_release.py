@@ -1,10 +1,11 @@
-"""What the release wrote and offered still works. Nothing in this folder is ever regenerated."""
+"""What each release wrote and offered still works. Its folder was written by its own code, and never changes."""
 
 import json
 import pkgutil
 import runpy
 import shutil
 from pathlib import Path
+from typing import NamedTuple
 
 import pytest
 
@@ -12,22 +13,74 @@ import rftt
 import verify
 
 HERE = Path(__file__).parent
-SURFACE = json.loads((HERE / "surface.json").read_text())
-FLAGS = SURFACE.pop("flags")
 TODAY = runpy.run_path(HERE / "surface.py")
-SOLVED = sorted(path.name.removesuffix(".solution.json") for path in HERE.glob("stored/*.solution.json"))
-RUNS = [json.loads(line) for line in (HERE / "keys.jsonl").read_text().splitlines()]
 
 
-@pytest.fixture(autouse=True)
-def stored(tmp_path, monkeypatch):
-    monkeypatch.chdir(shutil.copytree(HERE / "stored", tmp_path / "stored"))
+class Release(NamedTuple):
+    commit: str
+    kinds: set[str]
+    """Its kinds of certificate."""
+    on_trust: set[str]
+    """The stored solutions that rest on a solver's word."""
+    plans: dict[str, str]
+    """For each stored plan or schedule, the instance whose stored solution it was written from."""
+
+    def surface(self):
+        return json.loads((HERE / self.commit / "surface.json").read_text())
+
+    def names(self):
+        return [name for name in self.surface() if name != "flags"]
+
+    def runs(self):
+        """The JSON keys that each command printed."""
+        entries = map(json.loads, (HERE / self.commit / "keys.jsonl").read_text().splitlines())
+        return {" ".join(entry["run"]): entry["keys"] for entry in entries}
+
+    def solved(self):
+        paths = (HERE / self.commit).glob("stored/*.solution.json")
+        return sorted(path.name.removesuffix(".solution.json") for path in paths)
 
 
-@pytest.mark.parametrize("name", SURFACE)
-def test_a_public_name_takes_its_arguments(name):
+FIRST = Release(
+    "859999b",
+    kinds={"frequency", "reach", "arms", "day", "potential", "cap", "cuts", "gaps", "parts", "tour"},
+    on_trust={"tour", "horizon"},
+    plans=dict.fromkeys(["plan.csv", "plan.xlsx", "schedule.json"], "potential"),
+)
+SECOND = Release(
+    "5f88006",
+    kinds=FIRST.kinds | {"doomed", "beyond", "rhythm", "residual", "weekdays", "relaxed", "horizon"},
+    on_trust={"horizon-solver"},
+    plans={
+        "every-rule.plan.csv": "every-rule",
+        "every-rule.plan.xlsx": "every-rule",
+        "every-rule.plan.ics": "every-rule",
+        "working-days.plan.tsv": "working-days",
+    },
+)
+
+
+@pytest.fixture(params=[FIRST, SECOND], ids=lambda release: release.commit)
+def release(request, tmp_path, monkeypatch):
+    """A release, with a copy of its stored files as the working folder."""
+    monkeypatch.chdir(shutil.copytree(HERE / request.param.commit / "stored", tmp_path / "stored"))
+    return request.param
+
+
+def for_each(argument, listed):
+    """Run a test for everything that `listed` gives of each release."""
+    cases = [
+        pytest.param(release, item, id=f"{release.commit}-{item}")
+        for release in (FIRST, SECOND)
+        for item in listed(release)
+    ]
+    return pytest.mark.parametrize(("release", argument), cases, indirect=["release"])
+
+
+@for_each("name", Release.names)
+def test_a_public_name_takes_its_arguments(release, name):
     today = TODAY["describe"](pkgutil.resolve_name(name))
-    for member, released in SURFACE[name].items():
+    for member, released in release.surface()[name].items():
         added = [argument for argument in today[member] if argument not in released]
         assert [argument for argument in today[member] if argument in released] == released
         assert all(default != "required" or kind.startswith("VAR") for _, kind, default in added)
@@ -35,9 +88,9 @@ def test_a_public_name_takes_its_arguments(name):
         assert today[member][: len(by_place)] == by_place
 
 
-def test_every_command_keeps_its_flags_and_choices():
+def test_every_command_keeps_its_flags_and_choices(release):
     today = TODAY["flags"]()
-    for command, flags in FLAGS.items():
+    for command, flags in release.surface()["flags"].items():
         for flag, choices in flags.items():
             assert set(choices) <= set(today[command][flag]), (command, flag)
 
@@ -50,22 +103,24 @@ def holds(value, path):
     )
 
 
-@pytest.mark.parametrize("entry", RUNS, ids=lambda entry: " ".join(entry["run"]))
-def test_every_json_key_is_still_printed(run, entry):
-    printed = run(*entry["run"], "--json").json()
-    assert [key for key in entry["keys"] if not holds(printed, key.split("."))] == []
+@for_each("command", Release.runs)
+def test_every_json_key_is_still_printed(run, release, command):
+    printed = run(*command.split(), "--json").json()
+    assert [key for key in release.runs()[command] if not holds(printed, key.split("."))] == []
 
 
-def test_every_released_kind_is_stored():
-    kinds = {rftt.read_solution(f"{name}.solution.json").certificate["kind"] for name in SOLVED}
-    assert kinds == {"frequency", "reach", "arms", "day", "potential", "cap", "cuts", "gaps", "parts", "tour"}
+def test_every_released_kind_is_stored(release):
+    outcomes = [rftt.read_solution(f"{name}.solution.json") for name in release.solved()]
+    solutions = [outcome for outcome in outcomes if isinstance(outcome, rftt.Solution)]
+    kinds = {proof["kind"] for solution in solutions for proof in solution.certificates if proof}
+    assert kinds == release.kinds
 
 
-@pytest.mark.parametrize("name", SOLVED)
-def test_a_stored_solution_verifies_and_is_saved_again_whole(name):
+@for_each("name", Release.solved)
+def test_a_stored_solution_verifies_and_is_saved_again_whole(release, name):
     instance, path = rftt.read_instance(f"{name}.json"), Path(f"{name}.solution.json")
     solution, before = rftt.read_solution(path), json.loads(path.read_text())
-    expected = "solver" if name in ("tour", "horizon") else "checked"
+    expected = "solver" if name in release.on_trust else "checked"
     assert verify.check(instance, solution, strict=True).proof == expected
     assert instance.to_dict() == json.loads(Path(f"{name}.json").read_text()) | {"name": instance.name}
     rftt.write_solution(solution, path)
@@ -73,19 +128,20 @@ def test_a_stored_solution_verifies_and_is_saved_again_whole(name):
     assert verify.check(instance, rftt.read_solution(path)).proof == expected
 
 
-@pytest.mark.parametrize("name", ["plan.csv", "plan.xlsx", "schedule.json"])
-def test_a_stored_plan_or_schedule_costs_what_it_did(name):
-    instance = rftt.read_instance("potential.json")
+@for_each("name", lambda release: release.plans)
+def test_a_stored_plan_or_schedule_costs_what_it_did(release, name):
+    source = release.plans[name]
+    instance = rftt.read_instance(f"{source}.json")
     replay = verify.replay(instance, rftt.read_schedule(name, instance), strict=True)
-    assert (replay.feasible, replay.avg) == (True, rftt.read_solution("potential.solution.json").cost)
+    assert (replay.feasible, replay.avg) == (True, rftt.read_solution(f"{source}.solution.json").cost)
 
 
 @pytest.mark.parametrize("options", [[], ["--certify"]])
-def test_stored_batch_rows_count_as_done(run, options):
+def test_stored_batch_rows_count_as_done(run, release, options):
     before = Path("rows.jsonl").read_bytes()
     assert run("batch", "batch", "-o", "rows.jsonl", "--json", *options).json()["optimal"] == 2
     assert Path("rows.jsonl").read_bytes() == before
 
 
-def test_a_stored_library_verifies(run):
+def test_a_stored_library_verifies(run, release):
     assert run("library", "library", "--json").json() == {"instances": 2, "problems": []}

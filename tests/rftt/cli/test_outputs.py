@@ -128,7 +128,7 @@ def test_an_extension_that_promises_no_other_form_is_allowed(run, name):
 
 
 def test_rows_that_were_stored_under_a_wrong_extension_count_as_done(run):
-    stored = ROOT / "tests/release/stored"
+    stored = ROOT / "tests/release/859999b/stored"
     shutil.copy(stored / "rows.jsonl", "rows.csv")
     result = run("batch", stored / "batch", "-o", "rows.csv")
     assert (result.code, "Rename it" in result.err) == (0, True)

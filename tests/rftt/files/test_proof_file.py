@@ -19,7 +19,7 @@ PROOF = "archive.solution.json.proof.zip"
 @pytest.fixture(autouse=True)
 def best(tmp_path, monkeypatch, run):
     monkeypatch.chdir(tmp_path)
-    for path in ROOT.glob("tests/release/stored/archive*"):
+    for path in ROOT.glob("tests/release/859999b/stored/archive*"):
         shutil.copy(path, ".")
     assert run("solve", "archive.json", "--method", "states", "-o", "best.json").code == 0
 
