@@ -125,3 +125,13 @@ def altered(rows, change):
 
 def merged(rows, ranges):
     return altered(rows, lambda sheet: [sheet.merge_cells(cells) for cells in ranges.split()])
+
+
+def formatted(rows, code):
+    """A workbook whose last column has the number format."""
+
+    def change(sheet):
+        for row in range(2, len(rows) + 1):
+            sheet.cell(row, len(rows[0])).number_format = code
+
+    return altered(rows, change)

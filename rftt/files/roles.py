@@ -86,7 +86,8 @@ ROLES = {
     ),
     "cost": Role(
         "cost,length,distance,dist,weight,time,travel time,duration,km,miles,metres,meters,minutes",
-        r"\b(cost|length|distance|dist|duration|time|km|kilomet(er|re)s|met(er|re)s|miles|minutes|seconds)\b",
+        r"\b(cost|length|distance|dist|duration|time|km|kilomet(er|re)s|met(er|re)s|miles|minutes|seconds)\b"
+        r"|^((drive|driving|travel) )?(mins?|secs?|hour|mi|ft|feet)$",
     ),
     "one_way": Role("oneway,one way,is oneway,is one way,one way street"),
     # Schedules

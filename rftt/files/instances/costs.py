@@ -12,7 +12,7 @@ from rftt.files.tables.measures import Quantity, read_quantity, unit_named
 from rftt_core import InputError
 from rftt_core.base.errors import listing, quote, warn
 from rftt_core.base.numbers import Exact, exact
-from rftt_core.base.units import HOUR, KILOMETRE, LENGTH, METRE, MINUTE, TIME, UNITS, UNKNOWN, Unit
+from rftt_core.base.units import HOUR, KILOMETRE, LENGTH, METRE, MINUTE, SOME_TIME, TIME, UNITS, UNKNOWN, Unit
 
 _SPEED = re.compile(r"([\d.]+) ?([a-z]+?) ?(?:/|per|p)? ?(h|hr|hour|s|min)")
 _STATE_THE_UNIT = "State their unit with --cost-unit, such as km or min."
@@ -120,16 +120,18 @@ class Costs:
         number, unit = quantity
         return unit.convert(number, self._target(_usual(unit), what)) if unit.size else number
 
+    def _option_quantity(self, value: object, flag: str) -> Quantity:
+        """Unless the costs are known to be lengths, the m in "10m" is a minute."""
+        if not isinstance(value, str):
+            return Quantity(exact(value, flag))
+        context = next(unit for unit in (self.unit, self._assumed, SOME_TIME) if unit.measure)
+        if context.measure == LENGTH and re.fullmatch(r"[\d.]+ ?m", value.strip()):
+            warn(f"{flag} {value} is taken as metres, since the costs are lengths. For minutes, write min.")
+        return read_quantity(value.strip(), exact, flag, context=context)
+
     def of_option(self, value: object, flag: str) -> Exact:
         """A bare number is in the costs' unit. Only minutes are so usual that they need no warning."""
-        worded = isinstance(value, str)
-        quantity = (
-            read_quantity(
-                str(value).strip(), exact, flag, context=self.unit if self.unit.size else self._assumed
-            )
-            if worded
-            else Quantity(exact(value, flag))
-        )
+        quantity = self._option_quantity(value, flag)
         if quantity.number < 0:
             raise InputError(f"{flag} is {quote(value)}. Give 0 or more.")
         if quantity.unit.clashes_with(self.unit):

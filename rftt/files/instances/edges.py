@@ -10,7 +10,7 @@ from rftt.files.instances.distances import CostCells, check_distances
 from rftt.files.instances.draft import Arc, Draft
 from rftt.files.instances.naming import warn_of_near_names
 from rftt.files.instances.points import parse_point
-from rftt.files.instances.suspects import OF_ROADS, spare_columns, warn_of_suspects
+from rftt.files.instances.suspects import of_roads, spare_columns, warn_of_suspects
 from rftt.files.options import ReadOptions
 from rftt.files.tables.cells import NO, YES, Numbers, fold, is_missing, is_number
 from rftt.files.tables.columns import Column, Header
@@ -108,7 +108,7 @@ def read_edges(header: Header, options: ReadOptions) -> Draft:
         )
     if one_way := header.column("one_way"):
         _refuse_truth_letters(header, header.take("one_way", one_way))
-    warn_of_suspects(spare_columns(header), OF_ROADS)
+    warn_of_suspects(spare_columns(header), of_roads(options))
     header.close()
     return _edges(header.table, header.body(), columns, options, one_way)
 

@@ -13,7 +13,7 @@ from rftt.files.decoding import decode, marked_encoding
 from rftt.files.instances.draft import Arc, Draft
 from rftt.files.instances.naming import told_apart
 from rftt.files.instances.projections import is_in_degrees
-from rftt.files.instances.suspects import OF_ROADS, of_sites, spare_fields, warn_of_suspects
+from rftt.files.instances.suspects import of_roads, of_sites, spare_fields, warn_of_suspects
 from rftt.files.instances.turnovers import title_span, worded_turnover
 from rftt.files.options import ReadOptions
 from rftt.files.source import Source
@@ -244,7 +244,7 @@ def _leave_out_edge_attributes(
     if graph.attributes.get("edgedefault") == "directed":  # The edges themselves then say which way they run.
         unread = [other for other in unread if other not in ("oneway", "reversed")]
     cells = {other: dict.fromkeys(edge.data.get(other) for edge in edges) for other in unread}
-    warn_of_suspects(spare_fields(cells, options), OF_ROADS, "edge attribute")
+    warn_of_suspects(spare_fields(cells, options), of_roads(options), "edge attribute")
 
 
 def _arcs(graph: _Element, edges: list[_Element], name_of: dict[str, str], key: str) -> list[Arc]:

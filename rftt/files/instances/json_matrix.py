@@ -28,7 +28,7 @@ _COST_KEYS = (
 )
 """In the order of preference, without case or underscores."""
 _NAME_KEYS = ("names", "labels", "locationnames", "locations", "addresses", "ids")
-_UNIT_KEYS = ("unit", "units")
+_UNIT_OF_COSTS = re.compile(r"(distances?|length|costs?|matrix|durations?|(travel)?times?)?units?")
 _OSRM_ENDS = ("sources", "destinations")
 
 
@@ -157,7 +157,9 @@ def _days(name: str, turnover: Any) -> int | None:
 def matrix_unit(data: dict[str, Any], key: str) -> Unit:
     """By the matrix's key, or else by a key such as "units" or "distance_unit" that fits what it measures."""
     own = unit_in_title(key)
-    stated = (unit_named(str(value)) for name, value in data.items() if name.casefold().endswith(_UNIT_KEYS))
+    stated = (
+        unit_named(str(value)) for name, value in data.items() if _UNIT_OF_COSTS.fullmatch(_plain(name))
+    )
     return own if own.size else next((unit for unit in stated if unit and not unit.clashes_with(own)), own)
 
 
@@ -185,7 +187,8 @@ def read_json_matrix(source: Source) -> Draft:
     unread = [
         other
         for other in data
-        if other not in (key, "turnover", *_UNIT_KEYS, *name_keys, *_OSRM_ENDS, *_depot_rows(data))
+        if other not in (key, "turnover", *name_keys, *_OSRM_ENDS, *_depot_rows(data))
+        and not (unit.size and _UNIT_OF_COSTS.fullmatch(_plain(other)))
     ]
     account().leave_out("key", unread, "no role")
     others = {other: _entries(data[other]) for other in unread if other not in matrix_keys(data)}

@@ -17,7 +17,7 @@ from rftt.files.instances.turnovers import Turnovers, has_turnovers
 from rftt.files.options import ReadOptions
 from rftt.files.tables.cells import Names, Numbers, fold, is_missing, is_number
 from rftt.files.tables.columns import Column, Header
-from rftt.files.tables.measures import is_quantity, unit_in_title
+from rftt.files.tables.measures import is_quantity, states_a_unit, unit_in_title
 from rftt.files.tables.rows import Row, check_cells
 from rftt_core import InputError
 from rftt_core.base.errors import listing, quote, suggestion, warn
@@ -25,6 +25,8 @@ from rftt_core.base.errors import listing, quote, suggestion, warn
 _MARGIN = re.compile(
     r"((grand|row|column|sub) ?)?(totals?|sum|all|mean|average|avg|max|min|count)( ?\(.*\)| km| mi)?:?"
 )
+_OF_TIMES = re.compile(r"(?i)^(?!.*\bdistance).*\b((travel|driv)\w* times?|durations|time matrix)\b")
+"""A caption "distance matrix" shows nothing of the kind, as it stands over times too."""
 _OUTER_COLUMNS = 3
 """The rows' names stand within this many columns of either side."""
 _MOST_REMARKS = 30
@@ -45,10 +47,14 @@ def _is_nothing(cell: str) -> bool:
 
 
 def _caption(header: Header, corner: str) -> str:
-    """The corner or the line above the matrix that gives its unit, or else says what it measures."""
-    above = (" ".join(row.cells) for row in reversed(header.table.rows[: header.position]))
-    texts = [corner, *above]
-    return next((text for text in texts if unit_in_title(text).size), corner)
+    """The corner, or a line above or below the matrix, that gives its unit or else says what it measures."""
+    below = (row for row in header.below[-_MOST_REMARKS:] if not any(map(is_quantity, row.cells)))
+    lines = [" ".join(row.cells) for row in (*reversed(header.table.rows[: header.position]), *below)]
+    if unit_in_title(corner).size:
+        return corner
+    if stating := next(filter(states_a_unit, lines), None):
+        return stating
+    return "time" if not unit_in_title(corner).measure and any(map(_OF_TIMES.search, lines)) else corner
 
 
 def _draft(
@@ -69,10 +75,10 @@ def _draft(
     return matrix_draft(list(rows), arcs, costs.unit)
 
 
-def _warn_of_remarks(columns: dict[str, list[str]], options: ReadOptions) -> None:
+def _warn_of_remarks(columns: dict[str, list[str]], options: ReadOptions, kind: str = "column") -> None:
     remarks = {title: cells for title, cells in columns.items() if not _MARGIN.fullmatch(fold(title))}
     warn_of_suspects(
-        spare_fields(remarks, options), of_sites(options, turnovers=True, service=True), readable=False
+        spare_fields(remarks, options), of_sites(options, turnovers=True, service=True), kind, readable=False
     )
 
 
@@ -136,6 +142,7 @@ class _Labelled:
             named_so = _MARGIN.fullmatch(fold(name)) and fold(row.at(own)) != "0"
             if own is None and not any(is_quantity(row.at(k)) for k in self._labels):
                 account().leave_out("row", [row.number], "a remark")
+                _warn_of_remarks({name: list(map(row.at, self._labels))}, self._options, "row")
             elif named_so or (row is self._rows[-1] and self._sums_the_rows(row)):
                 warn(f"row {row.number}, {quote(name)}, is taken for a margin of the matrix and is left out.")
                 account().leave_out("row", [row.number], "a margin")

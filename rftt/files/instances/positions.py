@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 
 from rftt.files.instances.geography import guess_order, like_degrees, on_globe, warn_of_outliers
@@ -16,6 +17,7 @@ from rftt_core.base.errors import listing, quote, warn
 from rftt_core.base.units import LENGTH, METRE, UNKNOWN, Unit
 from rftt_core.graphs.globe import Position
 
+_SYSTEM_TITLE = re.compile(r"(?i)(epsg|srid|crs|srs)([ _]?code)?")
 _SAMPLE_ROWS = 5
 """Rows in which a column must show a point to be one of positions."""
 
@@ -67,13 +69,27 @@ class Positions:
         if not self._roles and len(self.columns) > 1:
             self._keep_one_column()
         self.geographic = self._roles == ("lon", "lat")
-        self.unit, self._system = UNKNOWN, ""
+        self.unit = UNKNOWN
+        self._system = self._system_of_axes() if self._roles == ("x", "y") else ""
         header.take_all(column.index for column in self.columns)
         units = {axis.unit for axis in self.columns} - {""}
         if any(unit.startswith("rad") for unit in units) or (len(units) > 1 and not self.geographic):
             raise InputError(
                 f"columns {listing(axis.title for axis in self.columns)} need degrees or one unit. Convert them."
             )
+
+    def _system_of_axes(self) -> str:
+        """The CRS that the axes' titles or a column of its own give."""
+        names = {code for axis in self.columns for code in re.findall(r"(?i)epsg[\W_]*(\d+)", axis.title)}
+        for column in self._header.spare():
+            if _SYSTEM_TITLE.fullmatch(column.title):
+                names.update(self._header.values(self._header.take("crs", column)))
+        systems = sorted({re.sub(r"(?i)^(?:epsg\W*)?(\d+)(?:[.,]0)?$", r"EPSG:\1", name) for name in names})
+        if len(systems) > 1:
+            raise InputError(
+                f"the positions are in several systems, {listing(systems)}. Convert them to one."
+            )
+        return "".join(systems)
 
     def _keep_one_column(self) -> None:
         """Of several columns of points, the one whose notation fixes the order."""
@@ -117,7 +133,7 @@ class Positions:
         )
         points = list(zip(xs, ys, strict=True))
         self.unit = self._axis_unit(rows[0])
-        stated = self.geographic or self._header.chose("x") or self.unit.size
+        stated = self.geographic or self._header.chose("x") or self.unit.size or self._system
         if not stated and like_degrees(points):
             warn(
                 f"the numbers under {' and '.join(titles)} look like degrees, but are measured in the plane. If they "

@@ -11,7 +11,7 @@ from rftt.files.tables.rows import check_cells
 from rftt_core import InputError
 from rftt_core.base.errors import quote
 from rftt_core.base.numbers import whole
-from rftt_core.base.units import KILOMETRE, METRE, SECOND, Unit
+from rftt_core.base.units import METRE, SECOND, SOME_LENGTH, Unit
 
 _SUCCESS = ("ok", "none")
 
@@ -66,7 +66,9 @@ def _valhalla(data: dict[str, Any]) -> Reply:
     for key, own_key in (("sources", "sources"), ("destinations", "targets")):
         points = [point for item in _listed(data.get(own_key)) for point in _listed(item) or [item]]
         ends[key] = [{"location": [_at(point, "lon"), _at(point, "lat")]} for point in points]
-    return Reply("Valhalla", table | ends, _length_unit(data.get("units"), KILOMETRE))
+    # Services that are built on Valhalla keep its layout but not its kilometres, so no unit is assumed.
+    unit = _length_unit(data.get("distance_units") or data.get("units"), SOME_LENGTH)
+    return Reply("Valhalla", table | ends, unit)
 
 
 def _google_matrix(data: dict[str, Any]) -> Reply:
@@ -131,10 +133,12 @@ def routing_reply(data: Any) -> Reply | None:
     if _at(data, "metadata", "query") is not None:
         unit = _length_unit(_at(data, "metadata", "query", "units"), METRE)
         return Reply("openrouteservice", {key: data[key] for key in data if key != "metadata"}, unit)
-    if _at(data, "info", "copyrights") is not None:
+    if isinstance(solution := data.get("solution"), dict) and data.get("status") == "finished":
+        data = solution  # GraphHopper wraps the result of a long job.
+    if _at(data, "info", "copyrights") is not None or _at(data, "info", "took") is not None:
         renamed = {"durations" if key == "times" else key: data[key] for key in data if key != "info"}
         return Reply("GraphHopper", renamed)
     if "code" in data:
         _require_success(data["code"], data.get("message"))
-        return Reply("OSRM", {key: data[key] for key in data if key != "code"})
+        return Reply("OSRM", {key: data[key] for key in data if key not in ("code", "data_version")})
     return None

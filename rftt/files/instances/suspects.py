@@ -9,6 +9,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from rftt.files.day_names import ENGLISH
+from rftt.files.languages import in_english
 from rftt.files.options import ReadOptions
 from rftt.files.roles import LEAST_GAP
 from rftt.files.tables import signs
@@ -54,12 +55,25 @@ class Suspicion(NamedTuple):
 
 def _is_weekday_column(spare: Spare) -> bool:
     named = any(isinstance(word, int) for word in ENGLISH.scan(plain_words(spare.title)))
-    return named and all(mark(cell) is not None for cell in spare.cells)
+    marked = all(mark(cell) is not None for cell in spare.cells)
+    return (named and marked) or (
+        signs.holds_day_patterns(spare.cells) and not signs.is_descriptive(spare.title)
+    )
 
 
 def _is_time_spent(spare: Spare) -> bool:
     timed = unit_in_title(spare.title).measure == TIME or spare.titled("service|unload\\w*|handling")
-    return signs.holds_durations(spare.telling) or (timed and signs.holds_numbers(spare.telling))
+    return signs.holds_durations(spare.telling) or (timed and signs.holds_amounts(spare.telling))
+
+
+def _is_about_days(spare: Spare) -> bool:
+    """By a word of the title, or by a unit of time in any language. Sales per week are no rule."""
+    if spare.titled(r"(?<!per )(day|week)|weekends?|season\w*|holidays?|blackout"):
+        return True
+    unit = re.search(r"[(\[]([^\W\d_]{3,})[)\]]$", spare.title)  # Only then are the languages worth loading.
+    return (
+        unit is not None and spare.has_quantities and in_english([unit[1].casefold()])[0] in ("day", "week")
+    )
 
 
 ABOUT_TIME = r"day|week|month|visits?|cycle|turnover"
@@ -110,6 +124,7 @@ _OF_SITES = (
     Suspicion(
         lambda spare: (
             signs.holds_clock_times(spare.telling)
+            or (spare.has_quantities and signs.holds_times_without_colons(spare.telling))
             or (spare.titled(_OPENING_HOURS) and not signs.holds_dates(spare.telling))
         ),
         "may give opening hours, and no plan keeps to times of day",
@@ -138,8 +153,13 @@ _OF_SITES = (
         "If it is a reserve, take it off the capacity",
     ),
     Suspicion(
-        lambda spare: is_like("vehicle", spare.title) or spare.titled(_FLEET),
+        lambda spare: (is_like("vehicle", spare.title) or spare.titled(_FLEET)) and set(spare.cells) != {"1"},
         "may speak of vehicles or people, and a plan has one vehicle without a capacity",
+    ),
+    Suspicion(
+        lambda spare: signs.restrictions(spare.cells) or _is_about_days(spare),
+        "may say when a site can be visited",
+        "Weekdays can be listed in a column 'open days' or 'closed days'",
     ),
 )
 """The first that fits a column is told."""
@@ -151,8 +171,23 @@ _BESIDE_STOCK = Suspicion(
 _BESIDE_TIMES = Suspicion(
     lambda spare: spare.has_quantities, "holds numbers, and no column gives a service time", _READ_AS_SERVICE
 )
-OF_ROADS = (
+_OF_SPEEDS = Suspicion(
+    lambda spare: spare.titled(r"(max)?speed|kph|mph"),
+    "may give each road's own speed, and --speed holds for all",
+    "To use it, give travel times as the costs",
+)
+_OF_ROADS = (
     _OUT_OF_USE,
+    Suspicion(
+        lambda spare: spare.titled("access") and {"no", "private"} & set(map(fold, spare.cells)),
+        "may bar some roads, and all are driven",
+        "Remove any that should not be",
+    ),
+    Suspicion(
+        lambda spare: spare.titled("tolls?|penalty|delay") and spare.has_quantities,
+        "may add to a road's cost",
+        "If it does, add it to the costs",
+    ),
     _UNITS,
     Suspicion(
         lambda spare: spare.titled(r"reverse|backward|return|one ?way|direct(ed|ion)|dir"),
@@ -183,6 +218,10 @@ def of_sites(options: ReadOptions, turnovers: bool, service: bool, stock: bool =
     ]
 
 
+def of_roads(options: ReadOptions) -> list[Suspicion]:
+    return [*_OF_ROADS, *[_OF_SPEEDS] * (options.speed is not None)]
+
+
 def spare_columns(header: Header) -> list[Spare]:
     return [Spare(column.label, header.values(column, most=SAMPLE_ROWS)) for column in header.spare()]
 
@@ -204,7 +243,8 @@ def warn_of_suspects(
     """Unless `readable`, the file's form has no roles for sites, so --column would be no help."""
     titles: dict[Suspicion, list[str]] = defaultdict(list)
     for spare in spares:
-        if found := next((suspicion for suspicion in suspicions if suspicion.shows(spare)), None):
+        possible = [_OUT_OF_USE] if signs.is_label(spare.title) else suspicions
+        if found := next((suspicion for suspicion in possible if suspicion.shows(spare)), None):
             titles[found].append(spare.title)
     for (_, meaning, advice), named in titles.items():
         if "--column" in advice and not readable:

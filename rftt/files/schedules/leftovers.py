@@ -12,11 +12,13 @@ from rftt.files.schedules.day_cells import parse_days
 from rftt.files.schedules.laying import Entry
 from rftt.files.schedules.weeks import is_week
 from rftt.files.tables import signs
-from rftt.files.tables.cells import Names, fold, is_number
+from rftt.files.tables.cells import Names, fold, is_number, mark
 from rftt.files.tables.columns import SAMPLE_ROWS, Column, Header, is_like
+from rftt.files.tables.measures import unit_in_title
 from rftt.files.tables.units import is_pace, plain_words
 from rftt_core import InputError
 from rftt_core.base.errors import listing, quote, warn
+from rftt_core.base.units import TIME
 
 MOST_WEEKS = 6
 """A column with more values than this is no rotation of weeks."""
@@ -27,8 +29,10 @@ _OF_ANOTHER_VISIT = re.compile(r"\b(from|next|last|prev\w*|after|open|closed)\b"
 _OF_A_PLAN = re.compile(r"^(leg cost|next visit|service|day cost|day limit|remark)$")
 """The columns that `rftt plan` writes beside its stops."""
 _OF_A_SITE = re.compile(
-    r"\b(client|customer|site|store|shop|street|town|city|zip|post\w*|phone|contact|product)\b"
+    r"\b(client|customer|site|store|shop|street|town|city|zip|post\w*|phone|contact|product"
+    r"|status|qty|quantity|amount|volume|weight|lit(re|er)s|kg|pallets|cases|units)\b"
 )
+"""Titles of what belongs to a site or a delivery, and so names no driver."""
 _MOST_VEHICLES = 100
 """A column with as many different names is not one of vehicles or people."""
 _LONGEST_NAME = 40
@@ -87,7 +91,7 @@ class Leftovers:
     def _suspicion(self, column: Column, values: list[str], kind: str) -> str:
         if self._holds_clients(column):
             return "holds further clients"
-        if kind == "date" or restates_turnover(column):
+        if kind == "date" or restates_turnover(column) or signs.is_label(column.title):
             return ""
         if kind == "weekday" and self._holds_weekdays(column):
             return "holds further days"
@@ -118,16 +122,20 @@ class Leftovers:
         """What the column may say, and what to do about it, where it is more likely to be a remark."""
         cells, ordered = signs.telling(values[:SAMPLE_ROWS]), any(entry.order for entry in self._entries)
         words = plain_words(column.title)
-        if _OF_A_PLAN.search(words) or restates_turnover(column) or not cells:
+        if _OF_A_PLAN.search(words) or restates_turnover(column) or signs.is_label(column.title) or not cells:
             return ""
         if re.search(r"\b(done|completed?|visited|confirmed|active)\b", words) and signs.holds_a_no(values):
             return "may say that some visits are not made. Remove any such rows"
         if signs.holds_clock_times(cells):
             return "" if ordered else "may give the order of the stops. If so, use --column order=TITLE"
-        if signs.holds_durations(cells) or is_like("service", column.title):
+        if signs.holds_dates(cells) and re.search(r"\b(valid|until|ends?|expir\w+|effective)\b", words):
+            return "may say that some visits begin or end on a date, and all count in every cycle"
+        timed = unit_in_title(column.title).measure == TIME and signs.holds_numbers(cells)
+        if timed or signs.holds_durations(cells) or is_like("service", column.title):
             return "may give the time spent at each stop. Put that in the table of sites, as 'service'"
         named = not signs.is_descriptive(column.title) or is_like("name", column.title)
-        if named and not _OF_A_SITE.search(words) and self._shares_a_day(column, values):
+        ticked = all(mark(cell) is not None for cell in values)
+        if named and not ticked and not _OF_A_SITE.search(words) and self._shares_a_day(column, values):
             return (
                 "may say who drives, and each day is costed as one route. If so, use --column vehicle=TITLE"
             )
@@ -139,7 +147,8 @@ class Leftovers:
             values = self._header.values(column)
             if why := self._suspicion(column, values, kind):
                 raise InputError(f"column {quote(column.label)}, with {listing(values, 4)}, {why}. {_ADVICE}")
-            if gone := signs.called_off(values):
+            ticks = [cell for cell in values if mark(cell)] if signs.called_off([column.title]) else []
+            if gone := signs.called_off(values) or ticks:
                 raise InputError(
                     f"column {quote(column.label)} says {listing(gone, 4)} of some visits, which would count as "
                     "made. Remove those rows, or count them all with --ignore-column TITLE."

@@ -40,8 +40,9 @@ def delimiters(text: str) -> list[str]:
     """The likeliest first. Commas also occur in numbers and titles, so the others need fewer rows to win."""
     if declared := re.match(r'"?sep=([^"\r\n])"?\s*[\r\n]', text):
         return [declared[1]]
+    opening = re.sub(r"(?i)SRID=\d+;", "", text[:200_000])  # That semicolon is part of a point.
     scores = {}
     for delimiter, weight in (("\t", 1.6), (";", 1.5), (",", 1.0), ("|", 1.4), (" ", 0.01)):
-        sample = islice(split(text[:200_000], delimiter, strict=False), 200)
+        sample = islice(split(opening, delimiter, strict=False), 200)
         scores[delimiter] = weight * sum(len(row.cells) > 1 for row in sample)
     return [delimiter for delimiter in sorted(scores, key=lambda d: -scores[d]) if scores[delimiter]] or [","]

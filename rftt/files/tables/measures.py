@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterable
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 from rftt.files.languages import unaccented
@@ -30,7 +31,9 @@ _SPELLINGS = {
     "m": r"m|mtrs?|met(er|re|ro)s?|metern|metri",
     "km": r"kms?|[kqc]\w{0,2}ilomet(er|r)\w{0,2}",
     "ft": r"ft|feet|foot",
+    "yd": r"yds?|yards",
     "mi": r"mi|miles?",
+    "ms": r"ms|msecs?|millis|millise[ck][ou]nd\w{0,2}",
     "s": r"s|se[ck]s?|se[ckg][ou]nd\w{0,2}",
     "min": r"mins?|mn|minut\w{0,3}",
     "h": r"h|hrs?|hours?|std|stunden?|heures?|horas?|uur|uren",
@@ -39,8 +42,15 @@ _SPELLINGS = {
     "GBP": r"£|gbp",
 }
 """In English and its neighbours."""
-_ONLY_AT_THE_END = frozenset(["m", "s", "h", "min", "mi", "mn", "sec", "sek", "std", "second", "foot"])
-"""Elsewhere in a title these mean something else, as in "min distance"."""
+_ONLY_AT_THE_END = frozenset(["m", "s", "h", "ms", "min", "mi", "mn", "sec", "sek", "std", "second", "foot"])
+"""Elsewhere in a title these mean something else, as in "min distance", unless they follow "in"."""
+_ASIDE = re.compile(r"(/|\bper\b) ?(visit|stop|call|site|delivery|leg|trip)\b|\b\d+ ?(km ?/ ?h|kph|mph)\b")
+"""Words of a title that leave its unit as it is, as in "min per visit" or "minutes at 30 km/h"."""
+_IN_A_SENTENCE = re.compile(
+    r"(?i:(?:^|[(\[]|\bin |\bunits?\W+)(\w+)\.?(?=$| ?[()\],;]| (?:as|at|between|by|for|from|of|on|to)\b))"
+    r"|\b([a-z]+)\.?$"
+)
+"""Where a sentence names a unit. Elsewhere the word may be a name, as in "Mile End"."""
 _MEASURES = (
     (re.compile(r"\b(time|times|durations?|dwell|dauer|duree|tiempo|temps)\b|zeit\b"), SOME_TIME),
     (re.compile(r"\b(length|distances?|dist|mileage|distancia|entfernung|lange)\b"), SOME_LENGTH),
@@ -49,7 +59,7 @@ _LONGEST_TEXT = 200
 """Characters of a title or cell that are looked at. A longer one is prose."""
 _NUMBER = r"\d(?:[\d.,]*\d)?|\.\d+"
 _TERM = re.compile(rf"({_NUMBER}) ?([^\W\d_]+|[€$£])?\.?,? ?")
-_CLOCK = re.compile(r"(?:0 days? )?(\d{1,3}):([0-5]\d)(?::([0-5]\d(?:\.\d{1,9})?))?")
+_CLOCK = re.compile(r"(?:0 days? )?(\d{1,3}):([0-5]\d)(?::([0-5]\d(?:\.\d{1,9})?))?( ?(?:h|hrs?|hours|min))?")
 _LONGEST_ON_A_CLOCK = 5
 """Hours. From here on a clock reading is likelier a time of day, or minutes and seconds, than one stop or leg."""
 
@@ -70,18 +80,23 @@ def unit_named(word: str) -> Unit | None:
 def unit_in_title(title: str, measure: Unit = UNKNOWN) -> Unit:
     """What the numbers under a title measure. `measure` is what they do unless the title says otherwise."""
     spaced = unaccented(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title[:_LONGEST_TEXT]))
+    spaced = _ASIDE.sub("", spaced)
     words = re.findall(r"[^\W\d_]+|\d+|[€$£/]", spaced)
     measure = next((unit for pattern, unit in _MEASURES if pattern.search(" ".join(words))), measure)
     named = {
-        unit
-        for place, word in enumerate(words)
+        _in_context(unit, word, measure)
+        for place, (before, word) in enumerate(pairwise(["", *words]), 1)
         if (unit := unit_named(word))
-        and (word not in _ONLY_AT_THE_END or place == len(words) - 1 or f"({word})" in spaced)
-        and not (place and words[place - 1].isdigit())  # As in "1000 m".
+        and (word not in _ONLY_AT_THE_END or place == len(words) or before == "in" or f"({word})" in spaced)
+        and not (before.isdigit() or before == "per")  # As in "1000 m" and "cost per km".
     }
-    if len(named) != 1:
-        return measure
-    return _in_context(named.pop(), words[-1], measure)
+    return named.pop() if len(named) == 1 else measure
+
+
+def states_a_unit(sentence: str) -> bool:
+    """Whether a line of prose, such as a table's caption, gives the unit of the numbers."""
+    words = (first or last for first, last in _IN_A_SENTENCE.findall(sentence[:_LONGEST_TEXT]))
+    return any(map(unit_named, words)) and bool(unit_in_title(sentence).size)
 
 
 def _in_context(unit: Unit, spelling: str, measure: Unit) -> Unit:
@@ -91,7 +106,8 @@ def _in_context(unit: Unit, spelling: str, measure: Unit) -> Unit:
 
 def _terms(text: str) -> list[tuple[str, str]] | None:
     """The numbers and unit words of "1 h 30 min", "1h30" or ISO 8601's "PT1H30M"."""
-    text = re.sub(r"^([€$£]) ?(.*)", r"\2 \1", " ".join(text.casefold().split())).removeprefix("pt")
+    text = re.sub(r"^([€$£]) ?(.*)", r"\2 \1", " ".join(text.casefold().split()))
+    text = re.sub(r"^p(0d)?t|\band ", "", text)
     terms = _TERM.findall(text)
     if not terms or _TERM.sub("", text) or not all(is_number(number) for number, _ in terms):
         return None
@@ -114,15 +130,17 @@ def is_quantity(cell: str) -> bool:
 
 
 def _on_a_clock(reading: re.Match[str], title: str | None, place: str) -> Quantity:
-    """Hours come first, unless the title says "mm:ss"."""
-    fields = [exact(field, place) for field in reading.groups() if field]
-    stated = title is None or re.search(r"(?i)\bh+:m|\bm+:s|\bmin:s", title) or unit_in_title(title) == HOUR
-    if not stated and fields[0] >= _LONGEST_ON_A_CLOCK:
+    """Hours come first, unless the title says "mm:ss" or the cell ends in "min"."""
+    *digits, word = reading.groups("")
+    fields, titled = [exact(field, place) for field in digits if field], unit_in_title(title or "")
+    stated = word or title is None or re.search(r"(?i)\bh+:m|\bm+:s|\bmin:s", title) or titled == HOUR
+    maybe_minutes = len(fields) == 2 and titled in (MINUTE, SECOND) and any(fields)
+    if not stated and (fields[0] >= _LONGEST_ON_A_CLOCK or maybe_minutes):
         raise InputError(
-            f"{place} is {quote(reading[0])}, which could be a time of day, or minutes and seconds. Write a "
-            "duration such as '90 min', or end the title in (h:mm) or (mm:ss)."
+            f"{place} is {quote(reading[0])}, which could be a time of day, hours and minutes, or minutes and "
+            "seconds. Write a duration such as '90 min', or end the title in (h:mm) or (mm:ss)."
         )
-    in_minutes = len(fields) == 2 and re.search(r"(?i)(?<!:)\b(m+|min):s", title or "")
+    in_minutes = len(fields) == 2 and ("min" in word or re.search(r"(?i)(?<!:)\b(m+|min):s", title or ""))
     units = (MINUTE, SECOND) if in_minutes else (HOUR, MINUTE, SECOND)
     return Quantity(
         sum(unit.convert(field, MINUTE) for field, unit in zip(fields, units, strict=False)), MINUTE
@@ -141,7 +159,7 @@ def read_quantity(
     if reading := _CLOCK.fullmatch(text):
         return _on_a_clock(reading, title, place)
     terms = _terms(shown(text)) or []
-    if len(terms) > 1 or text.upper().startswith("PT"):
+    if len(terms) > 1 or text.upper().startswith("P"):
         context = SOME_TIME if unit_named(terms[0][1]) in (HOUR, MINUTE, SECOND, METRE) else context
     units = [_in_context(unit_named(word) or UNKNOWN, word, context) for _, word in terms]
     if isinstance(text, Numeric):

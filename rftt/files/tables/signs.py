@@ -13,7 +13,7 @@ from rftt.files.tables.units import plain_words
 from rftt_core.base.units import SOME_TIME, TIME
 
 _TIME_OF_DAY = re.compile(
-    r"(?i)(?<![\d:.,/-])\d\d?(:\d\d|h\d\d| ?[ap]\.?m\b| ?uhr\b)|^\d\d?(\.\d\d)? ?(-|–|to) ?\d\d?(\.\d\d| ?h)"
+    r"(?i)(?<![\d:.,/-])\d\d?(:\d\d|h\d\d| ?[ap]\.?m\b| ?uhr\b)|^\d\d?(\.\d\d)? ?(-|–|to) ?\d\d?(\.\d\d| ?h(rs)?\b)"
     r"|^[012]\d[0-5]\d ?[-–] ?[012]\d[0-5]\d$|^(am|pm|mornings?|afternoons?|evenings?|nights?)( only)?$"
 )
 _DATE = re.compile(
@@ -28,9 +28,19 @@ _DESCRIPTIVE = re.compile(
     r"|elevation|altitude|alt|z|lat|latitude|lon|long|lng|longitude|x|y|geometry|year"
     r"|created|installed|updated|modified|edited|built|surveyed)\b"
 )
+_LABEL = re.compile(
+    r"\b(address( line)?( \d)?|street|city|town|county|state|province|country|post(al)? ?code|zip( code)?|time ?zone"
+    r"|(tele)?phone|tel|mobile|fax|e ?mail|website|contact|(first|last|sur|contact) ?name|floor( level)?"
+    r"|(contract|account|invoice|serial|phone|house|vat) (no|nr|number|id)|(customer|client|member) since"
+    r"|(vat|tax|discount)( rate)?|revenue|price)$"
+)
+_RESTRICTS = re.compile(r"(?i)\b(closed|shut|only|not|no|never|except|avoid|must)\b")
+_DAY_OR_HOUR = re.compile(
+    r"(?i)\b((mon|tues|wednes|thurs|fri|satur|sun|week)days?|weekends?|\d\d?(:\d\d| ?[ap]m))\b"
+)
 _NOT_MADE = re.compile(
-    r"cancel+ed|cancel|called off|skip(ped)?|missed|not (done|made|visited|served)|postponed|deleted|void"
-    r"|storniert|abgesagt|annul[ée]e?|cancelad[oa]"
+    r"(cancel+ed|called off|skipped|postponed)\b.*|cancel|skip|missed|not (done|made|visited|served|delivered)"
+    r"|no[- ]?show|failed|aborted|deleted|void|storniert|abgesagt|annul[ée]e?|cancelad[oa]"
 )
 _NOT_IN_USE = re.compile(
     r"inactive|(temporarily |permanently )?(closed|removed)|suspended|paused|on hold|disabled|decommissioned"
@@ -46,13 +56,18 @@ def _mostly(test: Callable[[str], object], cells: Sequence[str]) -> bool:
 
 def telling(cells: Sequence[str]) -> list[str]:
     """The cells that say more than "nothing" or "anything"."""
-    idle = ("any", "all", "always", "anytime", "any time", "any day", "never", "no")
+    idle = ("any", "all", "always", "anytime", "any time", "any day", "never", "no", "24/7")
     return [cell for cell in cells if not is_missing(cell) and fold(cell) not in idle]
 
 
 def is_descriptive(title: str) -> bool:
     """Whether the title promises something that no plan depends on, such as an address or a number to ring."""
     return bool(_DESCRIPTIVE.search(plain_words(title)))
+
+
+def is_label(title: str) -> bool:
+    """Whether the title is so plain that its cells do not matter: MI under "State" is no unit."""
+    return bool(_LABEL.search(plain_words(title)))
 
 
 def _is_duration(cell: str) -> bool:
@@ -64,6 +79,24 @@ def _is_duration(cell: str) -> bool:
 def holds_weekdays(cells: Sequence[str]) -> bool:
     """Alone or with hours, as in "Mo-Fr 08:00-12:00"."""
     return weekday_lists([re.split(r"\s+\d|\s+[ap]m\b", cell, maxsplit=1)[0] for cell in cells])
+
+
+def holds_day_patterns(cells: Sequence[str]) -> bool:
+    """A digit for each day of the week, as in 1010100."""
+    return bool(cells) and all(
+        re.fullmatch(r"[01]{5,7}|[YN]{5,7}", cell) and len(cell) == len(cells[0]) for cell in cells
+    )
+
+
+def holds_times_without_colons(cells: Sequence[str]) -> bool:
+    """As in 0800 and 1330. The leading zero tells them from amounts."""
+    timed = all(re.fullmatch(r"([01]\d|2[0-4])[0-5][05]", cell) for cell in cells)
+    return timed and any(cell.startswith("0") for cell in cells)
+
+
+def restrictions(cells: Sequence[str]) -> list[str]:
+    """The remarks that limit the days or hours of a visit, as "closed on Mondays" does."""
+    return [cell for cell in cells if _RESTRICTS.search(cell) and _DAY_OR_HOUR.search(cell)]
 
 
 def holds_dates(cells: Sequence[str]) -> bool:
@@ -89,6 +122,11 @@ def holds_units(cells: Sequence[str]) -> bool:
 
 def holds_numbers(cells: Sequence[str]) -> bool:
     return _mostly(lambda cell: is_number(cell) or is_number(cell.split()[0]), cells)
+
+
+def holds_amounts(cells: Sequence[str]) -> bool:
+    """Numbers with anything around them, as in 20' or "about 10"."""
+    return _mostly(re.compile(r"\d").search, cells)
 
 
 def holds_a_no(cells: Sequence[str]) -> bool:

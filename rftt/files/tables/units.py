@@ -10,6 +10,7 @@ from typing import NamedTuple
 from rftt.files.languages import in_english
 from rftt.files.options import ReadOptions
 from rftt.files.tables.cells import Numbers, is_number
+from rftt.files.tables.measures import has_unit
 from rftt.files.tables.rows import shown
 from rftt_core import InputError
 from rftt_core.base.errors import quote, warn
@@ -150,9 +151,11 @@ def _with_spoken_unit(cell: str) -> str:
     """A number whose format adds a word of time, in whatever language, as the English phrase."""
     if not (unit := shown(cell)[len(cell) :]):
         return cell
-    words = plain_words(unit)
+    words = plain_words(_LETTERS.get(unit.strip(" .").casefold(), unit))
     english = words if _SPAN_TITLE.search(words) else " ".join(in_english(words.split()))
-    return f"{cell} {english}" if _SPAN_TITLE.search(english) else cell
+    if _SPAN_TITLE.search(english):
+        return f"{cell} {english}"
+    return shown(cell) if has_unit(cell) else cell  # Minutes or money must not pass for days.
 
 
 def _by_calendar(span: str, words: str) -> bool:

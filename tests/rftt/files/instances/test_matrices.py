@@ -178,14 +178,16 @@ def test_names_that_nearly_match_are_pointed_out(read, slip, warned):
 def test_an_edge_list_names_what_it_leaves_out(read):
     result = read(
         [
-            ["from", "to", "km", "oneway"],
+            ["from", "to", "km", "closed"],
             ["Depot", "a", 1, "yes"],
             ["a", "b", 2, ""],
             ["b", "Depot", "NA", ""],
         ]
     )
     assert (
-        len(result.edges) == 2 and "row 4 has no cost" in result.err and "'oneway' is left out" in result.err
+        len(result.edges) == 2
+        and "row 4 has no cost" in result.err
+        and "column 'closed' may say" in result.err
     )
 
 

@@ -399,3 +399,45 @@ def test_a_plan_reads_back_with_its_routes_and_its_empty_days(save):
     ]
     path = save("plan.ics", calendar(*events, head="X-RFTT-FIRST-DAY:20270104\r\nX-RFTT-DAYS:3"))
     assert rftt.read_schedule(path, TOWN) == rftt.Schedule.from_routes([[], ["Café, Quay", "Mill"], []])
+
+
+@pytest.mark.parametrize(
+    ("head", "events", "mill"),
+    [
+        (  # Outlook: the last Monday morning in Sydney is still a Sunday in UTC.
+            zone("AUS Eastern Standard Time", "+1100"),
+            [
+                "DTSTART;TZID=AUS\xa0Eastern\xa0Standard\xa0Time:20270104T080000 "
+                "RRULE:FREQ=WEEKLY;UNTIL=20270124T210000Z"
+            ],
+            [1, 8, 15, 22],
+        ),
+        (  # Google: a series that was split, of which the second half has another day.
+            "X-WR-TIMEZONE:Europe/London",
+            [
+                "UID:a DTSTART;TZID=Europe/London:20270104T090000 RRULE:FREQ=WEEKLY;UNTIL=20270117T235959Z;BYDAY=MO",
+                "UID:a_R1 DTSTART;TZID=Europe/London:20270119T090000 RRULE:FREQ=WEEKLY;COUNT=2;BYDAY=TU",
+            ],
+            [1, 8, 16, 23],
+        ),
+        (  # Apple: a line for each dropped date, and an alarm with a UID of its own.
+            "CALSCALE:GREGORIAN",
+            [
+                "UID:a DTSTART;TZID=America/Denver:20270104T190000 RRULE:FREQ=WEEKLY;COUNT=4 "
+                "EXDATE;TZID=America/Denver:20270111T190000 EXDATE:20270119T020000Z BEGIN:VALARM UID:b END:VALARM"
+            ],
+            [1, 22],
+        ),
+        (  # Thunderbird: the changed occurrence is written in UTC, where it falls on the next day.
+            "PRODID:-//Mozilla.org/NONSGML Mozilla Calendar V1.1//EN",
+            [
+                "UID:a DTSTART;TZID=America/Chicago:20270104T193000 RRULE:FREQ=WEEKLY;COUNT=4 X-MOZ-GENERATION:2",
+                "UID:a RECURRENCE-ID:20270112T013000Z DTSTART:20270114T013000Z SEQUENCE:1",
+            ],
+            [1, 10, 15, 22],
+        ),
+    ],
+)
+def test_calendars_as_programs_export_them(read, head, events, mill):
+    content = calendar(*(f"SUMMARY:Mill {event}" for event in events), QUAY, head=head).replace("\xa0", " ")
+    assert read(content) == (28, mill, [4])
