@@ -101,6 +101,7 @@ SAVINGS = {
     "title": lambda rows: text([["Our plan, as of 2027"], [], *rows]),
     "padded title": lambda rows: text(padded([["Round"], ["Made by", "the office"], *rows]), ";"),
     "floats": lambda rows: text(rows, number=lambda number: str(float(number))),
+    "fenced": lambda rows: f"```csv\n{text(rows)}```\n",
     "xlsx": lambda rows: workbook(Sheet=rows),
     "indented xlsx": lambda rows: workbook(
         Notes=[["Read me"]], Data=[[], *(["", *row] for row in [["Title"], *rows])]

@@ -9,7 +9,8 @@ import numpy as np
 
 from rftt.files.instances.costs import Costs
 from rftt.files.instances.open_paces import Turnover, settled
-from rftt.files.instances.operating import SiteRules, with_rule_options
+from rftt.files.instances.rule_options import with_rule_options
+from rftt.files.instances.site_rules import SiteRules
 from rftt.files.instances.turnovers import worded_turnover
 from rftt.files.options import ReadOptions
 from rftt.files.tables.cells import Names, Numbers, fold

@@ -16,6 +16,7 @@ from rftt.files.tables.cells import NO, YES, Numbers, fold, is_missing, is_numbe
 from rftt.files.tables.columns import Column, Header
 from rftt.files.tables.measures import is_quantity, unit_in_title
 from rftt.files.tables.rows import Row, Table
+from rftt.files.tables.unit_rows import with_units_in_titles
 from rftt_core import InputError
 from rftt_core.base.errors import listing, quote, warn
 
@@ -95,6 +96,7 @@ def _edges(
 
 
 def read_edges(header: Header, options: ReadOptions) -> Draft:
+    header = with_units_in_titles(header, options)
     header.require_chosen(["cost", "one_way"])
     columns = [
         header.take(role, column, unit_in_title(column.title).symbol if role == "cost" else "")

@@ -7,7 +7,8 @@ from typing import Any
 
 from rftt.files.instances.costs import Costs
 from rftt.files.instances.draft import Draft
-from rftt.files.instances.operating import SiteRules, with_rule_options
+from rftt.files.instances.rule_options import with_rule_options
+from rftt.files.instances.site_rules import SiteRules
 from rftt.files.options import ReadOptions
 from rftt.files.source import Source
 from rftt.files.tables.measures import Quantity

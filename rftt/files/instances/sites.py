@@ -9,15 +9,16 @@ from rftt.files.instances.draft import Draft
 from rftt.files.instances.geography import guess_order
 from rftt.files.instances.naming import told_apart, warn_of_near_names
 from rftt.files.instances.open_paces import Turnover
-from rftt.files.instances.operating import RuleColumns
 from rftt.files.instances.points import parse_point
 from rftt.files.instances.positions import Positions
+from rftt.files.instances.site_rules import RuleColumns
 from rftt.files.instances.suspects import of_sites, spare_columns, warn_of_suspects
 from rftt.files.instances.turnovers import Turnovers
 from rftt.files.options import ReadOptions
 from rftt.files.tables.cells import Numbers, fold, is_number, mark
 from rftt.files.tables.columns import TITLE_ROWS, Column, Header, is_like, is_total
 from rftt.files.tables.rows import Row, Table
+from rftt.files.tables.unit_rows import with_units_in_titles
 from rftt.files.tables.units import is_pace
 from rftt_core import InputError
 from rftt_core.base.errors import listing, quote, warn
@@ -122,6 +123,7 @@ def read_turnovers(
 
 
 def read_sites(header: Header, options: ReadOptions, form: str = "a table of sites") -> Draft:
+    header = with_units_in_titles(header, options)
     header.require_chosen(("name", "depot"))
     account().form = form
     rule_columns = RuleColumns(header)

@@ -22,7 +22,7 @@ from rftt.files.tables.columns import SAMPLE_ROWS, Column, Header
 from rftt.files.tables.rows import Row, Table
 from rftt.files.tables.units import plain_words
 from rftt_core import InputError, Instance, NoPlan, Schedule, Solution
-from rftt_core.base.errors import quote
+from rftt_core.base.errors import quote, warn
 from rftt_core.model.no_plan import schedule_in
 
 
@@ -82,6 +82,8 @@ class TableReader:
     ) -> Loaded:
         self.name_form(layout)
         entries = qualifiers.with_all_weeks(entries) if qualifiers else entries
+        if not any(entry.stops for entry in entries):
+            warn("the table lists days but no client, so no visit is made. Check that no column is missing.")
         laid = lay(entries, self.language, self.options, in_sequence, of_the_week)
         if qualifiers:
             Leftovers(qualifiers.header, entries, self.clients, self.language).check(laid.labels.kind)

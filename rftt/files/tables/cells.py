@@ -24,6 +24,7 @@ _FORMS = {
     ),
 }
 _LOOKALIKES = str.maketrans({"\u2212": "-", "\u2013": "-", "\xa0": " ", "\u202f": " ", "\u2009": " "})
+_LOOKALIKES |= str.maketrans(dict(zip("０１２３４５６７８９．，－", "0123456789.,-", strict=True)))
 _SLIP_LIKENESS = 0.75
 """What one wrong letter leaves of a name of four."""
 _TEXTS_COMPARED = 3
@@ -96,6 +97,7 @@ class Numbers:
             return exact(int(text) if text.isdecimal() and len(text) < 18 else text, place)
         if not text:
             raise InputError(f"{place} is empty. Fill it in.")
+        text = text.translate(_LOOKALIKES)
         styles = [style for style in _styles(text) if self._given in (None, style)]
         if not styles:
             expected = f"a number with a decimal {self._given}" if self._given else "a number"
@@ -103,9 +105,7 @@ class Numbers:
         if len(styles) > 1 and re.search("[.,]", text):
             styles = ["point" if "." in text else "comma"] if small else [self._settle(text, place)]
         decimal = "." if styles[0] == "point" else ","
-        return exact(
-            re.sub(rf"[^\deE+\-{decimal}]", "", text.translate(_LOOKALIKES)).replace(",", "."), place
-        )
+        return exact(re.sub(rf"[^\deE+\-{decimal}]", "", text).replace(",", "."), place)
 
     def _settle(self, text: str, place: str) -> str:
         if self._usual in _FORMS:

@@ -79,7 +79,7 @@ def make_table(raw_rows: Iterable[Row], delimiter: str = "") -> Table:
         cells = [clean(cell) for cell in raw]
         while cells and not cells[-1]:
             cells.pop()
-        if len(cells) == 1 and cells[0].startswith("# "):
+        if len(cells) == 1 and cells[0].startswith(("# ", "```")):
             comments.append(number)
         elif cells:
             rows.append(Row(number, cells, merged))

@@ -32,6 +32,7 @@ def matrix(corner="", above="", below=""):
         ("Minutes on site", [5, 6], [5, 6]),
         ("ServiceTimeMin", [5, 6], [5, 6]),
         ("service (m)", [5, 6], [5, 6]),
+        ("service (min)", ["１２．５"], [12.5]),
         ("service_time_s", [600, 90], [10, 1.5]),
         ("Service time (ms)", [60000, 30000], [1, 0.5]),
         ("Service time [hrs]", [0.5, 0.25], [30, 15]),
@@ -225,3 +226,10 @@ def test_five_visits_a_week_can_be_made_on_five_open_days(run, save):
     shops = save("shops.csv", text(sites("Visits per week", 5, 1, turnover=False)))
     result = run("verify", shops, save("week.csv", "Client,Day\nS1,Mon-Fri\nS2,Wed\n"), "--closed", "sat,sun")
     assert result.code == 0 and "fewer visits than are asked for" in result.err
+
+
+def test_a_row_below_the_header_may_give_the_units(convert):
+    table = "name,lat,lon,interval,service\n,deg,deg,weeks,[h]\nDepot,52,0\nMill,52.1,0.1,2,0.5\n"
+    data = convert(table, "--speed", 30).json()
+    assert (data["turnover"], data["service"]) == ({"Mill": 14}, {"Mill": 30})
+    assert convert("from,to,length\n-,-,km\nDepot,Mill,4\n", "--turnover", 1).json()["unit"] == "km"

@@ -84,3 +84,7 @@ def test_a_plan_of_our_own_raises_no_alarm(run, save, tmp_path, suffix, rules):
     run("plan", town, schedule, "--start", "2027-01-04", "--days", 7, "-o", plan, *rules.split())
     before, after = (run("verify", town, path, "--json", *rules.split()) for path in (schedule, plan))
     assert after.json()["avg"] == before.json()["avg"] and "warning" not in after.err
+
+
+def test_a_table_without_its_clients_gets_a_warning(verify):
+    assert "lists days but no client" in verify("date,order\n2027-01-04,1\n2027-01-07,1\n").err

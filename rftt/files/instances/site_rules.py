@@ -1,4 +1,4 @@
-"""Operating rules from columns and options, as keys of the JSON form."""
+"""The operating rules that a file gives for each site, as keys of the JSON form."""
 
 from __future__ import annotations
 
@@ -9,7 +9,6 @@ from typing import Any
 
 from rftt.files.day_names import ENGLISH, likeliest_languages, weekday_lists
 from rftt.files.instances.costs import Costs
-from rftt.files.options import ReadOptions
 from rftt.files.tables.cells import NO, Numbers, fold, is_missing
 from rftt.files.tables.columns import Column, Header
 from rftt.files.tables.measures import Quantity, is_quantity, read_quantity, unit_in_title
@@ -40,7 +39,7 @@ def _as_week(weekdays: Collection[int]) -> dict[str, Any]:
     return {"days": sorted(day + 1 for day in weekdays), "every": WEEK}
 
 
-def _open_despite(closed: str, place: str, otherwise: Collection[int] = range(WEEK)) -> dict[str, Any]:
+def open_despite(closed: str, place: str, otherwise: Collection[int] = range(WEEK)) -> dict[str, Any]:
     if not (open_days := set(otherwise) - weekdays_in(closed, place)):
         raise InputError(f"{place} is {quote(closed)}, which leaves no day. Keep at least one open.")
     return _as_week(open_days)
@@ -71,7 +70,7 @@ class SiteRules:
         """Call it after `add_open_days`."""
         if fold(text) not in _NO_DAY:
             stated = self.open_days.get(name, _as_week(range(WEEK)))["days"]
-            self.open_days[name] = _open_despite(text, f"{place}: 'closed days'", [day - 1 for day in stated])
+            self.open_days[name] = open_despite(text, f"{place}: 'closed days'", [day - 1 for day in stated])
 
     def absorb(self, other: SiteRules, name_of: Mapping[str, str]) -> None:
         """Take a column of the other table in place of our own."""
@@ -150,37 +149,3 @@ class RuleColumns:
             if self._closed_days:
                 rules.add_closed_days(name, row.at(self._closed_days.index), f"row {row.number}")
         return rules
-
-
-def _vehicle_days(closed: str | Collection[str], stated: object) -> dict[str, Any]:
-    days = _open_despite(closed if isinstance(closed, str) else ",".join(map(str, closed)), "--closed")
-    if stated not in (None, days):
-        warn("--closed replaces the vehicle's open days in the file.")
-    return days
-
-
-def _service_for_all(data: Mapping[str, Any], cost: object) -> object:
-    """Keys that are not of their proper form are left for `Instance.from_dict` to complain of."""
-    own, turnover = data.get("service", {}), data.get("turnover")
-    if not (isinstance(own, Mapping) and isinstance(turnover, Mapping)):
-        return own
-    lacking = [name for name in turnover if name not in own and name != str(data.get("depot"))]
-    if turnover and not lacking:
-        warn("--service changes nothing: every client has a service cost of its own.")
-    return {**dict.fromkeys(lacking, cost), **own}
-
-
-def with_rule_options(data: dict[str, Any], costs: Costs, options: ReadOptions) -> dict[str, Any]:
-    """An instance's JSON form, with the rules that the options give in place of its own."""
-    keys = costs.keys()
-    if options.turnover_in is not None:
-        keys["turnover_in"] = options.turnover_in
-    if options.directed:
-        keys["directed"] = True
-    if options.closed:
-        keys["open"] = _vehicle_days(options.closed, data.get("open"))
-    if options.service is not None:
-        keys["service"] = _service_for_all(data, costs.of_option(options.service, "--service"))
-    if options.day_limit is not None:
-        keys["day_limit"] = costs.of_option(options.day_limit, "--day-limit")
-    return data | keys
