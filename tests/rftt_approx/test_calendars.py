@@ -1,7 +1,11 @@
 import itertools
+import random
 from fractions import Fraction
+from functools import cache
 
-from oracles import random_data
+import networkx as nx
+import pytest
+from oracles import graph_of, random_data
 
 import rftt
 import rftt_approx as approx
@@ -22,3 +26,34 @@ def test_nested_is_the_best_of_all_nested_gaps():
             if all(gap[v] % gap[tree.parent[v]] == 0 for v in stops)
         )
         assert verify.replay(instance, approx.nested(instance)).avg == best
+
+
+def best_nested_mean(data):
+    """The recurrence on a tree that is rooted at the depot, over every multiple of every gap."""
+    tree = nx.bfs_tree(graph := graph_of(data), data["depot"])
+
+    @cache
+    def longest(vertex):
+        return min([data["turnover"][vertex], *map(longest, tree[vertex])])
+
+    @cache
+    def behind(vertex, gap):
+        return sum(
+            min(
+                Fraction(2 * graph[vertex][child]["weight"], own) + behind(child, own)
+                for own in range(gap, longest(child) + 1, gap)
+            )
+            for child in tree[vertex]
+        )
+
+    return behind(data["depot"], 1)
+
+
+@pytest.mark.parametrize("kind", ["path", "tree"])
+def test_nested_is_the_best_for_long_turnovers_too(kind):
+    for seed in range(8):
+        data, rng = random_data(seed, kind, 6, junctions=0), random.Random(seed)
+        outward = list(nx.bfs_tree(graph_of(data), data["depot"]))[1:]
+        data["turnover"] = dict(zip(outward, sorted(rng.sample(range(2, 1200), 5)), strict=True))
+        instance = rftt.Instance.from_dict(data)
+        assert verify.replay(instance, approx.nested(instance)).avg == best_nested_mean(data)
