@@ -10,7 +10,7 @@ from typing import IO
 
 from rftt.batching.work import Row
 from rftt.files.kinds import ROW_OPENING, ROWS, check_output
-from rftt.files.storage import PathLike, SaveError, is_device
+from rftt.files.storage import PathLike, SaveError, is_device, open_device
 from rftt_core import InputError
 from rftt_core.base.errors import warn
 
@@ -79,7 +79,7 @@ def open_ledger(path: PathLike) -> Iterator[Ledger]:
     check_output(path, ROWS)
     with ExitStack() as stack:
         try:
-            file = stack.enter_context(open(path, "ab" if is_device(path) else "a+b"))
+            file = stack.enter_context(_opened(path))
             stack.callback(_close, file)
             if not is_device(path):
                 _lock(file, path)
@@ -87,6 +87,10 @@ def open_ledger(path: PathLike) -> Iterator[Ledger]:
         except OSError as error:
             raise SaveError.of(path, error.strerror) from None
         yield ledger
+
+
+def _opened(path: PathLike) -> IO[bytes]:
+    return open_device(path) if is_device(path) else open(path, "a+b")
 
 
 def _close(file: IO[bytes]) -> None:

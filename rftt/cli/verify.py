@@ -70,6 +70,8 @@ def verify(
 ) -> int:
     """Replay a schedule day by day. Given a solution, also check its claims."""
     if isinstance(schedule.content, NoPlan):
+        if repair:
+            note(f"warning: {repair} is not written, as the solution holds no schedule to repair")
         return _verify_no_plan(instance, schedule.content, not no_limits, as_json)
     judgement = Judgement(
         instance, schedule.content, strict, schedule.labels, limited=not no_limits, full_repair=bool(repair)

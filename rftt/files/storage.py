@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import secrets
 import stat
 from collections.abc import Iterator, Sequence
@@ -55,9 +56,24 @@ def read_bytes(path: PathLike, most: int | None = None) -> bytes:
     return b"".join(chunks)
 
 
+def _descriptor(path: PathLike) -> int | None:
+    """The number of the open stream that a name such as /dev/stdout stands for."""
+    name = os.path.abspath(path)
+    numbered = re.fullmatch(r"/(?:dev|proc/self)/fd/(\d+)", name)
+    return int(numbered[1]) if numbered else {"/dev/stdout": 1, "/dev/stderr": 2}.get(name)
+
+
 def is_device(path: PathLike) -> bool:
-    """Whether it is a terminal, a pipe or the like, which is written to and never replaced."""
-    return os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path)
+    """Whether it is a terminal, a pipe, an open stream or the like, which is written to and never replaced."""
+    if not os.path.exists(path) or os.path.isdir(path):
+        return False
+    return not os.path.isfile(path) or _descriptor(path) is not None
+
+
+def open_device(path: PathLike) -> IO[bytes]:
+    """An open stream is continued where it stands, since it may lead to a log that holds other output."""
+    descriptor = _descriptor(path)
+    return open(path if descriptor is None else os.dup(descriptor), "wb")
 
 
 def _spare_name(target: Path) -> Path:
@@ -162,7 +178,7 @@ def writing_together(main: PathLike, beside: Sequence[PathLike]) -> Iterator[lis
     Each keeps the owner and permissions of the file that it replaces, or else takes those of `main`.
     """
     if is_device(main):
-        with _reporting(main), open(main, "wb") as file:
+        with _reporting(main), open_device(main) as file:
             yield [file]
         return
     with ExitStack() as drafts, _reporting(main):

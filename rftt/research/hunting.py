@@ -37,6 +37,10 @@ from rftt_exact.states.capped import schedule_under
 _MOST_STATES, _PATIENCE = 10_000, 400
 _SEARCH_STEPS = 2_000
 """For the schedule that stands in for a large instance's optimum. A count repeats exactly, as a time does not."""
+_CLIMBING_SHARE, _SHRINKING_SECONDS = 0.9, 2
+"""The rest of the time is for shrinking the catch, which gets at least these seconds unless it is interrupted."""
+_STEPS_FOR_A_FIRST_CATCH = 1_000
+"""A hunt that has nothing to show yet goes on for so many steps, whatever the clock says."""
 _STARTS = {"general": ("plane", "grid"), "tree": ("tree", "star", "broom")}
 
 
@@ -203,11 +207,11 @@ class _Hunt:
 
     def shrink(self, sketch: Sketch, catch: Catch, clock: Clock) -> Catch:
         """Simplify for as long as the ratio does not fall."""
-        while not clock.expired:
-            judged = ((simpler, self.judge(simpler, catch.badness)) for simpler in sketch.simpler())
-            if not (better := next(((s, c) for s, c in judged if c and c.rank >= catch.rank), None)):
-                break
-            sketch, catch = better
+        untried = iter(sketch.simpler())
+        while not clock.expired and (simpler := next(untried, None)):
+            rival = self.judge(simpler, catch.badness)
+            if rival and rival.rank >= catch.rank:
+                catch, untried = rival, iter(simpler.simpler())
         return catch
 
 
@@ -238,20 +242,21 @@ def hunt(
     job = make_job(
         search.objective, "search", time_limit=time_limit, seed=seed, iterations=iterations, clock=clock
     )
-    rng, climbing = random.Random(job.seed), job.clock.share(0.9)
+    rng, climbing = random.Random(job.seed), job.clock.share(_CLIMBING_SHARE)
     families = [family for shape in search.shapes for family in _STARTS.get(shape, (shape,))]
     best: tuple[Sketch, Catch] | None = None
     current, stuck, steps = None, 0, 0
-    while steps < (job.iterations or math.inf) and not (climbing.expired and (best or steps > 1000)):
+    while steps < (job.iterations or math.inf) and not (
+        climbing.expired and (best or steps > _STEPS_FOR_A_FIRST_CATCH)
+    ):
         steps, stuck = steps + 1, stuck + 1
         if current is None or stuck > _PATIENCE:
             size, high = (
                 rng.randint(min(2, clients), clients),
                 min(longest, 2 ** rng.randint(2, 2 + longest.bit_length()) - 1),
             )
-            low = rng.choice(
-                [1, (high + 1) // 2, high]
-            )  # Rounding to powers of two loses most just under one.
+            # Rounding to powers of two loses most just under one.
+            low = rng.choice([1, (high + 1) // 2, high])
             start = generate(
                 rng.choice(families),
                 size,
@@ -279,7 +284,7 @@ def hunt(
         raise MethodError(
             f"no instance of up to {clients} clients and these turnovers fits. Change --clients or --max-turnover."
         )
-    catch = search.shrink(*best, Clock(max(job.clock.left, 2)))
+    catch = search.shrink(*best, Clock(max(job.clock.left, _SHRINKING_SECONDS), clock))
     ratio = (
         "is infeasible or infinitely worse"
         if catch.badness == math.inf

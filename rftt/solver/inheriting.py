@@ -5,10 +5,10 @@ No figure of that solution is believed, since it may be for another instance or 
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from contextlib import suppress
 from fractions import Fraction
 from pathlib import Path
+from typing import cast
 
 from rftt.judge import verify
 from rftt.solver.incumbent import Incumbent
@@ -35,11 +35,12 @@ def derived(instance: Instance, objective: str, certificate: Certificate) -> Bou
     return None
 
 
-def _in_memory(certificate: object, folder: Path | None) -> Iterator[Certificate]:
+def _in_memory(certificate: Certificate, folder: Path | None) -> Certificate:
     """Its arrays are read now, since the result may be saved elsewhere, or over their file."""
-    with suppress(InputError, MemoryError):
-        if isinstance(certificate, dict) and certificate:
-            yield map_arrays(certificate, lambda array: array, folder)
+    try:
+        return cast(Certificate, map_arrays(certificate, lambda array: array, folder))
+    except (InputError, MemoryError):
+        return {}
 
 
 def _bound_from(instance: Instance, objective: str, certificate: Certificate) -> Bound | None:
@@ -50,7 +51,7 @@ def _bound_from(instance: Instance, objective: str, certificate: Certificate) ->
     return None if relaxed is certificate else derived(instance, objective, relaxed)
 
 
-def _certificates(start: Solution, instance: Instance, objective: str) -> list[object]:
+def _certificates(start: Solution, instance: Instance, objective: str) -> list[Certificate]:
     """Its own and, of a trade-off, that for the lowest worst day which the day limit does not exceed."""
     limit = instance.rules.day_limit
     if limit is None or objective != "avg":
@@ -59,13 +60,13 @@ def _certificates(start: Solution, instance: Instance, objective: str) -> list[o
     return [start.certificate, *(plan.certificate for plan in sorted(holding, key=lambda p: p.worst_day)[:1])]
 
 
-def _horizon_from(certificate: Certificate, state: Incumbent) -> Bound | None:
+def _horizon_from(certificate: Certificate, state: Incumbent) -> Bound:
     """The least over the job's periods, each of which takes the best proof for one of its multiples."""
     instance, job = state.instance, state.job
     try:
         proved = _prover(instance, certificate).derive_periods(instance, certificate)
     except (InputError, MemoryError):
-        return None
+        return Bound(Fraction(), {})
 
     def for_period(period: int) -> Fraction:
         best = max([state.bound.value, *(bound for days, bound in proved.items() if days % period == 0)])
@@ -76,24 +77,18 @@ def _horizon_from(certificate: Certificate, state: Incumbent) -> Bound | None:
 
 def inherit_bounds(start: Solution, state: Incumbent) -> None:
     instance, job = state.instance, state.job
-    for stored in _certificates(start, instance, job.objective):
-        for certificate in _in_memory(stored, start.folder):
-            state.raise_bound(_bound_from(instance, job.objective, certificate))
+    for certificate in _certificates(start, instance, job.objective):
+        state.raise_bound(_bound_from(instance, job.objective, _in_memory(certificate, start.folder)))
     if start.horizon and job.periods:
-        for certificate in _in_memory(start.horizon.certificate, start.folder):
-            if horizon := _horizon_from(certificate, state):
-                job.report_horizon(horizon)
-    if start.objective != job.objective:
-        return
+        job.report_horizon(_horizon_from(_in_memory(start.horizon.certificate, start.folder), state))
+    if start.objective == job.objective and (lost := _lost(start, state)):
+        job.say(f"the start's {lost} is not kept, as the verifier cannot derive it for this instance")
+
+
+def _lost(start: Solution, state: Incumbent) -> str | None:
     if state.bound.value < start.lower_bound:
-        _say_lost(state, f"lower bound of {show(start.lower_bound)}")
-    elif (
-        start.horizon
-        and set(start.horizon.periods) == set(job.periods)
-        and max(state.horizon.value, state.bound.value) < start.horizon.lower_bound
-    ):
-        _say_lost(state, f"bound of {show(start.horizon.lower_bound)} for {start.horizon.named()}")
-
-
-def _say_lost(state: Incumbent, bound: str) -> None:
-    state.job.say(f"the start's {bound} is not kept, as the verifier cannot derive it for this instance")
+        return f"lower bound of {show(start.lower_bound)}"
+    claim, known = start.horizon, max(state.horizon.value, state.bound.value)
+    if claim and set(claim.periods) == set(state.job.periods) and known < claim.lower_bound:
+        return f"bound of {show(claim.lower_bound)} for {claim.named()}"
+    return None

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Collection, Mapping
 from dataclasses import replace
+from itertools import chain
 
 from rftt.judge import verify
 from rftt.planner.allowance import Allowance, OutOfWorkError, passing_steps
@@ -25,6 +26,7 @@ _SHARE = 0.25
 _FREE_STEPS = 500_000
 """Work that is done however short the time limit, so that a small start is never lost: under half a second."""
 _SOURCE = "the schedule to start from"
+_NO_TIME = "there is no time to route and repair it. Raise --time-limit to use it"
 
 
 def as_content(value: object, source: str = _SOURCE) -> Schedule | Solution | NoPlan:
@@ -50,44 +52,39 @@ def _suited(value: Schedule | Solution | NoPlan, instance: Instance, objective: 
     return min(value.trade_off, key=lambda plan: plan.worst_day).schedule
 
 
-def _without(instance: Instance, schedule: Schedule, gone: Collection[str]) -> Schedule:
-    """Days that now have the same stops all take the shortest of their orders."""
-    if not gone:
-        return schedule
+def _keeping(instance: Instance, schedule: Schedule, kept: Collection[str]) -> Schedule:
+    """The schedule with no other stops. Days that now have the same stops all take the shortest of their orders."""
     if schedule.routes:
-        return Schedule.from_routes(
-            [[name for name in route if name not in gone] for route in schedule.routes]
-        )
+        return Schedule.from_routes([[name for name in route if name in kept] for route in schedule.routes])
     orders: dict[frozenset[str], list[list[str]]] = {}
     for tour in schedule.tours:
-        if rest := [name for name in tour if name not in gone]:
+        if rest := [name for name in tour if name in kept]:
             orders.setdefault(frozenset(rest), []).append(rest)
 
     def length(tour: list[str]) -> int:
         return instance.network.length([instance.index[name] for name in tour])
 
     tours = [min(rivals, key=length) if rivals[1:] else rivals[0] for rivals in orders.values()]
-    visits = {name: on for name, on in schedule.visits.items() if name not in gone}
+    visits = {name: on for name, on in schedule.visits.items() if name in kept}
     return replace(schedule, visits=visits, tours=tours)
 
 
-def _former_sites(instance: Instance, schedule: Schedule) -> tuple[set[str], set[str]]:
-    """The stops that are no clients, with a warning: those that no route can reach, and the junctions."""
-    named = dict.fromkeys([*schedule.visits, *(name for tour in schedule.tours for name in tour)])
+def _without_former_sites(instance: Instance, schedule: Schedule) -> Schedule:
+    """Stops at junctions stay for now, since the way to one may pass clients and so serve them."""
+    named = dict.fromkeys(chain(schedule.visits, *schedule.tours))
     former = [name for name in named if name not in instance.turnover and name != instance.depot]
     if not former:
-        return set(), set()
+        return schedule
+    reachable = {name for name, vertex in instance.index.items() if instance.network.reaches(vertex)}
     hint = suggestion(former[0], (name for name in instance.turnover if name not in named))
-    if named.keys().isdisjoint(instance.turnover):
+    if reachable.isdisjoint(named.keys() - {instance.depot}):
         raise InputError(
             f"{_SOURCE} visits {listing(former)}, and no client of this instance.{hint} "
             "Give a schedule for this instance, or leave it out."
         )
     which = "which are not clients" if former[1:] else "which is not a client"
     warn(f"{_SOURCE} visits {listing(former)}, {which} of this instance; those visits are dropped.{hint}")
-    known = (name for name in former if name in instance.index)
-    junctions = {name for name in known if instance.network.reaches(instance.index[name])}
-    return set(former) - junctions, junctions
+    return _keeping(instance, schedule, reachable)
 
 
 def _routed(instance: Instance, schedule: Schedule, allowance: Allowance) -> Schedule:
@@ -103,6 +100,7 @@ def _routed(instance: Instance, schedule: Schedule, allowance: Allowance) -> Sch
 
 def _repaired(instance: Instance, schedule: Schedule, allowance: Allowance, strict: bool) -> Schedule:
     """Where no repair keeps the day limit, one that keeps the other rules is still a start."""
+    schedule = _keeping(instance, schedule, instance.turnover)
     try:
         return repair_within_rules(instance, schedule, strict, allowance).schedule
     except MethodError as error:
@@ -155,23 +153,17 @@ def prepare_start(instance: Instance, content: Schedule | Solution | NoPlan, job
 
     None, after a warning, if the given one cannot be made into that in its share of the time.
     """
-    schedule = _suited(content, instance, job.objective)
-    unknown, junctions = _former_sites(instance, schedule)
-    schedule = _without(instance, schedule, unknown)
+    schedule = _without_former_sites(instance, _suited(content, instance, job.objective))
     if not _allowed(schedule, job):
         raise InputError(
             f"{_SOURCE} has period {show(schedule.period)}, which the period asked for rules "
             "out. Ask for a multiple of it, or leave out one of the two options."
         )
     try:
-        start = _with_own_stops(instance, schedule, junctions, job)
-    except OutOfWorkError:
-        warn(
-            f"{_SOURCE} is not used, as there is no time to route and repair it. Raise --time-limit to use it."
-        )
-        return None
+        start = _with_own_stops(instance, schedule, job)
     except MethodError as error:
-        warn(f"{_SOURCE} is not used, as it cannot be repaired: {error}.")
+        why = _NO_TIME if isinstance(error, OutOfWorkError) else f"it cannot be repaired: {error}"
+        warn(f"{_SOURCE} is not used, as {why}.")
         return None
     if not _allowed(start, job):
         warn(
@@ -181,31 +173,26 @@ def prepare_start(instance: Instance, content: Schedule | Solution | NoPlan, job
     return start
 
 
-def _with_own_stops(instance: Instance, schedule: Schedule, junctions: set[str], job: Job) -> Schedule:
-    """The junctions are dropped last, since the way to one may pass clients and so serve them."""
+def _with_own_stops(instance: Instance, schedule: Schedule, job: Job) -> Schedule:
     allowance = Allowance(_FREE_STEPS, job.clock.share(_SHARE))
     schedule = _routed(instance, schedule, allowance)
     replay = _replayed(instance, schedule, allowance)
     if fault := _fault(instance, replay):
         warn(f"{_SOURCE} {fault}")
-        schedule = _repaired(instance, _without(instance, schedule, junctions), allowance, strict=False)
+        schedule = _repaired(instance, schedule, allowance, strict=False)
         replay = _replayed(instance, schedule, allowance)
     if not replay.feasible or replay.passed_through:
         if followed := _followed(instance, schedule, replay, allowance):
             return followed
         warn(f"{_SOURCE} is too long to follow; clients served in passing get visits of their own.")
-        return _repaired(instance, _without(instance, schedule, junctions), allowance, strict=True)
+        return _repaired(instance, schedule, allowance, strict=True)
+    schedule = _keeping(instance, schedule, instance.turnover)
     if schedule.routes:
-        days = [
-            dict.fromkeys(name for name in route if name in instance.turnover) for route in schedule.routes
-        ]
-        return Plan.driven(instance, [[instance.index[name] for name in day] for day in days]).schedule(
-            instance
-        )
+        days = [[instance.index[name] for name in dict.fromkeys(route)] for route in schedule.routes]
+        return Plan.driven(instance, days).schedule(instance)
     if replay.avg is None or (job.objective == "max" and replay.max is None):
         warn(f"the cost of {_SOURCE} can only be bracketed, so the result may not be comparable.")
-    schedule = _without(instance, schedule, junctions | ({instance.depot} & schedule.visits.keys()))
-    return replace(schedule, tours=()) if instance.network.cactus and schedule.tours else schedule
+    return replace(schedule, tours=()) if instance.network.cactus else schedule
 
 
 def _followed(

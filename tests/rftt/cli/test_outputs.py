@@ -190,3 +190,10 @@ def test_a_result_that_cannot_be_saved_is_printed(run, monkeypatch, command, sho
 def test_a_row_that_cannot_be_saved_is_printed(run):
     result = run("batch", "in", "-o", "/dev/full")
     assert (result.code, json.loads(result.out)["status"]) == (2, "optimal")
+
+
+def test_a_repair_that_is_not_written_is_mentioned(run):
+    assert run("solve", "sites.json", "--day-limit", 1, "-o", "none.json").code == 1
+    for schedule in ("none.json", "days.json"):
+        result = run("verify", "sites.json", schedule, "--day-limit", 1, "--repair", "x.json")
+        assert ("x.json is not written" in result.err, Path("x.json").exists()) == (True, False)

@@ -2,6 +2,7 @@ import os
 import signal
 import subprocess
 import sys
+from contextlib import contextmanager
 
 import pytest
 
@@ -91,3 +92,21 @@ def test_a_batch_whose_processes_are_all_signalled_while_they_start_ends_quietly
     command = [sys.executable, "-c", program, "batch", tmp_path / "in", "-o", os.devnull]
     done = subprocess.run(command, capture_output=True, text=True, start_new_session=True)
     assert (done.returncode, done.stderr.strip()) == (128 + number, "interrupted")
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
+@pytest.mark.parametrize("options", ["", "--trade-off", "--each-period --max-period 12"])
+def test_a_signalled_solve_saves_its_best_so_far(run, tmp_path, monkeypatch, hangup, number, options):
+    hangup(signal.SIG_DFL)
+
+    @contextmanager
+    def signalled_at_once():
+        with stopping_clock() as clock:
+            signal.raise_signal(number)
+            yield clock
+
+    monkeypatch.setattr("rftt.cli.progress.stopping_clock", signalled_at_once)
+    run("generate", "plane", "-n", 60, "-o", instance := tmp_path / "sites.json")
+    best = tmp_path / "best.json"
+    assert run("solve", instance, *options.split(), "--time-limit", 9999, "-o", best).code == 0
+    assert run("verify", instance, best).code == 0

@@ -1,3 +1,4 @@
+import json
 import os
 import subprocess
 import sys
@@ -37,3 +38,13 @@ def test_notes_that_cannot_be_written_stop_nothing(tmp_path, redirection):
     assert shell(["convert", VILLAGE, "-o", tmp_path / "v.json"], redirection).returncode == 0
     assert (tmp_path / "v.json").read_text().startswith("{")
     assert shell(["convert", "--no-such-option"], redirection).returncode == 2
+
+
+@pytest.mark.parametrize("name", ["/dev/stdout", "/dev/fd/1"])
+def test_an_output_that_names_a_stream_does_not_replace_the_log_behind_it(tmp_path, name):
+    with open(tmp_path / "log", "w") as log:
+        print("earlier", file=log, flush=True)
+        assert shell(["generate", "tree", "-o", name], "", stdout=log).returncode == 0
+        print("later", file=log)
+    first, *instance, last = (tmp_path / "log").read_text().splitlines()
+    assert (first, last, "turnover" in json.loads("".join(instance))) == ("earlier", "later", True)

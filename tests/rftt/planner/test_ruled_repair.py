@@ -71,7 +71,11 @@ def test_a_repair_goes_on_beyond_its_steps_until_the_clock_stops():
 def test_verify_finishes_a_long_repair_only_when_asked_to(run, save, tmp_path, monkeypatch):
     monkeypatch.setattr("rftt.planner.judging._UNASKED_STEPS", 100)
     data, given = crowded("general")
-    instance, week, mended = save("i.json", data), save("week.json", given.to_dict()), tmp_path / "mended.json"
+    instance, week, mended = (
+        save("i.json", data),
+        save("week.json", given.to_dict()),
+        tmp_path / "mended.json",
+    )
     unasked = run("verify", instance, week, "--json")
     assert (unasked.code, "--repair FILE lets it finish" in unasked.json()["no_repair"]) == (1, True)
     assert run("verify", instance, week, "--repair", mended).code == 1

@@ -67,3 +67,14 @@ def test_a_failure_counts_where_no_optimum_can_be_proved(run, tmp_path, fault, o
     assert run("verify", instance, optimum).code == 0
     replayed = run("verify", instance, schedule, "--json").json()
     assert not replayed["feasible"] or Fraction(replayed["avg"]) > 3 * catch.optimum.cost
+
+
+def test_a_stopped_hunt_calls_the_algorithm_no_more():
+    clock, late_calls = rftt.Clock(), []
+
+    def watched(instance):
+        late_calls.append(clock.expired)
+        return daily(instance)
+
+    rftt.hunt(watched, max_turnover=3, time_limit=200, clock=clock, progress=lambda _: clock.stop())
+    assert set(late_calls) == {False}

@@ -13,7 +13,9 @@ from rule_oracle import random_ruled, ruled_optimum
 import rftt
 import verify
 
-STORED = ROOT / "tests/release/stored"
+STORED = ROOT / "tests/release/5f88006/stored"
+ARCHIVED = ROOT / "tests/release/859999b/stored"
+"""Here archive.solution.json has a proof file, without which no formula reaches its bound."""
 
 
 def again(instance, start, objective="avg", **options):
@@ -40,33 +42,40 @@ def test_an_optimum_stays_proved(objective):
     assert beyond_formulas
 
 
-@pytest.mark.parametrize("path", sorted(STORED.glob("*.solution.json")), ids=lambda path: path.name)
-def test_every_kind_of_stored_proof_is_kept(path):
+WITH_A_PLAN = sorted(set(STORED.glob("*.solution.json")) - set(STORED.glob("no-plan*")))
+
+
+@pytest.mark.parametrize("path", WITH_A_PLAN, ids=lambda path: path.name)
+def test_every_kind_of_stored_proof_is_kept_unless_it_is_a_solvers_word(path):
     instance = rftt.read_instance(STORED / path.name.replace(".solution", ""))
     first = rftt.read_solution(path)
-    periods = {"period": first.horizon.periods[0]} if first.horizon else {}
-    second, _ = again(instance, first, first.objective, **periods)
+    listed = first.horizon.periods if first.horizon else [None]
+    periods = {"max_period" if listed[1:] else "period": listed[-1]}
+    second, said = again(instance, first, first.objective, **periods)
     assert second.cost <= first.cost
-    assert second.lower_bound >= first.lower_bound
-    if first.horizon:
-        assert second.horizon.lower_bound >= first.horizon.lower_bound
+    kept = second.lower_bound >= first.lower_bound
+    kept &= not first.horizon or second.horizon.lower_bound >= first.horizon.lower_bound
+    assert kept or verify.check(instance, first).proof == "solver"
+    assert kept != ("is not kept" in said)
 
 
 @pytest.mark.parametrize("output", ["archive.solution.json", "elsewhere/new.json"])
 def test_a_proof_file_goes_with_its_bound(run, tmp_path, monkeypatch, output):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "elsewhere").mkdir()
-    for path in STORED.glob("archive*"):
+    for path in ARCHIVED.glob("archive*"):
         shutil.copy(path, ".")
     brief = ["--method", "search", "--iterations", 1]
-    assert run("solve", "archive.json", *brief, "--start-from", "archive.solution.json", "-o", output).code == 0
+    assert (
+        run("solve", "archive.json", *brief, "--start-from", "archive.solution.json", "-o", output).code == 0
+    )
     verdict = run("verify", "archive.json", output, "--json").json()
     assert (verdict["proof"], rftt.read_solution(output).status) == ("checked", "optimal")
 
 
 def test_a_start_without_its_proof_file_gives_its_schedule_alone(tmp_path):
-    first = rftt.read_solution(shutil.copy(STORED / "archive.solution.json", tmp_path))
-    second, said = again(rftt.read_instance(STORED / "archive.json"), first)
+    first = rftt.read_solution(shutil.copy(ARCHIVED / "archive.solution.json", tmp_path))
+    second, said = again(rftt.read_instance(ARCHIVED / "archive.json"), first)
     assert second.lower_bound < second.cost == first.cost
     assert "is not kept" in said
 
@@ -76,6 +85,8 @@ def test_a_start_without_its_proof_file_gives_its_schedule_alone(tmp_path):
     [
         lambda proof: proof,
         lambda proof: {},
+        lambda proof: "obvious",
+        lambda proof: [proof],
         lambda proof: {"kind": "trust me"},
         lambda proof: proof | {"values": [0] * len(proof["values"])},
         lambda proof: proof | {"values": "none"},

@@ -27,12 +27,12 @@ def town(size):
 def test_a_table_that_exceeds_the_memory_is_refused(method):
     instance = rftt.Instance.from_dict(long_path())
     with pytest.raises(rftt.MethodError, match="--memory allows"):
-        rftt.solve(instance, method=method, memory="1MB")
+        rftt.solve(instance, method=method, memory="1KB")
 
 
 def test_auto_does_without_the_methods_that_have_no_room():
     instance = rftt.Instance.from_dict(long_path())
-    solution = rftt.solve(instance, memory="1MB", time_limit=0.2)
+    solution = rftt.solve(instance, memory="1KB", time_limit=0.2)
     assert solution.method not in ("nested", "calendar")
     assert verify.check(instance, solution).problems == []
 
@@ -45,7 +45,7 @@ def test_auto_does_without_the_methods_that_have_no_room():
         (town(5), "tree-avg", {}),
         (town(5) | WEEKDAYS, "metric-avg", {}),
         (town(5), "states", {"iterations": 5}),
-        (long_path(), "nested", {"memory": "1MB"}),
+        (long_path(), "nested", {"memory": "1KB"}),
     ],
     ids=["model", "period", "shape", "rules", "option", "memory"],
 )

@@ -46,7 +46,7 @@ def test_a_feasible_start_is_kept_also_where_it_stops_at_junctions_and_passes_cl
         days = [rng.sample(others, rng.randint(2, len(others))) for _ in range(rng.randint(1, 4))]
         start = rftt.Schedule.from_dict({form: days})
         replay = verify.replay(instance, start)
-        if replay.feasible and set(start.visits) & set(instance.clients):
+        if replay.feasible:
             feasible += 1
             assert briefly(instance, "avg", start_from=start).cost <= replay.avg
             assert briefly(instance, "max", start_from=start).cost <= replay.max
@@ -88,16 +88,15 @@ def test_a_start_that_there_is_no_time_to_repair_is_left_out():
 
 
 @pytest.mark.parametrize(
-    ("name", "old"),
+    "old",
     [
-        ("old.json", {"days": [["Ash", "Old Mill"], ["Elm"]]}),
-        ("old.json", {"routes": [["Old Mill", "Ash"], ["Elm", "Old Mill"]]}),
-        ("old.csv", "day,client\n1,Ash\n1,Old Mill\n2,Elm\n"),
-        ("old.csv", "client,1,2\nAsh,x,\nElm,,x\nOld Mill,x,\n"),
+        {"days": [["Ash", "Old Mill"], ["Elm"]]},
+        {"days": [["Ash", "Old Mill"], ["Elm"]], "tours": [["Old Mill", "Ash"]]},
+        {"routes": [["Old Mill", "Ash"], ["Elm", "Old Mill"]]},
     ],
 )
-def test_a_start_with_a_closed_site_is_used_with_a_warning(run, save, name, old):
-    result = run("solve", save("sites.csv", SITES), "--start-from", save(name, old), "--json")
+def test_a_start_with_a_closed_site_is_used_with_a_warning(run, save, old):
+    result = run("solve", save("sites.csv", SITES), "--start-from", save("old.json", old), "--json")
     assert (result.code, result.json()["status"]) == (0, "optimal")
     assert "visits 'Old Mill', which is not a client" in result.err
 
@@ -114,3 +113,8 @@ def test_a_solution_with_a_closed_site_keeps_its_other_visits():
 def test_a_start_for_other_sites_is_refused():
     with pytest.raises(rftt.InputError, match="no client of this instance"):
         rftt.solve(named("two-clients"), start_from={"days": [["Ash"], ["Elm"]]})
+
+
+def test_a_start_may_serve_every_client_on_the_way_to_a_junction():
+    instance = rftt.Instance.from_dict({"depot": 0, "turnover": {1: 2}, "edges": [[0, 1, 1], [1, 2, 1]]})
+    assert briefly(instance, start_from={"days": [[2], []]}).cost == 1
