@@ -4,19 +4,21 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import click
 
 from rftt.cli.terminal import note
-from rftt.files import load_schedule, read_instance
+from rftt.files import read_instance
 from rftt.files.account import collected_accounts
+from rftt.files.carried import Carried, read_instance_under, rules_in
 from rftt.files.options import CHOICES
 from rftt.files.roles import ROLES
+from rftt.files.schedules import parse_schedule, warn_of_forgotten_rules
 from rftt.files.schedules.table_reader import Loaded
-from rftt.files.storage import located
-from rftt_core import Instance, NoPlan
+from rftt.files.storage import located, read_bytes
+from rftt_core import InputError, Instance, NoPlan
 from rftt_core.model.solution import OBJECTIVES
 
 Command = Callable[..., Any]
@@ -155,6 +157,39 @@ def instance_argument(command: Command) -> Command:
     return click.argument("instance")(instance_options(reading_it))
 
 
+def _schedule_bytes(path: str) -> bytes:
+    """They are read only once, since the file may be a pipe."""
+    meta = click.get_current_context().meta
+    if "schedule bytes" not in meta:
+        with located(path):
+            meta["schedule bytes"] = read_bytes(path)
+    return bytes(meta["schedule bytes"])
+
+
+def judged_instance_argument(command: Command) -> Command:
+    """Like `instance_argument`, with the rules that the solution in SCHEDULE carries where the command gives none.
+
+    The command also gets `carried`, which it must show beside its verdict.
+    """
+
+    @click.option("--no-solution-rules", is_flag=True, help="Take no operating rule from the solution.")
+    @functools.wraps(command)
+    def reading_it(instance: str, reading: dict[str, Any], no_solution_rules: bool, **options: Any) -> Any:
+        meta, path, made_under = click.get_current_context().meta, options["schedule"], None
+        if not no_solution_rules:
+            with suppress(InputError):  # The instance's faults are told first.
+                made_under = rules_in(path, _schedule_bytes(path), reading["encoding"])
+        meta.update({"reading": reading, "rules were offered": made_under is not None})
+        with _accounting():
+            if made_under:
+                found, carried = read_instance_under(made_under, instance, **reading)
+            else:
+                found, carried = read_instance(instance, **reading), Carried()
+        return command(instance=found, carried=carried, **options)
+
+    return click.argument("instance")(instance_options(reading_it))
+
+
 def _require_known_names(loaded: Loaded, instance: Instance) -> None:
     for name in () if isinstance(loaded.content, NoPlan) else loaded.schedule.visits:
         instance.vertex(name, "the schedule")
@@ -193,14 +228,19 @@ def schedule_options(
             **options: Any,
         ) -> Any:
             if (path := options[parameter]) is not None:
-                shared = {key: click.get_current_context().meta["reading"][key] for key in _FOR_TABLES}
+                meta, instance = click.get_current_context().meta, options["instance"]
+                shared = {key: meta["reading"][key] for key in _FOR_TABLES}
                 own = {"period": cycle, "layout": layout, "dates": dates, "language": language}
                 with _accounting():
-                    loaded = load_schedule(path, options["instance"], sheet=schedule_sheet, **shared, **own)
+                    loaded = parse_schedule(
+                        path, _schedule_bytes(path), instance, sheet=schedule_sheet, **shared, **own
+                    )
+                    if not meta.get("rules were offered"):
+                        warn_of_forgotten_rules(instance, loaded.content)
                 options[parameter] = loaded
                 if not (sites_may_have_left and loaded.layout == "json"):
                     with located(path):
-                        _require_known_names(loaded, options["instance"])
+                        _require_known_names(loaded, instance)
             return command(**options)
 
         return loading

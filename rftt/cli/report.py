@@ -12,6 +12,7 @@ from rftt.cli import options
 from rftt.cli.outputs import Output, save_failed, saving
 from rftt.cli.terminal import exit_code, line, note, print_facts, print_json
 from rftt.files import kinds
+from rftt.files.carried import Carried
 from rftt.files.schedules.table_reader import Loaded
 from rftt.planner.judging import Judgement
 from rftt.planner.planning import as_csv, as_table
@@ -20,7 +21,7 @@ from rftt_core.base.numbers import as_text
 
 
 @click.command()
-@options.instance_argument
+@options.judged_instance_argument
 @click.argument("schedule")
 @click.option(
     "-o",
@@ -42,7 +43,9 @@ def report(instance: rftt.Instance, schedule: Loaded, output: str, as_json: bool
         judgement = rftt.report(instance, schedule.content, output, labels=schedule.labels, **settings)
         note(f"wrote {output}")
     if save_failed():
-        judgement = Judgement(instance, schedule.content, settings["strict"], schedule.labels)
+        judgement = Judgement(
+            instance, schedule.content, settings["strict"], schedule.labels, carried=settings["carried"]
+        )
     if as_json:
         print_json(judgement.to_dict())
     else:
@@ -51,7 +54,7 @@ def report(instance: rftt.Instance, schedule: Loaded, output: str, as_json: bool
 
 
 @click.command()
-@options.instance_argument
+@options.judged_instance_argument
 @click.argument("schedule")
 @click.option(
     "--start", metavar="DATE", help="The first date, as 2027-01-04.  [default: the schedule's, or today]"
@@ -68,9 +71,16 @@ def report(instance: rftt.Instance, schedule: Loaded, output: str, as_json: bool
 @options.json_option
 @options.schedule_options()
 def plan(
-    instance: rftt.Instance, schedule: Loaded, output: str | None, as_json: bool, **settings: Any
+    instance: rftt.Instance,
+    schedule: Loaded,
+    carried: Carried,
+    output: str | None,
+    as_json: bool,
+    **settings: Any,
 ) -> int:
     """List each date's stops in order, with the cost of each leg and the next visit."""
+    for sentence in carried.sentences():
+        note(f"note: {sentence}")
     dated = rftt.plan(instance, schedule.content, labels=schedule.labels, **settings)
     if output:
         with saving():
@@ -81,7 +91,7 @@ def plan(
             {title: as_text(cell) if isinstance(cell, Fraction) else cell for title, cell in row.items()}
             for row in as_table(dated)
         ]
-        print_json({"feasible": dated.replay.feasible, "rows": rows})
+        print_json({"feasible": dated.replay.feasible, "rows": rows} | carried.to_dict())
     elif not output or save_failed():
         for text in as_csv(dated).split("\r\n")[:-1]:
             line(text)

@@ -12,6 +12,7 @@ from rftt.cli.calendar import print_calendar
 from rftt.cli.outputs import Output, save_failed, saving
 from rftt.cli.terminal import exit_code, line, note, print_facts, print_json
 from rftt.files import kinds
+from rftt.files.carried import Carried
 from rftt.files.json_text import format_json
 from rftt.files.schedules.table_reader import Loaded
 from rftt.files.storage import write_text
@@ -20,12 +21,12 @@ from rftt_core import Instance, NoPlan
 from rftt_core.base.numbers import as_text, show
 
 
-def _verify_no_plan(instance: Instance, claim: NoPlan, limited: bool, as_json: bool) -> int:
+def _verify_no_plan(instance: Instance, claim: NoPlan, carried: Carried, limited: bool, as_json: bool) -> int:
     verdict = judge.verify.check(instance, claim, limited=limited)
     if as_json:
-        print_json(verdict.to_dict())
+        print_json(verdict.to_dict() | carried.to_dict())
     else:
-        print_facts(verdict.facts())
+        print_facts(carried.facts() + verdict.facts())
     if verdict.problems:
         return exit_code(ok=False, undecided=verdict.undecided)
     return exit_code(ok=claim.status == "infeasible", undecided=True)
@@ -44,7 +45,7 @@ def _save_repair(judgement: Judgement, path: str) -> dict[str, Any] | None:
 
 
 @click.command()
-@options.instance_argument
+@options.judged_instance_argument
 @click.argument("schedule")
 @options.strict_option
 @click.option(
@@ -62,6 +63,7 @@ def _save_repair(judgement: Judgement, path: str) -> dict[str, Any] | None:
 def verify(
     instance: Instance,
     schedule: Loaded,
+    carried: Carried,
     strict: bool,
     days: int,
     repair: str | None,
@@ -72,9 +74,15 @@ def verify(
     if isinstance(schedule.content, NoPlan):
         if repair:
             note(f"warning: {repair} is not written, as the solution holds no schedule to repair")
-        return _verify_no_plan(instance, schedule.content, not no_limits, as_json)
+        return _verify_no_plan(instance, schedule.content, carried, not no_limits, as_json)
     judgement = Judgement(
-        instance, schedule.content, strict, schedule.labels, limited=not no_limits, full_repair=bool(repair)
+        instance,
+        schedule.content,
+        strict,
+        schedule.labels,
+        limited=not no_limits,
+        carried=carried,
+        full_repair=bool(repair),
     )
     replay = judgement.replay
     shown = [replay.day(day) for day in range(1, days + 1)]

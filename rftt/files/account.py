@@ -118,11 +118,17 @@ class Attempt(Generic[T]):
     """One of several ways to read a file. Its account and warnings count only if it is kept."""
 
     def __init__(self, read: Callable[[], T]) -> None:
-        with collected_warnings() as self._warnings, _holding(_OPEN, Account()) as self._account:
+        with (
+            collected_warnings() as self._warnings,
+            collected_accounts() as self._finished,
+            _holding(_OPEN, Account()) as self._account,
+        ):
             self.result = read()
 
     def keep(self) -> T:
         account().absorb(self._account)
+        if (finished := _FINISHED.get()) is not None:
+            finished += self._finished
         for message in dict.fromkeys(self._warnings):
             warn(message)
         return self.result

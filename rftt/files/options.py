@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any
 
 from rftt.files.languages import locale_of
+from rftt.files.offer import Offer
 from rftt.files.roles import ROLES
 from rftt_core import InputError
 from rftt_core.base import limits
@@ -33,7 +34,7 @@ _LONGEST_MONTH = 31
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """Each is also a command-line option of the same name; docs/files.md describes them."""
+    """Each but the last two is also a command-line option of the same name; docs/files.md describes them."""
 
     format: str | None = None
     depot: str | None = None
@@ -59,7 +60,9 @@ class ReadOptions:
     speed: Any = None
     cost_unit: str | None = None
     mentioned: tuple[str, ...] = ()
-    """The names that --depot and --clients use. This alone is no option."""
+    """The names that --depot and --clients use."""
+    offer: Offer = field(default_factory=Offer)
+    """The rules of a solution, for whatever the options and the file leave open."""
 
     @property
     def first_number(self) -> int:
@@ -68,7 +71,8 @@ class ReadOptions:
 
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> ReadOptions:
-        check_keys(given, [option.name for option in fields(cls) if option.name != "mentioned"], "options")
+        names = [option.name for option in fields(cls) if option.name not in ("mentioned", "offer")]
+        check_keys(given, names, "options")
         options = {key: value for key, value in given.items() if value is not None}
         for key, choices in CHOICES.items():
             if options.get(key, choices[0]) not in choices:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
+from rftt.files.carried import Carried
 from rftt.files.schedules.day_labels import DayLabels
 from rftt.files.schedules.on_calendar import OnCalendar, on_calendar
 from rftt.judge import verify
@@ -41,8 +42,13 @@ class Judgement:
         labels: DayLabels | None = None,
         limited: bool = True,
         full_repair: bool = False,
+        carried: Carried | None = None,
     ) -> None:
-        """`limited` is for the check of a certificate. With `full_repair`, a repair may take any amount of work."""
+        """`limited` is for the check of a certificate. With `full_repair`, a repair may take any amount of work.
+
+        `carried` says which of the instance's rules came from the solution. It is shown, and changes no verdict.
+        """
+        self.carried = carried or Carried()
         self._full_repair = full_repair
         self.solution = content if isinstance(content, Solution) else None
         self.laid = laid = on_calendar(instance, schedule_in(content), None if self.solution else labels)
@@ -87,7 +93,7 @@ class Judgement:
         return self.laid.name(day, self.replay.period)
 
     def facts(self) -> list[tuple[str, str]]:
-        return (self.verdict or self.replay).facts()
+        return self.carried.facts() + (self.verdict or self.replay).facts()
 
     def describe(self, violation: verify.Violation) -> str:
         who = f"{violation.client} (turnover {violation.turnover})"
@@ -163,7 +169,7 @@ class Judgement:
         ]
 
     def to_dict(self) -> dict[str, Any]:
-        data = (self.verdict or self.replay).to_dict()
+        data = (self.verdict or self.replay).to_dict() | self.carried.to_dict()
         for violation in data["violations"] if self.labels.kind != "number" else ():
             violation |= {f"{end}_label": self.day_name(violation[f"{end}_day"]) for end in ("from", "to")}
         for entry, broken in zip(data["broken_rules"], self.replay.broken_rules, strict=True):

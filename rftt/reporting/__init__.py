@@ -5,6 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from rftt.files.carried import Carried
 from rftt.files.kinds import REPORT, check_output
 from rftt.files.schedules.day_labels import DayLabels
 from rftt.files.storage import PathLike, write_text
@@ -24,9 +25,10 @@ def _view(
     schedule: Schedule | Solution | NoPlan,
     strict: bool = False,
     labels: DayLabels | None = None,
+    carried: Carried | None = None,
     **window: Any,
 ) -> View:
-    return View(Judgement(instance, schedule, strict, labels), **window)
+    return View(Judgement(instance, schedule, strict, labels, carried=carried), **window)
 
 
 def figure(

@@ -138,6 +138,7 @@ class View:
         notices, window = [], self.window
         if rules := self.instance.rules.describe():
             notices.append(f"Rules: {'; '.join(rules)}.")
+        notices += self.judgement.carried.sentences()
         if window.start > 1 or window.stop <= self.replay.period:
             notices.append(
                 f"Showing a window: days {show(window.start)} to {show(window[-1])} of a period of "

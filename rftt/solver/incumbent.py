@@ -155,6 +155,7 @@ class Incumbent:
             self.bound.certificate,
             horizon,
             rules=tuple(self.instance.rules.describe()),
+            made_under=self.instance.rules,
             mean=replay.avg if self.job.objective == "max" else None,
             trade_off=trade_off,
         )

@@ -95,4 +95,4 @@ def _checked(instance: Instance, claim: NoPlan) -> NoPlan:
         raise RfttError(
             f"internal error: the verifier refused the status {claim.status}: {verdict.problems[0]}"
         )
-    return replace(claim, proof=verdict.proof, standing=verdict.standing)
+    return replace(claim, proof=verdict.proof, standing=verdict.standing, made_under=instance.rules)

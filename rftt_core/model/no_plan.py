@@ -13,6 +13,7 @@ from rftt_core.base.fields import name_of, sequence
 from rftt_core.base.numbers import Array, show_days, show_plainly
 from rftt_core.base.summary import Summary
 from rftt_core.model.instance import Instance
+from rftt_core.model.rules import MADE_UNDER, Rules, read_made_under
 from rftt_core.model.schedule import Schedule
 from rftt_core.model.solution import FORMAT, MARKS, OBJECTIVES, Solution
 
@@ -41,6 +42,8 @@ class NoPlan(Summary):
     proof: str | None = field(default=None, compare=False)
     standing: Mapping[str, str] = field(default_factory=dict, compare=False)
     """Both as for a Solution: the verifier's words, never read from a file."""
+    made_under: Rules = field(default=Rules(), compare=False)
+    """As for a Solution, and with the day limit."""
     cost: ClassVar[None] = None
     lower_bound: ClassVar[None] = None
     schedule: ClassVar[None] = None
@@ -57,7 +60,7 @@ class NoPlan(Summary):
 
     def to_dict(self, store: Callable[[Array], Any] = pack) -> dict[str, Any]:
         data: dict[str, Any] = {"format": FORMAT, "objective": self.objective, "status": self.status}
-        data |= dict.fromkeys(_ABSENT) | {"reason": self.reason}
+        data |= dict.fromkeys(_ABSENT) | {"reason": self.reason} | self.made_under.for_solution()
         if self.unservable:
             data["unservable"] = list(self.unservable)
         if self.without_limit:
@@ -67,7 +70,7 @@ class NoPlan(Summary):
     @classmethod
     def from_dict(cls, data: Mapping[str, Any], folder: Path | None = None) -> NoPlan:
         """Read the claims as they are written; `verify.check` says whether they are true."""
-        own_keys = ("format", "objective", "status", "reason", "unservable", "without_limit")
+        own_keys = ("format", "objective", "status", "reason", "unservable", "without_limit", MADE_UNDER)
         check_keys(data, (*own_keys, *_ABSENT, "name", "note"), "solution")
         for key, choices in (("format", (FORMAT,)), ("objective", OBJECTIVES), ("status", STATUSES)):
             if data.get(key, FORMAT) not in choices:
@@ -86,6 +89,7 @@ class NoPlan(Summary):
             str(data.get("reason", "")),
             tuple(name_of(name, 'a name in "unservable"') for name in names),
             None if inner is None else Solution.from_dict(inner, folder),
+            made_under=read_made_under(data),
         )
 
 

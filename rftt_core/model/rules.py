@@ -11,13 +11,17 @@ from functools import cached_property
 from typing import Any
 
 from rftt_core.base import limits
-from rftt_core.base.errors import InputError, listing, quote, suggestion
+from rftt_core.base.errors import InputError, check_keys, listing, quote, suggestion
 from rftt_core.base.fields import named_items, sequence
 from rftt_core.base.numbers import Exact, as_json_number, exact, show_plainly, whole
 from rftt_core.base.units import KILOMETRE, LENGTH, METRE, MINUTE, UNITS, UNKNOWN, Unit
 from rftt_core.model.opening import WEEK, WEEKDAYS, Calendar, OpenDays
 
 KEYS = ("open", "client_open", "service", "day_limit", "directed", "turnover_in", "speed", "unit")
+BY_CLIENT = ("client_open", "service")
+"""The keys that list clients."""
+MADE_UNDER = "made_under"
+"""The key under which a solution carries its rules."""
 TURNOVER_UNITS = ("calendar-days", "working-days")
 _MINUTES_AN_HOUR = 60
 
@@ -141,19 +145,25 @@ class Rules:
 
     def describe(self) -> list[str]:
         """Each rule in a few words."""
+        return [phrase for key, phrase in self.phrases().items() if key != "unit"]
+
+    def phrases(self) -> dict[str, str]:
+        """A few words for each key of `with_unit`."""
         closed = ", ".join(
             self.day_name(day) for day in range(1, self.open.every + 1) if day not in self.open
         )
         phrases = {
-            f"closed on {closed}" + f" of every {self.open.every}" * (not self.weekly): closed,
-            "days are working days": self.working_days,
-            f"own open days for {_clients(len(self.client_open))}": self.client_open,
-            f"service costs at {_clients(len(self.service))}": self.service,
-            f"at most {show_plainly(self.day_limit or 0)} a day": self.day_limit is not None,
-            "one-way edges": self.directed,
-            f"minutes at {show_plainly(self.speed or 0)} km/h": self.speed,
+            "open": f"closed on {closed}" + f" of every {self.open.every}" * (not self.weekly),
+            "turnover_in": "days are working days",
+            "client_open": f"own open days for {_clients(len(self.client_open))}",
+            "service": f"service costs at {_clients(len(self.service))}",
+            "day_limit": f"at most {show_plainly(self.day_limit or 0)} a day",
+            "directed": "one-way edges",
+            "speed": f"minutes at {show_plainly(self.speed or 0)} km/h",
+            "unit": f"edges in {self.unit.name}",
         }
-        return [phrase for phrase, holds in phrases.items() if holds]
+        in_use = self.with_unit()
+        return {key: phrase for key, phrase in phrases.items() if key in in_use}
 
     def to_dict(self) -> dict[str, Any]:
         """The keys of the JSON form that are in use."""
@@ -167,6 +177,14 @@ class Rules:
             "speed": None if self.speed is None else as_json_number(self.speed),
         }
         return {key: value for key, value in data.items() if value is not None}
+
+    def with_unit(self) -> dict[str, Any]:
+        """The same with the network's unit, if that is known."""
+        return self.to_dict() | ({"unit": self.unit.symbol} if self.unit.size else {})
+
+    def for_solution(self) -> dict[str, Any]:
+        """What a solution's JSON form holds of them, which is nothing where there is no rule."""
+        return {MADE_UNDER: self.with_unit()} if self.to_dict() else {}
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any], clients: Collection[str]) -> Rules:
@@ -192,6 +210,19 @@ class Rules:
             _read_speed(data["speed"]) if "speed" in data else None,
             unit=read_unit(data),
         )
+
+
+def read_made_under(solution: Mapping[str, Any]) -> Rules:
+    """The rules in a solution's JSON form."""
+    data, place = solution.get(MADE_UNDER, {}), f'"{MADE_UNDER}" of the solution'
+    if not isinstance(data, Mapping):
+        raise InputError(f'{place} is {quote(data)}. Give an object of rules, such as {{"day_limit": 480}}.')
+    check_keys(data, KEYS, place)
+    try:
+        names = {name for key in BY_CLIENT for name in named_items(data.get(key, {}), key)}
+        return Rules.from_dict(data, names)
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
 
 
 def _clients(count: int) -> str:

@@ -14,6 +14,7 @@ from rftt_core.base.errors import InputError, check_keys, listing, quote, warn
 from rftt_core.base.fields import sequence
 from rftt_core.base.numbers import Array, as_text, exact, show, show_days, show_gap, show_plainly, whole
 from rftt_core.base.summary import Summary
+from rftt_core.model.rules import MADE_UNDER, Rules, read_made_under
 from rftt_core.model.schedule import Schedule
 from rftt_core.model.trade_off import MOST_PLANS, Compromise
 
@@ -101,6 +102,8 @@ class Solution(Summary):
     """For Min-Max, the schedule's mean day, unless that can only be bracketed."""
     trade_off: tuple[Compromise, ...] = ()
     """Other plans, from the shortest worst day to the lowest mean."""
+    made_under: Rules = field(default=Rules(), compare=False)
+    """The same as `rules`, for programs. `verify.check` never reads them: it judges the instance that it is given."""
 
     @property
     def gap(self) -> Fraction | None:
@@ -154,6 +157,7 @@ class Solution(Summary):
             data["mean"] = as_text(self.mean)
         if self.rules:
             data["rules"] = list(self.rules)
+        data |= self.made_under.for_solution()
         if horizon := self.horizon:
             bound = as_text(horizon.lower_bound)
             data["horizon"] = {
@@ -174,7 +178,7 @@ class Solution(Summary):
             raise InputError(f"a solution is a JSON object, not {quote(data)}.")
         required = ("objective", "status", "cost", "lower_bound", "schedule")
         optional = ("format", "method", "mean", "horizon", "certificate", "trade_off", "each_period", "rules")
-        check_keys(data, (*optional, "name", "note", *required), "solution")
+        check_keys(data, (*optional, MADE_UNDER, "name", "note", *required), "solution")
         if missing := [key for key in required if key not in data]:
             raise InputError(
                 f"the solution has no {listing(missing)}. Add what is missing, or give the schedule alone."
@@ -204,6 +208,7 @@ class Solution(Summary):
             rules=tuple(map(str, sequence(data.get("rules", []), '"rules"', "a list of phrases"))),
             mean=None if data.get("mean") is None else _claim(data["mean"], '"mean"', schedule),
             trade_off=_read_trade_off(data.get("trade_off", [])),
+            made_under=read_made_under(data),
         )
 
 

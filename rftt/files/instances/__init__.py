@@ -16,9 +16,11 @@ from rftt.files.instances.graphml import is_graphml, read_graphml
 from rftt.files.instances.irp import is_irp, read_irp
 from rftt.files.instances.json_matrix import is_json_matrix, read_json_matrix
 from rftt.files.instances.own_json import read_own_json
+from rftt.files.instances.rule_options import with_offered_options
 from rftt.files.instances.table_forms import read_clients_table, read_instance_table
 from rftt.files.instances.tsplib import is_tsplib, read_tsplib
 from rftt.files.json_text import format_json
+from rftt.files.offer import Offer
 from rftt.files.options import ReadOptions
 from rftt.files.source import Source
 from rftt.files.storage import PathLike, located, read_bytes, write_text
@@ -67,16 +69,26 @@ def read_instance(path: PathLike, **options: Any) -> Instance:
     ignore_columns, number_duplicates, sheet, clients_sheet, encoding, decimal, month_days and format;
     and for the rules of docs/rules.md, closed, service, day_limit, directed, turnover_in, speed and cost_unit.
     """
+    return parse_instance(path, *instance_bytes(path, options.get("clients")), None, **options)
+
+
+def instance_bytes(path: PathLike, clients: PathLike | None) -> tuple[bytes, bytes | None]:
+    """What an instance's file holds, and its table of clients if it has one."""
     with located(path):
-        data, clients = read_bytes(path), None
-    if options.get("clients") is not None:
-        with located(options["clients"]):
-            clients = read_bytes(options["clients"])
-    return parse_instance(path, data, clients, **options)
+        data = read_bytes(path)
+    if clients is None:
+        return data, None
+    with located(clients):
+        return data, read_bytes(clients)
 
 
 def parse_instance(
-    path: PathLike, data: bytes, clients_data: bytes | None = None, **options: Any
+    path: PathLike,
+    data: bytes,
+    clients_data: bytes | None = None,
+    offer: Offer | None = None,
+    /,
+    **options: Any,
 ) -> Instance:
     """The same from the files' bytes; paths serve only as names."""
     given, clients = ReadOptions.of(options), None
@@ -87,13 +99,15 @@ def parse_instance(
         mentioned += clients.vertices
     with reading(path), paused_collector():
         source = Source(path, data, replace(given, mentioned=tuple(mentioned)))
+        if offer:
+            source.options = with_offered_options(source, offer)
         found = _form(source).read(source)
         if isinstance(found, Draft):
             if clients:
                 if any((found.turnover or {}).values()):
                     warn("--clients replaces the clients and turnovers in the instance file.")
                 found.take_clients(clients)
-            found = found.finish(given)
+            found = found.finish(source.options)
     return found if found.name else replace(found, name=Path(path).stem)
 
 

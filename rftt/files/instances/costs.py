@@ -33,7 +33,7 @@ def _in_kmh(speed: object) -> object:
 
 def _network_unit(stated: Unit, options: ReadOptions) -> Unit:
     if options.cost_unit is None:
-        return stated
+        return stated if stated.size else UNITS.get(options.offer.take("unit"), stated)
     if (given := unit_named(options.cost_unit)) is None:
         raise InputError(
             f"--cost-unit is {quote(options.cost_unit)}. Choose from {listing(UNITS, len(UNITS))}."

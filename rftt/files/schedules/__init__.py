@@ -55,9 +55,11 @@ def _from_json(data: Any, folder: Path, period: int | None) -> Schedule | Soluti
     return Schedule.from_dict(data | {key: data[key] + [[]] * (period - schedule.period)})
 
 
-def _warn_of_forgotten_rules(instance: Instance, solution: Solution) -> None:
+def warn_of_forgotten_rules(instance: Instance, content: Schedule | Solution | NoPlan) -> None:
+    """For a solution whose rules were not offered to the instance, or that has them in words only."""
     present = instance.rules.describe()
-    if forgotten := [rule for rule in solution.rules if rule not in present]:
+    stated = content.rules if isinstance(content, Solution) else ()
+    if forgotten := [rule for rule in stated if rule not in present]:
         warn(
             f"the solution was made under rules that do not apply now: {listing(forgotten)}. Give the same "
             "options again, or save them in the instance with rftt convert."
@@ -72,17 +74,25 @@ def _references(content: Schedule | Solution | NoPlan) -> list[Mapping[str, Any]
 
 def load_schedule(path: PathLike, instance: Instance | None = None, **options: Any) -> Loaded:
     """A schedule or solution, with the way in which its file speaks of days."""
+    with located(path):
+        data = read_bytes(path)
+    loaded = parse_schedule(path, data, instance, **options)
+    if instance:
+        warn_of_forgotten_rules(instance, loaded.content)
+    return loaded
+
+
+def parse_schedule(path: PathLike, data: bytes, instance: Instance | None = None, **options: Any) -> Loaded:
+    """The same from the file's bytes, and without a look at a solution's rules."""
     given = ReadOptions.of(options)
     with reading(path):
-        source = Source(path, read_bytes(path), given)
+        source = Source(path, data, given)
         if source.is_json:
             folder = Path(path).resolve().parent
             content = _from_json(source.json, folder, given.period)
             for reference in _references(content):
                 with suppress(ValueError, OSError):  # Checking the certificate will say what is wrong.
                     protect(archive_path(reference["file"], folder), belongs_to=path)
-            if instance and isinstance(content, Solution):
-                _warn_of_forgotten_rules(instance, content)
             return Loaded(content)
         if instance is None:
             raise InputError("a table cannot be read without its clients' names. Pass the instance too.")

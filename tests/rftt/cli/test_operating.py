@@ -186,12 +186,6 @@ def test_a_saturday_is_no_working_day(run, save, sites):
     )
 
 
-def test_forgotten_options_are_pointed_out(run, sites, tmp_path):
-    run("solve", sites, *RULES, "-o", tmp_path / "solution.json")
-    assert "closed on Saturday, Sunday" in run("plan", sites, tmp_path / "solution.json").err
-    assert "warning" not in run("plan", sites, tmp_path / "solution.json", *RULES).err
-
-
 def test_every_command_knows_an_impossible_instance(run, sites, tmp_path):
     tight, proof = ("--day-limit", "7"), tmp_path / "proof.json"
     solved = run("solve", sites, *tight, "-o", proof, "--json")

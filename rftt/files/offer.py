@@ -1,0 +1,28 @@
+"""The rules that a solution offers while an instance is read, and a record of which were taken."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Offer:
+    """Both parts have the keys of an instance's JSON form. A reader asks only for what the user left open."""
+
+    rules: Mapping[str, Any] = field(default_factory=dict)
+    taken: dict[str, Any] = field(default_factory=dict)
+
+    def take(self, key: str) -> Any:
+        """The rule under this key, or None if there is none."""
+        if key in self.rules:
+            self.taken[key] = self.rules[key]
+        return self.rules.get(key)
+
+    def take_for(self, key: str, clients: Collection[str]) -> dict[str, Any]:
+        """What a rule that lists clients says of these."""
+        entries = {name: entry for name, entry in self.rules.get(key, {}).items() if name in clients}
+        if entries:
+            self.taken[key] = entries
+        return entries
