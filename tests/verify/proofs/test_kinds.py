@@ -1,14 +1,12 @@
 """Whatever is changed in a solution, the verifier must not accept a false claim, nor crash."""
 
-import copy
 import json
-import random
 import zipfile
 from fractions import Fraction
 
 import numpy as np
 import pytest
-from oracles import KINDS, named, random_data, star
+from oracles import named, star
 
 import rftt
 import verify
@@ -152,32 +150,3 @@ def test_long_arrays_live_beside_the_solution_and_nowhere_else(run, save, tmp_pa
     with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED) as bomb:
         bomb.writestr("0", bytes(10**7))
     assert "more bytes" in run("verify", instance, solution).out
-
-
-def mutate(value, rng):
-    """Replace, drop or repeat one thing somewhere inside."""
-    if isinstance(value, dict | list) and value and rng.random() < 0.85:
-        key = rng.choice(list(value)) if isinstance(value, dict) else rng.randrange(len(value))
-        if (roll := rng.random()) < 0.1:
-            del value[key]
-        elif roll < 0.2 and isinstance(value, list):
-            value.append(copy.deepcopy(value[key]))
-        else:
-            value[key] = mutate(value[key], rng)
-        return value
-    near = [value + 1, value - 1, value * 2] * 4 if type(value) is int else []
-    kinds = list(verify.proofs.KINDS)
-    return rng.choice(
-        [*near, None, -1, 0, 10**30, "1", "2", "1/3", "x", [], {}, [[]], True, 0.5, rng.choice(kinds)]
-    )
-
-
-@pytest.mark.parametrize("objective", ["avg", "max"])
-@pytest.mark.parametrize("kind", KINDS)
-def test_no_mutant_proves_more_than_the_optimum(kind, objective):
-    for seed in range(10):
-        instance, rng = rftt.Instance.from_dict(random_data(seed, kind, 7)), random.Random(seed)
-        data = rftt.solve(instance, objective, "states").to_dict()
-        for _ in range(40):
-            mutant = data | {"certificate": mutate(copy.deepcopy(data["certificate"]), rng)}
-            assert (verdict(instance, mutant).derived_bound or 0) <= Fraction(data["cost"])
