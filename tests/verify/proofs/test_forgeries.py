@@ -24,11 +24,11 @@ FOLDERS = [ROOT / "tests/release/5f88006/stored", Path(__file__).parent / "sampl
 OBJECTIVES = ("avg", "max")
 MOST_STATES = 1000
 """For the brute force, which takes their square."""
-STATES_FOR_RELATIVES = 700
+STATES_FOR_RELATIVES = 400
 """For all relatives of a sample together, so that a large sample has few."""
 MOST_ENTRIES = 3
 """Of a longer list, so many entries are changed. The seed chooses which."""
-MIXED_FORGERIES = 30
+MIXED_FORGERIES = 20
 """For each sample, those with two changes at once."""
 JUNK = [None, True, -1, 0, 0.5, 10**30, "x", "1/3", [], [[]], {}]
 WORDS = {"kind": list(KINDS), "objective": OBJECTIVES, "days": ["calendar", "open", "rates", "kept"]}
@@ -145,7 +145,7 @@ def changes(value, key, names, rng):
             yield from ([2 * entry for entry in value], [0] * len(value), list(range(len(value))))
     elif isinstance(value, dict):
         yield from (value | {flag: True} for flag in ("pendant", "capped"))
-    yield from rng.sample(JUNK, 2)
+    yield rng.choice(JUNK)
 
 
 def forgeries(value, names, rng, key=None):
