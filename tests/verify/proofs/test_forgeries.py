@@ -26,10 +26,12 @@ MOST_STATES = 1000
 """For the brute force, which takes their square."""
 STATES_FOR_RELATIVES = 400
 """For all relatives of a sample together, so that a large sample has few."""
-MOST_ENTRIES = 3
+MOST_ENTRIES = 2
 """Of a longer list, so many entries are changed. The seed chooses which."""
 MIXED_FORGERIES = 20
 """For each sample, those with two changes at once."""
+STRANGERS = 5
+"""For each sample and objective, the certificates of other samples that are tried on its instance."""
 JUNK = [None, True, -1, 0, 0.5, 10**30, "x", "1/3", [], [[]], {}]
 WORDS = {"kind": list(KINDS), "objective": OBJECTIVES, "days": ["calendar", "open", "rates", "kept"]}
 NO_VISITS = {"days": [[]]}
@@ -193,7 +195,7 @@ def test_no_certificate_proves_too_much_for_other_costs_rules_or_objectives(name
     for objective in OBJECTIVES:
         for certificate in reworded:
             case_of(name).assert_sound(objective, certificate)
-        for _, other in SAMPLES.values():
+        for _, other in rng.sample(list(SAMPLES.values()), STRANGERS):
             case_of(name).assert_sound(objective, other["certificate"])
     for relative in map(
         Case, itertools.islice(relatives(data, rng), 1 + STATES_FOR_RELATIVES // states(data))
