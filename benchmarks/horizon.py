@@ -7,7 +7,7 @@ import statistics
 import sys
 import time
 
-from families import fresh, warm_up
+from families import fresh, under_rules, warm_up
 from harness import header, row
 from textbook import textbook
 
@@ -22,7 +22,15 @@ ROWS = [
     ("plane", 16, 12, "max", 9),
     ("plane", 20, 7, "max", 7),
     ("tree", 40, 12, "max", 7),
+    ("rules", 30, 7, "avg", 9),
 ]
+
+
+def instance_of(family, clients, seed):
+    """The family "rules" is the plane with weekends closed, service costs, and some clients' own days."""
+    if family != "rules":
+        return fresh(family, clients, seed)
+    return under_rules(fresh("plane", clients, seed), ("weekends", "service", "own days"), (3, 7), seed)
 
 
 def timed_solve(instance, objective, period):
@@ -56,7 +64,7 @@ def main(first=1, *only, alone=False):
     for family, clients, period, objective, target in ROWS:
         if only and f"{family}-{clients}-{objective}" not in only:
             continue
-        instances = [fresh(family, clients, int(first) + seed) for seed in range(INSTANCES)]
+        instances = [instance_of(family, clients, int(first) + seed) for seed in range(INSTANCES)]
         solutions, seconds = zip(
             *(timed_solve(instance, objective, period) for instance in instances), strict=True
         )
@@ -65,7 +73,7 @@ def main(first=1, *only, alone=False):
             f"{family}, {clients}",
             period,
             objective,
-            "not run" if alone else obvious(instances, solutions, objective, period),
+            "not run" if alone or family == "rules" else obvious(instances, solutions, objective, period),
             f"{target} in 10",
             f"{len(proved)} of {INSTANCES}",
             sum(solution.standing["horizon"] == "checked" for solution in proved),

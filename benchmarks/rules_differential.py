@@ -12,6 +12,7 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))
 
+from differential import MODELS, only
 from rule_oracle import MIXES, best_of_period, cycle_of, judge, random_ruled, ruled_optimum
 
 import rftt
@@ -25,6 +26,8 @@ from rftt_exact.states.method import solve_states
 
 _SECONDS = 60
 """No solve comes near it, however busy the machine."""
+_EFFORT = 0.3
+"""Enough for the linear programs to finish on such small instances."""
 _MOST_STARTS = 130
 """The brute force for one period starts from every combination of ages, which is slow beyond so many."""
 _LONG_COST, _MOST_STARTS_IF_LONG = 10**9, 20
@@ -62,7 +65,7 @@ def check_relaxations(data, objective, best):
     solution = rftt.solve(instance, objective, time_limit=_SECONDS, workers=1)
     bounds = [quick_bound(instance, objective), *rate_bounds(instance, Job(objective))]
     for inner in {"avg", objective}:
-        for days, most_tabulated in zip(sorted(DAYS.keys() - {"rates"}) * 2, [0, 9] * 3, strict=True):
+        for days, most_tabulated in zip(sorted(set(DAYS) - {"rates"}) * 2, [0, 9] * 3, strict=True):
             relaxation = relax(instance, inner, days, most_tabulated)
             bounds.append(lifted(relaxation, solve_states(relaxation.instance, Job(inner)).bound, objective))
     for bound in bounds:
@@ -81,10 +84,22 @@ def check_search(data, objective, best):
         _keeps_the_rules(data, outcome)
 
 
-def check_period(data, objective, method):
+def check_engines(data, objective, best):
+    """With no room for the state space, the engines must still bracket the optimum."""
+    instance = rftt.Instance.from_dict(data)
+    outcome = rftt.solve(instance, objective, effort=_EFFORT, memory="1B")
+    if outcome.cost is None:
+        assert outcome.status == "unknown" or best is None
+    else:
+        assert outcome.lower_bound <= best <= outcome.cost
+        _keeps_the_rules(data, outcome)
+
+
+def check_period(data, objective, method, model):
     period = cycle_of(data) * (1 if cycle_of(data) > 3 else 4 // cycle_of(data) + 1)
     instance, best = rftt.Instance.from_dict(data), best_of_period(data, period, objective)
-    outcome = rftt.solve(instance, objective, method, period, _SECONDS, workers=1)
+    with only(model):
+        outcome = rftt.solve(instance, objective, method, period, _SECONDS, workers=1)
     assert outcome.cost == best
     if best is not None:
         assert outcome.horizon.proved
@@ -109,7 +124,9 @@ def check_seed(seed):
         if seed % 4 == 1:
             check_search(data, objective, best)
         if seed % 4 == 2 and _quick_for_a_period(data):
-            check_period(data, objective, "milp" if seed % 16 == 2 else "cpsat")
+            check_period(data, objective, "milp" if seed % 16 == 2 else "cpsat", MODELS[seed // 4 % 5 % 4])
+        if seed % 4 == 3:
+            check_engines(data, objective, best)
     if best is not None:
         return "feasible"
     return "closed out" if rftt.Instance.from_dict(data).unservable() else "over the limit"

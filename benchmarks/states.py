@@ -75,7 +75,7 @@ def side_by_side():
     )
     axes = Axes(instance := in_the_plane([3, 4, 4, 5, 6, 7]), instance.stops)
     slow, value = fastest(lambda: explicit_lp(axes), 1)
-    ours, (_, proof) = fastest(lambda: least_mean(Tensor(axes.shape), axes.costs, Clock()))
+    ours, (_, proof) = fastest(lambda: least_mean(Tensor(axes.shape), [axes.costs], Clock()))
     assert math.isclose(value, proof.bound, rel_tol=1e-7)
     row(
         f"Min-Avg on {axes.states:,} states, LP over the arcs",

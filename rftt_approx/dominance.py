@@ -14,7 +14,9 @@ def leaders(instance: Instance) -> dict[int, int]:
     """
     network, taus = instance.network, instance.taus
     leader = list(range(len(taus)))
-    for vertex, above in (network.cactus or network.blocks).upward():
+    # Off a cactus the days with followers are routed anew, which may break a limit.
+    reducible = instance.plain or (network.cactus is not None and instance.passing_serves)
+    for vertex, above in (network.cactus or network.blocks).upward() if reducible else ():
         if 0 < taus[leader[vertex]] <= (taus[leader[above]] or NEVER):
             leader[above] = leader[vertex]
     return {vertex: leader[vertex] for vertex in instance.stops}

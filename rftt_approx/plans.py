@@ -10,8 +10,8 @@ from functools import cache
 
 from rftt_core.graphs.routing import Router
 from rftt_core.model.instance import Instance
-from rftt_core.model.opening import OpenDays
 from rftt_core.model.schedule import Schedule, Visits
+from rftt_core.model.visit_graph import VisitGraph
 
 _MOST_DAYS = 10_000
 """The longest period that is written out, since each of its days needs a route."""
@@ -31,11 +31,9 @@ class Plan:
     @classmethod
     def driven(cls, instance: Instance, days: Sequence[list[int]]) -> Plan:
         """Cost the days in the order given. Days with the same stops all take the best of their orders."""
-        network = instance.network
-        cost_of = network.cactus.route_cost if network.cactus else network.length
         best: dict[frozenset[int], tuple[int, list[int]]] = {}
         for order in dict.fromkeys(map(tuple, days)):
-            driven = cost_of(order) + instance.service_of(order), list(order)
+            driven = instance.fleet.day_cost(order), list(order)
             visited = frozenset(order)
             best[visited] = min(driven, best.get(visited, driven))
         chosen = [best[frozenset(stops)] for stops in days]
@@ -73,8 +71,7 @@ class Plan:
 
     def excess(self, instance: Instance) -> int:
         """By how much the days are over the day limit, all told."""
-        limit = instance.day_limit
-        return 0 if limit is None else sum(max(0, cost - limit) for cost in self.costs)
+        return sum(map(instance.fleet.excess, self.costs))
 
     def schedule(self, instance: Instance) -> Schedule:
         days = [tuple(instance.names[vertex] for vertex in stops) for stops in self.days]
@@ -84,34 +81,30 @@ class Plan:
         return Schedule.from_days(days, tours)
 
 
-def divisor_plan(instance: Instance, period: int) -> Plan:
-    """A feasible plan for any period: each client takes the longest gap it can that divides the period."""
-    divisors = [gap for gap in range(1, period + 1) if period % gap == 0]
-    gaps = {tau: max(gap for gap in divisors if gap <= tau) for tau in set(instance.taus) - {0}}
-    days = [[v for v in instance.stops if day % gaps[instance.taus[v]] == 0] for day in range(period)]
-    return Plan.routed(instance, days)
-
-
-def open_day_plan(instance: Instance, period: int) -> Plan:
-    """A plan that keeps closed days, for a period that allows one: each visit comes as late as it can."""
+def first_plan(instance: Instance, period: int) -> Plan:
+    """A plan for any period that the visit graphs allow. It may be over the fleet's limit."""
 
     @cache
-    def visits(days: OpenDays, turnover: int) -> set[int]:
-        usable = days.for_period(period)
-        day, found = usable.days[0], set()
-        while day < usable.days[0] + period:
+    def visits(graph: VisitGraph) -> set[int]:
+        """The longest interval that divides the period if all days are alike, and else each as late as it can be."""
+        if instance.axis.plain:
+            interval = max(days for days in range(1, min(graph.longest[0], period) + 1) if period % days == 0)
+            return set(range(0, period, interval))
+        first = day = graph.days.days[0]
+        found = set()
+        while day < first + period:
             found.add((day - 1) % period)
-            day = usable.latest_after(day, turnover)
+            day = graph.latest_after(day)
         return found
 
-    due = {v: visits(instance.calendar.of(v), instance.taus[v]) for v in instance.stops}
+    due = {vertex: visits(instance.visit_graph(vertex, period)) for vertex in instance.stops}
     return Plan.routed(instance, ([v for v in due if day in due[v]] for day in range(period)))
 
 
 def all_together(instance: Instance, periods: Sequence[int] = ()) -> Schedule:
     """The schedule that is always at hand: everyone on one day, as rarely as the turnovers and periods allow."""
-    if instance.calendar.cycle > 1:
-        return open_day_plan(instance, periods[-1] if periods else instance.calendar.cycle).schedule(instance)
+    if not instance.axis.plain:
+        return first_plan(instance, periods[-1] if periods else instance.axis.cycle).schedule(instance)
     gap = min(instance.turnover.values(), default=1)
     if periods:
         gap = math.gcd(gap, periods[-1])

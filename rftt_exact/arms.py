@@ -18,6 +18,8 @@ from rftt_core.model.schedule import Schedule, Visits
 from rftt_core.model.solution import Bound, Found
 from rftt_core.runtime.clock import Clock
 
+_SECONDS_A_LENGTH, _SECONDS_AN_OPTION = 4e-6, 1e-9
+
 
 def find_arms(instance: Instance) -> list[list[int]] | None:
     """The paths from the depot out to its clients, or None if they branch or the shape has other cycles."""
@@ -90,6 +92,7 @@ class ArmTable:
             self._first_gap += [1] * new
             self._cut_by += [1] * new
         for length in range(len(self._first_gap), days + 1):
+            self._clock.spend(_SECONDS_A_LENGTH + tau * _SECONDS_AN_OPTION)
             if length % 64 == 0 and self._clock.expired:
                 raise MethodError("the dynamic program did not finish within the time limit")
             options = self.phi[tau:0:-1] + self.phi[length - tau : length]

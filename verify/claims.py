@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -68,18 +67,19 @@ def _check_schedule(solution: Solution, played: Replay, findings: Findings) -> N
 
 
 def _check_bound(
-    instance: Instance, solution: Solution, prover: Prover, findings: Findings
+    instance: Instance, solution: Solution, prover: Prover, findings: Findings, earlier: Verdict | None
 ) -> Fraction | None:
+    def derive() -> Fraction:
+        if earlier is None or earlier.derived_bound is None:
+            return prover.derive(instance, solution.objective, solution.certificate)
+        prover.on_trust = earlier.standing["lower_bound"] == "solver"
+        return earlier.derived_bound
+
     bound = solution.lower_bound
     claimed = f"lower bound: claimed {show(bound)}"
     if bound > solution.cost:
         findings.note("lower_bound", "refused", f"{claimed}, above the claimed cost {show(solution.cost)}")
-    derived = derived_or_noted(
-        "lower_bound",
-        claimed,
-        findings,
-        lambda: prover.derive(instance, solution.objective, solution.certificate),
-    )
+    derived = derived_or_noted("lower_bound", claimed, findings, derive)
     if derived is None:
         return None
     if derived < bound:
@@ -104,7 +104,7 @@ def _derive_horizon(
     instance: Instance, solution: Solution, horizon: Horizon, floor: Fraction, prover: Prover
 ) -> Fraction:
     """The least that a claimed period can cost, by its certificate or by the `floor` for all periods."""
-    proved = prover.derive_periods(instance, horizon.certificate)
+    proved = prover.derive_periods(instance, solution.objective, horizon.certificate)
     best_first, periods = sorted(proved, key=proved.__getitem__, reverse=True), set(horizon.periods)
     prover.budget.spend_on_integers(len(periods) * (len(proved) + _ROUNDING_WORK), max(proved, default=0))
     least = []
@@ -112,8 +112,7 @@ def _derive_horizon(
         bound = max(
             floor, next((proved[multiple] for multiple in best_first if multiple % period == 0), floor)
         )
-        step = instance.value(instance.network.grain) / (period if solution.objective == "avg" else 1)
-        least.append(math.ceil(bound / step) * step)
+        least.append(instance.attainable(bound, solution.objective, period))
     return min(least)
 
 
@@ -157,6 +156,7 @@ def check(
     strict: bool = False,
     replayed: Replay | None = None,
     limited: bool = True,
+    earlier: Verdict | None = None,
 ) -> Verdict: ...
 
 
@@ -172,10 +172,12 @@ def check(
     strict: bool = False,
     replayed: Replay | None = None,
     limited: bool = True,
+    earlier: Verdict | None = None,
 ) -> Verdict | NoPlanVerdict:
     """Replay the schedule and derive the bound from the certificate, trusting neither.
 
-    `replayed` saves a second replay for a caller that already has this schedule's. Unless `limited`,
+    `replayed` saves a second replay for a caller that already has this schedule's, and `earlier` a second
+    derivation for one that has a verdict on the same instance, objective and certificate. Unless `limited`,
     the certificate may take any amount of work.
     """
     if isinstance(solution, NoPlan):
@@ -188,7 +190,7 @@ def check(
     prover = Prover(solution.folder, budget)
     findings = Findings(prover.unidentified)
     _check_schedule(solution, played, findings)
-    derived = _check_bound(instance, solution, prover, findings)
+    derived = _check_bound(instance, solution, prover, findings, earlier)
     _check_status(solution, findings)
     if solution.horizon:
         floor = solution.lower_bound if derived is None else derived

@@ -15,11 +15,11 @@ from rftt.files.inputs import protect
 from rftt.files.instances import EXTENSIONS
 from rftt.files.options import ReadOptions
 from rftt.files.storage import PathLike, located, read_bytes
-from rftt.solver.solving import make_job, usable_cores
+from rftt.solver.jobs import DEFAULT_SECONDS, make_job, seconds_allowed, usable_cores
 from rftt_core import InputError
 from rftt_core.base.numbers import whole
 
-_DEFAULTS: dict[str, Any] = {"objective": "avg", "method": "auto", "time_limit": 10.0, "seed": 0}
+_DEFAULTS: dict[str, Any] = {"objective": "avg", "method": "auto", "time_limit": DEFAULT_SECONDS, "seed": 0}
 
 
 def instance_files(folder: PathLike, besides: list[PathLike]) -> list[Path]:
@@ -58,16 +58,17 @@ def batch(
     """
     settings = _DEFAULTS | {key: value for key, value in settings.items() if value is not None}
     make_job(**settings)
-    if certify and {"period", "max_period", "iterations"} & settings.keys():
+    if certify and {"period", "max_period", "iterations", "effort"} & settings.keys():
         raise InputError(
-            "--certify compares with the optimum over all periods. Leave out the period and iterations."
+            "--certify compares with the optimum over all periods. Leave out the period, effort and iterations."
         )
     reading = {key: value for key, value in (reading or {}).items() if value}
     clients_path, clients = ReadOptions.of(reading).clients, None
     if clients_path:
         with located(clients_path):
             clients, reading["clients"] = read_bytes(clients_path), Path(clients_path).name
-    options = settings | {"time_limit": float(settings["time_limit"]), "certify": certify, "reading": reading}
+    seconds = seconds_allowed(settings["time_limit"], settings.get("effort"))
+    options = settings | {"time_limit": seconds, "certify": certify, "reading": reading}
     paths = instance_files(folder, [output, *filter(None, [clients_path])])
     for path in paths:
         protect(path)

@@ -32,8 +32,16 @@ objective_option = click.option(
     show_default=True,
     help="Mean day or worst day.",
 )
+
+
+def _time_limit(_: click.Context, __: click.Parameter, given: float | None) -> float:
+    from rftt.solver.jobs import DEFAULT_SECONDS
+
+    return DEFAULT_SECONDS if given is None else given
+
+
 time_limit_option = click.option(
-    "--time-limit", type=float, default=10.0, show_default=True, metavar="S", help="Seconds."
+    "--time-limit", type=float, callback=_time_limit, metavar="S", help="Seconds.  [default: 10]"
 )
 seed_option = click.option("--seed", type=int, default=0, show_default=True, help="Seed for random choices.")
 memory_option = click.option(
@@ -46,6 +54,12 @@ def method_options(command: Command) -> Command:
     for option in (
         click.option(
             "--iterations", type=int, metavar="N", help="search: stop after N steps, which repeats exactly."
+        ),
+        click.option(
+            "--effort",
+            type=float,
+            metavar="N",
+            help="Stop after counted work, so that every run gives the same result. 10 is about ten seconds.",
         ),
         click.option("--max-period", type=int, metavar="L", help="Allow every period up to L days."),
         click.option(

@@ -22,7 +22,7 @@ _METHOD_HELP = "\b\nMethods:\n  auto            picks by shape and size\n" + "\n
     f"  {method.name:<15} {'/'.join(method.objectives):<8} {method.guarantee}" for method in METHODS.values()
 )
 _RULES_HELP = "\n\nWith operating rules: auto, " + ", ".join(
-    name for name in METHODS if METHODS[name].honours
+    name for name in METHODS if METHODS[name].any_rules
 )
 _FOR_ONE_SOLVE = ("start_from", "iterations", "solver", "write_model")
 
@@ -50,7 +50,9 @@ _FOR_ONE_SOLVE = ("start_from", "iterations", "solver", "write_model")
 @click.option(
     "--plans", type=int, metavar="N", help=f"With --trade-off: list at most N.  [default: {DEFAULT_PLANS}]"
 )
-@click.option("--verbose", is_flag=True, help="Print a line for each step: its time, cost and bound.")
+@click.option(
+    "--verbose", is_flag=True, help="Print a line for each engine: its time, and the cost and bound."
+)
 @click.option(
     "-o", "--output", type=Output(kinds.SOLUTION), metavar="FILE", help="Save the solution as JSON."
 )

@@ -19,8 +19,9 @@ from rftt.research.certifying import Algorithm, Row
 from rftt.research.generators import generate
 from rftt.research.mutations import Sketch
 from rftt.solver.incumbent import Incumbent
+from rftt.solver.jobs import make_job
 from rftt.solver.methods import Promise, find_method
-from rftt.solver.solving import make_job, solve_feasible
+from rftt.solver.solving import solve_feasible
 from rftt.solver.starting import as_schedule
 from rftt_approx.bounds.quick import quick_bound
 from rftt_approx.dominance import essential
@@ -32,7 +33,7 @@ from rftt_core.graphs.network import SHAPES
 from rftt_core.model.solution import Bound, Found
 from rftt_core.runtime.clock import Clock
 from rftt_core.runtime.job import Job
-from rftt_exact.states.capped import schedule_under
+from rftt_exact.bounds.subsets import schedule_under
 
 _MOST_STATES, _PATIENCE = 10_000, 400
 _SEARCH_STEPS = 2_000
@@ -156,7 +157,7 @@ class _Hunt:
             return solve_feasible(instance, self.objective, "states", workers=1)
         job = Job(self.objective)
         if job.objective == "avg" or not (
-            best := schedule_under(instance, int(bound.value * instance.scale), job, 1000)
+            best := schedule_under(instance, int(bound.value * instance.scale))
         ):
             return None
         state = Incumbent(instance, job)

@@ -1,61 +1,78 @@
-"""The default method: follow the plan. The incumbent stops the clock once the gap is zero, which ends every step."""
+"""The default method: first what is exact or at hand, then the engines. A closed gap stops the clock."""
 
 from __future__ import annotations
 
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
 
+from rftt.solver.engines import ENGINES
 from rftt.solver.incumbent import Incumbent
+from rftt.solver.methods import METHODS
 from rftt.solver.parts import solve_by_parts
-from rftt.solver.plan import PLAN, Lane, Step
-from rftt.solver.relaxing import Fitter
-from rftt_core import MethodError
-from rftt_core.model.solution import Bound, Found
+from rftt.solver.workers import narrow
+from rftt_approx.bounds.quick import quick_bound
+from rftt_approx.plans import all_together, first_plan
+from rftt_core import Instance, MethodError
+from rftt_core.model.solution import Found
 from rftt_core.runtime.job import Job
+from rftt_exact.horizon.periods import first_schedule
+from rftt_exact.states.method import by_formula, if_it_fits
 
+_FORMULA_SHARE, _STATES_SHARE = 0.6, 0.8
+"""Of the time. Both find the optimum, and leave the rest for a fallback, should they not finish."""
+_STATES_SHARE_UNDER_PERIODS = 0.3
+"""There the optimum over all periods is only a bound, which is worth less."""
 _WORKING_SHARE = 0.97
-"""Of the time left after the opening. The rest is for steps that overrun, and for writing the result."""
-_PROVING_SHARE = 0.35
-"""On one core the proofs come first and get this much, as they settle sooner than the search does."""
+"""Of the time left for the engines. The rest is for those that overrun, and for writing the result."""
+_BUILD_SECONDS_A_VERTEX = 5e-5
+"""To build an approximation, which cannot be interrupted."""
+_ON_CACTI, _ELSEWHERE = ("calendar", "nested", "cactus-max"), ("metric-avg", "metric-max")
+"""The approximations with the best guarantees."""
+_FALLBACK_PERIOD = 12
+"""It has many divisors for its length."""
 
 
-def _run(step: Step, state: Incumbent, job: Job) -> None:
-    own = replace(job, report=lambda schedule: state.offer(Found(schedule), step.name))
-    with state.logging(step.name), suppress(MethodError):
-        for result in step.run(state.instance, own):
-            if isinstance(result, Bound):
-                state.raise_bound(result)
-            else:
-                state.offer(result, step.name)
+def attempt(name: str, find: Callable[[Instance, Job], Found | None], state: Incumbent, job: Job) -> None:
+    """Offer what a method finds in one go, unless it declines or the gap is closed."""
+    if state.closed or (state.built and job.clock.expired):
+        return
+    began = job.clock.elapsed
+    with suppress(MethodError):
+        if found := find(state.instance, job):
+            state.offer(found, name)
+            state.log(found.method or name, job.clock.elapsed - began)
 
 
-def follow(lane: Lane, state: Incumbent, job: Job) -> None:
-    fitter = Fitter(state.instance, job.objective)
-    for step in PLAN:
-        if state.closed or (state.built and job.clock.expired):
-            return
-        if step.lane is lane and (fitted := fitter.fitted(step, own := job.share(step.share))):
-            _run(fitted, state, own)
+def _at_hand(instance: Instance, job: Job) -> Found:
+    if job.periods:
+        return Found(first_schedule(instance, job))
+    if instance.axis.plain:
+        return Found(first_plan(instance, _FALLBACK_PERIOD).schedule(instance))
+    return Found(all_together(instance))
 
 
 def _as_a_whole(state: Incumbent) -> None:
-    follow(Lane.OPENING, state, state.job)
-    job = state.job.share(most=state.job.clock.left * _WORKING_SHARE - state.closing_seconds)
-    if job.workers == 1:
-        follow(Lane.PROVING, state, job.share(_PROVING_SHARE))
-        follow(Lane.SEARCHING, state, job)
-        return
-    with ThreadPoolExecutor(1) as pool:
-        searching = pool.submit(follow, Lane.SEARCHING, state, job)
-        try:
-            follow(Lane.PROVING, state, replace(job, workers=job.workers // 2, beside=True))
-            searching.result()
-        finally:
-            job.clock.stop()
+    instance, job = state.instance, state.job
+    state.raise_bound(quick_bound(instance, job.objective))
+    attempt(
+        "states", if_it_fits, state, job.share(_STATES_SHARE_UNDER_PERIODS if job.periods else _STATES_SHARE)
+    )
+    for name in _ON_CACTI if instance.network.cactus else _ELSEWHERE:
+        in_time = not state.built or job.clock.affords(len(instance.names) * _BUILD_SECONDS_A_VERTEX)
+        if in_time and not METHODS[name].misfit(instance, job.objective, bool(job.periods)):
+            attempt(name, METHODS[name].run, state, job)
+    if not state.built:
+        attempt("divisors", _at_hand, state, job)
+    working = job.share(most=job.clock.left * _WORKING_SHARE - state.closing_seconds)
+    if not (state.closed or working.clock.expired):
+        narrow(state, working, ENGINES)
 
 
 def auto(state: Incumbent) -> None:
-    follow(Lane.FORMULA, state, state.job)
+    instance, job = state.instance, state.job
+    if job.objective == "avg" and instance.plain and not job.periods:
+        attempt("nested", by_formula, state, job.share(_FORMULA_SHARE))
+    if not METHODS["cycle-max"].misfit(instance, job.objective, bool(job.periods)):
+        attempt("cycle-max", METHODS["cycle-max"].run, state, job)
     if not state.closed and not solve_by_parts(state, _as_a_whole):
         _as_a_whole(state)

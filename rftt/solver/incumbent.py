@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
@@ -15,7 +12,6 @@ from rftt_core import Horizon, Instance, MethodError, RfttError, Schedule, Solut
 from rftt_core.base.numbers import show_gap
 from rftt_core.model.solution import Bound, Found
 from rftt_core.model.trade_off import Compromise
-from rftt_core.runtime.clock import Clock
 from rftt_core.runtime.job import Job, Known, Progress
 from rftt_exact.bounds.subsets import check_seconds
 
@@ -51,19 +47,29 @@ def describe(progress: Progress) -> str:
 class Incumbent:
     def __init__(self, instance: Instance, job: Job) -> None:
         self.instance = instance
-        self.job = replace(job, known=self._known, report_horizon=self._raise_horizon)
+        self.job = replace(job, known=self._known, report_horizon=self.raise_horizon)
         self.best: _Best | None = None
         self.bound = Bound(Fraction(), {})
         self.horizon = Bound(Fraction(), {})
         """The best bound for the job's periods alone."""
         self.built = False
         """Whether a method has made a schedule. Until then `best` may be a poor start, and is no reason to stop."""
-        self._lock = threading.RLock()
+        self.converged = False
+        """Whether every method has ended before its time."""
+        self._turn = job.clock.turn
         self._replay_seconds = 0.0
 
     def _known(self) -> Known:
-        best = self.best
-        return Known(best.schedule, best.cost, self.bound, self.built) if best else Known(bound=self.bound)
+        with self._turn():
+            best = self.best
+            return Known(best.schedule, best.cost, self.bound) if best else Known(bound=self.bound)
+
+    @property
+    def bracket(self) -> tuple[Fraction, Fraction]:
+        """Between these lies the best cost that the job allows. There must be a schedule."""
+        with self._turn():
+            assert self.best is not None
+            return max(self.bound.value, self.horizon.value), self.best.cost
 
     def _progress(self) -> Progress:
         cost, method = self.best[:2] if self.best else (None, "")
@@ -82,17 +88,17 @@ class Incumbent:
         """Whether nothing that the job allows can be better."""
         return self.best is not None and self.best.cost <= max(self.bound.value, self.horizon.value)
 
-    @contextmanager
-    def logging(self, step: str) -> Iterator[None]:
-        """Write the step's line when it ends."""
-        began = Clock()
-        yield
+    def log(self, engine: str, seconds: float) -> None:
         now = self._progress()
-        self.job.log(f"{now.seconds:7.2f} s  {step:<12} took {began.elapsed:5.2f} s  {describe(now)}")
+        self.job.log(f"{now.seconds:7.2f} s  {engine:<12} took {seconds:5.2f} s  {describe(now)}")
+
+    def reporting(self, method: str) -> Job:
+        """The job, with whatever schedules it reports credited to that method."""
+        return replace(self.job, report=lambda schedule: self.offer(Found(schedule), method))
 
     def offer(self, found: Found, method: str, from_user: bool = False) -> None:
         """Take whatever is an improvement. A schedule over the day limit, or of bracketed cost, is passed over."""
-        method, began = found.method or method, Clock()
+        method, began = found.method or method, self.job.clock.share()
         replay = verify.replay(self.instance, found.schedule, strict=True)
         self._replay_seconds = began.elapsed
         if faults := [*replay.violations, *(b for b in replay.broken_rules if b.rule != "day_limit")]:
@@ -100,13 +106,12 @@ class Incumbent:
         cost, most = replay.cost_range(self.job.objective)
         allowed = not self.job.periods or any(period % replay.period == 0 for period in self.job.periods)
         proved = found.bound is not None and found.bound.value == cost
-        with self._lock:
+        with self._turn():
             offered = _Best(cost, method, found.schedule, replay)
             better = self.best is None or offered.rank < self.best.rank or (proved and cost == self.best.cost)
             if replay.feasible and cost == most and allowed:
                 self.built |= not from_user
                 self.best = offered if better else self.best
-            self._take_horizon(Bound(found.horizon_bound or Fraction(), found.horizon_certificate or {}))
             self.raise_bound(found.bound)
 
     def adopt(self, best: _Best) -> None:
@@ -114,26 +119,27 @@ class Incumbent:
         self.best, self.built = best, True
         self.raise_bound(None)
 
-    def _take_horizon(self, offered: Bound) -> None:
-        self.horizon = max(self.horizon, offered, key=lambda bound: (bound.value, bool(bound.certificate)))
-        if self.best and self.horizon.value > self.best.cost:  # A schedule refutes the solver's word.
-            self.horizon = Bound(Fraction(), {})
-
-    def _raise_horizon(self, bound: Bound) -> None:
-        with self._lock:
-            self._take_horizon(bound)
+    def raise_horizon(self, offered: Bound) -> None:
+        with self._turn():
+            self.horizon = max(
+                self.horizon, offered, key=lambda bound: (bound.value, bool(bound.certificate))
+            )
             self.raise_bound(None)
 
     def raise_bound(self, bound: Bound | None) -> None:
-        with self._lock:
+        with self._turn():
+            if self.best and self.horizon.value > self.best.cost:  # A schedule refutes the solver's word.
+                self.horizon = Bound(Fraction(), {})
             self.bound = strongest(self.instance, self.job.objective, [self.bound, bound])
             self.job.clock.reserved = check_seconds(self.instance, self.bound.certificate)
             if self.closed:
                 self.job.clock.stop()
             self.job.progress(self._progress())
 
-    def solution(self, trade_off: tuple[Compromise, ...] = ()) -> Solution:
-        """The claims, once the verifier has accepted every one of them."""
+    def solution(
+        self, trade_off: tuple[Compromise, ...] = (), earlier: verify.Verdict | None = None
+    ) -> Solution:
+        """The claims, once the verifier has accepted every one of them. `earlier` is for the same certificate."""
         if self.best is None:
             raise MethodError("its schedule has so long a period that the cost can only be bracketed")
         cost, method, schedule, replay = self.best
@@ -158,8 +164,9 @@ class Incumbent:
             made_under=self.instance.rules,
             mean=replay.avg if self.job.objective == "max" else None,
             trade_off=trade_off,
+            stopped="proved" if self.closed else "converged" if self.converged else self.job.cut_by(),
         )
-        verdict = verify.check(self.instance, solution, replayed=replay, limited=False)
+        verdict = verify.check(self.instance, solution, replayed=replay, limited=False, earlier=earlier)
         if verdict.problems:
             raise RfttError(
                 f"internal error: the verifier refused the result of {method}: {verdict.problems[0]}"

@@ -12,7 +12,6 @@ from typing import cast
 
 from rftt.judge import verify
 from rftt.solver.incumbent import Incumbent
-from rftt_approx.bounds.horizon import attainable
 from rftt_approx.bounds.relaxed import under_the_limit
 from rftt_core import InputError, Instance, Solution
 from rftt_core.base.arrays import map_arrays
@@ -64,13 +63,13 @@ def _horizon_from(certificate: Certificate, state: Incumbent) -> Bound:
     """The least over the job's periods, each of which takes the best proof for one of its multiples."""
     instance, job = state.instance, state.job
     try:
-        proved = _prover(instance, certificate).derive_periods(instance, certificate)
+        proved = _prover(instance, certificate).derive_periods(instance, job.objective, certificate)
     except (InputError, MemoryError):
         return Bound(Fraction(), {})
 
     def for_period(period: int) -> Fraction:
         best = max([state.bound.value, *(bound for days, bound in proved.items() if days % period == 0)])
-        return instance.value(attainable(instance, job.objective, best * instance.scale, period))
+        return instance.attainable(best, job.objective, period)
 
     return Bound(min(map(for_period, job.periods)), certificate)
 

@@ -9,7 +9,7 @@ from rftt.judge import verify
 from rftt.solver.incumbent import Incumbent
 from rftt.solver.inheriting import derived
 from rftt_approx.bounds.relaxed import under_the_limit
-from rftt_core import Instance, NoPlan, RfttError, Solution
+from rftt_core import Instance, NoPlan, RfttError, Schedule, Solution
 from rftt_core.model.no_plan import closure_reason, limit_reason
 from rftt_core.model.solution import Found
 from rftt_core.runtime.job import Progress
@@ -18,18 +18,18 @@ _SHARE_BESIDE_A_START = 0.1
 """Of the time, for a first plan of our own under the limit, where the user's start keeps it but may be poor."""
 
 
-def solve_under_limit(state: Incumbent, run: Callable[[Incumbent], None]) -> NoPlan | None:
+def solve_under_limit(
+    state: Incumbent, run: Callable[[Incumbent], None], given: Schedule | None
+) -> NoPlan | None:
     """`run` is the method. It meets the limit only for Min-Avg, and then starts from a plan that keeps it.
 
-    Unless a NoPlan is returned, `state` has a schedule.
+    `given` is the user's start, which may be over the limit. Unless a NoPlan is returned, `state` has a schedule.
     """
     if not state.closed:
-        nearest = _least_worst_day(state, run)
+        nearest = _least_worst_day(state, run, given)
         if state.best is None:
             return _over_the_limit(state, nearest.solution())
     if state.job.objective == "avg" and not state.closed:
-        assert state.best is not None
-        state.job = replace(state.job, start=state.best.schedule, given=None)
         run(state)
     return None
 
@@ -41,7 +41,7 @@ def _share_bound(state: Incumbent, nearest: Incumbent) -> None:
         nearest.raise_bound(bound)
 
 
-def _least_worst_day(state: Incumbent, run: Callable[[Incumbent], None]) -> Incumbent:
+def _least_worst_day(state: Incumbent, run: Callable[[Incumbent], None], given: Schedule | None) -> Incumbent:
     """Solve Min-Max without the limit, and hand `state` what keeps it. For Min-Avg the first such plan will do."""
     job, limit = state.job, state.instance.rules.day_limit
     assert limit is not None
@@ -59,16 +59,18 @@ def _least_worst_day(state: Incumbent, run: Callable[[Incumbent], None]) -> Incu
     job.log("Min-Max without the day limit:")
     own = job.share()
     if job.objective == "avg" and state.best:
-        own = replace(job.share(_SHARE_BESIDE_A_START), given=None)
+        own, given = job.share(_SHARE_BESIDE_A_START), None
     nearest = Incumbent(state.instance.without_limit(), replace(own, objective="max", progress=heard))
     if job.objective == "max":
         _share_bound(state, nearest)
-    if own.given:
-        nearest.offer(Found(own.given), "given", from_user=True)
+    if given:
+        nearest.offer(Found(given), "given", from_user=True)
     run(nearest)
     if job.objective == "max" and nearest.best:
         bound = under_the_limit(state.instance, nearest.bound, "max")
-        state.offer(Found(nearest.best.schedule, bound, nearest.horizon.value), nearest.best.method)
+        state.offer(Found(nearest.best.schedule, bound), nearest.best.method)
+        state.raise_horizon(nearest.horizon)
+        state.converged = nearest.converged
     elif state.best:
         job.log("Min-Avg under the day limit:")
     return nearest

@@ -12,13 +12,11 @@ import rftt_approx as approx
 from rftt_approx.calendars import real_periods, require_room_for_nested
 from rftt_approx.classes import class_count
 from rftt_approx.cycles import CYCLE_TREES
-from rftt_approx.plans import Plan
 from rftt_approx.search import search
 from rftt_core import InputError, Instance, MethodError, Schedule
 from rftt_core.base.errors import listing, quote, suggestion
 from rftt_core.base.numbers import Exact
 from rftt_core.graphs.network import SHAPES
-from rftt_core.model.rules import Rule
 from rftt_core.model.solution import OBJECTIVES, TITLES, Found
 from rftt_core.runtime.job import Job
 from rftt_exact import arms
@@ -26,7 +24,6 @@ from rftt_exact.horizon.apart import MILP
 from rftt_exact.horizon.cpsat import CPSAT
 from rftt_exact.horizon.exactly import BackEnd
 from rftt_exact.horizon.periods import check_size, solve_periods
-from rftt_exact.horizon.ruled import check_ruled_size, solve_ruled_periods
 from rftt_exact.states.method import require_room_for_states, solve_states
 
 DEFAULT_MAX_PERIOD = 12
@@ -54,7 +51,8 @@ class Method:
     periodic: bool = False
     """Whether it can keep to given periods, and start from a given schedule."""
     needs_periods: bool = False
-    honours: Rule = Rule.NONE
+    any_rules: bool = False
+    """Whether it works on the compiled problem, and not only on the plain one."""
     require_room: Callable[[Instance, Job], object] = lambda *_: None
     """Raises at once the MethodError with which `run` would decline an instance that is too large."""
 
@@ -71,8 +69,8 @@ class Method:
         """Why the method cannot be used here, if it cannot."""
         if objective not in self.objectives:
             return f"it solves {TITLES[self.objectives[0]]}, not {TITLES[objective]}"
-        if ignored := instance.rules.beyond(self.honours):
-            return f"it knows nothing of {ignored.describe()}"
+        if not (instance.plain or self.any_rules):
+            return f"it knows nothing of {instance.rules.active.describe()}"
         if instance.shape not in self.shapes:
             return f"it needs the shape {' or '.join(self.shapes)}, and this network's is {instance.shape}"
         if periodic and not self.periodic:
@@ -122,30 +120,25 @@ def _room_for_arms(instance: Instance, _: Job) -> None:
 
 def default_periods(instance: Instance) -> Sequence[int]:
     """For the methods that need periods, where none are given."""
-    if (cycle := instance.calendar.cycle) > 1:
-        return range(cycle, DEFAULT_MAX_PERIOD + cycle, cycle)
+    if not instance.axis.plain:
+        return range(instance.axis.cycle, DEFAULT_MAX_PERIOD + instance.axis.cycle, instance.axis.cycle)
     return range(1, (DEFAULT_MAX_PERIOD if max(instance.taus) > 1 else 1) + 1)
 
 
 def _room_for_a_model(instance: Instance, job: Job) -> None:
-    check = check_ruled_size if instance.rules.active else check_size
-    check(instance, max(job.periods or default_periods(instance)))
+    check_size(instance, max(job.periods or default_periods(instance)))
 
 
 def _horizon(back_end: BackEnd) -> Callable[[Instance, Job], Found]:
     def run(instance: Instance, job: Job) -> Found:
-        if instance.rules.active:
-            return solve_ruled_periods(instance, job, back_end)
-        check_size(instance, max(job.periods))
+        _room_for_a_model(instance, job)
         return solve_periods(instance, job, back_end)
 
     return run
 
 
 def _search(instance: Instance, job: Job) -> Found:
-    start = Plan.of(instance, job.start) if job.start else None
-    best = search(instance, job.share(_SEARCH_SHARE), start, lambda plan: job.report(plan.schedule(instance)))
-    return Found(best.schedule(instance))
+    return Found(search(instance, job.share(_SEARCH_SHARE)).schedule(instance))
 
 
 _TREES, _RINGS, _CACTI = ("path", "tree"), ("path", "cycle"), SHAPES[:-1]
@@ -160,11 +153,11 @@ METHODS = {method.name: method for method in (
     Method("cycle-max", ("max",), (*_RINGS, "tree"), "optimal on a cycle or path (Algorithm 4)",
            lambda instance, _: arms.cycle_max(instance), _fixed(1, 1), most_arms=2),
     Method("states", OBJECTIVES, SHAPES, "optimal over all periods, by the age tensor",
-           solve_states, honours=Rule.ALL, require_room=require_room_for_states),
+           solve_states, any_rules=True, require_room=require_room_for_states),
     Method("cpsat", OBJECTIVES, SHAPES, "best for the given periods, by CP-SAT",
-           _horizon(CPSAT), periodic=True, needs_periods=True, honours=Rule.ALL, require_room=_room_for_a_model),
+           _horizon(CPSAT), periodic=True, needs_periods=True, any_rules=True, require_room=_room_for_a_model),
     Method("milp", OBJECTIVES, SHAPES, "best for the given periods, by HiGHS or --solver",
-           _horizon(MILP), periodic=True, needs_periods=True, honours=Rule.ALL, require_room=_room_for_a_model),
+           _horizon(MILP), periodic=True, needs_periods=True, any_rules=True, require_room=_room_for_a_model),
     _approximation("tree-avg", "avg", _TREES, "within 2 on a tree (Algorithm 1)", approx.tree_avg, _fixed(2, 2)),
     _approximation("tree-max", "max", _TREES, "within 5 on a tree (Algorithms 2, 3)",
                    approx.tree_max, _fixed(5, 6)),
@@ -182,7 +175,7 @@ METHODS = {method.name: method for method in (
     _approximation("metric-avg", "avg", SHAPES, "within 4 x turnover classes", approx.metric_avg, _by_classes(4)),
     _approximation("metric-max", "max", SHAPES, "within 5 x turnover classes", approx.metric_max, _by_classes(5)),
     Method("search", OBJECTIVES, SHAPES, "no guarantee; the best on large instances",
-           _search, periodic=True, honours=Rule.ALL),
+           _search, periodic=True, any_rules=True),
 )}
 # fmt: on
 

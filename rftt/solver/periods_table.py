@@ -6,8 +6,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
+from rftt.judge import verify
 from rftt.solver.incumbent import Incumbent
-from rftt.solver.solving import make_job, solve
+from rftt.solver.jobs import DEFAULT_SECONDS, make_job, watched
+from rftt.solver.solving import run_job
 from rftt_approx.bounds.rhythm import load_rhythm
 from rftt_core import InputError, Instance, Solution
 from rftt_core.base.errors import quote
@@ -77,22 +79,23 @@ def _solve_each(states: dict[int, Incumbent], method: str, job: Job) -> None:
             _start_from_a_divisor(states, period)
             if state.best and (state.closed or job.clock.expired):
                 continue
-            clock, start = job.clock.share(1 / (len(waiting) - done)), state.job.known().schedule
-            with state.logging(f"period {period}"):
-                found = solve_periods(
-                    state.instance, replace(state.job, clock=clock, start=start), *_BACK_ENDS[method]
-                )
-                state.offer(found, _BACK_ENDS[method][0].name)
+            back_ends = (CPSAT,) if job.clock.counted else _BACK_ENDS[method]
+            own = replace(
+                state.reporting(back_ends[0].name), clock=job.clock.share(1 / (len(waiting) - done))
+            )
+            state.offer(solve_periods(state.instance, own, *back_ends), back_ends[0].name)
+            state.log(f"period {period}", own.clock.elapsed)
 
 
 def _best_of(rows: list[Solution], state: Incumbent) -> Solution:
     horizons = [row.horizon for row in rows if row.horizon]
     proofs = [proof for horizon in horizons for proof in horizon.certificate.get("proofs", [])]
     checked = all(row.standing["horizon"] == "checked" for row in rows)
-    certificate = {"kind": "horizon", "proofs": proofs} if checked else None
+    certificate = {"kind": "horizon", "proofs": proofs} if checked else {}
     least, best = min(horizon.lower_bound for horizon in horizons), min(rows, key=lambda row: row.cost)
     bound = max((Bound(row.lower_bound, row.certificate) for row in rows), key=lambda bound: bound.value)
-    state.offer(Found(best.schedule, bound, least, horizon_certificate=certificate), best.method)
+    state.offer(Found(best.schedule, bound), best.method)
+    state.raise_horizon(Bound(least, certificate))
     return state.solution()
 
 
@@ -100,7 +103,7 @@ def each_period(
     instance: Instance,
     objective: str = "avg",
     max_period: int = 12,
-    time_limit: float = 10,
+    time_limit: float = DEFAULT_SECONDS,
     *,
     method: str = "auto",
     seed: int = 0,
@@ -110,6 +113,7 @@ def each_period(
     say: Callable[[str], None] | None = None,
     clock: Clock | None = None,
     verbose: bool = False,
+    effort: float | None = None,
 ) -> PeriodTable:
     """Solve every period up to `max_period` on its own, all within the time limit. The options are `solve`'s."""
     if method not in _BACK_ENDS:
@@ -118,17 +122,15 @@ def each_period(
         )
     whole(max_period, "the longest period to list", most=LONGEST_LISTED)
     instance.require_plain("--each-period")
-    job = make_job(objective, method, None, time_limit, max_period, seed, workers, memory, None, clock)
-    job = replace(job, progress=progress or job.progress, log=say if say and verbose else job.log)
-    settings: dict[str, Any] = {
-        "seed": seed,
-        "workers": workers,
-        "memory": memory,
-        "progress": progress,
-        "say": say,
-    }
-    overall = solve(instance, objective, time_limit=time_limit * _OVERALL_SHARE, clock=clock, **settings)
+    if method == "milp" and effort is not None:
+        raise InputError("--effort has no effect on method 'milp'. Use auto or cpsat.")
+    job = make_job(
+        objective, method, None, time_limit, max_period, seed, workers, memory, None, clock, effort
+    )
+    job = watched(job, progress, say, verbose)
+    overall = run_job(instance, replace(job.share(_OVERALL_SHARE), periods=(), log=lambda _: None))
     assert isinstance(overall, Solution)
+    verdict = verify.check(instance, overall, limited=False)
     load_rhythm()
     known = Found(overall.schedule, Bound(overall.lower_bound, overall.certificate))
     states = {period: Incumbent(instance, replace(job.share(), periods=(period,))) for period in job.periods}
@@ -144,5 +146,8 @@ def each_period(
         )
     finally:
         job.clock.stop()
-    rows = {period: state.solution() for period, state in states.items()}
+    rows = {
+        period: state.solution(earlier=verdict if state.bound.certificate is overall.certificate else None)
+        for period, state in states.items()
+    }
     return PeriodTable(_best_of(list(rows.values()), Incumbent(instance, job)), rows)

@@ -5,14 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from rftt.judge import verify
-from rftt.solver.auto import follow
 from rftt.solver.incumbent import Incumbent
-from rftt.solver.plan import Lane
-from rftt.solver.solving import fitting_the_calendar, make_job, solve
-from rftt.solver.trimming import under_limit
+from rftt.solver.jobs import DEFAULT_SECONDS, make_job, watched
+from rftt.solver.solving import fitting_the_axis, run_job
+from rftt.solver.trimming import lower_the_mean, under_limit
 from rftt_approx.bounds.relaxed import under_the_limit
 from rftt_core import Instance, NoPlan, Schedule, Solution
 from rftt_core.base.numbers import show, whole
@@ -22,14 +21,12 @@ from rftt_core.runtime.clock import Clock
 from rftt_core.runtime.job import Job, Progress
 
 DEFAULT_PLANS = 8
-_MAX_SHARE, _AVG_SHARE = 0.25, 0.25
-"""Of the time limit, for each end."""
+_MAX_SHARE, _AVG_SHARE = 1 / 4, 1 / 3
+"""Of the time left, so that each end gets a quarter of the whole."""
 _WORKING_SHARE = 0.92
 """Of the time that they leave. The rest is for replaying and checking every plan."""
 _TRIES_A_PLAN = 4
 """Limits tried for each plan that is wanted, at most: many give a plan that is already known."""
-_LEAST_SECONDS = 1e-3
-"""`solve` needs a positive time limit, even once the time is up."""
 
 
 class _Stretch(NamedTuple):
@@ -68,8 +65,7 @@ class _Front:
         state.bound = self._floor
         for plan in [plan for plan in self.plans if plan.worst_day <= limit][-1:]:
             state.offer(Found(plan.schedule), "given")
-        follow(Lane.TRIMMING, state, state.job)
-        follow(Lane.POLISHING, state, state.job)
+        lower_the_mean(state)
         if state.bound.value > self._floor.value:
             self._bounds.append((limit, state.bound))
         return (
@@ -100,7 +96,7 @@ class _Front:
         for plan in reversed(self.plans):
             overall = self._floor
             # Under a limit of the instance's own the proof may rest on it, and holds as it is under a lower.
-            if self._instance.day_limit is None:
+            if self._instance.fleet.limit is None:
                 overall = under_the_limit(self._instance.with_limit(plan.worst_day), overall, "avg")
             holding = [bound for limit, bound in self._bounds if limit >= plan.worst_day]
             value, certificate = max([overall, *holding], key=lambda bound: bound.value)
@@ -117,9 +113,10 @@ def _with_plans(instance: Instance, job: Job, end: Solution, front: _Front) -> S
     for plan in front.plans[:1] if job.objective == "max" else front.plans[-1:]:
         state.offer(Found(plan.schedule), end.method)
     state.offer(Found(end.schedule), end.method)
+    state.converged = end.stopped == "converged"
     state.raise_bound(Bound(end.lower_bound, end.certificate))
     if horizon:
-        state.job.report_horizon(Bound(horizon.lower_bound, horizon.certificate))
+        state.raise_horizon(Bound(horizon.lower_bound, horizon.certificate))
     return state.solution(front.with_bounds(end.lower_bound if job.objective == "avg" else Fraction()))
 
 
@@ -127,7 +124,7 @@ def trade_off(
     instance: Instance,
     objective: str = "avg",
     period: int | None = None,
-    time_limit: float = 10,
+    time_limit: float = DEFAULT_SECONDS,
     *,
     plans: int = DEFAULT_PLANS,
     max_period: int | None = None,
@@ -138,20 +135,22 @@ def trade_off(
     say: Callable[[str], None] | None = None,
     clock: Clock | None = None,
     verbose: bool = False,
+    effort: float | None = None,
 ) -> Solution | NoPlan:
     """A solution for the objective, whose `trade_off` has at most so many plans. The options are `solve`'s."""
     wanted = whole(plans, "the number of plans", least=2, most=MOST_PLANS)
-    job = make_job(objective, "auto", period, time_limit, max_period, seed, workers, memory, None, clock)
-    job = replace(job, log=say if say and verbose else job.log)
-    settings: dict[str, Any] = {"period": period, "max_period": max_period, "seed": seed, "workers": workers}
-    settings |= {"memory": memory, "progress": progress, "say": say, "clock": clock, "verbose": verbose}
-    flattest = solve(instance, "max", time_limit=max(_LEAST_SECONDS, time_limit * _MAX_SHARE), **settings)
+    job = make_job(
+        objective, "auto", period, time_limit, max_period, seed, workers, memory, None, clock, effort
+    )
+    job = watched(job, progress, say, verbose)
+    flattest = run_job(instance, replace(job.share(_MAX_SHARE), objective="max"))
     if isinstance(flattest, NoPlan):
         return replace(flattest, objective=objective)
-    seconds = max(_LEAST_SECONDS, min(time_limit * _AVG_SHARE, job.clock.left))
-    cheapest = solve(instance, "avg", time_limit=seconds, start_from=flattest.schedule, **settings)
+    cheapest = run_job(
+        instance, replace(job.share(_AVG_SHARE), objective="avg"), start_from=flattest.schedule
+    )
     assert isinstance(cheapest, Solution)
-    job = replace(job, periods=fitting_the_calendar(instance, job.periods))
+    job = replace(job, periods=fitting_the_axis(instance, job.periods), progress=lambda _: None)
     closing = Incumbent(instance, job).closing_seconds
     front = _Front(instance, job.share(_WORKING_SHARE, job.clock.left - closing), cheapest)
     replays = [verify.replay(instance, end.schedule, strict=True) for end in (flattest, cheapest)]

@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from fractions import Fraction
 
-from rftt.solver.auto import follow
+from rftt.solver.auto import attempt
+from rftt.solver.engines import searchable
 from rftt.solver.incumbent import Incumbent
-from rftt.solver.plan import Lane
+from rftt_approx.bounds.relaxed import under_the_limit
+from rftt_approx.search import search, search_near
 from rftt_core import Instance
 from rftt_core.model.solution import Found
 from rftt_core.runtime.job import Job
+from rftt_exact.states.method import by_formula, if_it_fits
 
 TRIMMING_SHARE = 0.05
 """Of the time limit, what Min-Max leaves for it."""
@@ -18,14 +22,42 @@ _EXACT_SECONDS, _EXACT_FACTOR = 1.0, 2
 """The exact methods get so long, or so many times what Min-Max took, so that a quick proof stays quick."""
 _POLISHING_SHARE = 0.1
 """The search gets this share of what Min-Max took."""
-_SECONDS_A_CLIENT, _MOST_SECONDS_BY_SIZE = 0.004, 1.0
-"""Or, if that is more, so long for each client, up to so long."""
+_LEAST_SECONDS, _SECONDS_A_CLIENT, _MOST_SECONDS_BY_SIZE = 0.05, 0.004, 1.0
+"""Or, if that is more, the first and the second for each client, up to the third."""
+_FORMULA_SHARE, _STATES_SHARE = 0.6, 0.9
+"""Of the exact methods' time. Each leaves some for the next, should it not finish."""
+_NEAR_SHARE = 0.5
+"""Of the search's time, for the schedule's own period. The rest is for others."""
 
 
 def under_limit(instance: Instance, worst_day: Fraction, job: Job) -> Incumbent:
     """For Min-Avg under that day limit, with a clock of its own."""
-    own = replace(job.share(), objective="avg", start=None, given=None, progress=lambda _: None)
+    own = replace(job.share(), objective="avg", progress=lambda _: None)
     return Incumbent(instance.with_limit(worst_day), own)
+
+
+def _by_formula_despite_limit(instance: Instance, job: Job) -> Found | None:
+    """On a cactus where even a day that visits everyone keeps the limit, the formulas apply again."""
+    unlimited, fleet = instance.without_limit(), instance.fleet
+    if not (unlimited.plain and fleet.network.cactus) or fleet.excess(fleet.day_cost(instance.stops)):
+        return None
+    found = by_formula(unlimited, job)
+    return found and found._replace(bound=found.bound and under_the_limit(instance, found.bound, "avg"))
+
+
+def lower_the_mean(
+    state: Incumbent, exact_seconds: float = math.inf, search_seconds: float = math.inf
+) -> None:
+    """Exactly if that takes at most so long, and else by a search from the best schedule."""
+    exact = state.job.share(most=exact_seconds)
+    if not exact.periods:
+        attempt("nested", _by_formula_despite_limit, state, exact.share(_FORMULA_SHARE))
+        attempt("states", if_it_fits, state, exact.share(_STATES_SHARE))
+    job = state.reporting("search").share(most=search_seconds)
+    for run, share in ((search_near, _NEAR_SHARE), (search, 1)):
+        if searchable(state.instance, job):
+            run(state.instance, job.share(share))
+    state.log("search", job.clock.elapsed)
 
 
 def trim(state: Incumbent, job: Job) -> None:
@@ -35,12 +67,11 @@ def trim(state: Incumbent, job: Job) -> None:
     if best is None or not best.cost or job.clock.expired:
         return
     taken = state.job.clock.elapsed
-    by_size = min(_SECONDS_A_CLIENT * len(state.instance.stops), _MOST_SECONDS_BY_SIZE)
+    by_size = min(_LEAST_SECONDS + _SECONDS_A_CLIENT * len(state.instance.stops), _MOST_SECONDS_BY_SIZE)
     polishing = max(by_size, _POLISHING_SHARE * taken)
     job.log("Min-Avg under that worst day:")
     mean = under_limit(state.instance, best.cost, job)
     mean.best, mean.built = best._replace(cost=best.replay.avg_range[1]), True
-    follow(Lane.TRIMMING, mean, mean.job.share(most=max(_EXACT_SECONDS, _EXACT_FACTOR * taken)))
-    follow(Lane.POLISHING, mean, mean.job.share(most=polishing))
+    lower_the_mean(mean, max(_EXACT_SECONDS, _EXACT_FACTOR * taken), polishing)
     if mean.best.schedule is not best.schedule:
         state.offer(Found(mean.best.schedule), best.method)

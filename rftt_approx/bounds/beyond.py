@@ -43,7 +43,7 @@ def _best_radius(program: RhythmProgram) -> tuple[int, Fraction]:
     lengths = np.minimum(sites.distance[tails, heads], outside[:, tails] + outside[:, heads])
     costs = lengths @ edges["traffic"] + 2 * radii
     best = int(costs.argmax()) if costs.max() > _LEAST_GAIN * costs[0] else 0
-    return int(radii[best]) * sites.unit, sites.instance.value(Fraction(costs[best]) * sites.unit)
+    return int(radii[best] * sites.unit), sites.instance.value(Fraction(costs[best]) * sites.unit)
 
 
 def beyond_bounds(instance: Instance, job: Job) -> Iterator[Bound]:

@@ -1,8 +1,9 @@
-"""The little of HiGHS that the bounds' linear programs need."""
+"""What the linear programs share: the little of HiGHS that they need, and minimum cuts."""
 
 from __future__ import annotations
 
-import threading
+import math
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -10,10 +11,12 @@ import numpy as np
 from rftt_approx.bounds.descent import Point, Program
 from rftt_core.base.numbers import Array
 from rftt_core.runtime.clock import Clock
-from rftt_core.runtime.job import run_interruptibly
 
 _UNWATCHED_SECONDS = 0.3
-"""The longest that a stopped clock goes unnoticed."""
+"""The simplex method is paused about this often, for a look at the clock."""
+_SECONDS_A_RUN, _SECONDS_A_PIVOT, _PIVOT_SECONDS_AN_ENTRY = 1e-3, 1e-5, 4e-9
+_WHOLE, _SECONDS_A_FLOW = 1 << 24, 5e-4
+"""Traffic of 1 as a capacity, since maximum flows are found in 32-bit integers; and the work of finding one."""
 _DEVEX = 1
 """Unlike steepest edge, this pricing rule costs nothing to set up each time that a program is resumed."""
 
@@ -28,49 +31,27 @@ def new_program() -> Any:
     return program
 
 
-def add_columns(program: Any, costs: Array, columns: Any) -> None:
+def add_columns(program: Any, costs: Array, columns: Any, upper: Array | float = np.inf) -> None:
     """Variables from 0 up. `columns` is a compressed sparse matrix with one slice for each."""
     count, entries = len(costs), (columns.nnz, columns.indptr[:-1], columns.indices, columns.data)
-    program.addCols(count, costs, np.zeros(count), np.full(count, np.inf), *entries)
-
-
-def run_highs(program: Any, clock: Clock) -> str:
-    """Solve until the clock runs out, and return HiGHS's status. The program can be resumed afterwards.
-
-    `cancelSolve` would not do: an object that was once cancelled stops every later solve at once.
-    """
-    cancelled = threading.Event()
-
-    def poll(event: Any) -> None:
-        event.interrupt(cancelled.is_set())
-
-    hooks = program.cbSimplexInterrupt, program.cbIpmInterrupt, program.cbMipInterrupt
-    for hook in hooks:
-        hook.subscribe(poll)
-    try:
-        run_interruptibly(program.solve, cancelled.set, clock)
-    finally:
-        for hook in hooks:
-            hook.unsubscribe(poll)
-    return str(program.getModelStatus().name)
+    program.addCols(count, costs, np.zeros(count), np.full(count, upper), *entries)
 
 
 def solved(program: Any, clock: Clock) -> Any:
-    """The optimal solution of a linear program, or None if the clock ran out first. It can be resumed.
+    """The optimal solution of a linear program, or None if the clock ran out first. It can be resumed."""
+    pivot_seconds = _SECONDS_A_PIVOT + _PIVOT_SECONDS_AN_ENTRY * program.getNumNz()
+    while not clock.expired:
+        pivots = math.ceil(min(clock.left, _UNWATCHED_SECONDS) / pivot_seconds)
+        program.setOptionValue("simplex_iteration_limit", pivots)
+        program.setOptionValue("time_limit", np.inf if clock.counted else program.getRunTime() + clock.left)
+        program.run()
+        clock.spend(_SECONDS_A_RUN + program.getInfo().simplex_iteration_count * pivot_seconds)
+        if (status := program.getModelStatus().name) != "kIterationLimit":
+            return program.getSolution() if status == "kOptimal" else None
+    return None
 
-    Most end within moments, and are spared the callback of `run_highs`, which slows every thread.
-    """
-    if clock.expired:
-        return None
-    program.setOptionValue("time_limit", program.getRunTime() + min(clock.left, _UNWATCHED_SECONDS))
-    program.run()
-    if program.getModelStatus().name == "kTimeLimit" and not clock.expired:
-        program.setOptionValue("time_limit", np.inf)
-        run_highs(program, clock)
-    return program.getSolution() if program.getModelStatus().name == "kOptimal" else None
 
-
-def add_rows(program: Any, rows: Any, lower: float, upper: float) -> None:
+def add_rows(program: Any, rows: Any, lower: Array | float, upper: Array | float) -> None:
     """`rows` is a compressed sparse matrix with one slice for each."""
     count, entries = rows.shape[0], (rows.nnz, rows.indptr[:-1], rows.indices, rows.data)
     program.addRows(count, np.full(count, lower), np.full(count, upper), *entries)
@@ -96,3 +77,21 @@ def solve_at_a_vertex(program: Program, clock: Clock) -> Point | None:
         return None
     duals = solution.row_dual[len(program.blocks) - 1 :]
     return Point(np.array(solution.col_value).clip(0), np.array(duals).clip(0))
+
+
+def cut_off(traffic: Any, needs: Array, clock: Clock) -> Iterator[tuple[int, Array]]:
+    """Nodes that have less traffic to node 0 than they need, the neediest first, each with its side of the cut."""
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import breadth_first_order, maximum_flow
+
+    graph = csr_array(traffic)
+    graph.data = np.rint(graph.data.clip(0, 2) * _WHOLE).astype(np.int32)
+    covered = needs <= 0
+    for node in np.argsort(-needs, kind="stable").tolist():
+        if node and not covered[node] and not clock.expired:
+            clock.spend(_SECONDS_A_FLOW)
+            flow = maximum_flow(graph, node, 0)
+            if flow.flow_value < needs[node] * _WHOLE:
+                side = breadth_first_order(graph > flow.flow, node, return_predecessors=False)
+                covered[side] = True
+                yield node, side

@@ -21,13 +21,12 @@ def strongest(instance: Instance, objective: str, bounds: Iterable[Bound | None]
     best = max(
         (bound for bound in bounds if bound), key=lambda bound: bound.value, default=Bound(Fraction(), {})
     )
-    grain = instance.value(instance.grain)
-    return best if objective == "avg" else best._replace(value=-(-best.value // grain) * grain)
+    return best if objective == "avg" else best._replace(value=instance.attainable(best.value, objective, 1))
 
 
 def quick_bound(instance: Instance, objective: str) -> Bound:
     """The best of the bounds that cost next to nothing."""
-    if instance.rules.active:
+    if not instance.plain:
         relaxation = relax(instance, objective, most_tabulated=_QUICKLY_TABULATED)
         relaxed = lifted(relaxation, quick_bound(relaxation.instance, objective), objective)
         by_rates = quick_rate_bound(instance, objective, _QUICKLY_TABULATED)
@@ -44,6 +43,6 @@ def quick_bound(instance: Instance, objective: str) -> Bound:
 
 
 def counting_bound(instance: Instance, period: int) -> Fraction:
-    """A scaled bound for one period alone, in which a client needs ceil(period / turnover) visits."""
+    """A bound for one period of a plain instance, in which a client needs ceil(period / turnover) visits."""
     costs = added_costs(instance) if instance.network.cactus else ring_costs(instance)
-    return Fraction(sum(cost * -(-period // tau) for tau, cost in costs.items()), period)
+    return instance.value(sum(cost * -(-period // tau) for tau, cost in costs.items())) / period

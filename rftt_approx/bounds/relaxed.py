@@ -9,7 +9,6 @@ from rftt_approx.bounds.frequency import frequency_bound
 from rftt_approx.bounds.reach import reach_bound
 from rftt_core.base.numbers import as_text
 from rftt_core.model.instance import Instance
-from rftt_core.model.rules import Rule
 from rftt_core.model.solution import Bound
 from rftt_core.reductions.relaxation import Relaxation
 from rftt_core.runtime.job import Job
@@ -23,22 +22,18 @@ def relax(
 ) -> Relaxation:
     """The relaxation that promises most for bounds of this objective. `days` is chosen unless it is given."""
     tabulable = len(instance.stops) <= most_tabulated
-    potentials = _potentials(instance) if instance.rules.directed and tabulable else None
-    pendant = objective == "max" and bool(instance.service) and tabulable
+    potentials = None
+    if instance.network.one_way and tabulable:
+        vertices = [0, *instance.stops]
+        names = [instance.names[vertex] for vertex in vertices]
+        potentials = dict(zip(names, instance.fleet.heights(vertices), strict=True))
+    pendant = objective == "max" and bool(instance.fleet.stop_costs) and tabulable
     return Relaxation(instance, objective, days or _best_days(instance, objective), potentials, pendant)
-
-
-def _potentials(instance: Instance) -> dict[str, int]:
-    """Those that leave the two directions most alike, in least squares. No distance turns negative."""
-    vertices = [0, *instance.stops]
-    matrix = instance.network.distances(vertices)
-    uphill = (matrix.sum(axis=0) - matrix.sum(axis=1)) // (2 * len(vertices))
-    return {instance.names[vertex]: height for vertex, height in zip(vertices, uphill.tolist(), strict=True)}
 
 
 def _best_days(instance: Instance, objective: str) -> str:
     """Counting open days only never lengthens a turnover, but for Min-Avg it thins the bound by their share."""
-    if Rule.OPEN not in instance.rules.active:
+    if instance.axis.always:
         return "calendar"
     if objective == "max":
         return "open"
@@ -53,9 +48,9 @@ def _best_days(instance: Instance, objective: str) -> str:
 def under_the_limit(instance: Instance, bound: Bound, objective: str) -> Bound:
     """A bound for the instance without its day limit, with a proof that is accepted under it.
 
-    Where at most closed days remain, the proof may be of a kind that knows no limit. Dropping it is a relaxation.
+    If no other rule remains, the proof may be of a kind that knows no limit. Dropping it is a relaxation.
     """
-    if instance.rules.beyond(Rule.CALENDAR | Rule.DAY_LIMIT):
+    if not instance.without_limit().plain:
         return bound
     return lifted(Relaxation(instance, objective, "kept"), bound, objective)
 
@@ -79,6 +74,6 @@ def quick_rate_bound(instance: Instance, objective: str, most_tabulated: int) ->
 
 
 def rate_bounds(instance: Instance, job: Job) -> Iterator[Bound]:
-    """The cut bound, on the same rates."""
+    """The cut bound on the same rates, for a time axis that is too long for the rhythm program."""
     relaxation = relax(instance, "avg", "rates")
     yield lifted(relaxation, cut_bound(relaxation.instance, job.clock), job.objective)

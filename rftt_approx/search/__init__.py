@@ -1,45 +1,50 @@
 """Ruin-and-recreate search over cyclic periods. It promises nothing, and is usually the best.
 
 `race` runs the rounds, `entrants` picks the periods for each, and `annealing` is one run at one period.
-`pace` shares out the time or the iterations. `layout` holds the arrays for `kernels` and `tour_kernels`.
+`layout` holds the arrays for `kernels` and `tour_kernels`.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Iterator
 from functools import cache
 
 from rftt_approx.plans import Plan
 from rftt_core.model.instance import Instance
-from rftt_core.runtime.job import Job
+from rftt_core.runtime.clock import Clock
+from rftt_core.runtime.job import Job, finish
+from rftt_core.runtime.meter import Meter
 
-_ENDLESS_SECONDS = 1e6
-"""Stands in for no time limit, since the search cools by the share of its time that has passed."""
+ITERATIONS_A_SECOND = 80_000
+"""A rough speed of one worker, by which a time limit and a number of iterations are turned into each other."""
 
 
-def search(
-    instance: Instance, job: Job, start: Plan | None = None, report: Callable[[Plan], None] = lambda _: None
-) -> Plan:
-    """The best plan found in the job's time or iterations. `report` hears of each improvement.
-
-    It keeps every rule, but may be over the day limit unless `start` is not. Such a plan is not reported.
-    It goes on from `job.given` only if that beats its own first plans.
-    """
+def search_rounds(instance: Instance, job: Job) -> Iterator[None]:
+    """Search, with a pause after each round. The job hears of every better schedule that keeps the limit."""
     from rftt_approx.search.race import Race
 
-    own_job = job.share(most=_ENDLESS_SECONDS)
-    return Race(instance, own_job, report).run(start)
+    yield from Race(instance, job).rounds()
 
 
-def search_near(instance: Instance, job: Job, start: Plan, report: Callable[[Plan], None]) -> None:
-    """Give all the time to cool runs from the start, at its own period."""
+def search(instance: Instance, job: Job) -> Plan:
+    """The best plan found. It keeps the visit graphs, but may be over the fleet's limit."""
     from rftt_approx.search.race import Race
 
-    Race(instance, job.share(most=_ENDLESS_SECONDS), report).refine(start)
+    race = Race(instance, job)
+    finish(race.rounds())
+    assert race.best is not None
+    return race.best
+
+
+def search_near(instance: Instance, job: Job) -> None:
+    """Give all the time to cool runs from the best schedule known, at its own period."""
+    from rftt_approx.search.race import Race
+
+    Race(instance, job).refine()
 
 
 @cache
 def load_search() -> None:
     """Load the compiled kernels, which would otherwise use up a short search's time."""
     pair = Instance.from_dict({"depot": 0, "turnover": {1: 2, 2: 3}, "edges": [[0, 1, 1], [0, 2, 1]]})
-    search(pair, Job(iterations=1))
+    search(pair, Job(clock=Clock(1 / ITERATIONS_A_SECOND, meter=Meter(counted=True))))

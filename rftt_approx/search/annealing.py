@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import random
+from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
-from rftt_approx.search import kernels, tour_kernels
+from rftt_approx.search import ITERATIONS_A_SECOND, kernels, tour_kernels
 from rftt_approx.search.layout import Layout
-from rftt_approx.search.pace import Pace
 from rftt_core.base.numbers import Array
+from rftt_core.runtime.clock import Clock
+from rftt_core.runtime.job import Job
 
 
 class _Climate(NamedTuple):
@@ -60,6 +62,27 @@ _MOST_POLISH_SHARE = 0.15
 _STOPS_FOR_WHOLE_SHARE = 1500
 """Below that limit, polishing gets the mean stops of a day over this: longer tours need more kicks."""
 
+_FEWEST_STEPS, _LONGEST_STEP_SECONDS = 40, 0.02
+"""The temperature only changes between steps, so a run needs many. A kernel cannot be interrupted within one."""
+_FIRST_STEP_ITERATIONS, _MOST_GROWTH = 10, 4
+"""Steps start small and grow by at most this factor, so that one lucky timing cannot cause a long one."""
+_CLOCK_TICK_SECONDS = 1e-6
+"""Stands in for a step too short to measure."""
+_SECONDS_A_PRICE, _SECONDS_A_KICK = 3e-7, 2e-4
+"""The work of pricing one visit on one day, with its share of all else; and of one kick to a long tour."""
+
+
+def _steps(clock: Clock) -> Iterator[tuple[int, float]]:
+    """The iterations in each step, and how far through the clock's time it starts."""
+    began, total = clock.elapsed, clock.left
+    step_seconds = min(_LONGEST_STEP_SECONDS, total / _FEWEST_STEPS)
+    size = _FIRST_STEP_ITERATIONS
+    while not clock.expired:
+        before = clock.elapsed
+        yield size, (before - began) / total
+        took = max(clock.elapsed - before, _CLOCK_TICK_SECONDS)
+        size = max(1, int(size * min(_MOST_GROWTH, step_seconds / took)))
+
 
 class Result(NamedTuple):
     value: Fraction
@@ -76,48 +99,57 @@ class Result(NamedTuple):
 class Run:
     """Anneals the days of one period."""
 
-    def __init__(self, layout: Layout, objective: str, period: int, seed: str) -> None:
-        self._layout = layout
+    def __init__(self, layout: Layout, job: Job, period: int, seed: str) -> None:
+        self._layout, self._job = layout, job
         self._ground = layout.ground
-        self._worst_day = objective == "max"
+        self._worst_day = job.objective == "max"
         self._period = period
         self._rng = random.Random(seed)
         self._days = layout.blank(period, self._rng.getrandbits(62))
         self._penalty = _FIRST_PENALTY
         self._climate = _ON_TREES if layout.on_tree else _ON_TOURS
 
-    def anneal(self, start: list[Array], warmth: float, pace: Pace) -> Result:
+    def anneal(self, start: list[Array], warmth: float, clock: Clock) -> Result:
         """Anneal from the start's tours, repeated to fill the period, or from scratch if there are none.
 
         `warmth` is the first temperature, as a share of that for a run from scratch.
         """
         days = self._days
         self._fill(start)
+        self._spend(0)
         visit_cost = float(days.cost.sum()) / max(1, int(days.stops.sum()))
         polishing = self._polish_share()
         stages = _POLISHED_STAGES if polishing and self._period > 1 else 1
         pressing = self._climate.pressing if self._worst_day and self._period > 1 else 0
-        soft = pace.share(1 - pressing)
+        soft = clock.share(1 - pressing)
         for stage in range(stages):
-            own = soft.part(stage, stages)
-            for iterations, progress in own.share(1 - polishing).steps():
+            own = soft.share(1 / (stages - stage))
+            for iterations, progress in _steps(own.share(1 - polishing)):
                 done = (stage + progress) / stages
                 temperature, softness = self._cooled(warmth, visit_cost, done)
                 within = kernels.anneal(self._ground, days, iterations, temperature, softness, self._penalty)
                 self._steer_penalty(within / iterations)
+                self._spend(iterations)
             if polishing:
                 tours = self._tours(days.best if stage == stages - 1 else days.after)
-                rest = own.share(polishing if own.iterations else 1)
-                self._polish_days(tours, rest)
+                self._polish_days(tours, own)
         if pressing:
-            self._press(visit_cost, pace.share(pressing if pace.iterations else 1))
+            self._press(visit_cost, clock)
         value = Fraction(int(days.counters[kernels.BEST]), 1 if self._worst_day else self._period)
         return Result(value, self._tours(days.best), int(days.counters[kernels.BEST_EXCESS]))
 
-    def _press(self, visit_cost: float, pace: Pace) -> None:
+    def _spend(self, iterations: int, seconds: float = 0) -> None:
+        """Count a step, with the visits that have been priced since the last."""
+        counters = self._days.counters
+        seconds += int(counters[kernels.PRICED]) * _SECONDS_A_PRICE + iterations * _SECONDS_A_PRICE
+        counters[kernels.PRICED] = 0
+        self._job.clock.spend(iterations / ITERATIONS_A_SECOND if self._job.iterations else seconds)
+
+    def _press(self, visit_cost: float, clock: Clock) -> None:
         hot, cold = self._climate.pressed
-        for iterations, done in pace.steps():
+        for iterations, done in _steps(clock):
             kernels.press(self._ground, self._days, iterations, visit_cost * hot * (cold / hot) ** done)
+            self._spend(iterations)
 
     def _steer_penalty(self, within_limit: float) -> None:
         step = _PENALTY_STEP if within_limit < _WITHIN_LIMIT_SHARE else 1 / _PENALTY_STEP
@@ -160,28 +192,29 @@ class Run:
             return _POLISH_SHARE_OF_ONE_DAY
         return min(_MOST_POLISH_SHARE, float(stops.mean()) / _STOPS_FOR_WHOLE_SHARE)
 
-    def _polish_days(self, tours: list[Array], pace: Pace) -> None:
+    def _polish_days(self, tours: list[Array], clock: Clock) -> None:
         """Load the tours, improving the long ones. Days with the same stops are polished once."""
         self._load(tours)
         stop_sets = [np.sort(tour).tobytes() for tour in tours]
         dearest_first = np.argsort(self._days.cost, kind="stable")[::-1].tolist()
         long = {stop_sets[day]: tours[day] for day in dearest_first if len(tours[day]) > _LONG_TOUR}
         for number, stops in enumerate(long):
-            if not pace.clock.expired:
-                long[stops] = self._polish(long[stops], pace.part(number, len(long)))
+            if not clock.expired:
+                long[stops] = self._polish(long[stops], clock.share(1 / (len(long) - number)))
         for day, stops in enumerate(stop_sets):
             if stops in long:
                 kernels.set_tour(self._ground, self._days, day, long[stops])
         kernels.remember(self._ground, self._days, self._worst_day)
 
-    def _polish(self, tour: Array, pace: Pace) -> Array:
+    def _polish(self, tour: Array, clock: Clock) -> Array:
         stops = np.concatenate([np.zeros(1, np.int32), tour])
         distance = self._ground.distance[stops][:, stops].copy()
         near = tour_kernels.candidates(distance)
         order = np.arange(len(stops))
         tour_kernels.improve(distance, near, order, kicks=0, thorough=True, seed=0)
-        for kicks, _ in pace.steps():
+        for kicks, _ in _steps(clock):
             tour_kernels.improve(distance, near, order, kicks, thorough=False, seed=self._rng.getrandbits(31))
+            self._spend(kicks, kicks * _SECONDS_A_KICK)
         return np.asarray(stops[order[1:]])
 
     def _load(self, tours: list[Array]) -> None:

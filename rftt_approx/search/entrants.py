@@ -8,9 +8,11 @@ from __future__ import annotations
 import math
 import random
 from collections import Counter
+from functools import cache
 from typing import NamedTuple
 
 from rftt_core.model.instance import Instance
+from rftt_core.model.visit_graph import VisitGraph
 from rftt_core.runtime.job import Job
 
 
@@ -90,27 +92,38 @@ _MULTIPLES = (2, 3, 5)
 _MULTIPLE_HANDICAP = 0.01
 """As `_LENGTH_HANDICAP`, but lower, since a multiple starts from a good plan."""
 _WEEKS = (*range(1, 13), 15, 16, 18, 20, 24, 30, 36, 48, 60)
-"""Under closed days the candidates are so many of the calendar's cycles: all short runs, then smooth ones."""
+"""Where the time axis has several days, the candidates are so many of its cycles: short runs, then smooth ones."""
 
 
 class Entrants:
-    def __init__(self, turnovers: Counter[int], job: Job, effort: float, start_period: int) -> None:
-        self._turnovers = turnovers
+    def __init__(self, instance: Instance, kinds: Counter[VisitGraph], job: Job, effort: float) -> None:
+        """`kinds` counts the clients of each visit graph."""
+        self._cycle, self._kinds = instance.axis.cycle, kinds
         self._job = job
         self._effort = effort
-        self._asked_for = {*job.periods[-1:], start_period}
+        self._shortest = math.gcd(job.periods[-1], self._cycle) if job.periods else self._cycle
+        """A period that is sure to have a plan, and so is tried whatever its length."""
+        self._asked_for = set(job.periods[-1:])
         """Periods that are tried however long they are, if they fit in memory."""
-        self._longest_held = _MOST_CELLS // turnovers.total()
+        self._longest_held = _MOST_CELLS // kinds.total()
         affordable = _DAYS_AT_NO_EFFORT + int(_DAYS_FOR_EFFORT * effort**_EFFORT_POWER)
-        useful = _MOST_LAPS * (max(turnovers) - 1)
+        useful = _MOST_LAPS * (max(max(graph.longest) for graph in kinds) - 1)
         self._longest = max(1, min(self._longest_held, affordable, useful, _MOST_DAYS))
+        self._servable = cache(lambda days: not instance.unservable(days))
         self.rounds = _WIDE_HEAT if effort > _WIDE_EFFORT else _NARROW_HEAT
+
+    def admit(self, period: int) -> bool:
+        """Allow the period of a good schedule from elsewhere, if that can be done."""
+        self._asked_for.add(period)
+        return self.allowed(period)
 
     def allowed(self, period: int) -> bool:
         periods = self._job.periods
         if periods and not any(given % period == 0 for given in periods):
             return False
-        return period <= self._longest or (period in self._asked_for and period <= self._longest_held)
+        asked_for = period in self._asked_for and period <= self._longest_held
+        short_enough = period <= self._longest or period == self._shortest or asked_for
+        return short_enough and self._servable(math.gcd(period, self._cycle))
 
     def first_round(self, rng: random.Random, vary: bool) -> list[Task]:
         """Periods that waste little for their length: half the very best, then the best of each octave."""
@@ -139,9 +152,11 @@ class Entrants:
         return tasks
 
     def _candidates(self) -> set[int]:
-        common = [tau for tau, _ in self._turnovers.most_common(_COMMON_TURNOVERS)]
-        doubled = [2 * tau for tau in common]
         given = self._job.periods[-_GIVEN_PERIODS:]
+        if self._cycle > 1:
+            return {self._shortest, *(weeks * self._cycle for weeks in _WEEKS), *given}
+        common = [graph.longest[0] for graph, _ in self._kinds.most_common(_COMMON_TURNOVERS)]
+        doubled = [2 * tau for tau in common]
         return {*_SHORT_PERIODS, *_SMOOTH_PERIODS, *common, *doubled, *given}
 
     def _ranked_candidates(self, rng: random.Random, vary: bool) -> list[int]:
@@ -163,38 +178,9 @@ class Entrants:
 
     def _waste(self, period: int) -> float:
         """Visits needed in this period, over those needed in the long run; far more for frequent clients."""
-        weights = {tau: count / tau for tau, count in self._turnovers.items()}
-        needed = sum(weight * -(-period // tau) / period for tau, weight in weights.items())
-        return needed / sum(weight / tau for tau, weight in weights.items())
-
-
-class WholeWeeks(Entrants):
-    """Under closed days: periods that repeat the calendar's cycle, or that were asked for and fit it."""
-
-    def __init__(self, instance: Instance, job: Job, effort: float, start_period: int) -> None:
-        super().__init__(Counter(instance.turnover.values()), job, effort, start_period)
-        calendar = instance.calendar
-        self._cycle = calendar.cycle
-        self._kinds = Counter((calendar.of(vertex), instance.taus[vertex]) for vertex in instance.stops)
-        self._shortest = math.gcd(job.periods[-1], self._cycle) if job.periods else self._cycle
-        """A period that is sure to have a plan, and so is tried whatever its length."""
-
-    def allowed(self, period: int) -> bool:
-        if not all(days.for_period(period).can_serve(tau) for days, tau in self._kinds):
-            return False
-        return period == self._shortest or super().allowed(period)
-
-    def _candidates(self) -> set[int]:
-        return {
-            self._shortest,
-            *(weeks * self._cycle for weeks in _WEEKS),
-            *self._job.periods[-_GIVEN_PERIODS:],
-        }
-
-    def _waste(self, period: int) -> float:
         needed = least = 0.0
-        for (days, tau), count in self._kinds.items():
-            rate = days.for_period(period).least_rate(tau)
-            needed += count / tau * math.ceil(rate * period) / period
-            least += count / tau * float(days.least_rate(tau))
+        for graph, count in self._kinds.items():
+            weight = count / max(graph.longest)
+            needed += weight * math.ceil(graph.least_rate * period) / period
+            least += weight * float(graph.least_rate)
         return needed / least

@@ -20,7 +20,7 @@ from rftt_approx.search.layout import MOST_REMOVED, NO_LIMIT, Days, Ground
 from rftt_core.base.numbers import Array
 from rftt_core.runtime.compiled import helper, kernel, lean_kernel
 
-RANDOM, LOGGED, BEST, BEST_EXCESS, CAP = range(5)
+RANDOM, LOGGED, BEST, BEST_EXCESS, CAP, PRICED = range(6)
 """Places in `Days.counters`."""
 _INSERTED = -1
 """In the log, where a removal has its previous stop."""
@@ -225,6 +225,7 @@ def _price(ground: Ground, days: Days, client: int, first: int, end: int, pricin
     """Fill in `days.price` and `days.place` from `first` up to `end`, which may wrap round."""
     softness, level, noise, penalty = pricing
     period = len(days.cost)
+    days.counters[PRICED] += end - first
     for at in range(first, end):
         day = at - period if at >= period else at
         if len(days.closed) and days.closed[client, day]:

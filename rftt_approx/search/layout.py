@@ -75,7 +75,8 @@ class Days(NamedTuple):
     best: Array
     """`after` as it was at the best value so far."""
     counters: Array
-    """The random state, the length of the log, the best value, by how much its days break the limit, and the cap.
+    """The random state, the length of the log, the best value, by how much its days break the limit, the cap,
+    and how many visits have been priced.
 
     The cap is the limit, except while Min-Max aims below the best.
     """
@@ -106,15 +107,15 @@ def _in_driving_order(cactus: Cactus, stops: list[int]) -> list[int]:
 
 
 class Layout:
-    """Numbers the clients that need a search. On a cactus without rules the others go whenever their leader does."""
+    """Numbers the clients that need a search. On a cactus the others go whenever their leader does."""
 
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
         cactus = instance.network.cactus
-        reducible = cactus is not None and not instance.rules.active
-        self._leader = leaders(instance) if reducible else {vertex: vertex for vertex in instance.stops}
+        self._fleet = fleet = instance.fleet
+        self._leader = leaders(instance) if cactus else {vertex: vertex for vertex in instance.stops}
         self.vertices = [0, *(vertex for vertex, leader in self._leader.items() if vertex == leader)]
-        most = _MATRIX_CLIENTS if instance.day_limit is None else _MATRIX_CLIENTS_UNDER_A_LIMIT
+        most = _MATRIX_CLIENTS if fleet.limit is None else _MATRIX_CLIENTS_UNDER_A_LIMIT
         self.on_tree = cactus is not None and (not cactus.cycles or len(self.vertices) > most)
         self._unit = 1
         """The scaled cost that counts as 1 in the arrays."""
@@ -129,19 +130,19 @@ class Layout:
         far = np.array([float(instance.network.from_depot[vertex]) for vertex in self.vertices])
         far /= max(far.max(), 1)
         inward = np.ascontiguousarray(distance.T) if instance.network.one_way else distance
-        service = np.array([self._coarse(instance.service.get(v, 0)) for v in self.vertices], np.int64)
-        limit = NO_LIMIT if instance.day_limit is None else min(instance.day_limit // self._unit, NO_LIMIT)
+        service = np.array([self._coarse(fleet.stop_costs.get(v, 0)) for v in self.vertices], np.int64)
+        limit = NO_LIMIT if fleet.limit is None else min(fleet.limit // self._unit, NO_LIMIT)
         grain = max(1, instance.grain // self._unit)
         self.ground = Ground(
             turnover, far, distance, inward, near, parent, both_ways, behind, service, limit, grain
         )
 
     def _choose_unit(self, longest: int, allowed: int) -> None:
-        self._unit = max([longest, *self.instance.service.values()]) // allowed + 1
+        self._unit = max([longest, *self._fleet.stop_costs.values()]) // allowed + 1
 
     def _coarse(self, cost: Any) -> Any:
         """Under a day limit costs are rounded up, so that a day which keeps it here truly does."""
-        return cost // self._unit if self.instance.day_limit is None else -(-cost // self._unit)
+        return cost // self._unit if self._fleet.limit is None else -(-cost // self._unit)
 
     def _matrices(self) -> tuple[Array, Array]:
         exact = self.instance.network.distances(self.vertices)
@@ -201,7 +202,7 @@ class Layout:
             stops=np.zeros(period, np.int64),
             best=after.copy(),
             counters=np.array(
-                [seed % (1 << 63), 0, (1 << 63) - 1, (1 << 63) - 1, self.ground.limit], np.int64
+                [seed % (1 << 63), 0, (1 << 63) - 1, (1 << 63) - 1, self.ground.limit, 0], np.int64
             ),
             log=np.zeros((2 * MOST_REMOVED * period + 1, 3), np.int32),
             chosen=np.zeros(MOST_REMOVED, np.int32),
@@ -213,12 +214,11 @@ class Layout:
         )
 
     def _closed(self, period: int) -> Array:
-        calendar = self.instance.calendar
-        if calendar.cycle == 1:
+        if self.instance.axis.plain:
             return np.zeros((0, period), bool)
-        own_days = [calendar.of(vertex) for vertex in self.vertices]
-        rows = {days: ~np.resize(days.for_period(period).flags, period) for days in set(own_days)}
-        return np.array([rows[days] for days in own_days])
+        own_days = [self.instance.visit_graph(vertex, period).days for vertex in self.vertices[1:]]
+        rows = {days: ~np.resize(days.flags, period) for days in set(own_days)}
+        return np.array([np.zeros(period, bool), *(rows[days] for days in own_days)])
 
     def tours_of(self, plan: Plan) -> list[Array]:
         cactus = self.instance.network.cactus
@@ -228,7 +228,7 @@ class Layout:
         return [np.array([self._number[v] for v in stops if v in self._number], np.int32) for stops in days]
 
     def plan_of(self, tours: list[Array]) -> Plan:
-        if self.instance.network.cactus is None or self.instance.rules.active:
+        if len(self._leader) < len(self.vertices):  # Nobody follows a leader.
             return Plan.driven(self.instance, [[self.vertices[c] for c in tour.tolist()] for tour in tours])
         clients = np.array(list(self._leader))
         led_by = np.array([self._number[leader] for leader in self._leader.values()])

@@ -8,21 +8,22 @@ from __future__ import annotations
 import math
 import random
 from collections import Counter
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 
 from rftt_approx.plans import Plan
+from rftt_approx.search import ITERATIONS_A_SECOND
 from rftt_approx.search.annealing import Result, Run
-from rftt_approx.search.entrants import Entrants, Task, WholeWeeks
+from rftt_approx.search.entrants import Entrants, Task
 from rftt_approx.search.layout import Layout
-from rftt_approx.search.pace import Pace
 from rftt_core.model.instance import Instance
+from rftt_core.runtime.clock import Clock
 from rftt_core.runtime.job import Job
 
-_ITERATIONS_A_SECOND = 80_000
-"""A rough speed of one worker, by which a time limit is turned into an effort."""
+_ENDLESS_SECONDS = 1e6
+"""Stands in for no time limit, since the search cools by the share of its time that has passed."""
 _MOST_PLANNED_SECONDS = 1e4
 """Time beyond this makes the runs longer and no more numerous, which keeps an endless search's plan finite."""
 _HEAT_EFFORT, _HEAT_EFFORT_A_CLIENT = 10_000, 200
@@ -31,6 +32,8 @@ _SOONER_STUCK = 6
 """Min-Max on tours is stuck in its districts so many times sooner, and gains more from starting afresh."""
 _HEATS_TO_A_FINAL = 4
 """Once in so many heats, the last round goes to the best result of all heats."""
+_PATIENT_HEATS = 50
+"""The race has converged after so many heats without a gain, if they are also most of its heats."""
 _START_WARMTH = 0.3
 """For a plan to start from: cooler than a run from scratch, so as to keep what is good in it."""
 _REFINING_WARMTHS = (0.02, 0.15)
@@ -46,133 +49,96 @@ def _keep_better(results: dict[int, Result], result: Result) -> None:
 
 
 class Race:
-    def __init__(self, instance: Instance, job: Job, report: Callable[[Plan], None] = lambda _: None) -> None:
-        self._job = job
-        self._report = report
+    def __init__(self, instance: Instance, job: Job) -> None:
+        self._instance, self._job = instance, job.share(most=_ENDLESS_SECONDS)
         self._layout = Layout(instance)
         self._rng = random.Random(job.seed)
-        self._turnovers = Counter(self._layout.ground.turnover[1:].tolist())
+        self._clients = len(self._layout.vertices) - 1
         seconds = min(job.clock.left, _MOST_PLANNED_SECONDS)
-        iterations = job.iterations or seconds * job.workers * _ITERATIONS_A_SECOND
-        self._effort = max(1.0, iterations / self._turnovers.total())
+        self._effort = max(1.0, seconds * job.workers * ITERATIONS_A_SECOND / self._clients)
         """Iterations for each client, roughly."""
+        # A limit makes long periods as slow to settle as Min-Max does.
+        paced = job if instance.fleet.limit is None else replace(job, objective="max")
+        kinds = Counter(map(instance.visit_graph, self._layout.vertices[1:]))
+        self._entrants = Entrants(instance, kinds, paced, self._effort)
         self._all_results: dict[int, Result] = {}
         """The best at each period, over all heats."""
         self._record: tuple[int, Fraction] | None = None
         """The least rank of any result."""
         self.best: Plan | None = None
-        self._rival: Plan | None = None
-        """The user's plan, until the first round has shown whether it is worth a run."""
 
-    def run(self, start: Plan | None = None) -> Plan:
+    def rounds(self) -> Iterator[None]:
         """Small instances settle long before the time is up, so they get several heats from scratch."""
-        job = self._job
-        self._rival = Plan.of(self._layout.instance, job.given) if job.given else None
-        known = start or self._rival
-        entrants = self._entrants(start_period=len(known.days) if known else 1)
-        heat_effort = _HEAT_EFFORT + _HEAT_EFFORT_A_CLIENT * self._turnovers.total()
-        if job.objective == "max" and self._layout.instance.network.cactus is None:
+        heat_effort = _HEAT_EFFORT + _HEAT_EFFORT_A_CLIENT * self._clients
+        if self._job.objective == "max" and self._instance.network.cactus is None:
             heat_effort //= _SOONER_STUCK
-        heats = max(1, int(self._effort / heat_effort))
-        if start and entrants.allowed(len(start.days)):
-            self.best = start
-        whole = Pace(job.clock, job.iterations)
-        with ThreadPoolExecutor(job.workers) as pool:
-            try:
-                for heat in range(heats):
-                    if self._over:
-                        break
-                    self._run_heat(heat, entrants, whole.part(heat, heats), pool)
-            finally:
-                job.clock.stop()
-        assert self.best is not None
-        return self.best
+        heats, last_gain = max(1, int(self._effort / heat_effort)), 0
+        for heat in range(heats):
+            if self._over or heat - last_gain > max(_PATIENT_HEATS, last_gain):
+                return
+            before = self.best
+            yield from self._run_heat(heat, self._job.clock.share(1 / (heats - heat)))
+            last_gain = last_gain if self.best is before else heat
 
-    def refine(self, start: Plan) -> None:
-        period, self.best = len(start.days), start
-        if not self._entrants(period).allowed(period):
-            return
-        tasks = [Task(period, period, warmth) for warmth in _REFINING_WARMTHS]
-        with ThreadPoolExecutor(self._job.workers) as pool:
-            try:
-                self._run_round(tasks, {period: self._unvalued(start)}, Pace(self._job.clock, None), pool)
-            finally:
-                self._job.clock.stop()
-
-    def _unvalued(self, plan: Plan) -> Result:
-        return Result(Fraction(_UNVALUED), self._layout.tours_of(plan), _UNVALUED)
-
-    def _entrants(self, start_period: int) -> Entrants:
-        """A day limit makes long periods as slow to settle as Min-Max does."""
-        instance = self._layout.instance
-        job = self._job if instance.day_limit is None else replace(self._job, objective="max")
-        if instance.calendar.cycle > 1:
-            return WholeWeeks(instance, job, self._effort, start_period)
-        return Entrants(self._turnovers, job, self._effort, start_period)
+    def refine(self) -> None:
+        results: dict[int, Result] = {}
+        if period := self._adopt_better(results):
+            self._run_round(
+                [Task(period, period, warmth) for warmth in _REFINING_WARMTHS], results, self._job.clock
+            )
 
     @property
     def _over(self) -> bool:
         """Without a plan to return, the race goes on even after its time."""
         return self._job.clock.expired and self.best is not None
 
-    def _enter(self, plan: Plan, tasks: list[Task], results: dict[int, Result]) -> None:
-        """A run from the plan takes the place of the least promising task."""
-        period = len(plan.days)
-        results[period] = self._unvalued(plan)
-        tasks[-1] = Task(period, period, _START_WARMTH)
+    def _adopt_better(self, results: dict[int, Result]) -> int | None:
+        """Take up a schedule that the user or another engine has, if it beats the race's own. Returns its period."""
+        schedule, cost, _ = self._job.known()
+        if schedule is None or cost is None or not self._entrants.admit(schedule.period):
+            return None
+        if self.best and self._rank(self.best) <= (0, cost * self._instance.scale):
+            return None
+        plan = Plan.of(self._instance, schedule)
+        if plan is None or (self.best and self._rank(self.best) <= self._rank(plan)):
+            return None
+        self.best = plan
+        results[len(plan.days)] = Result(Fraction(_UNVALUED), self._layout.tours_of(plan), _UNVALUED)
+        return len(plan.days)
 
-    def _admit_rival(self, entrants: Entrants, tasks: list[Task], results: dict[int, Result]) -> None:
-        """Unless the user's plan beats the first round, the race goes exactly as it would without it."""
-        rival, self._rival = self._rival, None
-        if (
-            rival
-            and self.best
-            and entrants.allowed(len(rival.days))
-            and self._rank(rival) < self._rank(self.best)
-        ):
-            self.best = rival
-            self._enter(rival, tasks, results)
-
-    def _run_heat(self, heat: int, entrants: Entrants, pace: Pace, pool: ThreadPoolExecutor) -> None:
+    def _run_heat(self, heat: int, clock: Clock) -> Iterator[None]:
         results: dict[int, Result] = {}
-        tasks = entrants.first_round(self._rng, vary=heat > 0)
-        if heat == 0 and self.best:
-            self._enter(self.best, tasks, results)
-        rounds = entrants.rounds
+        tasks = self._entrants.first_round(self._rng, vary=heat > 0)
+        rounds = self._entrants.rounds
         for number, this_round in enumerate(rounds):
-            if self._over:
+            if number > 0 and (self._over or not results):
                 return
             if number == len(rounds) - 1 and (heat + 1) % _HEATS_TO_A_FINAL == 0:
                 results = self._all_results
             if number > 0:
                 ranked = sorted(results, key=lambda period: (results[period].rank, period))
-                tasks = entrants.later_round(this_round, ranked)
-                self._admit_rival(entrants, tasks, results)
-            share = this_round.share
-            if not self._job.iterations:  # A clock is shared by what is left of it.
-                share /= sum(coming.share for coming in rounds[number:])
-            self._run_round(tasks, results, pace.share(share), pool)
+                tasks = self._entrants.later_round(this_round, ranked)
+                if period := self._adopt_better(results):
+                    tasks[-1] = Task(period, period, _START_WARMTH)
+            still_to_come = sum(coming.share for coming in rounds[number:])
+            self._run_round(tasks, results, clock.share(this_round.share / still_to_come))
+            yield
 
-    def _run_round(
-        self, tasks: list[Task], results: dict[int, Result], pace: Pace, pool: ThreadPoolExecutor
-    ) -> None:
-        """Run the tasks side by side. Results are taken in the tasks' order, whichever ends first."""
-        job = self._job
-        if pace.iterations is None and len(tasks) < job.workers:
-            tasks = (tasks * job.workers)[: job.workers]
-        seconds = pace.clock.left / math.ceil(len(tasks) / job.workers)
+    def _run_round(self, tasks: list[Task], results: dict[int, Result], clock: Clock) -> None:
+        """Run the tasks, as many side by side as there are workers."""
+        workers = self._job.workers
+        tasks = (tasks * workers)[: max(len(tasks), workers)]
+        starts = {period: result.tours for period, result in results.items()}
 
-        def attempt(task: Task, start: Result | None, seed: str) -> Result | None:
-            if self._over:
-                return None
-            own = pace.share(1 / len(tasks)) if pace.iterations else Pace(job.clock.share(most=seconds), None)
-            run = Run(self._layout, job.objective, task.period, seed)
-            return run.anneal(start.tours if start else [], task.warmth, own)
+        def attempt(task: Task, seed: str, own: Clock) -> Result:
+            run = Run(self._layout, self._job, task.period, seed)
+            return run.anneal(starts[task.start] if task.start else [], task.warmth, own)
 
-        starts = [results.get(task.start) if task.start else None for task in tasks]
-        seeds = [str(self._rng.getrandbits(64)) for _ in tasks]
-        for result in pool.map(attempt, tasks, starts, seeds):
-            if result:
+        while tasks and not self._over:
+            own = clock.share(1 / math.ceil(len(tasks) / workers))
+            runs = [partial(attempt, task, str(self._rng.getrandbits(64)), own) for task in tasks[:workers]]
+            tasks = tasks[workers:]
+            for result in own.together(runs):
                 _keep_better(results, result)
                 self._take(result)
 
@@ -185,8 +151,8 @@ class Race:
         plan = self._layout.plan_of(result.tours)
         if self.best is None or self._rank(plan) < self._rank(self.best):
             self.best = plan
-            if not plan.excess(self._layout.instance):
-                self._report(plan)
+            if not plan.excess(self._instance):
+                self._job.report(plan.schedule(self._instance))
 
     def _rank(self, plan: Plan) -> tuple[int, Fraction]:
-        return plan.excess(self._layout.instance), plan.value(self._job.objective)
+        return plan.excess(self._instance), plan.value(self._job.objective)

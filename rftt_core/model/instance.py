@@ -19,9 +19,11 @@ from rftt_core.graphs.globe import Position
 from rftt_core.graphs.metric import KINDS, Metric, default_decimals
 from rftt_core.graphs.network import Network
 from rftt_core.graphs.one_way import OneWayNetwork
+from rftt_core.model.fleet import Fleet
 from rftt_core.model.opening import Calendar
 from rftt_core.model.rules import KEYS as RULE_KEYS
 from rftt_core.model.rules import Rules, implied_unit
+from rftt_core.model.visit_graph import TimeAxis, VisitGraph
 
 FORMAT, FORMAT_WITH_RULES = "rftt-instance/1", "rftt-instance/2"
 _KEYS = (
@@ -44,7 +46,8 @@ class Instance:
     """Build one with `from_dict` or `from_networkx`.
 
     Users see names and fractions. Methods see vertex numbers, with the depot at 0, and integer
-    costs that are the true costs times `scale`.
+    costs that are the true costs times `scale`. The replay reads `rules` as the user wrote them.
+    Solvers see them only as compiled into `axis`, `visit_graph` and `fleet`.
     """
 
     names: Sequence[str]
@@ -107,10 +110,35 @@ class Instance:
         """The greatest scaled cost that a day may have."""
         return None if self.rules.day_limit is None else math.floor(self.rules.day_limit * self.scale)
 
-    @cached_property
+    @property
     def grain(self) -> int:
-        """A number that divides the scaled cost of every day."""
-        return math.gcd(self.network.grain, *self.service.values())
+        return self.fleet.grain
+
+    @cached_property
+    def axis(self) -> TimeAxis:
+        calendar = self.calendar
+        return TimeAxis(tuple(day in calendar.vehicle for day in range(1, calendar.cycle + 1)))
+
+    def visit_graph(self, client: int, period: int | None = None) -> VisitGraph:
+        """With a period, it has only the days that stay open however often that period repeats."""
+        days = self.calendar.of(client)
+        if period and period % days.every:
+            days = days.for_period(period)
+        return VisitGraph.of(days, self.taus[client], self.axis.cycle)
+
+    @cached_property
+    def fleet(self) -> Fleet:
+        return Fleet(self.network, self.service, self.day_limit)
+
+    @property
+    def plain(self) -> bool:
+        """Whether the axis, every visit graph and the fleet are those of the plain problem."""
+        return not self.rules.active
+
+    @property
+    def passing_serves(self) -> bool:
+        """Whether whoever is passed can be a stop, on any day and at no cost."""
+        return self.axis.plain and not self.fleet.stop_costs
 
     def unservable(self, period: int | None = None) -> list[str]:
         """The clients that closed days make run out in every schedule, or in every one of this period."""
@@ -122,7 +150,7 @@ class Instance:
 
     def require_plain(self, what: str) -> None:
         """For a public function whose claim holds only without rules."""
-        if self.rules.active:
+        if not self.plain:
             raise MethodError(f"{what} knows nothing of {self.rules.active.describe()}")
 
     def without_limit(self) -> Instance:
@@ -147,6 +175,11 @@ class Instance:
     def value(self, scaled: Exact) -> Fraction:
         """A scaled cost in the user's unit."""
         return Fraction(scaled) / self.scale
+
+    def attainable(self, bound: Fraction, objective: str, period: int) -> Fraction:
+        """A bound in the user's unit, rounded up to a cost that a schedule of the period can have."""
+        step = self.value(self.grain) / (period if objective == "avg" else 1)
+        return math.ceil(bound / step) * step
 
     def with_taus(self, taus: Sequence[int]) -> Instance:
         """The same network with other turnovers."""

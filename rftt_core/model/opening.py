@@ -72,19 +72,6 @@ class OpenDays:
         """The last open day on which the visit after that of `day` may come."""
         return self.nth(self.count_until(day + turnover))
 
-    def least_rate(self, turnover: int) -> Fraction:
-        """The fewest visits a day in the long run, for a turnover that can be served.
-
-        Putting every visit off as long as possible is never overtaken, and soon repeats.
-        """
-        day, visits = self.days[0], 0
-        seen: dict[int, tuple[int, int]] = {}
-        while day % self.every not in seen:
-            seen[day % self.every] = day, visits
-            day, visits = self.latest_after(day, turnover), visits + 1
-        earlier_day, earlier_visits = seen[day % self.every]
-        return Fraction(visits - earlier_visits, day - earlier_day)
-
     def skipping(self, days: int) -> OpenDays:
         """The same, seen from so many days later."""
         return OpenDays(tuple(day + days in self for day in range(1, self.every + 1)))

@@ -27,7 +27,7 @@ _MINUTES_AN_HOUR = 60
 
 
 class Rule(Flag):
-    """A set of rules. Each method, plan step and kind of certificate names those that it honours."""
+    """A set of rules. Each kind of certificate names those for which it has been proved sound."""
 
     NONE = 0
     OPEN = auto()
@@ -35,8 +35,6 @@ class Rule(Flag):
     SERVICE = auto()
     DAY_LIMIT = auto()
     DIRECTED = auto()
-    CALENDAR = OPEN | CLIENT_OPEN
-    ALL = CALENDAR | SERVICE | DAY_LIMIT | DIRECTED
 
     def describe(self) -> str:
         return ", ".join(_IN_WORDS[rule] for rule in self)

@@ -33,6 +33,14 @@ MARKS = {
     "refused": " (claimed, and refused)",
 }
 """What people see beside a claim of each standing."""
+STOPS = {
+    "proved": "nothing better exists among the schedules asked for",
+    "converged": "the method had nothing left to try",
+    "effort": "the effort was used up",
+    "time": "the time was up",
+    "interrupted": "it was interrupted",
+}
+
 Certificate: TypeAlias = dict[str, Any]
 
 
@@ -71,11 +79,8 @@ class Found(NamedTuple):
 
     schedule: Schedule
     bound: Bound | None = None
-    horizon_bound: Fraction | None = None
-    """A lower bound that holds for the requested periods only."""
     method: str = ""
     """Who found the schedule, if not the method that was asked."""
-    horizon_certificate: Certificate | None = None
 
 
 @dataclass(frozen=True, repr=False)
@@ -104,6 +109,8 @@ class Solution(Summary):
     """Other plans, from the shortest worst day to the lowest mean."""
     made_under: Rules = field(default=Rules(), compare=False)
     """The same as `rules`, for programs. `verify.check` never reads them: it judges the instance that it is given."""
+    stopped: str | None = field(default=None, compare=False)
+    """Why the solve ended: a key of STOPS. It is a note, and no claim."""
 
     @property
     def gap(self) -> Fraction | None:
@@ -140,6 +147,7 @@ class Solution(Summary):
         """The summary as labelled lines."""
         facts = self.claims(self.standing)
         facts += [("method", self.method), ("period", show_days(self.schedule.period))]
+        facts += [("stopped", STOPS[self.stopped])] if self.stopped in STOPS and self.gap != 0 else []
         facts += [("rules", "; ".join(self.rules))] if self.rules else []
         return facts + [("proof", PROOFS[self.proof])] if self.proof else facts
 
@@ -153,6 +161,8 @@ class Solution(Summary):
             "cost": as_text(self.cost),
             "lower_bound": as_text(self.lower_bound),
         }
+        if self.stopped:
+            data["stopped"] = self.stopped
         if self.mean is not None:
             data["mean"] = as_text(self.mean)
         if self.rules:
@@ -178,7 +188,7 @@ class Solution(Summary):
             raise InputError(f"a solution is a JSON object, not {quote(data)}.")
         required = ("objective", "status", "cost", "lower_bound", "schedule")
         optional = ("format", "method", "mean", "horizon", "certificate", "trade_off", "each_period", "rules")
-        check_keys(data, (*optional, MADE_UNDER, "name", "note", *required), "solution")
+        check_keys(data, (*optional, MADE_UNDER, "stopped", "name", "note", *required), "solution")
         if missing := [key for key in required if key not in data]:
             raise InputError(
                 f"the solution has no {listing(missing)}. Add what is missing, or give the schedule alone."
@@ -207,6 +217,7 @@ class Solution(Summary):
             folder=folder,
             rules=tuple(map(str, sequence(data.get("rules", []), '"rules"', "a list of phrases"))),
             mean=None if data.get("mean") is None else _claim(data["mean"], '"mean"', schedule),
+            stopped=str(data["stopped"]) if data.get("stopped") else None,
             trade_off=_read_trade_off(data.get("trade_off", [])),
             made_under=read_made_under(data),
         )

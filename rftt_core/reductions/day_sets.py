@@ -12,25 +12,27 @@ from rftt_core.model.instance import Instance
 
 
 class DaySets(SubsetCosts):
-    """A day visits `always` and a set of `stops`, where bit i stands for stops[i]. `costs` include service."""
+    """A day visits `always` and a set of `stops`, where bit i stands for stops[i]. `costs` include the stops' own.
+
+    Every client of the instance can be served, so those in `always` are open every day.
+    """
 
     def __init__(self, instance: Instance, stops: Sequence[int], always: Sequence[int] = ()) -> None:
         super().__init__(instance.network, stops, always)
         self._instance = instance
-        self._optional, self._daily = stops, always
-        if instance.service:
-            dearest = int(self.costs.max()) + instance.service_of([*stops, *always])
-            service = np.array([instance.service_of(always)], integer_type(dearest))
+        self._optional = stops
+        if stop_costs := instance.fleet.stop_costs:
+            dearest = int(self.costs.max()) + sum(stop_costs.get(stop, 0) for stop in [*stops, *always])
+            stopping = np.array([sum(stop_costs.get(stop, 0) for stop in always)], integer_type(dearest))
             for stop in stops:
-                service = np.concatenate([service, service + instance.service_of([stop])])
-            self.costs = self.costs.astype(service.dtype) + service
+                stopping = np.concatenate([stopping, stopping + stop_costs.get(stop, 0)])
+            self.costs = self.costs.astype(stopping.dtype) + stopping
 
     def allowed_on(self, day: int) -> Array:
-        """For each set, whether all its clients are open on that day, and it keeps the day limit."""
-        calendar, limit = self._instance.calendar, self._instance.day_limit
-        closed = sum(1 << bit for bit, stop in enumerate(self._optional) if day not in calendar.of(stop))
+        """For each set, whether that day allows a stop at all its clients, and the fleet can drive it."""
+        graph, limit = self._instance.visit_graph, self._instance.fleet.limit
+        closed = sum(1 << bit for bit, stop in enumerate(self._optional) if day not in graph(stop).days)
         allowed = np.arange(len(self.costs)) & closed == 0
-        allowed &= all(day in calendar.of(stop) for stop in self._daily)
         if limit is not None and limit < int(self.costs.max()):
             allowed &= np.asarray(self.costs <= limit, bool)
         return np.asarray(allowed)

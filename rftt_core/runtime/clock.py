@@ -1,59 +1,52 @@
-"""A time limit that can be shared out and cut short, and that stands still while kernels compile."""
+"""A limit on time or on work, which can be shared out and cut short."""
 
 from __future__ import annotations
 
-import threading
+import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from typing import TypeVar
+
+from rftt_core.runtime.meter import Meter
+
+T = TypeVar("T")
 
 POLL_SECONDS = 0.02
 """How often a waiting thread looks at its clock: often enough for Ctrl-C to feel immediate."""
 
 
-class _Time:
-    """Monotonic seconds, less those spent compiling."""
-
-    def __init__(self) -> None:
-        self.listeners: list[Callable[[], None]] = []
-        """Called when compiling starts."""
-        self._state = (0, 0.0)  # Open pauses, and the frozen time during one or else the time skipped.
-
-    def now(self) -> float:
-        pauses, mark = self._state
-        return mark if pauses else time.monotonic() - mark
-
-    def pause(self) -> None:
-        self._state = (self._state[0] + 1, self.now())
-        for listener in self.listeners:
-            listener()
-
-    def resume(self) -> None:
-        pauses, frozen = self._state
-        self._state = (pauses - 1, frozen) if pauses > 1 else (0, time.monotonic() - frozen)
-
-
-TIME = _Time()
-
-
 class Clock:
-    """Counts down from `seconds`. A share of a clock ends no later than the clock does."""
+    """Counts down from `seconds`. A share of a clock ends no later than the clock does.
 
-    def __init__(self, seconds: float = float("inf"), parent: Clock | None = None) -> None:
+    A solver calls `spend` for the work that it does, and need not know whether time or work is counted.
+    """
+
+    def __init__(
+        self, seconds: float = math.inf, parent: Clock | None = None, meter: Meter | None = None
+    ) -> None:
         self._parent = parent
-        self._started = TIME.now()
+        self._meter: Meter = meter or (parent._meter if parent else Meter())
+        self.counted, self.one_core = self._meter.counted, self._meter.one_core
+        self.spend, self.turn = self._meter.spend, self._meter.turn
+        self._started = self._meter.now()
         self._seconds = seconds
-        self._stopped = threading.Event()
+        self._stops: list[list[float]] = []
         self.reserved = 0.0
-        """Seconds that are kept back for what must follow."""
+        """Time that is kept back for what must follow."""
 
     @property
     def elapsed(self) -> float:
-        return TIME.now() - self._started
+        return self._meter.now() - self._started
 
     @property
     def left(self) -> float:
-        own = 0.0 if self._stopped.is_set() else max(0.0, self._seconds - self.reserved - self.elapsed)
-        return own if self._parent is None else min(own, self._parent.left)
+        stopped = self._stops and any(map(self._meter.has_heard, self._stops))
+        own = 0.0 if stopped else max(0.0, self._seconds - self.elapsed - self.reserved * (not self.counted))
+        if self._parent is None:
+            return own
+        if self._parent.counted == self.counted:
+            return min(own, self._parent.left)
+        return 0.0 if self._parent.expired else own  # A time limit only cuts counted work short.
 
     @property
     def expired(self) -> bool:
@@ -62,13 +55,20 @@ class Clock:
     def affords(self, seconds: float) -> bool:
         return self.left > seconds
 
-    def share(self, fraction: float = 1.0, most: float = float("inf")) -> Clock:
-        """A clock for one step: a fraction of the time left, and at most `most` seconds."""
+    def share(self, fraction: float = 1.0, most: float = math.inf) -> Clock:
+        """A clock for one step: a fraction of what is left, and at most `most` seconds."""
         return Clock(min(self.left * fraction, most), self)
 
-    def wait(self) -> None:
-        while not self.expired:
-            time.sleep(POLL_SECONDS)
+    def wait(self, seconds: float = math.inf) -> None:
+        """Do nothing until the clock runs out, or for so long."""
+        pause = self.share(most=seconds)
+        while not pause.expired:
+            self.spend(POLL_SECONDS)
+            time.sleep(POLL_SECONDS * (not self.counted))
+
+    def together(self, tasks: Sequence[Callable[[], T]]) -> list[T]:
+        """Run the tasks side by side, each for as long as this clock allows."""
+        return self._meter.together(tasks, cancel=lambda: self._stops.append([-math.inf]))
 
     def stop(self) -> None:
-        self._stopped.set()
+        self._stops.append(self._meter.hearing())

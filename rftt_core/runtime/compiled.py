@@ -9,7 +9,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import caching, event
 
-from rftt_core.runtime.clock import TIME
+from rftt_core.runtime.meter import TIME
 
 F = TypeVar("F", bound=Callable[..., Any])
 

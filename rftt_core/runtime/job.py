@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -32,8 +32,6 @@ class Known(NamedTuple):
     schedule: Schedule | None = None
     cost: Fraction | None = None
     bound: Bound = Bound(Fraction(), {})
-    built: bool = False
-    """Whether a method has made a schedule, so that there is more to choose from than the user's start."""
 
 
 @dataclass(frozen=True)
@@ -47,13 +45,9 @@ class Job:
     memory: int = 4 << 30
     """Bytes that a method's tables may take."""
     iterations: int | None = None
-    """If set, the search is paced by this count, not by the clock, and so repeats exactly."""
+    """If set, the search counts each of its iterations as the same work, and the clock allows so many."""
     solver: str | None = None
     """A PuLP solver to use in place of HiGHS."""
-    start: Schedule | None = None
-    """A schedule to improve on, which is feasible on its listed stops."""
-    given: Schedule | None = None
-    """Another such, from the user. It may be poor, so it is taken up only where it beats a method's own."""
     report: Callable[[Schedule], None] = lambda _: None
     """Hears of good schedules while a long method is still running."""
     report_horizon: Callable[[Bound], None] = lambda _: None
@@ -63,15 +57,16 @@ class Job:
     progress: Callable[[Progress], None] = lambda _: None
     """Hears whenever the cost or the bound may have moved."""
     log: Callable[[str], None] = lambda _: None
-    """Takes a line for each step that has ended."""
+    """Takes a line for each engine that has ended."""
     known: Callable[[], Known] = Known
-    beside: bool = False
-    """Whether the search is running on other cores."""
+    """The best schedule is feasible on its listed stops. It may be a user's, and poor."""
+    cut_by: Callable[[], str] = lambda: "time"
+    """What has stopped the clock, or will: "interrupted", "time" or "effort"."""
     made: dict[object, Any] = field(default_factory=dict)
     """What `once` has made. All shares of a job have the same."""
 
     def once(self, make: Callable[[Instance], T], instance: Instance) -> T:
-        """What one step builds for an instance, and a later one goes on with."""
+        """What one engine builds for an instance, and a later one goes on with."""
         if (make, instance) not in self.made:
             self.made.setdefault((make, instance), make(instance))
         return cast(T, self.made[make, instance])
@@ -86,6 +81,12 @@ class Job:
 
     def share(self, fraction: float = 1.0, most: float = float("inf")) -> Job:
         return replace(self, clock=self.clock.share(fraction, most))
+
+
+def finish(steps: Iterable[object]) -> None:
+    """Run to its end what could have been paused."""
+    for _ in steps:
+        pass
 
 
 def run_interruptibly(work: Callable[[], T], cancel: Callable[[], object], clock: Clock) -> T:

@@ -19,15 +19,13 @@ from rftt_core.reductions.parts import Parts
 from rftt_core.runtime.clock import Clock
 from rftt_core.runtime.job import Job
 from rftt_exact.states.axes import Axes
-from rftt_exact.states.mean import Potential
-from rftt_exact.states.tensor import Tensor, Update
+from rftt_exact.states.mean import Potential, ValueIteration
+from rftt_exact.states.tensor import Tensor
 
 _STATES = (3e4, 3e5, 3e6)
 """The sizes of tensor that are tried in turn. A certificate takes up to 4 bytes a state."""
 _HOPE = Fraction(1, 40)
 """The next is tried only if the mean falls short by less than this share of the cap, which is what it may add."""
-_CAP_WEIGHT = 1 << 20
-"""The cap in fixed point, which leaves room in 32 bits for the values."""
 _OVER_THE_CAP = 4
 """In caps, the weight of a day over the cap. A higher one is never chosen either, and converges more slowly."""
 _SWEEPS_AT_A_TIME, _HOPEFUL_ROUNDS = 20, 30
@@ -60,18 +58,14 @@ def _group(parts: Parts, most_states: float) -> list[int]:
 
 def _potential(axes: Axes, cap: int, wanted: Fraction, clock: Clock) -> Potential:
     """Iterate until the mean under the cap is shown to be above `wanted`, or that seems out of reach."""
-    factor = Fraction(_CAP_WEIGHT, cap)
-    costs = axes.costs.astype(object)
-    weights = (np.where(costs > cap, _OVER_THE_CAP * cap, costs) * _CAP_WEIGHT // cap).astype(np.int32)
-    tensor = Tensor(axes.shape)
-    values, gain = np.zeros(tensor.size, np.int32), 0
-    while gain <= wanted * factor and not clock.expired:
-        before = gain
-        for _ in range(_SWEEPS_AT_A_TIME):
-            gain = gain if clock.expired else tensor.sweep(values, weights, Update.AVERAGE)[0]
-        if before > 0 and gain + _HOPEFUL_ROUNDS * (gain - before) <= wanted * factor:
+    costs = np.where(axes.costs > cap, _OVER_THE_CAP * cap, axes.costs.astype(object))
+    iteration, reached = ValueIteration(Tensor(axes.shape), [costs], clock), Fraction()
+    while reached <= wanted and not clock.expired:
+        iteration.sweep(_SWEEPS_AT_A_TIME)
+        before, reached = reached, iteration.rough_potential.bound
+        if before > 0 and reached + _HOPEFUL_ROUNDS * (reached - before) <= wanted:
             break
-    return Potential(factor, gain, values)
+    return iteration.rough_potential
 
 
 def _refute(parts: Parts, cap: int, job: Job) -> Bound | None:

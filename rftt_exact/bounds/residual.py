@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from itertools import count, pairwise
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -39,6 +39,7 @@ _WORTH_HAVING = 0.15
 """The share of the gap that a group must promise to close. Most of a group's time goes on its last digits."""
 _TRIALS = 300
 """By then the likely groups have all been tried."""
+_SECONDS_A_TRIAL = 5e-3
 _NOTHING = 1e-9
 
 
@@ -85,11 +86,12 @@ class _Climb:
     """Tries one group after another, mostly near the best so far. Two threads may share it."""
 
     def __init__(self, _: Instance) -> None:
-        self._rng, self._trials = np.random.default_rng(0), count()
+        self._rng, self._trials = np.random.default_rng(0), 0
         self._tried: set[tuple[int, ...]] = set()
         self._best: GroupProgram | None = None
 
-    def _next_group(self, pool: Pool, plan: Plan, trial: int, job: Job) -> list[int]:
+    def _next_group(self, pool: Pool, plan: Plan, job: Job) -> list[int]:
+        trial = self._trials
         scores = _disagreement(pool, plan) + _disagreement(self._best.pool if self._best else pool, plan)
         for_each_axis = scores / np.log1p(pool.sites.turnovers)
         ranks = np.log(for_each_axis + _NOTHING) + _LUCK * self._rng.gumbel(size=len(scores)) * (trial > 0)
@@ -99,27 +101,35 @@ class _Climb:
             pool, ranks, max(_FIRST_STATES, min(_FIRST_STATES * _MORE_STATES**trial, affordable))
         )
 
-    def bounds(self, rhythm: RhythmProgram, job: Job) -> Iterator[Bound]:
+    def bounds(self, rhythm: RhythmProgram, job: Job) -> Iterator[Bound | None]:
         from rftt_exact.bounds.residual_program import GroupProgram
 
         schedule, plan = None, None
-        while (trial := next(self._trials)) < _TRIALS and not job.clock.expired:
-            if job.known().schedule is not schedule:
-                schedule, plan = job.known().schedule, _best_plan(rhythm.sites.instance, job)
-            group = self._next_group(rhythm.pool, plan, trial, job) if plan else []
-            if plan is None or len(group) < 2 or tuple(group) in self._tried:
-                continue
-            self._tried.add(tuple(group))
+        while not job.clock.expired:
+            job.clock.spend(_SECONDS_A_TRIAL)
+            with job.clock.turn():
+                if self._trials == _TRIALS:
+                    return
+                if job.known().schedule is not schedule:
+                    schedule, plan = job.known().schedule, _best_plan(rhythm.sites.instance, job)
+                group = self._next_group(rhythm.pool, plan, job) if plan else []
+                known = (self._best or rhythm.best).value
+                self._trials += 1
+                if plan is None or len(group) < 2 or tuple(group) in self._tried:
+                    continue
+                self._tried.add(tuple(group))
             program = GroupProgram(rhythm.pool, group, job.clock)
-            known = (self._best or rhythm.best).value
             gap = float(plan.value("avg") / rhythm.sites.unit) - known
-            if program.beats(known, known + _WORTH_HAVING * gap):
-                self._best = max(program, self._best or program, key=lambda other: other.value)
-                yield program.bound()
+            better = program.beats(known, known + _WORTH_HAVING * gap)
+            bound = program.bound() if better else None
+            with job.clock.turn():
+                if better:
+                    self._best = max(program, self._best or program, key=lambda other: other.value)
+            yield bound
 
 
-def residual_bounds(instance: Instance, job: Job) -> Iterator[Bound]:
-    """Ever better bounds, once an earlier step has finished the rhythm program."""
+def residual_bounds(instance: Instance, job: Job) -> Iterator[Bound | None]:
+    """Ever better bounds, once the rhythm program has been finished."""
     rhythm = job.once(new_rhythm_program, instance)
     if rhythm.finished and rhythm.small:
         yield from job.once(_Climb, instance).bounds(rhythm, job)

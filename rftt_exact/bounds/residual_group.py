@@ -74,13 +74,12 @@ class Group:
         sites, stops = duals.sites, [0, *self.nodes]
         between = close_under_paths(duals.unpaid())[np.ix_(stops, stops)]
         earnings = duals.earnings()[self.own]
-        largest = (
-            int(between.max()) * len(stops) + 2 * int(abs(earnings).max()) * len(earnings) + 1
-        ) * sites.unit
-        dtype = integer_type(largest)
-        routes = SubsetTours(between.astype(dtype) * sites.unit).costs.astype(dtype)
-        proof = self._policy.potential(self._state_costs(routes, earnings.astype(dtype) * sites.unit))
+        unit = sites.unit.numerator  # The certificate's "per" takes in the denominator.
+        largest = int(between.max()) * len(stops) + 2 * int(abs(earnings).max()) * len(earnings) + 1
+        dtype = integer_type(largest * unit)
+        routes = SubsetTours(between.astype(dtype) * unit).costs.astype(dtype)
+        proof = self._policy.potential(self._state_costs(routes, earnings.astype(dtype) * unit))
         names = [sites.instance.names[sites.vertices[node]] for node in self.nodes]
         rest = {"clients": names, "factor": as_text(proof.factor), "values": proof.values}
-        value = duals.earned_daily(~self.own) + duals.as_cost(proof.bound / sites.unit)
+        value = duals.earned_daily_by(~self.own) + duals.as_cost(proof.bound / unit)
         return Bound(value, duals.certificate() | {"kind": "residual", "rest": rest})

@@ -31,9 +31,10 @@ _SETTLING_SHARE, _SETTLING_SECONDS = 0.1, 0.3
 """A pause for the search, whose shorter tour rules out more edges."""
 
 
-def common_turnover(instance: Instance) -> int | None:
+def one_tour(instance: Instance, objective: str) -> bool:
+    """Whether the optimum is the shortest tour of all clients, driven once a turnover."""
     turnovers = set(instance.taus) - {0}
-    return turnovers.pop() if len(turnovers) == 1 else None
+    return turnovers == {1} or (len(turnovers) == 1 and objective == "avg")
 
 
 def prove_tour(instance: Instance, program: CutProgram, tour: list[int], job: Job) -> Found | None:
@@ -78,7 +79,7 @@ def shortest_tour(instance: Instance, job: Job) -> Iterator[Found | Bound]:
     program.improve(job.clock.share(_CUTS_SHARE))
     cuts = strongest(instance, "max", [program.bound()])  # One day's cost rounds up as a worst day does.
     yield Bound(cuts.value / turnover, {"kind": "day", "days": turnover, "proof": cuts.certificate})
-    job.clock.share(_SETTLING_SHARE, _SETTLING_SECONDS).wait()
+    job.clock.share(_SETTLING_SHARE).wait(_SETTLING_SECONDS)
     schedule = job.known().schedule
     plan = Plan.of(instance, schedule) if schedule else None
     if program.finished and plan and not job.clock.expired:

@@ -5,19 +5,21 @@ from __future__ import annotations
 import math
 import random
 from collections.abc import Iterator
-from fractions import Fraction
+from contextlib import suppress
 from functools import lru_cache
 
 import numpy as np
 
 from rftt_approx.dominance import essential
 from rftt_core.base import limits
-from rftt_core.base.errors import LimitError
+from rftt_core.base.errors import InputError, LimitError
 from rftt_core.base.fields import name_of
 from rftt_core.base.numbers import as_text, whole
 from rftt_core.model.instance import Instance
+from rftt_core.model.schedule import Schedule
 from rftt_core.model.solution import Bound, Certificate, Found
-from rftt_core.reductions.full_days import FullDays
+from rftt_core.reductions.full_days import FullDays, maximal_sets
+from rftt_core.runtime.clock import Clock
 from rftt_core.runtime.job import Job
 from rftt_exact.bounds.misfits import Misfits
 from rftt_exact.states.axes import Axes
@@ -27,11 +29,10 @@ _MOST_WALKED = 33
 _POOL = 300
 """The most candidates, and daily clients, in the matrix of distances. The far and frequent come first."""
 _TABLE_SHARE = 0.06
-"""Off a cactus, a subset's table may take this share of a turn. It is small, as the verifier makes it again."""
-_QUICK_TABLE_SECONDS, _QUICK_TABLE_SHARE = 0.1, 0.25
-"""Or this long, which is too little to matter in the check, if that is at most this share of the turn."""
-_INSTANT_SECONDS = 0.005
-"""A table this quick is always allowed."""
+"""Off a cactus, a subset's table may take this share of the time. It is small, as the verifier makes it again."""
+_FIRST_TABLE_SECONDS, _TABLE_GROWTH = 0.05, 0.2
+"""Nor more than the first, and the second share of the time so far, so that quick proofs come first."""
+_SECONDS_A_TRIAL, _SECONDS_A_LISTED_SET = 2e-3, 1e-6
 _MOST_LISTED, _MOST_FULL_DAYS = 1 << 18, 50_000
 """Beyond so many sets under the cap, or full ones, a subset is too slow to list or to walk through."""
 _SHED = 2
@@ -57,8 +58,9 @@ class SubsetClimb:
     While the subset can keep the cap, it takes in whoever fits worst into its schedule. When it cannot, the cap rises.
     """
 
-    def __init__(self, instance: Instance) -> None:
-        self._instance, self._rng = instance, random.Random(0)
+    def __init__(self, instance: Instance, job: Job) -> None:
+        self._instance, self._job, self._rng = instance, job, random.Random(job.seed)
+        self._clock = job.clock.share()
         taus, far = instance.taus, instance.network.from_depot
         self._essential = clients = essential(instance)
         self._fixed = [vertex for vertex in clients if taus[vertex] == 1] if instance.network.cactus else []
@@ -67,41 +69,44 @@ class SubsetClimb:
         self._pool = [vertex for vertex in others if taus[vertex] <= limits.GAP_TURNOVER][:_POOL]
         self._misfits = Misfits(instance, self._pool + self._fixed[:_POOL])
         self._chosen = self._last_proof = self._pool[:1]
-        self._table_seconds = _INSTANT_SECONDS
         self._most = _MOST_WALKED
         self._leap = _FIRST_LEAP
         self._restarts = 0
         """Since the bound last rose."""
-        self.proved = Fraction()
         self._kept: float = math.inf
-        """The least cap that all candidates together can keep."""
-        self._full_days = lru_cache(2)(lambda free, daily: FullDays(instance.network, free, daily))
+        """The least cap that is not worth trying: all candidates together can keep it, or it is too hard."""
+        self._full_days = lru_cache(2)(self._new_full_days)
 
-    def results(self, job: Job) -> Iterator[Bound | Found]:
-        """Ever better bounds, and a schedule whenever the subset is everyone. It can be resumed."""
-        quick = min(_QUICK_TABLE_SECONDS, job.clock.left * _QUICK_TABLE_SHARE)
-        self._table_seconds = max(self._table_seconds, quick, job.clock.left * _TABLE_SHARE)
-        while not job.clock.expired:
-            low, high = self._bracket(job)
+    def _new_full_days(self, clients: tuple[int, ...]) -> FullDays:
+        axes = Axes(self._instance, clients)
+        self._clock.spend(0 if self._instance.network.cactus else axes.table_seconds)
+        return FullDays(self._instance.network, axes.free, axes.daily)
+
+    def results(self) -> Iterator[Bound | Found | None]:
+        """Ever better bounds, and a schedule whenever the subset is everyone."""
+        while not self._clock.expired:
+            low, high = self._bracket()
             if low >= high:
                 return
             grain = self._instance.grain
             cap = low + int((high - low) // grain * self._leap) * grain
-            yield from self._try(min(cap, high - 1), cap == low or self._leap <= _LEAST_LEAP, job)
+            yield from self._try(min(cap, high - 1), cap == low or self._leap <= _LEAST_LEAP)
 
-    def _bracket(self, job: Job) -> tuple[int, int]:
-        known, scale = job.known(), self._instance.scale
+    def _bracket(self) -> tuple[int, int]:
+        known, scale = self._job.known(), self._instance.scale
         low = math.ceil(known.bound.value * scale)
         high = int(low * (1 + _UNKNOWN_GAP)) + 1 if known.cost is None else int(known.cost * scale)
         return low, int(min(high, self._kept))
 
-    def _try(self, cap: int, to_the_end: bool, job: Job) -> Iterator[Bound | Found]:
-        from rftt_exact.bounds.doomed import Walk
+    def _try(self, cap: int, to_the_end: bool) -> Iterator[Bound | Found | None]:
+        from rftt_exact.states.nogoods import Walk
 
         axes = Axes(self._instance, self._fixed + self._chosen)
-        full_days = self._full_days(tuple(axes.free), tuple(axes.daily))
+        full_days = self._full_days((*axes.free, *axes.daily))
+        self._clock.spend(_SECONDS_A_TRIAL)
+        yield None
         try:
-            sets, next_cost = full_days.under(cap, _MOST_LISTED // full_days.slowdown)
+            sets, next_cost = full_days.under(cap, _MOST_LISTED // full_days.slowdown, self._spend_on_sets)
         except LimitError:
             sets = None
         if sets is None or len(sets) > _MOST_FULL_DAYS:
@@ -110,10 +115,10 @@ class SubsetClimb:
             return
         far = [self._instance.network.from_depot[vertex] for vertex in axes.free]
         room = max(
-            _FEWEST_DOOMS, min(job.memory // _BYTES_A_DOOM, _MOST_DOOMS if to_the_end else _TRIAL_DOOMS)
+            _FEWEST_DOOMS, min(self._job.memory // _BYTES_A_DOOM, _MOST_DOOMS if to_the_end else _TRIAL_DOOMS)
         )
         walk = Walk(axes.shape, sets, far, room)
-        walk.run(job.clock)
+        yield from walk.steps(self._clock)
         if walk.refuted:
             assert next_cost is not None
             steps, needed = walk.proof()
@@ -122,11 +127,11 @@ class SubsetClimb:
             easy = walk.learnt <= _EASY_DOOMS
             self._leap = min(1, max(_LEAST_LEAP, 2 * self._leap if easy else self._leap))
             self._restarts = 0
-            self.proved = below = self._instance.value(next_cost)
+            below = self._instance.value(next_cost)
             certificate = {"kind": "doomed", "clients": axes.names, "below": as_text(below)}
             yield Bound(below, certificate | {"length": len(steps), "steps": steps})
         elif not walk.days and to_the_end:
-            job.clock.stop()
+            self._kept = cap
         elif not walk.days:
             self._chosen, self._leap = self._last_proof, self._leap / 2
         elif outsiders := [vertex for vertex in self._pool if vertex not in self._chosen]:
@@ -136,13 +141,16 @@ class SubsetClimb:
             if walk.closed and len(axes.names) == len(self._essential):
                 yield Found(axes.schedule(walk.days), method="depth-first")
 
+    def _spend_on_sets(self, count: int) -> None:
+        self._clock.spend(count * _SECONDS_A_LISTED_SET)
+
     def _take_in(self, misfits: list[int]) -> None:
         rank = int(self._rng.expovariate(1) * min(self._restarts / _RESTARTS_A_RANK, _MOST_RANK))
         self._chosen = [*self._chosen, misfits[rank % len(misfits)]]
         axes = Axes(self._instance, self._chosen)
-        in_time = self._instance.network.cactus or (
-            axes.tabulable and axes.table_seconds <= self._table_seconds
-        )
+        elapsed, left = self._clock.elapsed, self._clock.left
+        allowed = min(_TABLE_SHARE * (elapsed + left), _FIRST_TABLE_SECONDS + _TABLE_GROWTH * elapsed)
+        in_time = self._instance.network.cactus or (axes.tabulable and axes.table_seconds <= allowed)
         if len(self._chosen) > self._most or not in_time:
             self._restart()
 
@@ -152,12 +160,21 @@ class SubsetClimb:
         self._chosen = self._rng.sample(self._last_proof, max(0, len(self._last_proof) - _SHED))
 
 
-def leads(instance: Instance, job: Job) -> bool:
-    """Whether the best bound is a subset's."""
-    climb = job.made.get((SubsetClimb, instance))
-    return bool(
-        climb and climb.proved and climb.proved + instance.value(instance.grain) > job.known().bound.value
-    )
+def subset_bounds(instance: Instance, job: Job) -> Iterator[Bound | Found | None]:
+    with suppress(InputError):  # Too many stops for a distance matrix.
+        yield from SubsetClimb(instance, job).results()
+
+
+def schedule_under(instance: Instance, cap: int) -> Schedule | None:
+    """For a few clients: a schedule with no day above the scaled cap, if a short walk finds one."""
+    from rftt_exact.states.nogoods import find_cycle
+
+    axes = Axes(instance, essential(instance))
+    if not (axes.free and axes.tabulable):
+        return None
+    full_days = maximal_sets(np.asarray(axes.costs <= cap, bool))
+    cycle = find_cycle(axes.shape, full_days, _EASY_DOOMS, Clock())
+    return axes.schedule(cycle) if cycle else None
 
 
 def check_seconds(instance: Instance, certificate: Certificate) -> float:

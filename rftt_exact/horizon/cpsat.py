@@ -3,11 +3,15 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from typing import Any
 
 from rftt_core.runtime.job import Job, run_interruptibly
 from rftt_exact.horizon.exactly import BackEnd
 from rftt_exact.horizon.model import ONE, Model, Outcome, Route
+
+_SECONDS_A_SOLVE, _SECONDS_A_UNIT = 0.01, 1.5
+"""To start the solver, and for one unit of the work that it counts itself."""
 
 
 def _add_route(program: Any, variables: list[Any], route: Route) -> None:
@@ -46,7 +50,11 @@ def solve(model: Model, job: Job) -> Outcome:
         program.minimize(total(model.objective))
 
     solver = cp_model.CpSolver()
-    solver.parameters.max_time_in_seconds = job.clock.left
+    if job.clock.counted:
+        job = replace(job, workers=1)  # Several would race one another.
+        solver.parameters.max_deterministic_time = job.clock.left / _SECONDS_A_UNIT
+    else:
+        solver.parameters.max_time_in_seconds = job.clock.left
     solver.parameters.random_seed = job.seed % (1 << 31)
     solver.parameters.catch_sigint_signal = False
     solver.parameters.absolute_gap_limit = 0
@@ -67,6 +75,7 @@ def solve(model: Model, job: Job) -> Outcome:
         solver.parameters.cp_model_presolve = False
         solver.parameters.cp_model_probing_level = solver.parameters.symmetry_level = 0
     status = run_interruptibly(lambda: solver.solve(program), solver.stop_search, job.clock)
+    job.clock.spend(_SECONDS_A_SOLVE + solver.deterministic_time * _SECONDS_A_UNIT)
     if status == cp_model.INFEASIBLE:
         return Outcome(None, None)
     if status == cp_model.MODEL_INVALID:

@@ -5,12 +5,12 @@ from __future__ import annotations
 import math
 from pathlib import Path
 
-from rftt_approx.plans import divisor_plan
+from rftt_approx.plans import first_plan
 from rftt_core.base.numbers import show
 from rftt_core.model.instance import Instance
 from rftt_core.runtime.job import Job
 from rftt_exact.horizon import milp
-from rftt_exact.horizon.formulations import Subsets, full_model, pin_rotation
+from rftt_exact.horizon.formulations import full_model, pin_rotation
 from rftt_exact.horizon.periods import check_size
 
 _WRITTEN_TOTAL = 10**9
@@ -21,8 +21,8 @@ def export_model(instance: Instance, job: Job, path: Path) -> None:
     """Write the MILP for the job's one period. Its optimum is the period's total, or its worst day."""
     (period,) = job.periods
     check_size(instance, period)
-    model = pin_rotation(instance, full_model(instance, period, Subsets.of(instance, job.clock)))
-    known = divisor_plan(instance, period).value(job.objective)
+    model = pin_rotation(instance, full_model(instance, period))
+    known = first_plan(instance, period).value(job.objective)
     unit = math.ceil(known * period) // _WRITTEN_TOTAL + 1
     model.day_costs = [{variable: cost // unit for variable, cost in day.items()} for day in model.day_costs]
     if job.objective == "avg":

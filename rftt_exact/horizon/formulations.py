@@ -11,14 +11,15 @@ import numpy as np
 from rftt_approx.plans import Plan
 from rftt_core.base.numbers import Array
 from rftt_core.graphs.cactus import NEVER, Cactus
-from rftt_core.graphs.routing import SubsetCosts
+from rftt_core.model.fleet import Fleet
 from rftt_core.model.instance import Instance
+from rftt_core.model.visit_graph import VisitGraph
+from rftt_core.reductions.day_sets import DaySets
 from rftt_core.runtime.clock import Clock
+from rftt_exact.horizon.exactly import BackEnd, require_at_most
 from rftt_exact.horizon.model import ONE, Circuit, Model, Terms
 
 _SECONDS_A_SET = 1.5e-6
-_COLUMN_SETS, _MOST_COLUMNS = 1 << 10, 100_000
-"""Up to so many sets of clients, and columns in all, a column for each set is solved faster than circuits."""
 
 
 def edge_model(instance: Instance, cactus: Cactus, period: int) -> tuple[Model, dict[int, list[int]]]:
@@ -42,7 +43,7 @@ def edge_model(instance: Instance, cactus: Cactus, period: int) -> tuple[Model, 
             needed[vertex] = needed[children[0]]
         else:
             needed[vertex] = days = model.daily(f"reach{vertex}", period)
-            model.serve(days, least[vertex], windows=not inherits)
+            model.serve(days, VisitGraph.of(instance.axis, least[vertex], 1), windows=not inherits)
             if not inherits:
                 model.visits[vertex] = days
             for child in children:
@@ -74,65 +75,39 @@ def edge_model(instance: Instance, cactus: Cactus, period: int) -> tuple[Model, 
     return model, needed
 
 
-def _visit_variables(model: Model, instance: Instance, period: int) -> None:
-    for vertex in instance.stops:
+def add_visits(model: Model, instance: Instance, clients: Iterable[int], period: int) -> None:
+    """A variable for each day and each of the clients that is not daily."""
+    for vertex in clients:
         if instance.taus[vertex] > 1:
             model.visits[vertex] = model.daily(f"visit{vertex}", period)
-            model.serve(model.visits[vertex], instance.taus[vertex])
+            model.serve(model.visits[vertex], instance.visit_graph(vertex, period))
+
+
+def edges_suffice(instance: Instance) -> Cactus | None:
+    """The cactus, if a day is told by the edges that it needs."""
+    return instance.network.cactus if instance.passing_serves else None
 
 
 class Subsets:
-    """Models over the exact cost of every set of the clients that are not daily."""
+    """A model over the exact cost of every set of the clients that are not daily."""
 
     def __init__(self, instance: Instance) -> None:
         self._instance = instance
         self._free = [vertex for vertex in instance.stops if instance.taus[vertex] > 1]
-        self._table = SubsetCosts(
-            instance.network, self._free, [v for v in instance.stops if instance.taus[v] == 1]
-        )
+        self._table = DaySets(instance, self._free, [v for v in instance.stops if instance.taus[v] == 1])
         self.costs = self._table.costs
 
     @classmethod
     def of(cls, instance: Instance, clock: Clock) -> Subsets | None:
-        """None on a cactus, and where there are too many for the memory or the time."""
-        if instance.network.cactus or not SubsetCosts.affordable(instance.network, len(instance.stops)):
+        """None where edges suffice, and where there are too many sets for the memory or the time."""
+        if edges_suffice(instance) or not DaySets.affordable(instance.network, len(instance.stops)):
             return None
         return cls(instance) if clock.affords(_SECONDS_A_SET * 2 ** len(instance.stops)) else None
-
-    def _start(self, period: int) -> Model:
-        model = Model()
-        _visit_variables(model, self._instance, period)
-
-        def decode(values: list[int]) -> Plan:
-            return Plan.driven(self._instance, [*map(self._table.order, self.days(model, values, period))])
-
-        model.decode = decode
-        return model
 
     def days(self, model: Model, values: list[int], period: int) -> list[int]:
         """The set that a solution visits on each day."""
         visits = [model.visits[vertex] for vertex in self._free]
         return [sum(values[days[day]] << bit for bit, days in enumerate(visits)) for day in range(period)]
-
-    def _members(self, model: Model, subset: int, day: int) -> list[int]:
-        return [model.visits[vertex][day] for bit, vertex in enumerate(self._free) if subset >> bit & 1]
-
-    def column_model(self, period: int) -> Model:
-        """A variable for each day and set. A set that can take one more client for free is left out."""
-        model, subsets = self._start(period), np.arange(len(self.costs))
-        closure = subsets.copy()
-        for bit in range(len(self._free)):
-            free_of_charge = self.costs[closure | 1 << bit] == self.costs[closure]
-            closure[free_of_charge] |= 1 << bit
-        kept = np.unique(closure).tolist()
-        columns = {subset: model.daily(f"set{subset}", period) for subset in kept}
-        for day in range(period):
-            model.require({days[day]: 1 for days in columns.values()}, 1, 1)
-            for bit, vertex in enumerate(self._free):
-                holding = {days[day]: 1 for subset, days in columns.items() if subset >> bit & 1}
-                model.require(holding | {model.visits[vertex][day]: -1}, 0, 0)
-            model.day_costs.append({days[day]: int(self.costs[s]) for s, days in columns.items()})
-        return model
 
     def conflicts(self, cap: int) -> Array:
         """The least sets that cost more than the cap, the smallest first."""
@@ -145,11 +120,15 @@ class Subsets:
 
     def avoiding_model(self, period: int, conflicts: Iterable[int]) -> Model:
         """No objective: no day may hold one of the sets."""
-        model = self._start(period)
+        model = Model()
+        add_visits(model, self._instance, self._free, period)
         for subset in conflicts:
+            members = [model.visits[vertex] for bit, vertex in enumerate(self._free) if subset >> bit & 1]
             for day in range(period):
-                members = [ONE, *self._members(model, subset, day)]
-                model.require(dict.fromkeys(members, 1), high=len(members) - 1)
+                model.require({ONE: 1} | {visits[day]: 1 for visits in members}, high=len(members))
+        model.decode = lambda values: Plan.driven(
+            self._instance, [*map(self._table.order, self.days(model, values, period))]
+        )
         return model
 
 
@@ -157,7 +136,7 @@ def circuit_model(instance: Instance, period: int) -> Model:
     """A circuit a day over the shortest distances between the depot and the clients."""
     model, vertices = Model(), [0, *instance.stops]
     distance = instance.network.distances(vertices).tolist()
-    _visit_variables(model, instance, period)
+    add_visits(model, instance, instance.stops, period)
     any_daily = len(model.visits) < len(instance.stops)
     for day in range(period):
         nodes = [model.visits[vertex][day] if vertex in model.visits else ONE for vertex in vertices]
@@ -180,8 +159,8 @@ def circuit_model(instance: Instance, period: int) -> Model:
 
 
 def pin_rotation(instance: Instance, model: Model) -> Model:
-    """Any schedule can be rotated to visit the rarest client on day 1."""
-    if model.visits:
+    """Where all days are alike, any schedule can be rotated to visit the rarest client on day 1."""
+    if model.visits and instance.axis.plain:
         rarest = max(
             model.visits, key=lambda vertex: (instance.taus[vertex], instance.network.from_depot[vertex])
         )
@@ -189,10 +168,17 @@ def pin_rotation(instance: Instance, model: Model) -> Model:
     return model
 
 
-def full_model(instance: Instance, period: int, subsets: Subsets | None) -> Model:
-    """The rows and the day costs of every schedule of the period."""
-    if cactus := instance.network.cactus:
-        return edge_model(instance, cactus, period)[0]
-    if subsets and len(subsets.costs) <= _COLUMN_SETS and period * len(subsets.costs) <= _MOST_COLUMNS:
-        return subsets.column_model(period)
-    return circuit_model(instance, period)
+def full_model(instance: Instance, period: int) -> Model:
+    """The rows of every schedule of the period, and the cost of each day's driving."""
+    cactus = edges_suffice(instance)
+    return edge_model(instance, cactus, period)[0] if cactus else circuit_model(instance, period)
+
+
+def add_fleet(model: Model, fleet: Fleet, back_end: BackEnd) -> None:
+    """Add the stops' costs to the driving, and keep each day to the limit."""
+    for day, costs in enumerate(model.day_costs):
+        for vertex, stop_cost in fleet.stop_costs.items():
+            visit = model.visits[vertex][day] if vertex in model.visits else ONE
+            costs[visit] = costs.get(visit, 0) + stop_cost
+        if fleet.limit is not None:
+            require_at_most(model, costs, fleet.limit, back_end)

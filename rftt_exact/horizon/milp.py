@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
+import threading
 from pathlib import Path
 from typing import Any
 
-from rftt_approx.bounds.linear import run_highs
 from rftt_core.base.errors import InputError, listing, quote
-from rftt_core.runtime.job import Job
+from rftt_core.runtime.clock import Clock
+from rftt_core.runtime.job import Job, run_interruptibly
 from rftt_exact.horizon.model import Circuit, Model, Outcome, Row
 
 _FEASIBLE = 2
@@ -120,16 +121,23 @@ class _Program:
         return values if all(row.admits(values) for row in self.rows) else None
 
 
+def _run_highs(highs: Any, model: Model, clock: Clock) -> None:
+    """Solve until the clock runs out. `cancelSolve` would stop every later solve too."""
+    cancelled = threading.Event()
+    highs.setOptionValue("time_limit", max(min(clock.left, 1e9), 1e-3))
+    for hook in (highs.cbSimplexInterrupt, highs.cbIpmInterrupt, highs.cbMipInterrupt):
+        hook.subscribe(lambda event: event.interrupt(cancelled.is_set()))
+    if model.routes and model.cutoff is not None:
+        highs.setOptionValue("objective_bound", model.cutoff - 0.5)
+        # A solution has stray loops to forbid, or else makes a smaller model.
+        highs.cbMipImprovingSolution.subscribe(lambda _: cancelled.set())
+    run_interruptibly(highs.solve, cancelled.set, clock)
+
+
 def _with_highs(program: _Program, job: Job) -> Outcome:
     class Interruptible(program.pulp.HiGHS):  # type: ignore[misc, name-defined]
         def callSolver(self, lp: Any, **_: Any) -> None:
-            lp.solverModel.setOptionValue("time_limit", max(min(job.clock.left, 1e9), 1e-3))
-            clock = job.clock.share()
-            if program.model.routes and program.model.cutoff is not None:
-                lp.solverModel.setOptionValue("objective_bound", program.model.cutoff - 0.5)
-                # A solution has stray loops to forbid, or else makes a smaller model.
-                lp.solverModel.cbMipImprovingSolution.subscribe(lambda _: clock.stop())
-            run_highs(lp.solverModel, clock)
+            _run_highs(lp.solverModel, program.model, job.clock)
 
     program.problem.solve(Interruptible(msg=False, gapRel=0, gapAbs=0.5, random_seed=job.seed % (1 << 31)))
     highs = program.problem.solverModel  # PuLP's own status calls a stop at the time limit optimal.

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
 from rftt_approx.plans import Plan
+from rftt_core.model.visit_graph import VisitGraph
 
 Terms: TypeAlias = dict[int, int]
 """A coefficient for each variable."""
@@ -138,9 +140,13 @@ class Model:
         if cause not in effects and ONE not in effects:
             self.require({cause: -1} | dict.fromkeys(effects, 1), low=0)
 
-    def serve(self, days: list[int], turnover: int, windows: bool = True) -> None:
-        """At least one visit in every window, and so at least period / turnover in all."""
+    def serve(self, days: list[int], graph: VisitGraph, windows: bool = True) -> None:
+        """Keep a variable for each day of a period to the graph: only on its days, and never too long apart."""
         period = len(days)
-        self.require(dict.fromkeys(days, 1), low=-(-period // turnover))
-        for start in range(period if windows and turnover < period else 0):
-            self.require({days[(start + offset) % period]: 1 for offset in range(turnover)}, low=1)
+        self.require(dict.fromkeys(days, 1), low=math.ceil(graph.least_rate * period))
+        if closed := [visit for day, visit in enumerate(days, 1) if day not in graph.days]:
+            self.require(dict.fromkeys(closed, 1), high=0)
+        for day in range(1, period + 1) if windows else ():
+            window = range(day, graph.latest_after(day))
+            if day in graph.days and len(window) < period:
+                self.require({days[later % period]: 1 for later in window}, low=1)

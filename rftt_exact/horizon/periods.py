@@ -3,36 +3,39 @@
 from __future__ import annotations
 
 import math
-import threading
-from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
-from rftt_approx.bounds.horizon import PeriodPrograms, attainable
-from rftt_approx.bounds.quick import counting_bound, quick_bound, strongest
+from rftt_approx.bounds.horizon import PeriodPrograms
+from rftt_approx.bounds.quick import counting_bound
 from rftt_approx.bounds.rhythm import load_rhythm, rhythm_fits
 from rftt_approx.bounds.rhythm.sites import MOST_SITES
 from rftt_approx.bounds.tour import tour_bound
 from rftt_approx.dominance import essential
-from rftt_approx.plans import Plan, divisor_plan
+from rftt_approx.plans import Plan, first_plan
 from rftt_approx.search import load_search, search
 from rftt_core.base.errors import MethodError
 from rftt_core.model.instance import Instance
 from rftt_core.model.schedule import Schedule
-from rftt_core.model.solution import Bound, Certificate, Found
-from rftt_core.runtime.job import Job
+from rftt_core.model.solution import Bound, Found
+from rftt_core.runtime.clock import Clock
+from rftt_core.runtime.job import Job, finish
 from rftt_exact.horizon.conflicts import keep_cap
 from rftt_exact.horizon.exactly import BackEnd, undercut
-from rftt_exact.horizon.formulations import Subsets, full_model, pin_rotation
+from rftt_exact.horizon.formulations import Subsets, add_fleet, edges_suffice, full_model, pin_rotation
 from rftt_exact.horizon.model import Model
 from rftt_exact.horizon.reduced import reduced_model
 from rftt_exact.horizon.reduction import Reduction
+from rftt_exact.horizon.root import tighten
 
 MOST_TERMS = 3_000_000
+_PROVABLE_TERMS, _LARGEST_PERIODS = 100_000, 3
+"""Coefficients beyond which a solver proves nothing in seconds. Of several periods, the longest few count."""
 _LOADING_SECONDS = 8e-6
 """For each coefficient, to build a model and load it into a solver; neither can be interrupted."""
 _TERMS_AN_EDGE = 30
@@ -45,7 +48,9 @@ _FIRST_SEARCH_SECONDS, _SECOND_SEARCH_SECONDS = 2e-4, 6e-4
 _BOUND_SHARE = {"avg": 0.5, "max": 0.15}
 """Of the time, at most. The mean's bound says less about the worst day."""
 _FIRST_TURN_SHARE = 0.15
-"""On one core, for each back end but the last. CP-SAT comes first, and is quick where it succeeds."""
+"""On one core, for CP-SAT, which is quick where it succeeds, and holds the core until it ends."""
+_ROOT_SHARE = 0.7
+"""Of an attempt's time, for the model's linear relaxation."""
 _FIRST_PERIODS = 8
 """So many of the longest periods are tried for a first plan."""
 _STRIDE = 4
@@ -61,8 +66,14 @@ def uncovered(periods: list[int]) -> list[int]:
 def model_size(instance: Instance, period: int) -> int:
     """Roughly the number of coefficients in the model."""
     windows = sum(tau for tau in instance.taus if 1 < tau < period)
-    routes = 4 * len(instance.names) if instance.network.cactus else 4 * len(instance.stops) ** 2
+    routes = 4 * len(instance.names) if edges_suffice(instance) else 4 * len(instance.stops) ** 2
     return period * (windows + routes)
+
+
+def provable(instance: Instance, periods: Sequence[int]) -> bool:
+    """Whether the models are small enough for a proof within seconds."""
+    sizes = [model_size(instance, period) for period in periods[-_LARGEST_PERIODS:]]
+    return bool(sizes) and sum(sizes) <= _PROVABLE_TERMS
 
 
 def check_size(instance: Instance, period: int) -> None:
@@ -72,215 +83,223 @@ def check_size(instance: Instance, period: int) -> None:
         )
 
 
-class PeriodSolver:
-    """Holds the best plan so far and, for each period, a scaled bound on the plans that could beat it."""
+def _passing_may_beat_stops(instance: Instance, period: int) -> bool:
+    """Whether a client can be served in passing on a day of the period on which it can have no stop.
 
-    def __init__(self, instance: Instance, job: Job, start: Plan, floor: Fraction) -> None:
-        """`floor` is a scaled bound for all periods, which the solution's own certificate proves."""
-        self.instance, self.job, self.best = instance, job, start
-        self._floor, self._programs = floor, job.once(PeriodPrograms, instance)
-        self._lock = threading.Lock()
-        self.bounds = {
-            period: self._attainable(max(floor, counting_bound(instance, period)), period)
+    A stop must be open each time the period repeats, but passing counts whenever the client happens to be open.
+    """
+    if instance.network.implicit or period % instance.axis.cycle == 0:
+        return False
+    driven = instance.axis.for_period(period)
+    free = {instance.visit_graph(v).days for v in instance.stops if v not in instance.fleet.stop_costs}
+    return any((days & driven).share > days.for_period(period).share for days in free)
+
+
+class _Shared:
+    """What the back ends that work on one instance know of each other."""
+
+    def __init__(self, _: Instance) -> None:
+        self.proved: dict[tuple[str, int], Fraction] = defaultdict(Fraction)
+        """For each objective and period, a solver's bound on the schedules that serve only by stops."""
+        self.attempts: list[tuple[int, Clock]] = []
+
+
+class PeriodSolver:
+    """Narrows the bracket for each of the job's periods. The job knows a schedule, and hears of better ones."""
+
+    def __init__(self, instance: Instance, job: Job) -> None:
+        self._instance, self._job = instance, job
+        self._programs, self._shared = job.once(PeriodPrograms, instance), job.once(_Shared, instance)
+        self._counted = {
+            period: counting_bound(instance, period) if instance.plain else Fraction()
             for period in uncovered(list(job.periods))
         }
 
     @property
-    def value(self) -> Fraction:
-        return self.best.value(self.job.objective)
+    def _cost(self) -> Fraction:
+        cost = self._job.known().cost
+        assert cost is not None
+        return cost
 
-    @property
-    def bound(self) -> Fraction:
-        return min(self.value, *self.bounds.values())
+    def _floor(self, period: int) -> Fraction:
+        """What the bound for all periods proves."""
+        return self._instance.attainable(self._job.known().bound.value, self._job.objective, period)
 
-    def _attainable(self, bound: Fraction, period: int) -> Fraction:
-        return attainable(self.instance, self.job.objective, bound, period)
+    def _bound(self, period: int, stops_only: bool = True) -> Fraction:
+        objective = self._job.objective
+        with self._job.clock.turn():
+            modelled = stops_only or not _passing_may_beat_stops(self._instance, period)
+            proved = self._shared.proved[objective, period] if modelled else Fraction()
+        best = max(
+            self._floor(period), self._counted[period], self._programs.bound(objective, period), proved
+        )
+        return self._instance.attainable(best, objective, period)
 
-    def _raise(self, period: int, bound: Fraction) -> None:
-        with self._lock:
-            self.bounds[period] = max(self.bounds[period], self._attainable(bound, period))
+    def _open(self, period: int) -> bool:
+        return self._bound(period) < self._cost
 
-    def offer(self, plan: Plan) -> None:
-        with self._lock:
-            if plan.value(self.job.objective) < self.value:
-                self.best = plan
-                self.job.report(plan.schedule(self.instance))
+    def horizon(self) -> Bound:
+        """The bound for all the periods. It has no certificate where it rests on a solver."""
+        bound = min(self._cost, *(self._bound(period, stops_only=False) for period in self._counted))
+        needed = [period for period in self._counted if self._floor(period) < bound]
+        if any(self._programs.bound(self._job.objective, period) < bound for period in needed):
+            return Bound(bound, {})
+        return Bound(bound, self._programs.certificate(needed))
 
-    def _look_around(self) -> None:
-        """Take up what another step has found meanwhile."""
-        schedule, cost, *_ = self.job.known()
-        if schedule and cost is not None and cost * self.instance.scale < self.value:
-            self.best = Plan.of(self.instance, schedule) or self.best
-
-    def certificate(self) -> Certificate | None:
-        """The proof of `bound`, unless that rests on a solver."""
-        needed = [period for period in self.bounds if self._attainable(self._floor, period) < self.bound]
-        if any(self._programs.bound(self.job.objective, period) < self.bound for period in needed):
-            return None
-        return self._programs.certificate(needed)
-
-    def bound_periods(self, job: Job) -> None:
+    def by_linear_programs(self) -> Iterator[None]:
         """The promising periods first, each only until it is ruled out."""
-        waiting = sorted(self.bounds, key=self.bounds.__getitem__)
+        job = self._job.share(_BOUND_SHARE[self._job.objective])
+        waiting = sorted(self._counted, key=self._bound)
         for done, period in enumerate(waiting):
-            self._look_around()
-            if self._attainable(self._floor, period) < self.value:
-                clock = job.clock.share(2 / (len(waiting) - done + 1))
-                self._programs.improve(period, self.value, job, clock)
-                self._raise(period, self._programs.bound(job.objective, period))
+            rounds = self._programs.rounds(period, job.share(2 / (len(waiting) - done + 1)))
+            while self._floor(period) < self._cost and next(rounds, None):
+                if self._programs.bound(job.objective, period) >= self._cost:
+                    break
+                if period == waiting[-1]:
+                    job.report_horizon(self.horizon())
+                yield
+        job.report_horizon(self.horizon())
 
-    def model_periods(self, back_ends: Sequence[BackEnd]) -> None:
+    def by_models(self, back_end: BackEnd) -> Iterator[None]:
         """Take the promising periods first, in equal shares of the time; what one leaves goes to the rest."""
         for _ in range(2):
-            waiting = sorted(self.bounds, key=self.bounds.__getitem__)
-            while waiting := [period for period in waiting if self._open(period, self.job)]:
-                job, period = self.job.share(1 / len(waiting)), waiting.pop(0)
-                while self._open(period, job) and self._attempt(period, back_ends, job):
-                    pass
+            waiting = sorted(self._counted, key=self._bound)
+            while (waiting := [*filter(self._open, waiting)]) and not self._job.clock.expired:
+                job, period = self._job.share(1 / len(waiting)), waiting.pop(0)
+                while self._open(period) and not job.clock.expired:
+                    before = self._cost
+                    self._attempt(period, back_end, job.share())
+                    job.report_horizon(self.horizon())
+                    yield
+                    if self._cost == before:
+                        break
 
-    def _open(self, period: int, job: Job) -> bool:
-        self._look_around()
-        return self.bounds[period] < self.value and not job.clock.expired
+    def _attempt(self, period: int, back_end: BackEnd, job: Job) -> None:
+        """Ask for a better schedule. Any back end that finds one ends the attempt, as a smaller model will do."""
+        self._shared.attempts.append((period, job.clock))
+        if job.objective == "max" and self._subsets:
+            self._lower_the_cap(self._subsets, period, back_end, job)
+        else:
+            self._undercut(period, back_end, job)
 
-    def _attempt(self, period: int, back_ends: Sequence[BackEnd], job: Job) -> bool:
-        """Ask for a better plan, of all back ends at once if there are cores for it. Returns whether one was found."""
-        before, job = self.value, job.share()
-        by_conflicts = job.objective == "max" and self._subsets is not None
-        ask = self._lower_the_cap if by_conflicts else self._undercut
+    def _prove(self, period: int, scaled: Fraction | int) -> None:
+        with self._job.clock.turn():
+            proved, key = self._shared.proved, (self._job.objective, period)
+            proved[key] = max(proved[key], self._instance.value(scaled))
+        if not self._open(period):
+            self._end_attempts([period])
 
-        def run(back_end: BackEnd, own: Job) -> None:
-            ask(period, back_end, own)
-            if self.value < before or self.bounds[period] >= self.value:
-                job.clock.stop()
-
-        _in_turn_or_together(run, back_ends[:1] if by_conflicts else back_ends, job)
-        return self.value < before
+    def _end_attempts(self, periods: Sequence[int]) -> None:
+        for period, clock in self._shared.attempts:
+            if period in periods:
+                clock.stop()
 
     @cached_property
     def _subsets(self) -> Subsets | None:
-        return Subsets.of(self.instance, self.job.clock)
+        return Subsets.of(self._instance, self._job.clock)
 
-    def _lower_the_cap(self, period: int, back_end: BackEnd, job: Job) -> None:
-        assert self._subsets is not None
-        levels, stride = np.unique(self._subsets.costs).tolist(), 1
-        while self._open(period, job):
-            caps = [level for level in levels if self.bounds[period] <= level < self.value]
+    def _lower_the_cap(self, subsets: Subsets, period: int, back_end: BackEnd, job: Job) -> None:
+        instance, levels, stride = self._instance, np.unique(subsets.costs).tolist(), 1
+        while self._open(period) and not job.clock.expired:
+            low, high = self._bound(period) * instance.scale, self._cost * instance.scale
+            caps = [level for level in levels if low <= level < high]
             if not caps:
-                return self._raise(period, self.value)
+                return self._prove(period, high)
             cap = caps[max(len(caps) - stride, (len(caps) - 1) // 2)]
-            answer = keep_cap(self.instance, self._subsets, period, cap, back_end, job)
+            answer = keep_cap(instance, subsets, period, cap, back_end, job)
             if isinstance(answer, Plan):
-                self.offer(answer)
+                job.report(answer.schedule(instance))
                 stride *= _STRIDE
             elif answer:
-                self._raise(period, Fraction(cap + 1))
+                self._prove(period, cap + 1)
             else:
                 break
         return None
 
-    def _reduction(self, period: int) -> Reduction | None:
-        """What a better plan may use, if the period's program has got far enough to say."""
+    def _reduction(self, period: int, most: int) -> Reduction | None:
+        """What a period of at most that total may use, if its program has got far enough to say."""
         program = self._programs.of.get(period)
-        if program is None or not program.best.value or len(self.instance.stops) > MOST_SITES:
+        if program is None or not program.best.value or len(self._instance.stops) > MOST_SITES:
             return None
-        most = (
-            math.ceil(self.value * period) - 1
-            if self.job.objective == "avg"
-            else (int(self.value) - 1) * period
-        )
         reduction = Reduction(program.vertex or program.best, most)
         for duals in (program.interior, program.best):
             reduction.narrow(Reduction(duals, most))
         return reduction
 
-    def _model(self, period: int, back_end: BackEnd, job: Job) -> Model | None:
+    def _model(self, period: int, most: int, back_end: BackEnd, job: Job) -> Model | None:
         """None if it could not be loaded in time."""
-        size = model_size(self.instance, period)
-        reduction = self._reduction(period) if size <= MOST_TERMS else None
-        if reduction and reduction.room < 0:  # Another thread has just found a plan that the bound meets.
+        instance, size = self._instance, model_size(self._instance, period)
+        reduction = self._reduction(period, most) if size <= MOST_TERMS else None
+        if reduction and reduction.room < 0:  # Another thread has just found a schedule that the bound meets.
             return None
-        if reduction and self.instance.network.cactus is None:
-            size = period * int(reduction.edges.sum()) * _TERMS_AN_EDGE
+        if reduction and not edges_suffice(instance):
+            size = int(period * instance.axis.share) * int(reduction.edges.sum()) * _TERMS_AN_EDGE
         if size > MOST_TERMS or not job.clock.affords(size * _LOADING_SECONDS):
             return None
-        if reduction:
-            return pin_rotation(self.instance, reduced_model(reduction, back_end.propagates))
-        return pin_rotation(self.instance, full_model(self.instance, period, self._subsets))
+        job.clock.spend(size * _LOADING_SECONDS)
+        by_propagation = back_end.propagates and instance.axis.plain
+        model = reduced_model(reduction, by_propagation) if reduction else full_model(instance, period)
+        add_fleet(model, instance.fleet, back_end)
+        return pin_rotation(instance, model)
 
     def _undercut(self, period: int, back_end: BackEnd, job: Job) -> None:
-        """It ends at the first better plan, for which a smaller model will do."""
-        days = period if job.objective == "avg" else 1
-        floor, best = math.ceil(self.bounds[period] * days), math.ceil(self.value * days)
-        model = self._model(period, back_end, job)
+        instance, days = self._instance, period if job.objective == "avg" else 1
+        floor, best = (math.ceil(cost * instance.scale * days) for cost in (self._bound(period), self._cost))
+        most = best - 1 if job.objective == "avg" else math.floor((best - 1) * period * instance.axis.share)
+        model = self._model(period, most, back_end, job)
         if model is None:
             return
+        if model.routes and not instance.axis.plain:
+            mean = tighten(model, most, job.clock.share(_ROOT_SHARE)) / period
+            floor = max(floor, math.ceil(instance.axis.from_mean(mean, job.objective) * days))
 
         def accept(values: list[int]) -> None:
-            self.offer(model.decode(values))
-            job.clock.stop()
+            job.report(model.decode(values).schedule(instance))
+            self._end_attempts(job.periods)
 
         totals = [model.period_cost()] if job.objective == "avg" else model.day_costs
         proved = undercut(model, totals, floor, best, back_end, job, accept)
-        self._raise(period, min(Fraction(proved, days), self.value))
+        self._prove(period, Fraction(proved, days))
 
 
-def _in_turn_or_together(run: Callable[[BackEnd, Job], None], back_ends: Sequence[BackEnd], job: Job) -> None:
-    if job.workers < len(back_ends) or len(back_ends) == 1:
-        for back_end in back_ends:
-            if not job.clock.expired:
-                run(back_end, job.share(1 if back_end is back_ends[-1] else _FIRST_TURN_SHARE))
-        return
-    own = replace(job, workers=job.workers // len(back_ends))
-    with ThreadPoolExecutor(len(back_ends)) as pool:
-        try:
-            list(pool.map(lambda back_end: run(back_end, own.share()), back_ends))
-        finally:
-            job.clock.stop()
+def first_schedule(instance: Instance, job: Job) -> Schedule:
+    """The best of those that are at hand for the job's periods."""
+    plans = [first_plan(instance, period) for period in uncovered(list(job.periods))[-_FIRST_PERIODS:]]
+    return min(plans, key=lambda plan: (plan.excess(instance), plan.value(job.objective))).schedule(instance)
 
 
-def usable_plan(instance: Instance, schedule: Schedule | None, job: Job) -> Plan | None:
-    """The schedule as a plan, if it has one of the job's periods and keeps the day limit."""
-    if schedule is None or all(period % schedule.period for period in job.periods):
-        return None
-    plan = Plan.of(instance, schedule)
-    return plan if plan and not plan.excess(instance) else None
+def model_steps(instance: Instance, job: Job, back_end: BackEnd) -> Iterator[None]:
+    """One of several back ends that work side by side."""
+    share = _FIRST_TURN_SHARE if job.clock.one_core and back_end.propagates and not job.clock.counted else 1
+    return PeriodSolver(instance, job.share(share)).by_models(back_end)
 
 
-def _first_plan(instance: Instance, job: Job) -> Plan:
-    if start := usable_plan(instance, job.start, job):
-        return start
-    plans = [divisor_plan(instance, period) for period in uncovered(list(job.periods))[-_FIRST_PERIODS:]]
-    return min(plans, key=lambda plan: plan.value(job.objective))
-
-
-def _search_a_while(solver: PeriodSolver, seconds_a_pair: float, seed: int) -> None:
-    instance, job = solver.instance, solver.job
+def _search_a_while(instance: Instance, job: Job, seconds_a_pair: float) -> None:
     clients = len(essential(instance))
     if clients > (_UNAIDED_ON_CACTI if instance.network.cactus else _UNAIDED_CLIENTS):
         load_search()
-        own = job.share(_SEARCH_SHARE, clients**2 * len(job.periods) * seconds_a_pair)
-        solver.offer(search(instance, replace(own, seed=seed, given=None), solver.best))
+        search(instance, job.share(_SEARCH_SHARE, clients**2 * len(job.periods) * seconds_a_pair))
 
 
 def solve_periods(instance: Instance, job: Job, *back_ends: BackEnd) -> Found:
-    """With several back ends, the first to answer wins."""
-    bound = strongest(instance, job.objective, [quick_bound(instance, job.objective), job.known().bound])
-    solver = PeriodSolver(instance, job, _first_plan(instance, job), bound.value * instance.scale)
-    job.report(solver.best.schedule(instance))
-    if given := usable_plan(instance, job.given, job):
-        solver.offer(given)
-    _search_a_while(solver, _FIRST_SEARCH_SECONDS, job.seed)
+    """Search, bound and model in turn. Under a limit the job already knows a schedule that keeps it."""
+    job.report(first := first_schedule(instance, job))
+    solver = PeriodSolver(instance, job)
+    _search_a_while(instance, job, _FIRST_SEARCH_SECONDS)
     if rhythm_fits(instance, job.clock):
         load_rhythm()
-        solver.bound_periods(job.share(_BOUND_SHARE[job.objective]))
-    if solver.bound < solver.value:
-        job.report_horizon(Bound(instance.value(solver.bound), solver.certificate() or {}))
-        _search_a_while(solver, _SECOND_SEARCH_SECONDS, job.seed + 1)
-        solver.model_periods(back_ends)
-    within, certificate = instance.value(solver.bound), solver.certificate()
-    if max(instance.taus) == 1 and tuple(job.periods) == (1,) and within > bound.value:
-        if certificate and certificate["proofs"]:  # Every day is the same, so one period stands for all.
-            bound = Bound(within, {"kind": "day", "proof": certificate["proofs"][0]})
-        else:
-            bound = tour_bound(instance, within, back_ends[-1].name)
-    return Found(solver.best.schedule(instance), bound, within, horizon_certificate=certificate)
+        finish(solver.by_linear_programs())
+    if solver.horizon().value != job.known().cost:
+        _search_a_while(instance, replace(job, seed=job.seed + 1), _SECOND_SEARCH_SECONDS)
+        own = replace(job, workers=max(1, job.workers // len(back_ends)))
+        steps = [
+            model_steps(instance, own, end) if back_ends[1:] else solver.by_models(end) for end in back_ends
+        ]
+        job.clock.together([partial(finish, each) for each in steps])
+    job.report_horizon(horizon := solver.horizon())
+    if not (instance.plain and max(instance.taus) == 1 and tuple(job.periods) == (1,)):
+        return Found(first)
+    # Every day is the same, so one period stands for all.
+    if proofs := horizon.certificate.get("proofs"):
+        return Found(first, Bound(horizon.value, {"kind": "day", "proof": proofs[0]}))
+    return Found(first, tour_bound(instance, horizon.value, back_ends[-1].name))

@@ -2,22 +2,40 @@
 
 from __future__ import annotations
 
-from functools import reduce
+from functools import partial, reduce
 
 import numpy as np
 
 from rftt_approx.plans import Plan
+from rftt_core.base.numbers import Array
 from rftt_core.graphs.cactus import Cactus
-from rftt_exact.horizon.formulations import edge_model
+from rftt_exact.horizon.formulations import add_visits, edge_model, edges_suffice
 from rftt_exact.horizon.model import ONE, Model, Route, Terms
 from rftt_exact.horizon.reduction import Reduction
 from rftt_exact.horizon.rhythms import Rhythms
 
 
+def _add_directions(model: Model, route: Route, distance: Array, day: int) -> Terms:
+    """Under one-way costs each edge is driven in one direction, and each stop is left once. Returns the cost."""
+    costs: Terms = {}
+    leaving = [{on: -1} for on in route.nodes]
+    for (i, j), edge in route.edges.items():
+        there, back = (model.variable(f"arc{tail}_{head}_day{day + 1}") for tail, head in ((i, j), (j, i)))
+        model.require({there: 1, back: 1, edge: -1}, 0, 0)
+        leaving[i][there] = leaving[j][back] = 1
+        costs |= {there: int(distance[i, j]), back: int(distance[j, i])}
+    for node, trip in route.returns.items():
+        leaving[0][trip] = leaving[node][trip] = 1
+    for terms in leaving:
+        model.require(terms, 0, 0)
+    return costs
+
+
 def _add_route(model: Model, reduction: Reduction, nodes: list[int], day: int) -> None:
-    sites = reduction.duals.sites
-    vertices, distance = sites.vertices, sites.instance.network.distances(sites.vertices)
-    pairs = np.argwhere(reduction.edges).tolist()
+    instance, vertices = reduction.duals.sites.instance, reduction.duals.sites.vertices
+    distance = instance.network.distances(vertices)
+    is_open = np.array([True, *(day + 1 in instance.visit_graph(vertex).days for vertex in vertices[1:])])
+    pairs = np.argwhere(reduction.edges & is_open & is_open[:, None]).tolist()
     edges = {(i, j): model.variable(f"edge{vertices[i]}_{vertices[j]}_day{day + 1}") for i, j in pairs}
     near = [j for i, j in edges if i == 0 and 2 * int(reduction.unpaid[0, j]) <= reduction.room]
     returns = {node: model.variable(f"return{vertices[node]}_day{day + 1}") for node in near}
@@ -31,9 +49,13 @@ def _add_route(model: Model, reduction: Reduction, nodes: list[int], day: int) -
         model.require({nodes[node]: 1, edges[0, node]: -1, trip: -1}, low=0)
     for terms in degrees:
         model.require(terms, 0, 0)
-    model.routes.append(Route(nodes, edges, returns))
-    costs = {edge: int(distance[ends]) for ends, edge in edges.items()}
-    model.day_costs.append(costs | {trip: 2 * int(distance[0, node]) for node, trip in returns.items()})
+    model.routes.append(route := Route(nodes, edges, returns))
+    if instance.network.one_way:
+        costs = _add_directions(model, route, distance, day)
+    else:
+        costs = {edge: int(distance[ends]) for ends, edge in edges.items()}
+    round_trips = {trip: int(distance[0, node]) + int(distance[node, 0]) for node, trip in returns.items()}
+    model.day_costs.append(costs | round_trips)
 
 
 def _driving_days(model: Model, clients: list[list[int]], period: int) -> list[int]:
@@ -63,28 +85,32 @@ def _add_crossings(model: Model, reduction: Reduction, rhythms: Rhythms) -> Term
     return waste
 
 
-def _on_routes(reduction: Reduction, by_propagation: bool) -> Model:
-    model, period, sites = Model(by_propagation=by_propagation), reduction.period, reduction.duals.sites
-    for vertex, turnover in zip(sites.vertices[1:], sites.turnovers[1:].tolist(), strict=True):
-        if turnover > 1:
-            model.visits[vertex] = model.daily(f"visit{vertex}", period)
-            model.serve(model.visits[vertex], turnover)
-    clients = [model.visits.get(vertex, [ONE] * period) for vertex in sites.vertices[1:]]
-    visits = [_driving_days(model, clients, period), *clients]
-    for day in range(period):
-        _add_route(model, reduction, [days[day] for days in visits], day)
+def _add_rhythms(model: Model, reduction: Reduction, visits: list[list[int]]) -> None:
     rhythms = Rhythms(model, reduction, visits)
     waste = _add_crossings(model, reduction, rhythms)
-    if by_propagation:
+    if model.by_propagation:
         for route in model.routes:
             waste |= {edge: int(reduction.unpaid[ends]) for ends, edge in route.edges.items()}
             waste |= {trip: 2 * int(reduction.unpaid[0, node]) for node, trip in route.returns.items()}
         rhythms.limit_waste(waste)
 
+
+def _on_routes(reduction: Reduction, by_propagation: bool) -> Model:
+    model, period, sites = Model(by_propagation=by_propagation), reduction.period, reduction.duals.sites
+    add_visits(model, sites.instance, sites.vertices[1:], period)
+    clients = [model.visits.get(vertex, [ONE] * period) for vertex in sites.vertices[1:]]
+    visits = [_driving_days(model, clients, period), *clients]
+    for day in range(period):
+        _add_route(model, reduction, [days[day] for days in visits], day)
+    if (
+        sites.instance.axis.plain
+    ):  # Where days differ, the cuts of each day do better, in a far smaller model.
+        _add_rhythms(model, reduction, visits)
+
     def decode(values: list[int]) -> Plan:
-        return Plan.driven(
-            sites.instance, [sites.stops(route.loops(values)[0][1:]) for route in model.routes]
-        )
+        days = [sites.stops(route.loops(values)[0][1:]) for route in model.routes]
+        shorter_way = partial(min, key=sites.instance.network.length)
+        return Plan.driven(sites.instance, [shorter_way(stops, stops[::-1]) for stops in days])
 
     model.decode = decode
     return model
@@ -113,5 +139,5 @@ def _on_cactus(reduction: Reduction, cactus: Cactus) -> Model:
 
 def reduced_model(reduction: Reduction, by_propagation: bool) -> Model:
     """It holds a schedule as good as any that the reduction is for. Every client must be on the spot of a site."""
-    cactus = reduction.duals.sites.instance.network.cactus
+    cactus = edges_suffice(reduction.duals.sites.instance)
     return _on_cactus(reduction, cactus) if cactus else _on_routes(reduction, by_propagation)

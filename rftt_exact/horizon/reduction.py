@@ -11,6 +11,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from rftt_approx.bounds.rhythm.graphs import cheapest_fillings
+
 if TYPE_CHECKING:
     from rftt_approx.bounds.rhythm.duals import Duals
 
@@ -19,17 +21,20 @@ class Reduction:
     """For schedules of the duals' period that cost at most `most` in all, in the instance's scaled unit."""
 
     def __init__(self, duals: Duals, most: int) -> None:
-        assert duals.period is not None
-        self.duals, self.period = duals, duals.period
-        self.room = most * duals.per // duals.sites.unit - duals.period_total(self.period)
+        assert duals.graphs.period is not None
+        self.duals, self.period = duals, duals.graphs.period
+        self.least_earned = duals.least_earned[0]
+        """For each set, in the whole period."""
+        self.room = most * duals.per // duals.sites.unit - int(self.least_earned.sum())
         self.unpaid = duals.unpaid()
         self.edges = np.triu(np.asarray(self.unpaid <= self.room, bool), 1)
         """For each pair of nodes, the lower first, whether it may be driven."""
-        self.earnings, cheapest = duals.fillings(self.period)
-        self.least_earned = cheapest[:, self.period]
-        lengths = np.arange(1, self.earnings.shape[1] + 1)
-        beyond = self.earnings + cheapest[:, self.period - lengths] - self.least_earned[:, None]
-        self.gaps = np.asarray(beyond <= self.room, bool) & (lengths <= duals.turnovers[:, None])
+        self.earnings, arcs = duals.earnings()[:, : self.period], duals.arcs[..., : self.period]
+        cycle, lengths = arcs.shape[1], np.arange(1, arcs.shape[2] + 1)
+        ends = (np.arange(cycle)[:, None] + lengths) % cycle
+        rests = cheapest_fillings(self.earnings, arcs, self.period)[:, ends, self.period - lengths]
+        excess = rests + (self.earnings - self.least_earned[:, None])[:, None]
+        self.gaps = (np.asarray(excess <= self.room, bool) & arcs).any(axis=1)
         """For each set, whether it may have a gap of 1, 2, ... days."""
 
     def narrow(self, other: Reduction) -> None:
@@ -37,6 +42,12 @@ class Reduction:
         self.edges &= other.edges
         _, rows, other_rows = np.intersect1d(self.duals.keys, other.duals.keys, return_indices=True)
         self.gaps[rows] &= other.gaps[other_rows]
+
+    def most_worth(self, row: int, price: int) -> int:
+        """The most that a set's gaps can be worth at a price, over the period."""
+        penalties = -self.duals.prices.whole[None, price, : self.gaps.shape[1]]
+        arcs = self.duals.arcs[None, row, :, : self.period] & self.gaps[row]
+        return -int(cheapest_fillings(penalties, arcs, self.period)[0, :, -1].min())
 
     def members(self, row: int) -> list[int]:
         starts, nodes = self.duals.members.indptr, self.duals.members.indices

@@ -1,4 +1,4 @@
-"""The sets and ties that bind in the rhythm program, day by day, as part of a model."""
+"""The sets and ties that bind in the rhythm program, day by day, as part of a model on the plain time axis."""
 
 from __future__ import annotations
 
@@ -37,7 +37,7 @@ class Rhythms:
         for terms in self._tie_terms():
             model.require(terms, low=0)
         for row, price in fits[["inner", "price"]].tolist():
-            most = duals.prices.best_filling(price, reduction.gaps[row], reduction.period)
+            most = reduction.most_worth(row, price)
             model.require(self._worth(row, duals.prices.whole[price].tolist()), high=most)
 
     def _add_days(self, row: int) -> list[int]:

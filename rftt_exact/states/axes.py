@@ -21,10 +21,12 @@ from rftt_exact.states.mean import Potential
 
 _BYTES_A_STATE = {"avg": 24, "max": 5}
 """At the peak. Min-Avg holds values, a potential and scratch of 4 or 8 bytes each; Min-Max's ranks take 1."""
+_BYTES_A_LAYER = {"avg": 16, "max": 4}
+"""For each state and each day of a time axis that has several."""
 _BYTES_AN_AGE = 64
 """For each age of the longest axis: an allowance for the index arrays, which count when one axis is all."""
-_SOLVE_SECONDS = {"avg": 2e-7, "max": 5e-8}
-"""For each state, over all sweeps. Like the next two it is a rough figure, for deciding what time allows."""
+_SOLVE_SECONDS = {"avg": 2.5e-7, "max": 5e-8}
+"""For each state and day of the time axis, over all sweeps. Like the next two it is a rough figure."""
 _CHECK_SECONDS = {"avg": 2e-8, "max": 1e-8}
 """For each state, in the verifier."""
 _TABLE_SECONDS = 1.5e-6
@@ -39,6 +41,7 @@ class Axes:
         self.daily = [vertex for vertex in clients if instance.taus[vertex] == 1]
         self.free = sorted((v for v in clients if instance.taus[v] > 1), key=instance.taus.__getitem__)
         self.shape = [instance.taus[vertex] for vertex in self.free]
+        self._days = instance.axis.cycle
 
     @property
     def tabulable(self) -> bool:
@@ -57,6 +60,11 @@ class Axes:
         """A day's scaled cost for each set of the free clients, with the daily ones."""
         return self._table.costs
 
+    @cached_property
+    def allowed(self) -> list[Array]:
+        """For each day of the time axis, the sets of free clients that it can visit."""
+        return [self._table.allowed_on(day) for day in range(1, self._days + 1)]
+
     @property
     def table_seconds(self) -> float:
         """Roughly what costing every set takes. Off a cactus the daily clients enlarge the table too."""
@@ -65,14 +73,16 @@ class Axes:
 
     def check_seconds(self, objective: str) -> float:
         """Roughly what the verifier will need for a certificate over these axes."""
-        return self.states * _CHECK_SECONDS[objective] + self.table_seconds
+        return self._days * self.states * _CHECK_SECONDS[objective] + self.table_seconds
 
     def solve_seconds(self, objective: str) -> float:
         """Roughly how long a proof takes on two cores, its check included."""
-        return self.states * _SOLVE_SECONDS[objective] + self.table_seconds + self.check_seconds(objective)
+        sweeping = self._days * self.states * _SOLVE_SECONDS[objective]
+        return sweeping + self.table_seconds + self.check_seconds(objective)
 
     def bytes_needed(self, objective: str) -> int:
-        return self.states * _BYTES_A_STATE[objective]
+        layers = self._days + 1 if self._days > 1 else 0
+        return self.states * (_BYTES_A_STATE[objective] + layers * _BYTES_A_LAYER[objective])
 
     def require_room(self, job: Job) -> None:
         """Decline, before anything is allocated, a tensor that does not fit."""
@@ -108,7 +118,7 @@ class Axes:
 
     def mean_bound(self, proof: Potential) -> Bound:
         certificate = {"kind": "potential", "clients": self.names, "factor": as_text(proof.factor)}
-        return Bound(self.instance.value(proof.bound), certificate | {"values": proof.values})
+        return Bound(self.instance.value(proof.bound / self._days), certificate | {"values": proof.values})
 
     def cap_bound(self, below: int, ranks: Array) -> Bound:
         value = self.instance.value(below)

@@ -10,15 +10,12 @@ import numpy as np
 from rftt_core.base.numbers import Array
 from rftt_core.reductions.full_days import maximal_sets
 from rftt_core.runtime.clock import Clock
-from rftt_exact.states.depth_first import find_cycle
-from rftt_exact.states.tensor import Tensor, Update
+from rftt_exact.states.tensor import PLAIN_STATES, WALK_SECONDS_A_DAY, Tensor, Update
 
-_STATES_A_NODE = 100
-"""The depth-first search gets a node for so many states, so its effort grows with the sweeps that it may save."""
+_STATES_A_NOGOOD = 2000
+"""A search for a cycle may learn one nogood for so many states, so its effort grows with the sweeps it may save."""
 _LARGE_STATES = 1_000_000
-"""Above this, sweeps are dear enough to put off until the depth-first search has done what it can."""
-_SEARCH_SHARE = 0.05
-"""Of the time left, for each cap that it then tries: small, since a failure proves nothing."""
+"""Above this, sweeps are dear enough to put off until that search has done what it can."""
 _FIRST_WALK_SWEEPS = 16
 """Sweeps before the first walk, and again at each doubling: a cycle may show before the ranks settle."""
 _EARLY_WALK_DAYS = 500
@@ -40,38 +37,30 @@ class Bracket:
         self.high = int(costs[cycle].max())
 
 
-def decide(tensor: Tensor, costs: Array, cap: int, clock: Clock, seed: int = 0) -> list[int] | Array | None:
-    """A cycle of visited sets within the cap, or ranks that refute it, or None if time ran out.
+def decide(tensor: Tensor, allowed: list[Array], clock: Clock) -> list[int] | Array | None:
+    """A cycle of the sets that each day of the time axis allows, or ranks that refute one. None if time ran out.
 
     A state has rank 0 while it may survive, and once dead a rank that is the lower the longer it lasts.
     """
-    allowed = np.asarray(costs <= cap, bool)
-    if tensor.compiled:
-        cycle = _search(tensor, allowed, clock, seed)
-        if cycle:
-            return cycle
     ranks: Array = np.zeros(tensor.size, np.uint8)
-    sweeps = 0
+    sweeps = dead = 0
     next_walk = _FIRST_WALK_SWEEPS
     while not clock.expired:
-        if sweeps == _top_rank(ranks) - 1:
+        sweeps += len(allowed)
+        if sweeps >= _top_rank(ranks):
             ranks = _widened(ranks)
-        weights = np.where(allowed, 0, _top_rank(ranks)).astype(ranks.dtype)
-        _, changed = tensor.sweep(ranks, weights, Update.COUNT_DOWN)
-        sweeps += 1
+        weights = [np.where(sets, 0, _top_rank(ranks)).astype(ranks.dtype) for sets in allowed]
+        tensor.sweep_cycle(ranks, weights, Update.COUNT_DOWN, clock)
         if ranks[0]:  # The state in which all were just visited outlives every other.
             return ranks
-        if not changed or (sweeps == next_walk and tensor.compiled):
+        before, dead = dead, int(np.count_nonzero(ranks))
+        if dead == before or (sweeps >= next_walk and tensor.size > PLAIN_STATES):
             next_walk *= 2
-            most_days = _EARLY_WALK_DAYS if changed else tensor.size
-            cycle = _walk_alive(tensor, ranks, allowed, most_days, clock)
-            if cycle:
+            most_days = tensor.size * len(allowed) if dead == before else _EARLY_WALK_DAYS
+            layers = tensor.layers(ranks, weights, Update.COUNT_DOWN)
+            if cycle := _walk_alive(tensor, layers, allowed, most_days, clock):
                 return cycle
     return None
-
-
-def _search(tensor: Tensor, allowed: Array, clock: Clock, seed: int) -> list[int] | None:
-    return find_cycle(tensor.shape, maximal_sets(allowed), tensor.size // _STATES_A_NODE, clock, seed)
 
 
 def _top_rank(ranks: Array) -> int:
@@ -86,33 +75,31 @@ def _widened(ranks: Array) -> Array:
 
 
 def _walk_alive(
-    tensor: Tensor, ranks: Array, allowed: Array, most_days: int, clock: Clock
+    tensor: Tensor, layers: list[Array], allowed: list[Array], most_days: int, clock: Clock
 ) -> list[int] | None:
-    """Walk among living states, serving the most urgent, until no age is above that of some earlier day."""
-    history = np.zeros((1, len(tensor.shape)), np.int64)
+    """Walk among living states, serving the most urgent, until no age is above that after an earlier cycle."""
+    ages = np.zeros(len(tensor.shape), np.int64)
+    history, bits = ages[None], np.arange(len(tensor.shape))
     path: list[int] = []
-    bits = np.arange(len(tensor.shape))
     while len(path) <= most_days and not clock.expired:
-        ages = history[len(path)]
-        states, sets = tensor.successors(ages)
-        under_cap = allowed[sets]
-        moves = sets[under_cap][ranks[states[under_cap]] == 0]
-        if not len(moves):
-            return None
-        urgency = ((ages + 1) / tensor.shape) ** 2
-        served = (moves[:, None] >> bits & 1) @ urgency
-        path.append(int(moves[served.argmax()]))
-        ages = tensor.after(ages, path[-1])
-        earlier = np.flatnonzero((history[: len(path)] >= ages).all(axis=1))
+        clock.spend(WALK_SECONDS_A_DAY * len(allowed))
+        for ranks, allowed_today in zip(layers, allowed, strict=True):
+            states, sets = tensor.successors(ages)
+            under_cap = allowed_today[sets]
+            moves = sets[under_cap][ranks[states[under_cap]] == 0]
+            if not len(moves):
+                return None
+            urgency = ((ages + 1) / tensor.shape) ** 2
+            path.append(int(moves[((moves[:, None] >> bits & 1) @ urgency).argmax()]))
+            ages = tensor.after(ages, path[-1])
+        earlier = np.flatnonzero((history >= ages).all(axis=1))
         if len(earlier):
-            return path[earlier[-1] :]
-        if len(path) == len(history):
-            history = np.concatenate([history, history])
-        history[len(path)] = ages
+            return path[earlier[-1] * len(allowed) :]
+        history = np.vstack([history, ages])
     return None
 
 
-def narrow(tensor: Tensor, costs: Array, bracket: Bracket, clock: Clock, seed: int = 0) -> None:
+def narrow(tensor: Tensor, costs: Array, allowed: list[Array], bracket: Bracket, clock: Clock) -> None:
     """Close the bracket, as far as time allows, by bisection over the costs that a day can have.
 
     On a large tensor the search's cycle may well be optimal, so every other cap is the one just below it.
@@ -121,16 +108,13 @@ def narrow(tensor: Tensor, costs: Array, bracket: Bracket, clock: Clock, seed: i
     if bracket.low < levels[0]:  # The daily clients alone cost more, so no day at all is that cheap.
         bracket.low = levels[0]
         bracket.ranks = np.zeros(tensor.size, np.uint8)
-    large = tensor.size > _LARGE_STATES
-    if large:
-        _lower_by_search(tensor, costs, bracket, _open_caps(levels, bracket), clock, seed)
-    just_below = large
-    while bracket.low < bracket.high:
-        caps = _open_caps(levels, bracket)
-        if not caps:
-            return
+    searched = tensor.size > _LARGE_STATES and len(allowed) == 1
+    if searched:
+        _lower_by_search(tensor, costs, bracket, _open_caps(levels, bracket), clock)
+    just_below = searched
+    while bracket.low < bracket.high and (caps := _open_caps(levels, bracket)):
         cap = caps[-1] if just_below else caps[len(caps) // 2]
-        answer = decide(tensor, costs, cap, clock, seed)
+        answer = decide(tensor, [sets & np.asarray(costs <= cap, bool) for sets in allowed], clock)
         if answer is None:
             return
         if isinstance(answer, list):
@@ -138,7 +122,7 @@ def narrow(tensor: Tensor, costs: Array, bracket: Bracket, clock: Clock, seed: i
         else:
             bracket.low = levels[bisect_right(levels, cap)]
             bracket.ranks = answer
-        just_below = large and not just_below
+        just_below = searched and not just_below
 
 
 def _open_caps(levels: list[int], bracket: Bracket) -> list[int]:
@@ -146,15 +130,14 @@ def _open_caps(levels: list[int], bracket: Bracket) -> list[int]:
     return levels[bisect_right(levels, bracket.low) - 1 : bisect_left(levels, bracket.high)]
 
 
-def _lower_by_search(
-    tensor: Tensor, costs: Array, bracket: Bracket, caps: list[int], clock: Clock, seed: int
-) -> None:
+def _lower_by_search(tensor: Tensor, costs: Array, bracket: Bracket, caps: list[int], clock: Clock) -> None:
     """Bisect over the caps with no sweep, which can only lower `high`."""
+    from rftt_exact.states.nogoods import find_cycle
+
     while caps:
         middle = len(caps) // 2
-        allowed = np.asarray(costs <= caps[middle], bool)
-        cycle = _search(tensor, allowed, clock.share(_SEARCH_SHARE), seed)
-        if cycle:
+        full_days = maximal_sets(np.asarray(costs <= caps[middle], bool))
+        if cycle := find_cycle(tensor.shape, full_days, tensor.size // _STATES_A_NOGOOD, clock):
             bracket.take(cycle, costs)
             caps = [cap for cap in caps if cap < bracket.high]
         else:

@@ -9,7 +9,7 @@ import numpy as np
 
 from rftt_core.base.numbers import Array
 from rftt_core.runtime.clock import Clock
-from rftt_exact.states.tensor import Tensor, Update
+from rftt_exact.states.tensor import WALK_SECONDS_A_DAY, Tensor, Update
 
 WIDE_STATES = 1_000_000
 """Up to here a potential may use Python's integers, where costs are too fine for 64 bits."""
@@ -51,58 +51,70 @@ class Potential(NamedTuple):
         return self.gain / self.factor
 
 
-def least_mean(tensor: Tensor, costs: Array, clock: Clock) -> tuple[list[int], Potential]:
+def least_mean(tensor: Tensor, costs: list[Array], clock: Clock) -> tuple[list[int], Potential]:
     """The best cycle of visited sets and a potential, which meet unless the clock runs out.
 
-    Damped value iteration in fixed point steers a greedy walk into a cycle of mean p/q. Relaxing
-    q * cost - p from there, as Bellman and Ford do, then either settles, which proves the cycle
-    optimal, or is given up for more iterations.
+    `costs` has those of all sets for each day of the time axis. Damped value iteration in fixed point steers
+    a greedy walk into a cycle of mean p/q. Relaxing q * cost - p from there, as Bellman and Ford do, then
+    either settles, which proves the cycle optimal, or is given up for more iterations.
     """
-    iteration = _ValueIteration(tensor, costs, clock)
+    iteration = ValueIteration(tensor, costs, clock)
     proof = iteration.run()
     return iteration.cycle, proof
 
 
-class _ValueIteration:
-    def __init__(self, tensor: Tensor, costs: Array, clock: Clock) -> None:
+class ValueIteration:
+    """A step is one whole cycle of the time axis."""
+
+    def __init__(self, tensor: Tensor, costs: list[Array], clock: Clock) -> None:
         self._tensor = tensor
         self._costs = costs
         self._clock = clock
-        self._dearest = max(int(costs[-1]), 1)
-        self._factor = factor = Fraction(_DEAREST_WEIGHT, self._dearest)
-        self._weights = (costs.astype(object) * factor.numerator // factor.denominator).astype(np.int32)
-        self._values = np.zeros(tensor.size, np.int32)
+        self._dearest = max(1, *(int(of_day.max()) for of_day in costs))
+        self._factor = Fraction(_DEAREST_WEIGHT, self._dearest)
+        dtype = np.dtype(np.int32 if len(costs) == 1 else np.int64)
+        self._weights = self._weighted(self._factor, dtype)
+        self._values = np.zeros(tensor.size, dtype)
         self._gain = 0
         self._sweeps = 0
-        self.cycle = [len(costs) - 1]
+        self.cycle = [len(of_day) - 1 for of_day in costs]
         """The best so far; at first everyone, every day."""
+
+    def _weighted(self, factor: Fraction, dtype: np.dtype[np.generic]) -> list[Array]:
+        return [
+            (day.astype(object) * factor.numerator // factor.denominator).astype(dtype) for day in self._costs
+        ]
 
     def run(self) -> Potential:
         tried_at = 0
         while not self._clock.expired:
-            self._sweep_a_while()
+            self.sweep(max(_FEWEST_SWEEPS, self._sweeps // _SWEEPS_FOR_ONE_MORE))
             self._walk(self._values, self._weights)
             if self._proof_is_due(tried_at):
                 tried_at = self._sweeps
                 proof = self._prove()
                 if proof:
                     return proof
-        return self._rough_potential()
+        return self.rough_potential
 
-    def _rough_potential(self) -> Potential:
+    @property
+    def rough_potential(self) -> Potential:
         return Potential(self._factor, self._gain, self._values)
 
     def _mean(self, cycle: list[int]) -> Fraction:
-        return Fraction(sum(self._costs[cycle].tolist()), len(cycle))
+        """The mean cost of a step."""
+        days = len(self._costs)
+        total = sum(sum(of_day[cycle[day::days]].tolist()) for day, of_day in enumerate(self._costs))
+        return Fraction(total * days, len(cycle))
 
-    def _sweep_a_while(self) -> None:
-        for _ in range(max(_FEWEST_SWEEPS, self._sweeps // _SWEEPS_FOR_ONE_MORE)):
-            self._gain, _ = self._tensor.sweep(self._values, self._weights, Update.AVERAGE)
+    def sweep(self, times: int) -> None:
+        for _ in range(times):
+            self._gain = self._tensor.sweep_cycle(self._values, self._weights, Update.AVERAGE, self._clock)
             self._sweeps += 1
             if self._clock.expired:
                 break
 
-    def _walk(self, values: Array, weights: Array) -> bool:
+    def _walk(self, values: Array, weights: list[Array]) -> bool:
         """Keep the greedy cycle if it is cheaper, or as cheap and shorter. Returns whether it was cheaper."""
         most_days = _WALK_DAYS + _WALK_DAYS_A_SWEEP * self._sweeps
         found = _greedy_cycle(self._tensor, values, weights, most_days, self._clock)
@@ -124,25 +136,26 @@ class _ValueIteration:
         Where an exact proof is too large, the rough potential ends the search once it can get no closer.
         """
         while not self._clock.expired:
-            target = self._mean(self.cycle)
-            dtype = _exact_type(target.denominator * self._dearest)
+            target, days = self._mean(self.cycle), len(self._costs)
+            factor = Fraction(target.denominator)
+            dtype = _exact_type(target.denominator * self._dearest * days)
             if dtype.hasobject and self._tensor.size > WIDE_STATES:
-                closest = target * self._factor - self._gain <= _ROUNDING_GAP
-                return self._rough_potential() if closest else None
-            weights = (self._costs.astype(object) * target.denominator - target.numerator).astype(dtype)
-            values = _rescaled(self._values, target.denominator / self._factor, dtype)
+                closest = target * self._factor - self._gain <= _ROUNDING_GAP * days
+                return self.rough_potential if closest else None
+            weights = self._weighted(factor, dtype)
+            weights[0] -= target.numerator
+            values = _rescaled(self._values, factor / self._factor, dtype)
             if self._settles(values, weights):
-                return Potential(Fraction(target.denominator), target.numerator, _narrowed(values))
+                return Potential(factor, target.numerator, _narrowed(values))
             if not self._walk(values, weights):
                 break
             del values  # Else two potentials would be in memory at once.
         return None
 
-    def _settles(self, values: Array, weights: Array) -> bool:
+    def _settles(self, values: Array, weights: list[Array]) -> bool:
         """Relax the values in place, for at most as many sweeps as the iteration has had."""
         for _ in range(self._sweeps):
-            least_gain, _ = self._tensor.sweep(values, weights, Update.LOWER)
-            if least_gain >= 0:
+            if self._tensor.sweep_cycle(values, weights, Update.LOWER, self._clock) >= 0:
                 return True
             if self._clock.expired:
                 break
@@ -175,19 +188,21 @@ def _narrowed(values: Array) -> Array:
 
 
 def _greedy_cycle(
-    tensor: Tensor, values: Array, weights: Array, most_days: int, clock: Clock
+    tensor: Tensor, values: Array, weights: list[Array], most_days: int, clock: Clock
 ) -> list[int] | None:
-    """From the state in which all were just visited, take the best-valued step until a state comes again."""
+    """From the state in which all were just visited, take the best-valued day until a state comes again."""
+    layers = tensor.layers(values, weights, Update.REPLACE)
     ages = np.zeros(len(tensor.shape), np.int64)
     path: list[int] = []
     reached_on = {0: 0}
     while len(path) < most_days and (len(path) < _UNTIMED_DAYS or not clock.expired):
-        states, sets = tensor.successors(ages)
-        best = int((values[states] + weights[sets]).argmin())
-        state = int(states[best])
-        path.append(int(sets[best]))
-        if state in reached_on:
+        clock.spend(WALK_SECONDS_A_DAY * len(weights))
+        for layer, of_day in zip(layers, weights, strict=True):
+            states, sets = tensor.successors(ages)
+            best = int((layer[states] + of_day[sets]).argmin())
+            path.append(int(sets[best]))
+            ages = tensor.after(ages, path[-1])
+        if (state := int(states[best])) in reached_on:
             return path[reached_on[state] :]
         reached_on[state] = len(path)
-        ages = tensor.after(ages, path[-1])
     return None

@@ -5,70 +5,103 @@ from __future__ import annotations
 import math
 from contextlib import suppress
 
+import numpy as np
+
 from rftt_approx.bounds.quick import quick_bound, strongest
 from rftt_approx.dominance import essential
 from rftt_core.base.errors import MethodError
+from rftt_core.base.numbers import integer_type
 from rftt_core.model.instance import Instance
-from rftt_core.model.solution import Found
+from rftt_core.model.solution import Bound, Found
 from rftt_core.runtime.clock import Clock
 from rftt_core.runtime.job import Job
-from rftt_exact.arms import find_arms, require_short_arms, solve_arms
+from rftt_exact.arms import require_short_arms, solve_arms
 from rftt_exact.reductions import Split, synchronised
 from rftt_exact.states.axes import Axes
 from rftt_exact.states.bottleneck import Bracket, narrow
 from rftt_exact.states.mean import least_mean
-from rftt_exact.states.ruled import RuledAxes, solve_weeks
 from rftt_exact.states.tensor import Tensor
 
 _SHARE_OF_A_PART = 0.5
 """Of the time left, for each part but the last. The small go first, and what they leave passes to the large."""
+_ESTIMATED_SHARE = 0.85
+"""A tensor is tried if it should take at most this share of its time, as the estimate is rough."""
+_INSTANT_SECONDS = 0.005
+"""A tensor this quick is solved even when the time is up."""
+_PENALTY_GROWTH = 10
+"""The penalty is so many times the dearest day allowed, and so many times more whenever that is not enough."""
 
 
-def by_formula(instance: Instance, clock: Clock) -> Found | None:
-    """The Min-Avg optimum where no tensor is needed for it."""
+def by_formula(instance: Instance, job: Job) -> Found | None:
+    """The Min-Avg optimum of a plain instance, where no tensor is needed for it."""
     if found := synchronised(instance):
-        return found
+        return found._replace(method="nested")
     with suppress(MethodError):
-        return None if find_arms(instance) is None else solve_arms(instance, clock)
+        name = "cycle-dp" if instance.shape == "cycle" else "path-dp"
+        return solve_arms(instance, job.clock)._replace(method=name)
     return None
 
 
-def whole_axes(instance: Instance) -> Axes:
-    """Axes whose optimum is the instance's."""
-    return RuledAxes(instance) if instance.rules.active else Axes(instance, essential(instance))
+def if_it_fits(instance: Instance, job: Job) -> Found | None:
+    """The optimum by the tensor, unless that would take too much memory or time."""
+    with suppress(MethodError):
+        axes = _essential_axes(instance, job)
+        if axes.solve_seconds(job.objective) <= max(_INSTANT_SECONDS, _ESTIMATED_SHARE * job.clock.left):
+            return solve_tensor(axes, job)
+    return None
 
 
 def solve_tensor(axes: Axes, job: Job) -> Found:
-    """The optimum, or at the time limit the best schedule and bound so far. `axes` are from `whole_axes`."""
-    if isinstance(axes, RuledAxes):
-        return solve_weeks(axes, job)
-    floor = quick_bound(axes.instance, job.objective)
-    clock = Clock(job.clock.left - axes.check_seconds(job.objective), job.clock)
-    costs = axes.costs
-    everyone = (1 << len(axes.free)) - 1
-    tensor = Tensor(axes.shape, job.workers)
-    if job.objective == "avg":
-        if clock.expired and axes.states > 1:
-            idle_days = [0] * (axes.shape[0] - 1)
-            return Found(axes.schedule([everyone, *idle_days]), floor)
-        cycle, proof = least_mean(tensor, costs, clock)
-        return Found(axes.schedule(cycle), strongest(axes.instance, "avg", [floor, axes.mean_bound(proof)]))
-    low = math.ceil(floor.value * axes.instance.scale)
-    bracket = Bracket(low, high=int(costs[everyone]), cycle=[everyone])
-    narrow(tensor, costs, bracket, clock, job.seed)
-    bound = floor if bracket.ranks is None else axes.cap_bound(bracket.low, bracket.ranks)
-    return Found(axes.schedule(bracket.cycle), bound)
+    """The optimum, or at the time limit the best schedule and bound so far. `axes` have the essential clients.
+
+    For Min-Max the fleet has no limit, and for Min-Avg its limit can be kept.
+    """
+    instance, objective = axes.instance, job.objective
+    floor = quick_bound(instance, objective)
+    clock = Clock(job.clock.left - axes.check_seconds(objective), job.clock)
+    clock.spend(axes.table_seconds)
+    solve = _least_mean if objective == "avg" else _least_worst_day
+    cycle, bound = solve(axes, Tensor(axes.shape, job.workers), floor, clock)
+    return Found(axes.schedule(cycle), strongest(instance, objective, [floor, bound]))
+
+
+def _fullest_days(axes: Axes) -> list[int]:
+    """Everyone, whenever they can be visited."""
+    return [int(np.flatnonzero(sets)[-1]) for sets in axes.allowed]
+
+
+def _least_mean(axes: Axes, tensor: Tensor, floor: Bound, clock: Clock) -> tuple[list[int], Bound]:
+    """A day that breaks a rule costs a penalty. The bound holds whatever that is."""
+    costs, allowed = axes.costs, axes.allowed
+    penalty = max(int(costs[sets].max()) for sets in allowed) + 1
+    while not clock.expired or axes.states == 1:
+        penalty *= _PENALTY_GROWTH
+        barred = np.array(penalty, integer_type(max(penalty, int(costs.max()))))
+        cycle, proof = least_mean(tensor, [np.where(sets, costs, barred) for sets in allowed], clock)
+        if all(allowed[day % len(allowed)][visited] for day, visited in enumerate(cycle)):
+            return cycle, axes.mean_bound(proof)
+    if axes.instance.fleet.limit is not None:
+        raise MethodError("it found no schedule under the day limit in time")
+    idle_days = [0] * (axes.shape[0] - 1) if len(allowed) == 1 else []
+    return _fullest_days(axes) + idle_days, floor
+
+
+def _least_worst_day(axes: Axes, tensor: Tensor, floor: Bound, clock: Clock) -> tuple[list[int], Bound]:
+    cycle = _fullest_days(axes)
+    bracket = Bracket(math.ceil(floor.value * axes.instance.scale), int(axes.costs[cycle].max()), cycle)
+    narrow(tensor, axes.costs, axes.allowed, bracket, clock)
+    return bracket.cycle, floor if bracket.ranks is None else axes.cap_bound(bracket.low, bracket.ranks)
 
 
 def solve_states(instance: Instance, job: Job) -> Found:
     """Min-Avg adds up over independent parts, so each is solved alone. Min-Max and rules need one tensor."""
-    if job.objective == "max" or instance.rules.active:
+    if job.objective == "max" or not instance.plain:
         return solve_tensor(_essential_axes(instance, job), job)
     split = Split(instance)
     solved, waiting = [], []
     for group in split.groups:
         part = split.part(group)
-        found = by_formula(part, job.clock)
+        found = by_formula(part, job)
         if found:
             solved.append((group, found))
         else:
@@ -83,7 +116,7 @@ def solve_states(instance: Instance, job: Job) -> Found:
 
 def require_room_for_states(instance: Instance, job: Job) -> None:
     """Decline what `solve_states` would, without solving anything."""
-    if job.objective == "max" or instance.rules.active:
+    if job.objective == "max" or not instance.plain:
         _essential_axes(instance, job)
         return
     split = Split(instance)
@@ -103,6 +136,6 @@ def _has_formula(instance: Instance) -> bool:
 
 
 def _essential_axes(instance: Instance, job: Job) -> Axes:
-    axes = whole_axes(instance)
+    axes = Axes(instance, essential(instance))
     axes.require_room(job)
     return axes

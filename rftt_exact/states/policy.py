@@ -15,6 +15,8 @@ from rftt_exact.states.tensor import Tensor
 
 _MOST_ITERATIONS = 40
 """From the last policy it mostly takes under ten; rounding can make it circle for ever."""
+_SECONDS_A_SEARCH, _SECONDS_A_STATE = 3e-3, 3e-8
+"""The first includes what the caller does to cost the states. The second is for one iteration."""
 _MARGIN = 1e-10
 """Of the dearest state: a smaller improvement is taken for rounding."""
 
@@ -42,6 +44,8 @@ class Policy:
             if self._clock.expired or not improve(self._shape, self._younger, *state, margin, least, path):
                 break
             root = evaluate(*state, walker, path)
+            self._clock.spend(len(costs) * _SECONDS_A_STATE)
+        self._clock.spend(_SECONDS_A_SEARCH + len(costs) * _SECONDS_A_STATE)
         cycle = [root]
         while (following := self._following[cycle[-1]]) != root:
             cycle.append(following)

@@ -2,7 +2,8 @@
 
 A day's cost is charged to the state that it arrives in. Each age then goes to 0 or up by one,
 independently, so the minimum over all 2^n successors is n minima, one along each axis.
-Bit i of a set of clients stands for axis i.
+Bit i of a set of clients stands for axis i. Where the time axis has several days, only the states at the
+end of its cycle are kept.
 """
 
 from __future__ import annotations
@@ -20,6 +21,7 @@ from typing import Any
 import numpy as np
 
 from rftt_core.base.numbers import Array
+from rftt_core.runtime.clock import Clock
 
 PLAIN_STATES = 120_000
 """Up to here NumPy finishes before the compiled kernels would have loaded."""
@@ -31,6 +33,8 @@ _TABULATED_AXES = 9
 """Up to here a state's successors come from tables, which take 2 MB and are several times as quick."""
 _THREADED_STATES = 3_000_000
 """Below this, waking a second thread can take longer than the sweep."""
+_SECONDS_A_SWEEP, _SECONDS_A_STATE = 5e-5, 2e-9
+WALK_SECONDS_A_DAY = 2e-5
 
 
 class Update(IntEnum):
@@ -54,6 +58,16 @@ def _layout(shape: Sequence[int], first_bit: int = 0) -> Array:
         layout[0] |= (ages[axis] == 0) << first_bit + axis
         layout[1] = layout[1] * turnover + (ages[axis] - 1) % turnover
     return layout
+
+
+def _update(values: Array, best: Array, update: Update) -> tuple[int, int]:
+    gains = best - values
+    if update == Update.REPLACE:
+        values[:] = best
+    else:
+        updated = (values + best) >> 1 if update == Update.AVERAGE else np.minimum(values, best)
+        values[:] = updated - values[0]
+    return int(gains.min()), int(gains.max())
 
 
 @cache
@@ -117,6 +131,24 @@ class Tensor:
         ranges = self._in_shares(columns, across_rows)
         return min(low for low, _ in ranges), max(high for _, high in ranges)
 
+    def sweep_cycle(self, values: Array, weights: list[Array], update: Update, clock: Clock) -> int:
+        """Sweep back through a cycle of the time axis, with weights for each of its days. Returns the least gain."""
+        clock.spend(len(weights) * (_SECONDS_A_SWEEP + self.size * _SECONDS_A_STATE))
+        if len(weights) == 1 or update == Update.COUNT_DOWN:
+            return min(self.sweep(values, of_day, update)[0] for of_day in reversed(weights))
+        best = values.copy()
+        for of_day in reversed(weights):
+            self.sweep(best, of_day, Update.REPLACE)
+        return _update(values, best, update)[0]
+
+    def layers(self, values: Array, weights: list[Array], update: Update) -> list[Array]:
+        """Given the values at the end of a cycle, those at the end of each of its days."""
+        layers = [values]
+        for of_day in reversed(weights[1:]):
+            layers.append(layers[-1].copy())
+            self.sweep(layers[-1], of_day, update)
+        return layers[::-1]
+
     def _in_shares(self, count: int, work: Callable[[int, int], Any]) -> list[Any]:
         """Split range(count) among the workers, of which this thread is one."""
         shares = min(self._workers, count)
@@ -153,13 +185,7 @@ class Tensor:
             changed = int((ranks != values).any())
             values[:] = ranks
             return 0, changed
-        gains = best - values
-        if update == Update.REPLACE:
-            values[:] = best
-            return int(gains.min()), int(gains.max())
-        updated = (values + best) >> 1 if update == Update.AVERAGE else np.minimum(values, best)
-        values[:] = updated - values[0]
-        return int(gains.min()), int(gains.max())
+        return _update(values, best, update)
 
     def successors(self, ages: Array) -> tuple[Array, Array]:
         """The flat index of every state that can follow, and the set that is visited to get there."""

@@ -1,6 +1,6 @@
 """Derive the lower bound that a certificate proves. docs/certificates.md says why each kind is sound.
 
-Each kind has the file of its name. A certificate is untrusted: whatever is wrong with it raises
+A certificate is untrusted: whatever is wrong with it raises
 InputError, and one that would cost too much to check raises LimitError.
 """
 
@@ -21,20 +21,17 @@ from . import (
     arms,
     beyond,
     cap,
-    cuts,
     day,
     doomed,
     frequency,
     gaps,
-    horizon,
+    linear,
     parts,
     potential,
     reach,
     relaxed,
     residual,
-    rhythm,
     tour,
-    weekdays,
 )
 from .budget import Budget
 from .proof import Proof
@@ -43,32 +40,37 @@ from .proof import Proof
 class Kind(NamedTuple):
     bound: Callable[[Proof], Exact]
     """Returns what its certificate proves, in the instance's scaled unit."""
-    honours: Rule = Rule.NONE
-    """Under any other rule it is refused, and serves only inside "relaxed".
+    sound_under: Rule = Rule.NONE
+    """The rules for which it has been proved. Under any other it is refused, and serves only inside "relaxed"."""
 
-    If it honours Rule.CALENDAR, that may hand it an instance with the closed days still on it.
-    """
 
+_WITHIN_A_DAY = Rule.SERVICE | Rule.DAY_LIMIT | Rule.DIRECTED
+_OPEN_DAYS = Rule.OPEN | Rule.CLIENT_OPEN
 
 KINDS = {
     "frequency": Kind(frequency.bound),
     "reach": Kind(reach.bound),
     "arms": Kind(arms.bound),
     "day": Kind(day.bound),
-    "potential": Kind(potential.bound, Rule.ALL),
-    "cap": Kind(cap.bound, Rule.ALL),
+    "potential": Kind(potential.bound, _WITHIN_A_DAY | _OPEN_DAYS),
+    "cap": Kind(cap.bound, _WITHIN_A_DAY | _OPEN_DAYS),
     "doomed": Kind(doomed.bound),
     "beyond": Kind(beyond.bound),
-    "cuts": Kind(cuts.bound),
     "gaps": Kind(gaps.bound),
-    "rhythm": Kind(rhythm.bound),
-    "residual": Kind(residual.bound),
-    "weekdays": Kind(weekdays.bound, Rule.CALENDAR),
+    **dict.fromkeys(("cuts", "rhythm", "weekdays"), Kind(linear.bound, _WITHIN_A_DAY | _OPEN_DAYS)),
+    "residual": Kind(residual.bound, _WITHIN_A_DAY),
     "parts": Kind(parts.bound),
     "tour": Kind(tour.bound),
-    "relaxed": Kind(relaxed.bound, Rule.ALL),
+    "relaxed": Kind(relaxed.bound, _WITHIN_A_DAY | _OPEN_DAYS),
 }
 _DEPTH = 8
+
+
+def _require_sound(instance: Instance, kind: str) -> None:
+    if ignored := instance.rules.beyond(KINDS[kind].sound_under):
+        raise InputError(f"kind {kind!r} knows nothing of {ignored.describe()}; solve again with the rules")
+    if unservable := instance.unservable():
+        raise InputError(f"no schedule serves {listing(unservable)}, so there is nothing to bound")
 
 
 class Prover:
@@ -84,13 +86,14 @@ class Prover:
         """The proved bound, in the user's unit."""
         return instance.value(self.scaled_bound(instance, objective, certificate))
 
-    def derive_periods(self, instance: Instance, certificate: Mapping[str, Any]) -> dict[int, Fraction]:
-        """What a horizon's certificate proves of the mean day for each period that it names, in the user's unit."""
-        if instance.rules.active:
-            raise InputError(
-                f"it knows nothing of {instance.rules.active.describe()}; solve again with the rules"
-            )
-        proved = horizon.bounds(Proof(instance, "avg", certificate, self))
+    def derive_periods(
+        self, instance: Instance, objective: str, certificate: Mapping[str, Any]
+    ) -> dict[int, Fraction]:
+        """What a horizon's certificate proves for each period that it names, in the user's unit."""
+        if certificate.get("kind") != "horizon":
+            raise InputError(f"its kind is {quote(certificate.get('kind'))}, not 'horizon'")
+        _require_sound(instance, "rhythm")
+        proved = linear.bounds_for_periods(Proof(instance, objective, certificate, self))
         return {period: instance.value(bound) for period, bound in proved.items()}
 
     def scaled_bound(self, instance: Instance, objective: str, certificate: object) -> Exact:
@@ -101,10 +104,7 @@ class Prover:
         kind = certificate.get("kind")
         if not isinstance(kind, str) or kind not in KINDS:
             raise InputError(f"its kind is {quote(kind)}, not one of {listing(KINDS, 20)}")
-        if ignored := instance.rules.beyond(KINDS[kind].honours):
-            raise InputError(
-                f"kind {kind!r} knows nothing of {ignored.describe()}; solve again with the rules"
-            )
+        _require_sound(instance, kind)
         if self._depth >= _DEPTH:
             raise InputError(f"it is nested more than {_DEPTH} deep")
         self._depth += 1

@@ -42,9 +42,9 @@ class Ages:
         self.values = proof.array("values", math.prod(self.shape))
         self._budget.spend(self.values.size * _READING_STEPS)
         self._budget.spend_on_subsets(instance.network, len(axes), len(daily))
-        self.days = instance.calendar.cycle
+        self.days = instance.axis.cycle
         """The days in one step."""
-        self._ruled = bool(instance.rules.active)
+        self._plain = instance.plain
         self._sets = DaySets(instance, axes, daily)
         self.costs = self._sets.costs
 
@@ -69,7 +69,7 @@ class Ages:
 
         def sweep(work: Array, day: int) -> Iterator[tuple[Array, Array]]:
             of_day = weights
-            if self._ruled:
+            if not self._plain:
                 of_day = np.where(self._sets.allowed_on(day), weights, np.array(barred, weights.dtype))
             return _best_steps(self.shape, work, of_day, combine, self.values)
 

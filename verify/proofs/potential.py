@@ -23,7 +23,7 @@ def bound(proof: Proof) -> Exact:
     dearest = max(int(ages.costs.max()), 1) * factor.numerator
     largest = max(-int(ages.values.min()), int(ages.values.max())) * 2 + dearest // factor.denominator
     barred = ages.days * largest + 1
-    if proof.instance.rules.active:
+    if not proof.instance.plain:
         largest += ages.days * barred
     dtype = np.dtype(np.int32) if largest < 1 << 31 else integer_type(largest)
     ages.announce_sweep(dtype, largest)

@@ -21,6 +21,13 @@ _DIGITS = 4 * limits.DIGITS
 """A scaled cost has up to twice the digits of an input number, and a proof may count in finer units still."""
 
 
+def whole_numbers(entry: object, place: str, form: str, length: int | None = None) -> list[int]:
+    numbers = sequence(entry, place, form, length)
+    if set(map(type, numbers)) != {int}:
+        raise InputError(f"{place} is {quote(entry)}, not {form}")
+    return list(numbers)
+
+
 class Checker(Protocol):
     """What all certificates of one solution share."""
 

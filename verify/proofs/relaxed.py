@@ -23,7 +23,7 @@ _THEIR_KEYS = {"kind", "clients", "per", "cuts"}
 def bound(proof: Proof) -> Exact:
     instance, certificate = proof.instance, proof.certificate
     objective, days, inner = (certificate.get(key) for key in ("objective", "days", "proof"))
-    for key, choices in (("objective", OBJECTIVES), ("days", tuple(DAYS))):
+    for key, choices in (("objective", OBJECTIVES), ("days", DAYS)):
         if certificate.get(key) not in choices:
             raise InputError(f'its "{key}" is {quote(certificate.get(key))}, not one of {listing(choices)}')
     if objective == "max" and proof.objective != "max":
@@ -35,8 +35,6 @@ def bound(proof: Proof) -> Exact:
         raise InputError(
             f'"rates" carry only a Min-Avg proof of kind {listing(_ON_RATES_ALONE)}, without "rest"'
         )
-    if unservable := instance.unservable():
-        raise InputError(f"no schedule serves {listing(unservable)}, so there is nothing to bound")
     relaxation = Relaxation(instance, str(objective), str(days), _potentials(proof), pendant)
     _announce(proof, relaxation)
     plain = relaxation.instance

@@ -15,28 +15,28 @@ from rftt_core.base.numbers import Array, Exact, integer_type, whole
 
 from .ages import Ages
 from .budget import number_bytes, number_steps
+from .linear import Earnings
 from .proof import Proof
-from .rhythm import Rhythm
 
 
-def _charges(rhythm: Rhythm, rows: list[int], axes: list[int], shape: list[int], dtype: np.dtype) -> Array:
+def _charges(sets: Earnings, rows: list[int], axes: list[int], shape: list[int], dtype: np.dtype) -> Array:
     """For each state: what the gaps of the sets earn by lasting one more day. A set's age is its members' least."""
     age_of = dict(zip(axes, np.indices(shape, sparse=True), strict=True))
     charges = np.zeros(shape, dtype)
     for row in rows:
-        by_age = np.diff(np.array([0, *rhythm.tied[row]], dtype))
-        ages = [age_of.get(rhythm.cuts.vertices[node], 0) for node in rhythm.cuts.sets[row]]
+        by_age = np.diff(np.array([0, *sets.linked[row]], dtype))
+        ages = [age_of.get(sets.cuts.vertices[node], 0) for node in sets.cuts.sets[row]]
         charges += by_age[reduce(np.minimum, ages)]
     return charges.ravel()
 
 
 def bound(proof: Proof) -> Exact:
-    rhythm, rest = Rhythm(proof), proof.part("rest")
-    cuts, group = rhythm.cuts, rest.clients()
+    sets, rest = Earnings(proof), proof.part("rest")
+    cuts, group = sets.cuts, rest.clients()
     factor = whole(rest.certificate.get("factor"), '"factor"')
     ages = Ages(rest._replace(instance=cuts.residual(group)))
-    within = [row for row in rhythm.tied if all(cuts.vertices[node] in group for node in cuts.sets[row])]
-    dearest = int(ages.costs.max()) + sum(2 * max(map(abs, rhythm.tied[row])) for row in within)
+    within = [row for row in sets.linked if all(cuts.vertices[node] in group for node in cuts.sets[row])]
+    dearest = int(ages.costs.max()) + sum(2 * max(map(abs, sets.linked[row])) for row in within)
     largest = factor * (dearest + 1) + 2 * max(-int(ages.values.min()), int(ages.values.max()))
     dtype, states = integer_type(largest), ages.values.size
     proof.budget.spend(
@@ -44,8 +44,8 @@ def bound(proof: Proof) -> Exact:
     )
     ages.announce_sweep(dtype, largest)
     axes = [vertex for vertex in group if proof.instance.taus[vertex] > 1]
-    charges = _charges(rhythm, within, axes, ages.shape, dtype)
+    charges = _charges(sets, within, axes, ages.shape, dtype)
     steps = ages.best_steps(ages.costs.astype(dtype) * factor, np.add, charges * factor)
     in_tensor = Fraction(min(int((after - before.astype(dtype)).min()) for before, after in steps), factor)
     others = set(range(len(cuts.sets))).difference(within)
-    return (rhythm.earned_daily(others) + in_tensor) / cuts.per
+    return (sets.earned_daily(others) + in_tensor) / cuts.per

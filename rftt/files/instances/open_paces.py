@@ -14,6 +14,7 @@ from rftt_core.base.errors import warn
 from rftt_core.base.numbers import show_days, show_plainly
 from rftt_core.model.opening import OpenDays
 from rftt_core.model.rules import Rules
+from rftt_core.model.visit_graph import VisitGraph
 
 
 class Turnover(NamedTuple):
@@ -32,7 +33,8 @@ def _least_turnover(rate: Fraction, open_days: OpenDays) -> int:
     """The shortest turnover that so many visits a day can keep. More visits than open days keep none."""
     turnover = math.ceil(1 / rate)
     while rate <= open_days.share and not (
-        open_days.can_serve(turnover) and open_days.least_rate(turnover) <= rate
+        open_days.can_serve(turnover)
+        and VisitGraph.of(open_days, turnover, open_days.every).least_rate <= rate
     ):
         turnover += 1
     return turnover

@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array
 
+from rftt_approx.bounds.rhythm.graphs import cheapest_fillings, least_rates
 from rftt_approx.bounds.rhythm.load_kernels import find_overpaid, relieve
 from rftt_approx.bounds.rhythm.pool import Pool
-from rftt_approx.bounds.rhythm.prices import cheapest_fillings
-from rftt_core.base.numbers import Array, integer_type, sum_of_ratios
+from rftt_core.base.numbers import Array, sum_of_ratios
 from rftt_core.model.solution import Bound, Certificate
 
 PER = 720_720
@@ -58,7 +58,7 @@ class Duals:
         self.ties, self.tolls = pool.ties[nested & (tolls > 0)], tolls[nested & (tolls > 0)]
         self.fits: Array = pool.ties[~nested & (tolls > 0)]
         """The ties of sets with themselves that are of use. A certificate needs none, as its check is exact."""
-        self.period, self.keys = pool.period, pool.sets["key"].copy()
+        self.graphs, self.keys = pool.graphs, pool.sets["key"].copy()
         self.members, self.turnovers = pool.members, pool.sets["turnover"].copy()
         self.weights = np.rint(pool.sets["weight"].clip(0, longest) * per).astype(np.int64)
         self.overpaid = self._overpaid()
@@ -93,46 +93,57 @@ class Duals:
         return np.asarray(2 * self.weights[:, None] + (collected - paid) @ self.prices.whole)
 
     @cached_property
-    def poorest_gaps(self) -> tuple[Array, Array]:
-        """For each set, the length of the gap that earns least a day, and what it earns. Exact."""
+    def arcs(self) -> Array:
+        return self.graphs.arcs(self.members)
+
+    def _poorest_gaps(self) -> tuple[Array, Array]:
+        """For each set, what the gap earns that earns least a day, and its length."""
         earnings = self.earnings()
         lengths = np.arange(1, earnings.shape[1] + 1)
         daily, remainder = np.divmod(earnings, lengths)
         daily[lengths > self.turnovers[:, None]] = NEVER
         least = daily == daily.min(axis=1, keepdims=True)
         places = np.where(least, remainder / lengths, 1).argmin(axis=1)
-        untied = self.turnovers > self.prices.longest
-        return np.where(untied, self.turnovers, places + 1), earnings[np.arange(len(places)), places]
+        return earnings[np.arange(len(places)), places], places + 1
 
-    def fillings(self, period: int) -> tuple[Array, Array]:
-        """For each set: what gaps from 1 day on earn, and the least that gaps earn which fill 0, 1, ... days.
+    @cached_property
+    def _potentials(self) -> Array:
+        """For each set and day of the cycle, what evens out the earnings of the gaps from and to that day."""
+        rough = least_rates(self.earnings(), self.arcs, self.graphs.axis.days)[1]
+        return np.asarray(np.rint(rough * self.priced[:, None]), np.int64)
 
-        A gap that is too long earns more than any filling.
-        """
-        earnings = self.earnings()[:, :period]
-        too_long = np.arange(1, earnings.shape[1] + 1) > self.turnovers[:, None]
-        barred = 3 * period * int(abs(earnings).max(initial=1))
-        earnings = earnings.astype(integer_type(barred * period))
-        earnings[too_long] = barred
-        return earnings, cheapest_fillings(earnings, period)
+    def _poorest_arcs(self) -> Array:
+        """For each set, a whole amount that every arc earns a day, with the potentials."""
+        cycle, lengths = self.graphs.axis.cycle, np.arange(1, self.prices.longest + 1)
+        ends = (np.arange(cycle)[:, None] + lengths) % cycle
+        earned = self.earnings()[:, None] + self._potentials[..., None] - self._potentials[:, ends]
+        return np.asarray((earned // lengths).min(axis=(1, 2), where=self.arcs, initial=NEVER))
 
-    def period_total(self, period: int) -> int:
-        """The least that all sets earn in a period. The duals must be for no period, or for one at least as long."""
-        by_count = 2 * self.weights.astype(object) * -(-period // self.turnovers)
-        priced = self.turnovers.clip(max=period) <= self.prices.longest
-        return int(np.where(priced, self.fillings(period)[1][:, period], by_count).sum())
+    @property
+    def priced(self) -> Array:
+        """For each set, whether its turnover is short enough for each length of gap to have its own earnings."""
+        return np.asarray(self.turnovers <= self.prices.longest)
+
+    @cached_property
+    def least_earned(self) -> tuple[Array, Array]:
+        """For each set, an amount that it earns at least, and in how many days. Exact."""
+        period, unpriced = self.graphs.period, 2 * self.weights
+        if period:
+            filled = cheapest_fillings(self.earnings(), self.arcs, period)[:, :, period].min(axis=1)
+            by_count = unpriced.astype(object) * -(-period // self.turnovers)
+            return np.where(self.priced, filled, by_count), np.full(len(filled), period)
+        amounts, days = self._poorest_gaps() if self.graphs.uniform else (self._poorest_arcs(), 1)
+        return np.where(self.priced, amounts, unpriced), np.where(self.priced, days, self.turnovers)
 
     @cached_property
     def value(self) -> float:
         """The bound, roughly, in the unit of the sites' distances."""
-        if self.period:
-            return self.period_total(self.period) / self.per / self.period
-        lengths, earned = self.poorest_gaps
-        return float((earned / lengths).sum() / self.per)
+        amounts, days = self.least_earned
+        return float((amounts / days).sum() / self.per)
 
     def as_cost(self, amount: Fraction | int) -> Fraction:
         """An amount of weight in the user's unit."""
-        return self.sites.instance.value(Fraction(amount * self.sites.unit, self.per))
+        return self.sites.instance.value(amount * self.sites.unit / self.per)
 
     @cached_property
     def used(self) -> Array:
@@ -142,17 +153,18 @@ class Duals:
         )
 
     def certificate(self) -> Certificate:
-        ties, unit, used = self.ties, self.sites.unit, self.used
+        ties, used, sites, axis = self.ties, self.used, self.sites, self.graphs.axis
+        unit, per = sites.unit.numerator, self.per * sites.unit.denominator
         members = self.members[used]
         listed = np.split(members.indices - 1, members.indptr[1:-1]) if len(used) else []
         prices, price_places = np.unique(ties["price"], return_inverse=True)
         places = np.column_stack(
             [used.searchsorted(ties["inner"]), used.searchsorted(ties["outer"]), price_places]
         )
-        return {
+        certificate: Certificate = {
             "kind": "rhythm",
-            "clients": self.sites.client_names,
-            "per": self.per * self.sites.instance.scale,
+            "clients": sites.client_names,
+            "per": per * sites.instance.scale,
             "cuts": [
                 [w * unit, nodes.tolist()]
                 for w, nodes in zip(self.weights[used].tolist(), listed, strict=True)
@@ -162,14 +174,27 @@ class Duals:
                 [*tie, toll * unit] for tie, toll in zip(places.tolist(), self.tolls.tolist(), strict=True)
             ],
         }
+        if sites.heights:
+            certificate["heights"] = [sites.heights[vertex] * per for vertex in sites.vertices]
+        if self.graphs.period:
+            certificate["period"] = self.graphs.period
+        elif not axis.plain:
+            potentials = self._potentials[used][:, np.array(axis.days) - 1].astype(object) * unit
+            certificate |= {"kind": "weekdays", "potentials": potentials.tolist()}
+        return certificate
 
-    def earned_daily(self, sets: Array | slice = slice(None)) -> Fraction:
+    @cached_property
+    def earned_daily(self) -> Fraction:
+        return self.earned_daily_by(slice(None))
+
+    def earned_daily_by(self, sets: Array | slice) -> Fraction:
         """The least that these sets earn a day, in the user's unit."""
         by_length: dict[int, int] = defaultdict(int)
-        lengths, earned = self.poorest_gaps
+        earned, lengths = self.least_earned
         for length, amount in zip(lengths[sets].tolist(), earned[sets].tolist(), strict=True):
             by_length[length] += amount
         return self.as_cost(sum_of_ratios(by_length))
 
     def bound(self) -> Bound:
-        return Bound(self.earned_daily(), self.certificate())
+        """On the mean day."""
+        return Bound(self.earned_daily, self.certificate())

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
+from rftt_approx.bounds.rhythm.graphs import SetGraphs
 from rftt_approx.bounds.rhythm.prices import Prices
 from rftt_approx.bounds.rhythm.sites import Sites
 from rftt_core.base.numbers import Array
@@ -44,7 +45,7 @@ class Pool:
     A set's `shares` say how much of the time it spends in gaps of each length.
     Place 0 stands for a turnover too long to be priced, and such a set has no other gap.
 
-    Under a `period`, a set's gaps must also fill that exactly. A tie of a set with itself says so, by one price.
+    A set's gaps must also lead round its visit graph. A tie of a set with itself says so, by one price.
     """
 
     def __init__(self, sites: Sites, prices: Prices) -> None:
@@ -55,10 +56,7 @@ class Pool:
         self.members = as_rows([], len(sites))
         self.edges: Array = np.zeros(0, _EDGE)
         self.ties: Array = np.zeros(0, _TIE)
-        self.period: int | None = None
-        self.turnovers = sites.turnovers
-        self.most_worth: Array = np.zeros(prices.daily.shape)
-        """For each longest gap and price, what a day's worth cannot exceed."""
+        self.graphs = SetGraphs(sites, prices)
         self._node_keys = np.random.default_rng(0).integers(0, 1 << 64, len(sites), np.uint64)
 
     def copy(self) -> Pool:
@@ -68,8 +66,7 @@ class Pool:
 
     def keep_to(self, period: int) -> None:
         """Limit the program to schedules of this period, in place of any other."""
-        self.period, self.turnovers = period, self.sites.turnovers.clip(max=period)
-        self.most_worth = self.prices.most_worth(period)
+        self.graphs = SetGraphs(self.sites, self.prices, period)
         self.sets["turnover"] = self._least_turnovers(self.members)
         longest, shares = self.longest_places(), self.sets["shares"]
         places = np.arange(shares.shape[1])
@@ -78,7 +75,7 @@ class Pool:
         self.ties = self.ties[longest[self.ties["inner"]] > 0]
 
     def _least_turnovers(self, members: Any) -> Array:
-        return np.minimum.reduceat(self.turnovers[members.indices], members.indptr[:-1])
+        return np.minimum.reduceat(self.graphs.turnovers[members.indices], members.indptr[:-1])
 
     def longest_places(self) -> Array:
         """For each set, the place of its longest gap."""

@@ -58,15 +58,6 @@ def _family(turnovers: Sequence[int], longest: int) -> Iterator[Array]:
             yield _sawtooth(lengths, modulus, 1, peak)
 
 
-def cheapest_fillings(costs: Array, period: int) -> Array:
-    """For each row of costs of gaps from 1 day on: the cheapest gaps that fill 0, 1, ... `period` days."""
-    cheapest = np.zeros((len(costs), period + 1), costs.dtype)
-    for days in range(1, period + 1):
-        longest = min(days, costs.shape[1])
-        cheapest[:, days] = (costs[:, :longest] + cheapest[:, days - longest : days][:, ::-1]).min(axis=1)
-    return cheapest
-
-
 def _menu(turnover: int, turnovers: set[int]) -> list[int]:
     """All lengths if they fit. Else 1, the turnover's fractions, some lower turnovers and an even spread."""
     if turnover <= _MENU:
@@ -107,19 +98,3 @@ class Prices:
         on_menu[np.arange(len(turnovers))[:, None], self.menus[turnovers]] = True
         on_menu[:, 0] = False
         return on_menu
-
-    def most_worth(self, period: int) -> Array:
-        """Row t holds the most that each price makes a day worth, where gaps of at most t days fill the period."""
-        most, penalties = np.zeros(self.daily.shape), -self.whole.T
-        cheapest = np.arange(period + 1)[:, None] * penalties[0]
-        for gap in range(1, min(self.longest, period) + 1):
-            for days in range(gap, period + 1):
-                np.minimum(cheapest[days], cheapest[days - gap] + penalties[gap - 1], out=cheapest[days])
-            most[gap] = -cheapest[period] / self.depth / period
-        return most
-
-    def best_filling(self, price: int, allowed: Array, period: int) -> int:
-        """The most that gaps of the allowed lengths, from 1 day on, are worth if they fill the period."""
-        barred = period * int(self.depth[price]) + 1
-        penalties = np.where(allowed, -self.whole[price, : len(allowed)], barred)
-        return -int(cheapest_fillings(penalties[None], period)[0, period])

@@ -20,6 +20,7 @@ from rftt_core.base.numbers import Array
 from rftt_core.model.instance import Instance
 from rftt_core.model.solution import Bound
 from rftt_core.runtime.clock import Clock
+from rftt_core.runtime.job import finish
 
 _NEIGHBOURS, _PEERS = 6, 3
 """A client's first edges go to its nearest nodes, and to the nearest that are at least as frequent."""
@@ -48,8 +49,10 @@ _STALL_VERTICES = 4
 _NOTHING = 1e-9
 _FEWEST_NEW_SETS = 50
 """A round adds at most one set for each node, or this many."""
-_SECONDS_AN_ENTRY = 1.5e-9
+_SECONDS_AN_ENTRY = 4e-9
 """For one step, so that a round can be fitted into the time left."""
+_SECONDS_A_ROUND, _SECONDS_A_SET, _SECONDS_A_PAIR = 0.025, 5e-5, 1e-8
+"""What a round takes besides its steps: to find the sets and ties that it breaks, and to test all distances."""
 
 
 class RhythmProgram:
@@ -70,7 +73,7 @@ class RhythmProgram:
         self.pool.add_edges(self._near_pairs())
         near = sites.distance[tuple(self.pool.edges["ends"].T)]
         self._spacing = float(near.mean()) if near.any() else 1.0
-        self.best = self.interior = self._duals()
+        self.best = self.interior = Duals(self.pool)
         """`interior` is the best of the descent, which spreads its duals over all that is of use."""
         self.vertex: Duals | None = None
         """The latest of the simplex method, which has few."""
@@ -92,21 +95,17 @@ class RhythmProgram:
         fork.pool.keep_to(period)
         fork.finished, fork.small = len(self.sites) == 1, False
         fork._history, fork._lag = [], math.inf
-        fork.best = fork.interior = fork._duals()
+        fork.best = fork.interior = Duals(fork.pool)
         fork.vertex = None
         return fork
 
     def improve(self, clock: Clock) -> None:
-        for _ in self.solve(clock):
-            pass
+        finish(self.solve(clock))
 
     def solve(self, clock: Clock) -> Iterator[Duals]:
-        """Yields the best duals whenever they get better, until they are settled or the clock runs out."""
-        reported = -1.0
+        """Yields the best duals after each round, until they are settled or the clock runs out."""
         for _ in self._rounds(clock):
-            if self.best.value >= reported:
-                reported = self.best.value
-                yield self.best
+            yield self.best
         self.finished = self.finished or not clock.expired
 
     @property
@@ -134,8 +133,9 @@ class RhythmProgram:
             affordable = clock.left / (_SECONDS_AN_ENTRY * tableau.program.matrix.nnz)
             steps = math.ceil(min(_FIRST_STEPS + _MORE_STEPS * rounds, affordable))
             point = descend(tableau.program, tableau.point(), tableau.likely_moves(self._spacing), steps)
+            clock.spend(steps * _SECONDS_AN_ENTRY * tableau.program.matrix.nnz)
             tableau.store(point)
-            duals = self._take_duals(PER)
+            duals = self._take_duals(PER, clock)
             self.interior = self.best
             self._history.append(self.best.value)
             self._lag = float(tableau.program.costs @ point.values) / max(duals.value, _NOTHING) - 1
@@ -150,7 +150,7 @@ class RhythmProgram:
     def _polish(self, clock: Clock) -> Iterator[None]:
         """Go on by the simplex method, whose vertices can meet a schedule's cost exactly."""
         pool, clients = self.pool, np.arange(1, len(self.sites))
-        most_entries = _ENTRIES_FOR_A_PERIOD if pool.period else _SIMPLEX_ENTRIES
+        most_entries = _ENTRIES_FOR_A_PERIOD if pool.graphs.period else _SIMPLEX_ENTRIES
         stalled = 0
         while not self.finished and stalled < _STALL_VERTICES and not clock.expired:
             pool.add_edges(np.column_stack([0 * clients, clients]))  # So that every set can be entered.
@@ -160,7 +160,7 @@ class RhythmProgram:
             if point is None:
                 return
             tableau.store(point)
-            self.vertex = duals = self._take_duals(common_denominator(pool))
+            self.vertex = duals = self._take_duals(common_denominator(pool), clock)
             yield
             pool.drop_idle(np.ones(len(pool.edges), bool))
             new_edges = pool.add_edges(duals.overpaid)
@@ -170,11 +170,10 @@ class RhythmProgram:
             gained = self.best.value > before * (1 + _STALL_GAIN)
             stalled = 0 if gained else stalled + (not new_edges)
 
-    def _duals(self, per: int = PER) -> Duals:
-        return Duals(self.pool, per)
-
-    def _take_duals(self, per: int) -> Duals:
-        duals = self._duals(per)
+    def _take_duals(self, per: int, clock: Clock) -> Duals:
+        sets = len(self.pool.sets) * len(self.sites.axis.days)
+        clock.spend(_SECONDS_A_ROUND + sets * _SECONDS_A_SET + len(self.sites) ** 2 * _SECONDS_A_PAIR)
+        duals = Duals(self.pool, per)
         if duals.value >= self.best.value:
             self.best = duals
         return duals
@@ -202,7 +201,8 @@ class CutProgram(RhythmProgram):
 
     def bound(self) -> Bound:
         value, certificate = self.best.bound()
-        return Bound(value, {"kind": "cuts"} | {key: certificate[key] for key in ("clients", "per", "cuts")})
+        del certificate["prices"], certificate["ties"]
+        return Bound(value, certificate | {"kind": "cuts"})
 
 
 def _least(row: Array, count: int) -> Array:

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
+from rftt_approx.bounds.linear import cut_off
 from rftt_approx.bounds.rhythm import growth_kernels, tie_kernels
 from rftt_approx.bounds.rhythm.arrays import UNBOUNDED, Growth, Links, Probe, Sets, Trials
 from rftt_approx.bounds.rhythm.pool import Pool, as_rows
@@ -22,8 +22,6 @@ _DEGREE_FACTORS, _MOST_LUCK = (0.3, 1.3), 0.3
 """Ranges for how a trial ranks the nodes that it could take in, so that trials from one seed differ."""
 _NO_TRAFFIC = 1e-4
 """Of the rarest rate. Less is noise of the first-order method."""
-_WHOLE = 1 << 24
-"""Traffic of 1, as a capacity: maximum flows are found in 32-bit integers."""
 
 
 def _sets(pool: Pool) -> Sets:
@@ -52,18 +50,20 @@ def broken_ties(pool: Pool, tolerance: float, first: int = 0) -> Array:
     sets = _sets(pool)
     tie_kernels.find_ties(sets, tolerance, first, np.full(len(pool.sites), -1, np.int32), scores, found)
     nested = found[found[:, :, 0] >= 0]
-    if not pool.most_worth.any():
+    if pool.graphs.uniform:
         return np.asarray(nested)
     return np.concatenate([nested, _overfull(pool, sets, tolerance, first)])
 
 
 def _overfull(pool: Pool, sets: Sets, tolerance: float, first: int) -> Array:
-    """Ties with themselves, for the sets whose gaps cannot fit the period or the calendar."""
+    """Ties with themselves, for the sets whose gaps cannot lead round their visit graphs."""
     longest = pool.longest_places()
-    excess = (sets.worth - pool.most_worth[longest]) * pool.prices.usable[longest]
-    rows = np.flatnonzero(excess.max(axis=1) > tolerance * sets.rates)
-    rows = rows[rows >= first]
-    return np.column_stack([rows, rows, excess[rows].argmax(axis=1)])
+    rows = first + np.flatnonzero(longest[first:])
+    excess = (sets.worth[rows] - pool.graphs.most_worth(pool.members[rows])) * pool.prices.usable[
+        longest[rows]
+    ]
+    found = np.column_stack([rows, rows, excess.argmax(axis=1)])
+    return np.asarray(found[excess.max(axis=1) > tolerance * sets.rates[rows]])
 
 
 def starved_sets(pool: Pool, tolerance: float, rng: np.random.Generator) -> Any:
@@ -89,10 +89,10 @@ def starved_sets(pool: Pool, tolerance: float, rng: np.random.Generator) -> Any:
     growth_kernels.run_trials(
         sets,
         links,
-        pool.turnovers,
+        pool.graphs.turnovers,
         trials,
         Growth.blank(size, sets),
-        Probe.blank(pool.prices, pool.most_worth),
+        Probe.blank(pool.prices, pool.graphs.most_worth_by_turnover),
         tolerance,
     )
     neediest = np.argsort(-trials.lacks)[: np.count_nonzero(trials.sizes)]
@@ -101,16 +101,7 @@ def starved_sets(pool: Pool, tolerance: float, rng: np.random.Generator) -> Any:
 
 def cut_off_sets(pool: Pool, tolerance: float, clock: Clock) -> Any:
     """Minimum cuts between each client and the depot. It is slow, but misses no set that lacks a client's rate."""
-    size, rates = len(pool.sites), pool.rates()
-    links = _links(pool, 0)
-    capacity = np.rint(links.traffic.clip(max=2) * _WHOLE).astype(np.int32)
-    graph = csr_array((capacity, links.nodes, links.starts), shape=(size, size))
-    found, covered = [], np.zeros(size, bool)
-    for client in np.argsort(-rates[: size - 1], kind="stable") + 1:
-        if covered[client] or clock.expired:
-            continue
-        flow = maximum_flow(graph, int(client), 0)
-        if flow.flow_value < (2 * rates[client - 1] - tolerance) * _WHOLE:
-            found.append(breadth_first_order(graph > flow.flow, client, return_predecessors=False))
-            covered[found[-1]] = True
-    return as_rows(found, size)
+    size, links = len(pool.sites), _links(pool, 0)
+    traffic = csr_array((links.traffic, links.nodes, links.starts), shape=(size, size))
+    needs = np.concatenate([[0], 2 * pool.rates()[: size - 1] - tolerance])
+    return as_rows([side for _, side in cut_off(traffic, needs, clock)], size)

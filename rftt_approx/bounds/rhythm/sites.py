@@ -2,37 +2,60 @@
 
 from __future__ import annotations
 
+from fractions import Fraction
 from functools import cached_property
+from itertools import repeat
 
 import numpy as np
 
 from rftt_core.base.numbers import Array
 from rftt_core.model.instance import Instance
+from rftt_core.model.visit_graph import TimeAxis, VisitGraph
 
 MOST_SITES = 6_000
 """Beyond this the rarest clients are left out, which keeps a bound valid and the distances within 300 MB."""
 _LONGEST = 1 << 30
 """Distances are coarsened to this, so that sums of finely divided weights fit in 64 bits."""
+_MOST_OPEN_DAYS = 14
+"""In one cycle of the time axis. The work for each set grows with their cube."""
 _ROWS_AT_A_TIME = 256
 """Of the matrix, to keep temporary arrays small."""
 
 
+def sees_the_axis(instance: Instance) -> bool:
+    """Whether the program keeps to the visit graphs. Otherwise it takes every day to be open."""
+    return len(instance.axis.days) <= _MOST_OPEN_DAYS
+
+
 class Sites:
-    """Nearby nodes have nearby numbers, and each of `clusters` is a run of them."""
+    """Nearby nodes have nearby numbers, and each of `clusters` is a run of them.
+
+    A `distance` is symmetric, and includes half the cost of the stop at each end.
+    """
 
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
         by_need = sorted(instance.stops, key=instance.taus.__getitem__)[:MOST_SITES]
         vertices = np.array([0, *sorted(by_need)])
+        fleet, self.heights = instance.fleet, dict[int, int]()
+        """Under one-way costs, those that make the legs symmetric."""
         exact = instance.network.distances(vertices.tolist())
-        self.unit = int(exact.max()) // _LONGEST + 1
+        if instance.network.one_way:
+            self.heights = dict(zip(vertices.tolist(), fleet.heights(vertices.tolist()), strict=True))
+            exact = fleet.two_way(vertices.tolist(), list(self.heights.values()))
+        if fleet.stop_costs:
+            exact = fleet.doubled_with_stops(vertices.tolist(), exact)
+        coarseness = int(exact.max()) // _LONGEST + 1
+        self.unit = Fraction(coarseness, 2 if fleet.stop_costs else 1)
         """A distance of 1 here is this many of the instance's scaled unit, or more."""
+        self.axis = instance.axis if sees_the_axis(instance) else TimeAxis()
         turnovers = np.array([instance.taus[vertex] for vertex in vertices])
-        rows = _distinct_spots(exact, turnovers)
+        alike = instance.axis.plain and not instance.network.one_way
+        rows = _distinct_spots(exact, turnovers) if alike else np.arange(len(vertices))
         distance = np.empty((len(rows), len(rows)), np.int32)
         for first in range(0, len(rows), _ROWS_AT_A_TIME):
             block = slice(first, first + _ROWS_AT_A_TIME)
-            distance[block] = exact[rows[block]][:, rows] // self.unit
+            distance[block] = exact[rows[block]][:, rows] // coarseness
         order, self.clusters = _cluster(distance)
         self.distance: Array = np.ascontiguousarray(distance[np.ix_(order, order)])
         self.longest = int(distance.max())
@@ -41,6 +64,18 @@ class Sites:
 
     def __len__(self) -> int:
         return len(self.vertices)
+
+    def loosest_graph(self, turnover: int) -> VisitGraph:
+        """It has every arc that a client of this turnover can have."""
+        return VisitGraph.of(self.axis, turnover, self.axis.cycle)
+
+    def visit_graphs(self, turnovers: Array) -> list[VisitGraph]:
+        """Of each node, under these turnovers. The depot's is never used."""
+        if self.axis.plain:
+            return [*map(self.loosest_graph, turnovers.tolist())]
+        days = (self.instance.visit_graph(vertex).days for vertex in self.vertices[1:])
+        graphs = [*map(VisitGraph.of, days, turnovers[1:].tolist(), repeat(self.axis.cycle))]
+        return [graphs[0], *graphs]
 
     @property
     def client_names(self) -> list[str]:

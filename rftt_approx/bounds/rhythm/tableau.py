@@ -63,10 +63,10 @@ class Tableau:
             rows.data = pool.prices.daily[
                 self.places[rows.indices], np.repeat(ties["price"], np.diff(rows.indptr))
             ]
-        widths = np.diff(inner.indptr)
-        of_period = pool.most_worth[pool.longest_places()[ties["inner"]], ties["price"]]
-        with_itself = np.repeat(ties["inner"] == ties["outer"], widths)
-        inner.data[with_itself] = np.repeat(of_period, widths)[with_itself]
+        widths, with_itself = np.diff(inner.indptr), ties["inner"] == ties["outer"]
+        most_worth = pool.graphs.most_worth(pool.members[ties["inner"][with_itself]])
+        most = most_worth[np.arange(len(most_worth)), ties["price"][with_itself]]
+        inner.data[np.repeat(with_itself, widths)] = np.repeat(most, widths[with_itself])
         return inner - outer
 
     def point(self) -> Point:

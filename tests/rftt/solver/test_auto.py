@@ -1,10 +1,7 @@
-import time
-
 import pytest
 
 import rftt
-from rftt.solver import steps
-from rftt_core.model.solution import Found
+from rftt_exact.horizon.periods import PeriodSolver
 
 
 @pytest.mark.parametrize("workers", [1, 2])
@@ -14,22 +11,18 @@ def test_auto_without_the_tensor_brackets_the_optimum(family, objective, workers
     instance = rftt.generate(family, 9, 1, turnovers="uniform", max_turnover=5)
     optimum = rftt.solve(instance, objective, "states", time_limit=100).cost
     seen = []
-    solution = rftt.solve(
-        instance, objective, time_limit=0.3, memory="1B", workers=workers, progress=seen.append
-    )
+    solution = rftt.solve(instance, objective, effort=0.2, memory="1B", workers=workers, progress=seen.append)
     assert solution.lower_bound <= optimum <= solution.cost
     assert all(progress.lower_bound <= optimum <= (progress.cost or optimum) for progress in seen)
 
 
 @pytest.mark.parametrize("workers", [1, 2])
 def test_a_model_that_gets_nowhere_does_not_starve_the_search(workers, monkeypatch):
-    def idle(instance, job, *back_ends):
-        while not job.clock.expired:
-            time.sleep(0.01)
-        return Found(job.start)
+    def idle(solver, period, back_end, job):
+        job.clock.wait()
 
-    monkeypatch.setattr(steps, "solve_periods", idle)
+    monkeypatch.setattr(PeriodSolver, "_attempt", idle)
     instance = rftt.generate("plane", 30, max_turnover=4)
     searched = rftt.solve(instance, method="search", period=4, iterations=300, time_limit=100)
-    solution = rftt.solve(instance, period=4, time_limit=3, workers=workers)
+    solution = rftt.solve(instance, period=4, effort=1, workers=workers)
     assert (solution.method, solution.cost <= searched.cost) == ("search", True)

@@ -1,18 +1,16 @@
 import random
 from fractions import Fraction
 
+import differential
 import pytest
+from families import fresh, under_rules
 from rule_oracle import best_of_period, random_ruled
 
 import rftt
 import rftt_approx
 import verify
 from rftt import InputError, Instance, MethodError, RfttWarning
-from rftt.solver import auto
 from rftt.solver.methods import METHODS
-from rftt.solver.plan import PLAN, Lane, Step
-from rftt_core.model.rules import Rule
-from rftt_exact.horizon import ruled
 from rftt_exact.states import tensor
 
 WEEKDAYS = {"days": [1, 2, 3, 4, 5], "every": 7}
@@ -29,7 +27,7 @@ def with_every_rule(family, size, directed=False):
     return data | {"open": WEEKDAYS, "client_open": own_days, "service": service, "directed": directed}
 
 
-@pytest.mark.parametrize("name", [name for name in METHODS if not METHODS[name].honours])
+@pytest.mark.parametrize("name", [name for name in METHODS if not METHODS[name].any_rules])
 def test_a_plain_method_says_that_it_does_not_fit(name):
     with pytest.raises(MethodError, match="knows nothing of closed days. Use one of auto, states"):
         rftt.solve(Instance.from_dict(STAR), METHODS[name].objectives[0], name)
@@ -136,30 +134,11 @@ def test_the_search_keeps_a_binding_limit_in_whole_weeks(family, directed):
 
 @pytest.mark.parametrize("objective", ["avg", "max"])
 @pytest.mark.parametrize(("family", "directed"), [("plane", False), ("tree", False), ("grid", True)])
-def test_plain_bounds_serve_a_large_instance(family, directed, objective):
+def test_a_checked_bound_serves_a_large_instance(family, directed, objective):
     instance = Instance.from_dict(with_every_rule(family, 24, directed) | {"day_limit": 10**6})
-    solution = rftt.solve(instance, objective, time_limit=1)
-    assert (solution.proof, solution.certificate["kind"]) == ("checked", "relaxed")
+    solution = rftt.solve(instance, objective, effort=0.3)
+    assert solution.proof == "checked"
     assert 0 < solution.lower_bound <= solution.cost
-
-
-def test_a_step_gets_the_rules_that_it_honours(monkeypatch):
-    seen = []
-
-    def looking(instance, job):
-        seen.append((instance.rules.active, instance.calendar.cycle))
-        return ()
-
-    honoured = (Rule.NONE, Rule.CALENDAR, Rule.ALL)
-    rows = [
-        Step(lane, "look", 1, looking, honours=rules)
-        for lane in (Lane.OPENING, Lane.PROVING)
-        for rules in honoured
-    ]
-    monkeypatch.setattr(auto, "PLAN", (*rows, *(step for step in PLAN if step.name == "divisors")))
-    rftt.solve(Instance.from_dict(STAR | {"service": {"1": 1}}), time_limit=100, workers=1)
-    both = (Rule.OPEN | Rule.SERVICE, 7)
-    assert seen == [both, (Rule.NONE, 1), (Rule.OPEN, 7), both]
 
 
 @pytest.mark.parametrize("objective", ["avg", "max"])
@@ -173,13 +152,21 @@ def test_the_compiled_sweep_proves_what_the_plain_one_does(monkeypatch, objectiv
 
 
 @pytest.mark.parametrize("method", ["cpsat", "milp"])
+@pytest.mark.parametrize("model", ["usual", "weak duals", "full"])
 @pytest.mark.parametrize("seed", range(8))
-def test_the_circuit_model_keeps_the_rules(monkeypatch, seed, method):
-    monkeypatch.setattr(ruled, "_COLUMN_CLIENTS", 0)
+def test_every_model_keeps_the_rules(seed, model, method):
     data = random_ruled(seed, ("open", "service", "day_limit", "directed"))
     period = data["open"]["every"]
-    outcome = rftt.solve(Instance.from_dict(data), "avg", method, period, time_limit=100, workers=1)
+    with differential.only(model):
+        outcome = rftt.solve(Instance.from_dict(data), "avg", method, period, time_limit=100, workers=1)
     assert outcome.cost == best_of_period(data, period, "avg")
+
+
+def test_the_best_week_of_twenty_clients_is_proved():
+    instance = under_rules(fresh("plane", 20, 1), ("weekends", "service", "own days"), (3, 7), 1)
+    solution = rftt.solve(instance, period=7, effort=30)
+    assert (solution.horizon.proved, solution.stopped) == (True, "proved")
+    assert solution.cost <= rftt.solve(instance, method="search", period=7, iterations=5000).cost
 
 
 def test_a_start_that_breaks_rules_is_repaired():

@@ -2,8 +2,7 @@ import pytest
 from oracles import KINDS, optimum, random_data
 
 import rftt
-from rftt.solver.plan import PLAN
-from rftt.solver.relaxing import Fitter
+from rftt.solver.engines import on_relaxation
 from rftt_approx import rhythm_bound
 from rftt_approx.bounds.beyond import beyond_bounds
 from rftt_core import InputError, Instance
@@ -45,8 +44,7 @@ def test_it_serves_under_rules_through_a_relaxation():
     data = rftt.generate("plane", 30).to_dict() | {"service": {"1": 2}}
     data["positions"][data["depot"]] = [-200, 50]
     instance, job = Instance.from_dict(data), Job("max")
-    step = Fitter(instance, "max").fitted(next(step for step in PLAN if step.name == "beyond"), job)
-    best = max(step.run(instance, job), key=lambda bound: bound.value)
+    best = max(on_relaxation(beyond_bounds, instance, job), key=lambda bound: bound.value)
     assert best.certificate["proof"]["kind"] == "beyond"
     assert Prover(None).derive(instance, "max", best.certificate) >= best.value
 

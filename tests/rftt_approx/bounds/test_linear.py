@@ -3,8 +3,9 @@ import pytest
 from scipy.sparse import csr_array
 
 from rftt_approx.bounds.descent import Point, Program, descend
-from rftt_approx.bounds.linear import load_program, run_highs, solve_at_a_vertex, solved
+from rftt_approx.bounds.linear import load_program, solve_at_a_vertex, solved
 from rftt_core.runtime.clock import Clock
+from rftt_core.runtime.meter import Meter
 
 
 def random_program(seed):
@@ -31,9 +32,7 @@ def test_descent_reaches_the_optimum_of_the_simplex_method(seed):
 def test_a_program_that_was_stopped_can_be_resumed():
     program = random_program(0)
     highs = load_program(program)
-    for _ in range(5):
-        run_highs(highs, Clock(0))
-        assert solved(highs, Clock(0)) is None
-        highs.clearSolver()
+    for _ in range(3):
+        assert solved(highs, Clock(1e-9, meter=Meter(counted=True))) is None
     optimum = program.costs @ solve_at_a_vertex(program, Clock()).values
     assert program.costs @ solved(highs, Clock()).col_value == pytest.approx(optimum)

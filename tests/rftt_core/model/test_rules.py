@@ -10,6 +10,7 @@ import rftt
 from rftt import InputError, Instance
 from rftt_core.graphs.routing import Router
 from rftt_core.model.opening import OpenDays
+from rftt_core.model.visit_graph import VisitGraph
 
 WEEKDAYS = {"days": [1, 2, 3, 4, 5], "every": 7}
 PAIR = {"depot": "0", "turnover": {"Mill": 4, "Inn": 7}, "edges": [["0", "Mill", 1], ["Mill", "Inn", 2.5]]}
@@ -71,7 +72,9 @@ def test_the_least_rate_is_the_optimum_for_one_client(flags):
     for turnover in range(1, 8):
         data = {"depot": "0", "turnover": {"1": turnover}, "edges": [["0", "1", "1/2"]]}
         best = ruled_optimum(data | {"open": {"days": days.days, "every": 4}}, "avg")
-        assert best == (days.least_rate(turnover) if days.can_serve(turnover) else None)
+        assert best == (
+            VisitGraph.of(days, turnover, days.every).least_rate if days.can_serve(turnover) else None
+        )
 
 
 @pytest.mark.parametrize("size", [3, 12, 40, 600])

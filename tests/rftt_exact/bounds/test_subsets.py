@@ -7,7 +7,7 @@ from rftt.solver.incumbent import Incumbent
 from rftt_core.model.solution import Bound
 from rftt_core.runtime.clock import Clock
 from rftt_core.runtime.job import Job
-from rftt_exact.bounds.subsets import SubsetClimb
+from rftt_exact.bounds.subsets import subset_bounds
 
 
 @pytest.mark.parametrize("kind", ["tree", "cactus", "general"])
@@ -15,7 +15,7 @@ from rftt_exact.bounds.subsets import SubsetClimb
 def test_the_climb_alone_proves_the_tensors_optimum(kind, seed):
     instance = random_instance(seed, kind, 9, least_cost=1)
     optimum, state = rftt.solve(instance, "max", "states").cost, Incumbent(instance, Job("max", Clock(60)))
-    for result in SubsetClimb(instance).results(state.job):
+    for result in filter(None, subset_bounds(instance, state.job)):
         if isinstance(result, Bound):
             derived = verify.proofs.Prover(None).derive(instance, "max", result.certificate)
             assert derived == result.value <= optimum

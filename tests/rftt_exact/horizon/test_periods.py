@@ -5,7 +5,7 @@ import pytest
 from oracles import KINDS, best_of_period, named, random_data
 
 import rftt
-from rftt_exact.horizon import apart, formulations, periods
+from rftt_exact.horizon import apart, periods
 
 BACK_ENDS = ["cpsat", "milp"]
 
@@ -53,8 +53,7 @@ def test_costs_too_fine_for_the_solver_are_never_wrapped(kind, method):
 
 @pytest.mark.parametrize("extension", ["lp", "mps"])
 @pytest.mark.parametrize(("kind", "objective"), [("cactus", "avg"), ("general", "max"), ("general", "avg")])
-def test_an_exported_model_has_the_same_optimum(tmp_path, extension, kind, objective, monkeypatch):
-    monkeypatch.setattr(formulations, "_COLUMN_SETS", 0)
+def test_an_exported_model_has_the_same_optimum(tmp_path, extension, kind, objective):
     data, path = random_data(4, kind, 6), tmp_path / f"model.{extension}"
     rftt.solve(rftt.Instance.from_dict(data), objective, "milp", 3, write_model=path)
     highs = highspy.Highs()

@@ -6,8 +6,9 @@ from oracles import KINDS, optimum, random_data, star
 from rftt_core import InputError, Instance
 from rftt_core.reductions.full_days import FullDays
 from rftt_core.runtime.clock import Clock
-from rftt_exact.bounds.doomed import Walk
+from rftt_core.runtime.job import finish
 from rftt_exact.states.axes import Axes
+from rftt_exact.states.nogoods import Walk
 from verify import replay
 from verify.proofs import Prover
 
@@ -20,7 +21,7 @@ def walked(instance, cap):
         [1] * len(axes.free),
         5000,
     )
-    walk.run(Clock())
+    finish(walk.steps(Clock()))
     return axes, walk
 
 

@@ -22,7 +22,7 @@ def derive(data, certificate, objective="avg"):
     return Prover(None).derive(Instance.from_dict(data), objective, certificate)
 
 
-@pytest.mark.parametrize("kind", [name for name in KINDS if Rule.DIRECTED not in KINDS[name].honours])
+@pytest.mark.parametrize("kind", [name for name in KINDS if Rule.DIRECTED not in KINDS[name].sound_under])
 def test_a_plain_kind_is_refused_under_rules(kind):
     with pytest.raises(InputError, match="knows nothing of one-way costs"):
         derive(RING, {"kind": kind})

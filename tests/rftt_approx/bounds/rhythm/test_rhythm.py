@@ -12,7 +12,6 @@ from rftt_approx import cut_bound, rhythm_bound
 from rftt_approx.bounds.rhythm import rhythm_bounds, sites
 from rftt_approx.bounds.rhythm.prices import Prices
 from rftt_approx.bounds.rhythm.program import RhythmProgram
-from rftt_approx.bounds.rhythm.suited import suited_periods
 from rftt_core.runtime.clock import Clock
 from rftt_core.runtime.job import Job
 from verify.proofs import Prover
@@ -103,9 +102,3 @@ def test_every_price_is_superadditive(turnovers):
     prices = np.pad(Prices(turnovers).whole, ((0, 0), (1, 0)))
     for part in range(1, prices.shape[1]):
         assert (prices[:, part:] >= prices[:, [part]] + prices[:, :-part]).all()
-
-
-def test_the_suited_period_is_one_that_the_gaps_divide():
-    program = RhythmProgram(oracles.star([5, 7]))
-    program.improve(Clock())
-    assert suited_periods(program.pool, 1) == [35]

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from rftt_core.base import limits
 from rftt_core.base.numbers import Array
 from rftt_core.runtime.clock import Clock
-from rftt_exact.bounds import doomed_kernels as kernels
+from rftt_core.runtime.job import finish
+from rftt_exact.states import nogood_kernels as kernels
 
 _REASONS_A_DOOM = 16
 """Room for them, on average. Most have about ten."""
@@ -16,6 +18,7 @@ _LONGEST_WALK = 3000
 """In days. Each is compared with all before it, and a walk that lasts so long is unlikely to end."""
 _STEPS_AT_A_TIME = 100
 """Between looks at the clock."""
+_SECONDS_A_STEP, _STEP_SECONDS_A_SET, _STEP_SECONDS_A_DOOM = 5e-6, 1.5e-9, 2e-9
 _CHECK_SECONDS_A_DOOM = 6e-6
 """What the verifier takes, at about ten reasons each."""
 _PARTS = 3
@@ -77,10 +80,17 @@ class Walk:
         kernels.start(self._moves, self._dooms)
         self._outcome = kernels.PAUSED
 
-    def run(self, clock: Clock) -> None:
-        """It stops while there is still time to check a proof."""
+    def steps(self, clock: Clock) -> Iterator[None]:
+        """Walk on, with pauses. It ends while there is still time to check a proof."""
         while self._outcome == kernels.PAUSED and clock.affords(self.learnt * _CHECK_SECONDS_A_DOOM):
             self._outcome = kernels.walk(self._moves, self._dooms, _STEPS_AT_A_TIME)
+            each = (
+                _SECONDS_A_STEP
+                + len(self._moves.clients) * _STEP_SECONDS_A_SET
+                + self.learnt * _STEP_SECONDS_A_DOOM
+            )
+            clock.spend(_STEPS_AT_A_TIME * each)
+            yield
 
     @property
     def learnt(self) -> int:
@@ -114,3 +124,11 @@ class Walk:
         counts = counts[needed][clients:]
         renumbered = (np.cumsum(needed) - 1)[reasons]
         return np.insert(renumbered, np.cumsum(counts) - counts, counts).astype(np.int32), used
+
+
+def find_cycle(turnovers: Sequence[int], sets: Array, most_dooms: int, clock: Clock) -> list[int] | None:
+    """A cycle of these full days that serves everyone, if a walk of that much effort finds one."""
+    intervals = [min(turnover, limits.GAP_TURNOVER) for turnover in turnovers]
+    walk = Walk(intervals, sets, [1] * len(intervals), most_dooms)
+    finish(walk.steps(clock))
+    return walk.days if walk.closed else None

@@ -6,7 +6,7 @@ import pytest
 from rule_oracle import random_ruled, ruled_optimum
 
 import rftt
-from rftt_approx.bounds.weekdays import weekday_bounds
+from rftt_approx.bounds.rhythm import rhythm_bounds
 from rftt_core.runtime.job import Job
 from verify.proofs import Prover
 
@@ -20,11 +20,20 @@ def cases(seeds, mix):
         data = random_ruled(seed, mix)
         instance = rftt.Instance.from_dict(data)
         if not instance.unservable():
-            for bound in list(weekday_bounds(instance, Job()))[-1:]:
+            for bound in list(rhythm_bounds(instance, Job()))[-1:]:
                 yield instance, bound, ruled_optimum(data, "avg")
 
 
-@pytest.mark.parametrize(("mix", "mean_ratio"), [(("open",), 0.99), (("open", "client_open"), 0.8)])
+@pytest.mark.parametrize(
+    ("mix", "mean_ratio"),
+    [
+        (("open",), 0.99),
+        (("open", "client_open"), 0.95),
+        (("service",), 0.98),
+        (("directed",), 0.85),
+        (("open", "client_open", "service", "directed"), 0.85),
+    ],
+)
 def test_it_is_close_under_the_enumerated_optimum(mix, mean_ratio):
     ratios = []
     for instance, bound, optimum in cases(range(40), mix):
@@ -35,7 +44,9 @@ def test_it_is_close_under_the_enumerated_optimum(mix, mean_ratio):
 
 def test_no_potentials_prove_more_than_the_optimum():
     rng = random.Random(0)
-    for instance, bound, optimum in cases(range(40, 60), ("open",)):
+    with_potentials = [case for case in cases(range(40, 70), ("open",)) if not case[0].axis.plain]
+    assert len(with_potentials) > 10
+    for instance, bound, optimum in with_potentials:
         size = bound.certificate["per"] * (1 + int(optimum))
         for _ in range(20):
             shaken = [[h + rng.randint(-size, size) for h in row] for row in bound.certificate["potentials"]]

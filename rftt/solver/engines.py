@@ -1,0 +1,140 @@
+"""The engines that narrow the bracket side by side. `workers.py` decides which of them runs when."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial
+from typing import NamedTuple, TypeAlias
+
+from rftt_approx.bounds.beyond import beyond_bounds
+from rftt_approx.bounds.day import dear_day_bounds
+from rftt_approx.bounds.gaps import gap_bounds
+from rftt_approx.bounds.relaxed import lifted, rate_bounds, relax
+from rftt_approx.bounds.rhythm import load_rhythm, rhythm_bounds, rhythm_fits
+from rftt_approx.bounds.rhythm.sites import sees_the_axis
+from rftt_approx.search import search_rounds
+from rftt_core import Instance
+from rftt_core.model.solution import Bound, Found
+from rftt_core.runtime.job import Job, Known
+from rftt_exact.bounds.capped_mean import capped_mean_bounds
+from rftt_exact.bounds.residual import residual_bounds
+from rftt_exact.bounds.shortest_tour import one_tour, shortest_tour
+from rftt_exact.bounds.subsets import subset_bounds
+from rftt_exact.horizon.apart import MILP
+from rftt_exact.horizon.cpsat import CPSAT
+from rftt_exact.horizon.periods import PeriodSolver, model_steps, provable
+
+Steps: TypeAlias = Iterator[Found | Bound | None]
+"""An engine at work. It yields what it finds, and None wherever else it can be paused."""
+
+_SEARCH_SECONDS_A_VERTEX, _MATRIX_SECONDS_A_VERTEX = 2e-5, 2e-4
+"""What cannot be interrupted: making the search's arrays, and finding distances."""
+_RESIDUAL_CLIENTS = 64
+"""Among more, one group is too small a part of the instance to matter."""
+_ALL_PERIODS_SHARE = 0.15
+"""Under given periods, the share of the time for the bound on all periods, which their programs start from."""
+
+
+class Engine(NamedTuple):
+    name: str
+    """Shown by --verbose, and as the `method` of a schedule that it finds."""
+    supports: Callable[[Instance, Job], bool]
+    run: Callable[[Instance, Job], Steps]
+    """It may raise MethodError to decline."""
+    for_bounds: bool = True
+    """Which of the two workers it belongs to."""
+    after: str = ""
+    """The engine that must have ended first, because this one goes on with its results."""
+    patience: float = 1
+    """It has stalled once it has worked in vain for so many times as long as it took to make its last gain."""
+
+
+def on_relaxation(run: Callable[[Instance, Job], Steps], instance: Instance, job: Job) -> Steps:
+    """Run what knows only the plain problem on a plain relaxation, if need be, and keep only its bounds."""
+    if instance.plain:
+        yield from run(instance, job)
+        return
+    relaxation = relax(instance, job.objective)
+
+    def known() -> Known:
+        """No schedule, and as the bound to beat the one that would lift to the best known."""
+        return Known(bound=Bound(max(Fraction(), relaxation.lower(job.known().bound.value)), {}))
+
+    for result in run(relaxation.instance, replace(job, known=known, report=lambda _: None)):
+        bound = result.bound if isinstance(result, Found) else result
+        yield bound and lifted(relaxation, bound, job.objective)
+
+
+def _plain_programs(instance: Instance, job: Job) -> Steps:
+    """The linear programs for special shapes, and for the worst day."""
+    if instance.network.cactus:
+        yield from gap_bounds(instance, job)
+    elif one_tour(instance, job.objective):
+        yield from shortest_tour(instance, job)
+    elif job.objective == "max" and rhythm_fits(instance, job.clock):
+        yield from dear_day_bounds(instance, job)
+        yield from beyond_bounds(instance, job)
+
+
+def _linear_programs(instance: Instance, job: Job) -> Steps:
+    for_all_periods = job
+    if job.periods and rhythm_fits(instance, job.clock):
+        load_rhythm()
+        for_all_periods = job.share(_ALL_PERIODS_SHARE)
+    if instance.plain or instance.network.cactus or job.objective == "max":
+        yield from on_relaxation(_plain_programs, instance, for_all_periods)
+    if not rhythm_fits(instance, job.clock):
+        return
+    if not sees_the_axis(instance):
+        yield from rate_bounds(instance, for_all_periods)
+    yield from rhythm_bounds(instance, for_all_periods)
+    if job.periods:
+        yield from PeriodSolver(instance, job).by_linear_programs()
+
+
+def searchable(instance: Instance, job: Job) -> bool:
+    return job.clock.affords(len(instance.names) * _SEARCH_SECONDS_A_VERTEX)
+
+
+def _search(seed_offset: int, instance: Instance, job: Job) -> Steps:
+    return search_rounds(instance, replace(job, seed=2 * job.seed + seed_offset))
+
+
+def _few_decide(instance: Instance, job: Job) -> bool:
+    """Whether a few clients may decide the worst day, and there is time to find their distances."""
+    in_time = job.clock.affords(len(instance.names) * _MATRIX_SECONDS_A_VERTEX)
+    return job.objective == "max" and in_time and not (instance.plain and one_tour(instance, "max"))
+
+
+def _on_a_cactus(instance: Instance, job: Job) -> bool:
+    return instance.network.cactus is not None and _few_decide(instance, job)
+
+
+def _has_groups(instance: Instance, job: Job) -> bool:
+    few = len(instance.stops) <= _RESIDUAL_CLIENTS
+    return job.objective == "avg" and not job.periods and few and instance.axis.plain
+
+
+def _has_periods(_: Instance, job: Job) -> bool:
+    return bool(job.periods)
+
+
+def _worth_a_second_solver(instance: Instance, job: Job) -> bool:
+    """HiGHS keeps no count of its work that could be relied on."""
+    return provable(instance, job.periods) and not job.clock.counted
+
+
+# An engine that is listed twice can keep both workers busy.
+ENGINES = (
+    Engine("search", searchable, partial(_search, 0), for_bounds=False),
+    Engine("subsets", _few_decide, partial(on_relaxation, subset_bounds), patience=4),
+    Engine("linear", lambda *_: True, _linear_programs),
+    Engine("capped mean", _on_a_cactus, partial(on_relaxation, capped_mean_bounds), after="linear"),
+    Engine("residual", _has_groups, residual_bounds, after="linear", patience=4),
+    Engine("residual", _has_groups, residual_bounds, after="linear", patience=4),
+    Engine("cpsat", _has_periods, partial(model_steps, back_end=CPSAT), after="linear", patience=4),
+    Engine("milp", _worth_a_second_solver, partial(model_steps, back_end=MILP), after="linear", patience=4),
+    Engine("search", searchable, partial(_search, 1), for_bounds=False),
+)

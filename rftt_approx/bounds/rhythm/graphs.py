@@ -1,0 +1,119 @@
+"""The visit graphs of many sets of clients at once, and the least that a way round each of them earns.
+
+An array of *arcs* has an entry for each set, each day of the cycle and each length of interval from 1 on.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from rftt_approx.bounds.rhythm.prices import Prices
+from rftt_approx.bounds.rhythm.sites import Sites
+from rftt_core.base.numbers import Array, integer_type
+
+_HALVINGS = 28
+"""Of the range of each rate, which leaves it right to eight digits."""
+
+
+def cheapest_fillings(earnings: Array, arcs: Array, period: int) -> Array:
+    """For each set and first day: the least earned by intervals that fill 0, 1, ... `period` days. Exact.
+
+    Where none do, it is more than any filling earns, even beside the poorest of them.
+    """
+    rows, cycle, longest = len(earnings), arcs.shape[1], min(period, arcs.shape[2])
+    barred = 4 * period * int(abs(earnings).max(initial=1))
+    dtype = integer_type(barred * period)
+    costs = np.where(arcs, earnings.astype(dtype)[:, None], np.array(barred, dtype))
+    lengths = np.arange(1, longest + 1)
+    ends = (np.arange(cycle)[:, None] + lengths) % cycle
+    cheapest = np.zeros((rows, cycle, period + 1), dtype)
+    for days in range(1, period + 1):
+        first = slice(min(days, longest))
+        rests = cheapest[:, ends[:, first], days - lengths[first]]
+        cheapest[:, :, days] = (costs[:, :, first] + rests).min(axis=2)
+    return cheapest
+
+
+def least_rates(earnings: Array, arcs: Array, open_days: list[int]) -> tuple[Array, Array]:
+    """For each set, the least that an endless run of intervals earns a day, roughly.
+
+    Returns that, and a potential for each day of the cycle under which no single interval earns less.
+    """
+    cycle, lengths = arcs.shape[1], np.arange(1, arcs.shape[2] + 1)
+    days = np.array(open_days) - 1
+    laps = -(-len(lengths) // cycle)
+    # For each pair of open days, the lengths that lead from the one to the other, and what they earn.
+    between = ((days - days[:, None] - 1) % cycle + 1)[..., None] + cycle * np.arange(laps)
+    places = between.clip(max=len(lengths)) - 1
+    usable = arcs[:, days[:, None, None], places] & (between <= len(lengths))
+    earned = np.moveaxis(np.where(usable, earnings[:, places], np.inf), 0, -1).copy()
+
+    def cheapest_runs(rates: Array) -> Array:
+        runs = (earned - between[..., None] * rates).min(axis=2)
+        for via in range(len(days)):
+            np.minimum(runs, runs[:, via, None] + runs[via], out=runs)
+        return np.asarray(runs)
+
+    daily = earnings / lengths
+    low, high = daily.min(axis=1), daily.max(axis=1)
+    for _ in range(_HALVINGS):
+        middle = (low + high) / 2
+        too_high = cheapest_runs(middle).diagonal().min(axis=1) < 0
+        low, high = np.where(too_high, low, middle), np.where(too_high, middle, high)
+    potentials = np.zeros((len(earnings), cycle))
+    potentials[:, days] = cheapest_runs(low).min(axis=0, initial=0).T
+    return low, potentials
+
+
+class SetGraphs:
+    """For schedules of one period, or of any. A set's graph is that of the days which enter it."""
+
+    def __init__(self, sites: Sites, prices: Prices, period: int | None = None) -> None:
+        self.period, self.axis, self._prices = period, sites.axis, prices
+        self.turnovers: Array = sites.turnovers.clip(max=period) if period else sites.turnovers
+        """Of each node. No interval is longer than the period."""
+        self.uniform = period is None and self.axis.plain
+        """Whether a set may keep to any one interval for ever."""
+        graphs = sites.visit_graphs(self.turnovers)
+        self._of_nodes = np.array([[np.logical_not(graph.days.flags), graph.longest] for graph in graphs])
+        """For each node and day: whether it is closed, and the longest interval from there."""
+        self._most_worth: dict[bytes, Array] = {}
+        self.most_worth_by_turnover: Array = np.zeros(prices.daily.shape)
+        """Row t is an upper limit on `most_worth` for every set whose least turnover is t."""
+        for turnover in np.unique(self.turnovers[1:][self.turnovers[1:] <= prices.longest]).tolist():
+            loosest = sites.loosest_graph(turnover)
+            table = np.array([np.logical_not(loosest.days.flags), loosest.longest])
+            self.most_worth_by_turnover[turnover] = self._most_worth_of(table)
+
+    def _tables(self, members: Any) -> Array:
+        return np.minimum.reduceat(self._of_nodes[members.indices], members.indptr[:-1])
+
+    def _arcs(self, tables: Array) -> Array:
+        is_open, lengths = tables[:, 0] == 0, np.arange(1, self._prices.longest + 1)
+        ends = (np.arange(self.axis.cycle)[:, None] + lengths) % self.axis.cycle
+        return np.asarray(is_open[..., None] & is_open[:, ends] & (lengths <= tables[:, 1, :, None]))
+
+    def arcs(self, members: Any) -> Array:
+        """For a sparse matrix of sets by nodes. Intervals too long to be priced are left out."""
+        return self._arcs(self._tables(members))
+
+    def most_worth(self, members: Any) -> Array:
+        """For each of some priced sets and each price, what a day of the set can be worth at most."""
+        return np.array([*map(self._most_worth_of, self._tables(members))]).reshape(
+            -1, len(self._prices.whole)
+        )
+
+    def _most_worth_of(self, table: Array) -> Array:
+        if (key := table.tobytes()) not in self._most_worth:
+            prices, arcs = self._prices, self._arcs(table[None])
+            self._most_worth[key] = most = np.zeros(len(prices.whole))
+            usable = prices.usable[min(table[1].max(), prices.longest)]
+            penalties = -prices.whole[usable]
+            if self.period:
+                least = cheapest_fillings(penalties, arcs, self.period)[:, :, -1].min(axis=1) / self.period
+                most[usable] = -least / prices.depth[usable]
+            elif not self.uniform:
+                most[usable] = -least_rates(penalties, arcs, self.axis.days)[0] / prices.depth[usable]
+        return self._most_worth[key]

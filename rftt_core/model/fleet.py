@@ -1,0 +1,62 @@
+"""How a day may be driven, and what it costs. Every rule about a single day is compiled into this."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from rftt_core.base.numbers import Array, integer_type
+from rftt_core.graphs.network import Network
+
+
+@dataclass(frozen=True, eq=False)
+class Fleet:
+    """The plain fleet is one vehicle that pays nothing for a stop and has no limit. All costs are scaled."""
+
+    network: Network
+    stop_costs: Mapping[int, int]
+    limit: int | None
+    """The most that a day may cost."""
+
+    def day_cost(self, stops: Sequence[int]) -> int:
+        """The cost of a day that makes these stops: in this order, or on a cactus in the best one."""
+        cactus = self.network.cactus
+        driving = cactus.route_cost(stops) if cactus else self.network.length(stops)
+        return driving + sum(self.stop_costs.get(stop, 0) for stop in stops) if self.stop_costs else driving
+
+    def excess(self, cost: int) -> int:
+        """By how much a day of this cost is over the limit."""
+        return 0 if self.limit is None else max(0, cost - self.limit)
+
+    @cached_property
+    def grain(self) -> int:
+        """A number that divides the cost of every day."""
+        return math.gcd(self.network.grain, *self.stop_costs.values())
+
+    def heights(self, vertices: list[int]) -> list[int]:
+        """The heights that make the two directions of `two_way` most alike, in least squares."""
+        matrix = self.network.distances(vertices)
+        return list(((matrix.sum(axis=0) - matrix.sum(axis=1)) // (2 * len(vertices))).tolist())
+
+    def two_way(self, vertices: list[int], heights: list[int]) -> Array:
+        """Symmetric distances under which no closed route is longer than it really is.
+
+        Adding height(from) - height(to) to each leg changes no closed route. Each pair then takes its
+        cheaper direction.
+        """
+        matrix = self.network.distances(vertices)
+        height = np.array(heights, integer_type(int(matrix.max()) + 2 * max(map(abs, heights))))
+        shifted = matrix.astype(height.dtype) + height[:, None] - height
+        return np.asarray(np.minimum(shifted, shifted.T))
+
+    def doubled_with_stops(self, vertices: list[int], distances: Array) -> Array:
+        """Twice the cost of each leg, if half of a stop's cost is paid on arriving and half on leaving."""
+        costs = [self.stop_costs.get(vertex, 0) for vertex in vertices]
+        stop_cost = np.array(costs, integer_type(2 * (int(distances.max()) + max(costs))))
+        doubled = 2 * distances.astype(stop_cost.dtype) + stop_cost[:, None] + stop_cost
+        np.fill_diagonal(doubled, 0)
+        return np.asarray(doubled)

@@ -1,0 +1,181 @@
+"""The one checker of the linear bounds: the kinds `cuts`, `rhythm` and `weekdays`, and a horizon's proofs.
+
+A day that enters a set of clients pays twice its weight, so each interval between two such days *earns* that
+much. Linking inequalities pass earnings from a set to one around it. The bound is the sum over the sets of
+the least that they can earn a day, on the arcs of their visit graphs.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+
+from rftt_core.base import limits
+from rftt_core.base.errors import InputError, LimitError, quote
+from rftt_core.base.fields import sequence
+from rftt_core.base.numbers import Exact, sum_of_ratios, whole
+from rftt_core.model.visit_graph import VisitGraph
+
+from .budget import PYTHON_STEPS, number_bytes, number_steps
+from .cuts import Cuts
+from .proof import Proof, whole_numbers
+
+
+def _prices(proof: Proof) -> list[list[int]]:
+    """Each as a list whose entry l is the price of l days."""
+    prices = []
+    for number, entry in enumerate(sequence(proof.certificate.get("prices", []), '"prices"', "a list"), 1):
+        price = [0, *whole_numbers(entry, f"price {number}", "a whole number for each length of gap")]
+        if len(price) - 1 > limits.GAP_TURNOVER:
+            raise LimitError(f"price {number} is for gaps above the limit of {limits.GAP_TURNOVER} days")
+        proof.budget.spend(len(price) ** 2 * (PYTHON_STEPS + number_steps(max(map(abs, price)))) // 4)
+        for days in range(2, len(price)):
+            for part in range(1, days // 2 + 1):
+                if price[days] < price[part] + price[days - part]:
+                    raise InputError(
+                        f"price {number} is not superadditive: {days} days are worth less than {part} and {days - part}"
+                    )
+        prices.append(price)
+    return prices
+
+
+class Earnings:
+    """What a gap of each length earns for each set, in 1 / `cuts.per` of the instance's scaled unit."""
+
+    def __init__(self, proof: Proof) -> None:
+        self._proof, self.cuts, self._budget = proof, Cuts(proof), proof.budget
+        self.turnovers = self.cuts.turnovers()
+        self.linked: dict[int, list[int]] = {}
+        """For each set that has a tie, what gaps of 1, 2, ... days earn. Any other earns twice its weight."""
+        self._held = 0
+        prices = _prices(proof)
+        members = [frozenset(nodes.tolist()) for nodes in self.cuts.sets]
+        for number, entry in enumerate(sequence(proof.certificate.get("ties", []), '"ties"', "a list"), 1):
+            inner, outer, price, toll = whole_numbers(
+                entry, f"tie {number}", "[inner, outer, price, toll]", 4
+            )
+            if (
+                min(inner, outer, price, toll) < 0
+                or max(inner, outer) >= len(members)
+                or price >= len(prices)
+            ):
+                raise InputError(
+                    f"tie {number} is {quote(entry)}, not two cuts, a price and a toll of 0 or more"
+                )
+            self._budget.spend(PYTHON_STEPS * len(members[inner]))
+            if not members[inner] <= members[outer]:
+                raise InputError(f"tie {number} is between sets that are not nested")
+            if self.turnovers[inner] >= len(prices[price]):
+                raise InputError(f"the price of tie {number} ends before {self.turnovers[inner]} days")
+            self._add(inner, -toll, prices[price])
+            self._add(outer, toll, prices[price])
+
+    def _add(self, row: int, toll: int, price: list[int]) -> None:
+        turnover, weight = self.turnovers[row], self.cuts.weights[row]
+        self._budget.spend_on_integers(turnover, toll, max(map(abs, price[: turnover + 1])), weight)
+        if row not in self.linked:
+            self._held += turnover * number_bytes(max(1 << 62, weight + toll))
+            self._budget.spend(2 * PYTHON_STEPS * turnover, self._held)
+        earned = self.linked.get(row) or [2 * weight] * turnover
+        self.linked[row] = [before + toll * worth for before, worth in zip(earned, price[1:], strict=False)]
+
+    def _graph(self, row: int) -> VisitGraph:
+        """That of the days which enter the set."""
+        instance = self._proof.instance
+        if instance.axis.plain:
+            return VisitGraph.of(instance.axis, self.turnovers[row], 1)
+        graphs = {instance.visit_graph(self.cuts.vertices[node]) for node in self.cuts.sets[row].tolist()}
+        self._budget.spend(10 * PYTHON_STEPS * instance.axis.cycle * len(self.cuts.sets[row]))
+        return VisitGraph.of_any(graphs)
+
+    def _potentials(self, row: int) -> dict[int, int]:
+        """A number for each open day of the axis. Any are sound, as they cancel along a set's intervals."""
+        certificate, axis = self._proof.certificate, self._proof.instance.axis
+        numbers = [0] * len(axis.days)
+        if "potentials" in certificate:
+            listed = sequence(
+                certificate["potentials"], '"potentials"', "one list a cut", len(self.turnovers)
+            )
+            place = f"entry {row + 1} of the potentials"
+            numbers = whole_numbers(listed[row], place, "a whole number for each open day", len(axis.days))
+        return {day % axis.cycle: number for day, number in zip(axis.days, numbers, strict=True)}
+
+    def _least_rate(self, row: int) -> Fraction:
+        """The least that the set earns a day, in any schedule."""
+        graph, earned = self._graph(row), self.linked.get(row)
+        potential, cycle = self._potentials(row), graph.days.every
+        if earned is None:
+            return 2 * self.cuts.weights[row] * graph.least_rate
+        largest = max(map(abs, [*earned, *potential.values()]))
+        self._budget.spend_on_integers(2 * len(potential) * len(earned), largest)
+        least, its_length = 1, 0  # A fraction that is above every other.
+        for day in graph.days.days:
+            for length in graph.intervals_from(day):
+                amount = earned[length - 1] + potential[day % cycle] - potential[(day + length) % cycle]
+                if amount * its_length < least * length:
+                    least, its_length = amount, length
+        return Fraction(least, its_length)
+
+    def earned_daily(self, rows: Iterable[int]) -> Fraction:
+        by_denominator: dict[int, int] = defaultdict(int)
+        for rate in map(self._least_rate, rows):
+            by_denominator[rate.denominator] += rate.numerator
+        return sum_of_ratios(by_denominator)
+
+    def earned_in(self, period: int, row: int) -> int:
+        """The least that the set earns on intervals that fill the period exactly."""
+        graph, earned = self._graph(row), self.linked.get(row)
+        if earned is None:
+            return 2 * self.cuts.weights[row] * math.ceil(graph.least_rate * period)
+        work = len(graph.days.days) * period * (len(earned) + 2)
+        self._budget.spend_on_integers(work, max(map(abs, earned)))
+        rounds = (_cheapest_round(graph, earned, first, period) for first in graph.days.days)
+        return min(total for total in rounds if total is not None)
+
+
+def _cheapest_round(graph: VisitGraph, earned: list[int], first: int, period: int) -> int | None:
+    """The least earned on the way from the day `first` to the same day a period later, if there is a way."""
+    until = {first: 0}
+    for day in range(first, first + period):
+        for length in graph.intervals_from(day) if day in until else ():
+            total = until[day] + earned[length - 1]
+            until[day + length] = min(total, until.get(day + length, total))
+    return until.get(first + period)
+
+
+def bound(proof: Proof) -> Exact:
+    """With "rest", a bound for a few clients on the legs' reduced costs is added."""
+    sets = Earnings(proof)
+    sets.cuts.require_no_overpayment()
+    mean = sets.earned_daily(range(len(sets.turnovers))) / sets.cuts.per
+    if "rest" in proof.certificate:
+        rest = proof.part("rest")
+        residual = sets.cuts.residual(rest.clients())
+        more = proof.checker.scaled_bound(residual, "avg", rest.certificate.get("proof"))
+        mean += residual.value(more) * proof.instance.scale
+    return proof.instance.axis.from_mean(mean, proof.objective)
+
+
+def _mean_day(proof: Proof, period: int) -> Fraction:
+    """No interval is longer than the period, so neither need a turnover be."""
+    instance = proof.instance.with_taus([min(tau, period) for tau in proof.instance.taus])
+    sets = Earnings(proof._replace(instance=instance))
+    sets.cuts.require_no_overpayment()
+    total = sum(sets.earned_in(period, row) for row in range(len(sets.turnovers)))
+    return Fraction(total, sets.cuts.per * period)
+
+
+def bounds_for_periods(proof: Proof) -> dict[int, Fraction]:
+    """For each period that a horizon's certificate names, a scaled bound on schedules whose period divides it."""
+    axis, proved = proof.instance.axis, {}
+    for number, entry in enumerate(sequence(proof.certificate.get("proofs"), '"proofs"', "a list"), 1):
+        if not isinstance(entry, Mapping):
+            raise InputError(f"proof {number} is {quote(entry)}, not an object")
+        period = whole(entry.get("period"), f"the period of proof {number}")
+        if period % axis.cycle:
+            raise InputError(f"the period of proof {number} is no multiple of the rules' {axis.cycle} days")
+        proof.budget.spend_on_integers(len(proof.instance.names))
+        proved[period] = axis.from_mean(_mean_day(proof._replace(certificate=entry), period), proof.objective)
+    return proved
