@@ -90,8 +90,8 @@ def _runs(seed, instance, objective, limit):
     yield "auto", {}, "usual"
     if (
         seed % (8 if objective == "avg" else 2) == 0
-    ):  # Without the tensor, the bounds for large instances are reached.
-        yield "auto, no tensor", {"memory": "1B", "time_limit": 0.3}, "usual"
+    ):  # Without the state space, the bounds for large instances are reached.
+        yield "auto, no state space", {"memory": "1B", "time_limit": 0.3}, "usual"
     if not limit:
         fits = {method.name for method in fitting(instance, objective)}
         yield from ((name, {"method": name}, "usual") for name in PROGRAMS if name in fits)

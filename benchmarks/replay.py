@@ -24,11 +24,11 @@ if __name__ == "__main__":
     primes = [n for n in range(2, 72) if all(n % d for d in range(2, n))]
     edges = [["0", "hub", 10], *(["hub", str(prime), 1] for prime in primes)]
     cases = {
-        "Hub with 20 leaves, gaps the primes to 71": rftt.Instance.from_dict(
+        "Hub with 20 leaves, prime intervals to 71": rftt.Instance.from_dict(
             {"depot": "0", "turnover": {p: p for p in primes}, "edges": edges}
         ),
-        "Tree of 1,000, gaps to 18": rftt.generate("tree", 1000, turnovers="uniform", max_turnover=18),
-        "Tree of 1,000, gaps to 30": rftt.generate("tree", 1000, turnovers="uniform", max_turnover=30),
+        "Tree of 1,000, intervals to 18": rftt.generate("tree", 1000, turnovers="uniform", max_turnover=18),
+        "Tree of 1,000, intervals to 30": rftt.generate("tree", 1000, turnovers="uniform", max_turnover=30),
     }
     header("Schedule, first visits at random", "Period", "Mean day", "Worst day", "Seconds")
     for title, instance in cases.items():

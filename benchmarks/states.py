@@ -1,4 +1,4 @@
-"""The age tensor against plain NumPy and against an LP over the explicit arcs; with `large`, 10^8 and 10^9 states."""
+"""The state space against plain NumPy and against an LP over the explicit arcs; with `large`, 10^8 and 10^9 states."""
 
 import json
 import math
@@ -14,7 +14,7 @@ import rftt
 from rftt_core.runtime.clock import Clock
 from rftt_exact.states.axes import Axes
 from rftt_exact.states.mean import least_mean
-from rftt_exact.states.tensor import Tensor, Update
+from rftt_exact.states.space import StateSpace, Update
 
 
 def in_the_plane(turnovers, seed=0):
@@ -47,26 +47,26 @@ def arrival_costs(axes):
 
 def explicit_lp(axes):
     """The greatest mean with mean + h(state) - h(successor) <= cost on every arc."""
-    tensor, costs = Tensor(axes.shape), arrival_costs(axes).ravel()
-    following = [tensor.successors(np.array(ages))[0] for ages in np.ndindex(*axes.shape)]
-    tails, heads = np.repeat(np.arange(tensor.size), [*map(len, following)]), np.concatenate(following)
+    space, costs = StateSpace(axes.shape), arrival_costs(axes).ravel()
+    following = [space.successors(np.array(ages))[0] for ages in np.ndindex(*axes.shape)]
+    tails, heads = np.repeat(np.arange(space.size), [*map(len, following)]), np.concatenate(following)
     arcs, ones = np.arange(len(heads)), np.ones(len(heads))
-    columns = np.concatenate([tails, heads, np.full(len(heads), tensor.size)])
+    columns = np.concatenate([tails, heads, np.full(len(heads), space.size)])
     matrix = coo_array((np.concatenate([ones, -ones, ones]), (np.tile(arcs, 3), columns)))
-    return -linprog([0] * tensor.size + [-1], matrix, costs[heads], bounds=(None, None)).fun
+    return -linprog([0] * space.size + [-1], matrix, costs[heads], bounds=(None, None)).fun
 
 
 def side_by_side():
     header("Comparison", "Theirs", "Ours", "Ratio")
     axes = Axes(instance := in_the_plane([3, 4, 5, 5, 6, 7, 8, 10]), instance.stops)
-    tensor, weights, values = (
-        Tensor(axes.shape, 2),
+    space, weights, values = (
+        StateSpace(axes.shape, 2),
         axes.costs.astype(np.int32),
         np.zeros(axes.states, np.int32),
     )
     arrivals = arrival_costs(axes).astype(np.int32)
     plain = fastest(lambda: numpy_sweep(values.reshape(axes.shape), arrivals))[0]
-    ours = fastest(lambda: tensor.sweep(values, weights, Update.AVERAGE), 30)[0]
+    ours = fastest(lambda: space.sweep(values, weights, Update.AVERAGE), 30)[0]
     row(
         f"One sweep of {axes.states:,} states, plain NumPy",
         f"{plain * 1e3:.1f} ms",
@@ -75,7 +75,7 @@ def side_by_side():
     )
     axes = Axes(instance := in_the_plane([3, 4, 4, 5, 6, 7]), instance.stops)
     slow, value = fastest(lambda: explicit_lp(axes), 1)
-    ours, (_, proof) = fastest(lambda: least_mean(Tensor(axes.shape), [axes.costs], Clock()))
+    ours, (_, proof) = fastest(lambda: least_mean(StateSpace(axes.shape), [axes.costs], Clock()))
     assert math.isclose(value, proof.bound, rel_tol=1e-7)
     row(
         f"Min-Avg on {axes.states:,} states, LP over the arcs",

@@ -12,7 +12,7 @@ from harness import ROOT, header, row
 
 import rftt
 from rftt_approx import cut_bound, rhythm_bound
-from verify.proofs import Prover
+from verify.proofs import Checker
 
 sys.path.insert(0, str(ROOT / "tests"))
 import oracles
@@ -24,7 +24,7 @@ def known():
 
 
 def drawn(count):
-    """Their optima come from the age tensor, which the differential run holds to enumeration."""
+    """Their optima come from the state space, which the differential run holds to enumeration."""
     for seed in range(count):
         rng = random.Random(seed)
         kind, size, longest = (
@@ -42,7 +42,7 @@ def drawn(count):
 
 
 def ratio(bound, instance, optimum):
-    assert Prover(None).derive(instance, "avg", bound.certificate) == bound.value
+    assert Checker(None).derive(instance, "avg", bound.certificate) == bound.value
     return bound.value / optimum if optimum else 1 + bound.value
 
 

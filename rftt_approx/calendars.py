@@ -1,4 +1,4 @@
-"""Min-Avg schedules that beat powers of two: real-valued calendars, and the best nested gaps."""
+"""Min-Avg schedules that beat powers of two: real-valued calendars, and the best nested intervals."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ _BYTES_A_LISTED_DAY = 200
 _MOST_TABLE_ENTRIES, _LONGEST_TABLE_ROW = 30_000_000, 10**6
 _BYTES_AN_ENTRY, _SCRATCH_ROWS = 8, 4
 _INDEXED_TURNOVER, _KEPT_INDEXES = 256, 1024
-"""Up to this turnover it pays to list every gap's multiples once. So many such lists take about 12 MB."""
+"""Up to this turnover it pays to list every interval's multiples once. So many such lists take about 12 MB."""
 
 
 def _best_alpha(added: dict[int, int]) -> Fraction:
@@ -74,25 +74,25 @@ def calendar(instance: Instance, job: Job | None = None) -> Schedule:
 
 
 @lru_cache(_KEPT_INDEXES)
-def _multiples(gaps: int, tau: int) -> tuple[Array, Array]:
-    """The multiples up to tau of each gap up to `gaps`, less one, end to end; and where each gap's begin."""
-    counts = tau // np.arange(1, gaps + 1)
-    begins, gap = np.cumsum(counts) - counts, np.repeat(np.arange(1, gaps + 1), counts)
-    return gap * (np.arange(len(gap)) - begins[gap - 1] + 1) - 1, begins
+def _multiples(intervals: int, tau: int) -> tuple[Array, Array]:
+    """The multiples up to tau of 1 to `intervals`, each less one, end to end; and where each list of them begins."""
+    counts = tau // np.arange(1, intervals + 1)
+    begins, interval = np.cumsum(counts) - counts, np.repeat(np.arange(1, intervals + 1), counts)
+    return interval * (np.arange(len(interval)) - begins[interval - 1] + 1) - 1, begins
 
 
-def _least_over_multiples(mean: Array, gaps: int, clock: Clock) -> Array:
-    """For each gap up to `gaps`, the least entry of `mean` at one of its multiples. Entry 0 is for the gap 1."""
+def _least_over_multiples(mean: Array, intervals: int, clock: Clock) -> Array:
+    """For each interval from 1 to `intervals`, the least entry of `mean` at a multiple of it. Entry 0 is for 1."""
     if len(mean) <= _INDEXED_TURNOVER:
-        options, begins = _multiples(gaps, len(mean))
+        options, begins = _multiples(intervals, len(mean))
         return np.minimum.reduceat(mean[options], begins)
     if clock.expired:
         raise MethodError("the dynamic program did not finish within the time limit")
-    # Either the gap or the factor is at most the square root, so each needs only that many passes.
-    best, short = mean[:gaps].copy(), min(gaps, math.isqrt(len(mean)))
-    best[:short] = [mean[gap - 1 :: gap].min() for gap in range(1, short + 1)]
-    for factor in range(2, len(mean) // (short + 1) + 1 if gaps > short else 0):
-        multiples = mean[factor - 1 :: factor][:gaps]
+    # Either the interval or the factor is at most the square root, so each needs only that many passes.
+    best, short = mean[:intervals].copy(), min(intervals, math.isqrt(len(mean)))
+    best[:short] = [mean[interval - 1 :: interval].min() for interval in range(1, short + 1)]
+    for factor in range(2, len(mean) // (short + 1) + 1 if intervals > short else 0):
+        multiples = mean[factor - 1 :: factor][:intervals]
         np.minimum(best[: len(multiples)], multiples, out=best[: len(multiples)])
     return best
 
@@ -104,12 +104,12 @@ def require_room_for_nested(instance: Instance, job: Job) -> None:
     inner = {parent for vertex, parent in tree.upward() if parent and least[vertex] < NEVER}
     rows = [least[vertex] for vertex in inner] or [1]
     if sum(rows) > _MOST_TABLE_ENTRIES or max(rows) > _LONGEST_TABLE_ROW:
-        raise MethodError("its table of vertices by gaps would be too large")
-    job.require_memory((sum(rows) + _SCRATCH_ROWS * max(rows)) * _BYTES_AN_ENTRY, "its gaps")
+        raise MethodError("its table of vertices by intervals would be too large")
+    job.require_memory((sum(rows) + _SCRATCH_ROWS * max(rows)) * _BYTES_AN_ENTRY, "its intervals")
 
 
 def nested(instance: Instance, job: Job | None = None) -> Schedule:
-    """The best schedule in which each vertex's gap is a multiple of its parent's.
+    """The best schedule in which each vertex's interval is a multiple of its parent's.
 
     On a tree it is never worse than Algorithm 1, so within 2 of Min-Avg. On another cactus it works
     on the tree without the far edges, and promises nothing. Time n * turnover * log(turnover).
@@ -121,20 +121,21 @@ def nested(instance: Instance, job: Job | None = None) -> Schedule:
     least[0] = 1
     upward = [(vertex, parent) for vertex, parent in tree.upward() if least[vertex] < NEVER]
     inner = {parent for _, parent in upward}
-    all_gaps = np.arange(1, max(map(least.__getitem__, inner), default=0) + 1)
-    mean: dict[int, Array] = {}  # For each gap of an inner vertex, the least mean cost from its edge outward.
+    all_intervals = np.arange(1, max(map(least.__getitem__, inner), default=0) + 1)
+    # For each interval of an inner vertex, the least mean cost from its edge outward.
+    mean: dict[int, Array] = {}
     for vertex, parent in upward:
-        cost, gaps = float(tree.cost[vertex]), all_gaps[: least[parent]]
+        cost, intervals = float(tree.cost[vertex]), all_intervals[: least[parent]]
         if vertex in inner:
-            mean[vertex] = mean[vertex] + cost / all_gaps[: least[vertex]]
+            mean[vertex] = mean[vertex] + cost / all_intervals[: least[vertex]]
             best = _least_over_multiples(mean[vertex], least[parent], job.clock)
         else:
-            best = cost / (least[vertex] - least[vertex] % gaps)
+            best = cost / (least[vertex] - least[vertex] % intervals)
         mean[parent] = mean[parent] + best if parent in mean else best
-    gap = [1] * len(least)
+    interval = [1] * len(least)
     for vertex, parent in reversed(upward):
-        step = gap[parent]
-        gap[vertex] = step * (
+        step = interval[parent]
+        interval[vertex] = step * (
             int(mean[vertex][step - 1 :: step].argmin()) + 1 if vertex in inner else least[vertex] // step
         )
-    return hp_schedule(instance, gap, gap)
+    return hp_schedule(instance, interval, interval)

@@ -1,1 +1,1 @@
-"""Exact methods: dynamic programs, the age tensor, CP-SAT and MILP."""
+"""Exact methods: dynamic programs, the state space, CP-SAT and MILP."""

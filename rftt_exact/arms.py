@@ -70,7 +70,7 @@ class ArmTable:
                 self.clients[least[vertex]].append(instance.names[vertex])
         self.round_trip = sum(steps.values())
         self.phi = np.zeros(max(steps) + 1, integer_type(self.round_trip * max(steps)))
-        self._first_gap, self._cut_by = [0, 0], [0, 0]
+        self._first_interval, self._cut_by = [0, 0], [0, 0]
         self.turnover = 1
         for tau, step in steps.items():
             self.extend(tau)
@@ -87,18 +87,18 @@ class ArmTable:
         if days >= len(self.phi):
             self.phi = np.resize(self.phi.astype(integer_type(self.round_trip * days)), days + 1)
         tau = self.turnover
-        if tau == 1 and (new := days + 1 - len(self._first_gap)) > 0:  # No choice: a trip every day.
+        if tau == 1 and (new := days + 1 - len(self._first_interval)) > 0:  # No choice: a trip every day.
             self.phi[: days + 1] = np.arange(days + 1) * self.phi[1:2]
-            self._first_gap += [1] * new
+            self._first_interval += [1] * new
             self._cut_by += [1] * new
-        for length in range(len(self._first_gap), days + 1):
+        for length in range(len(self._first_interval), days + 1):
             self._clock.spend(_SECONDS_A_LENGTH + tau * _SECONDS_AN_OPTION)
             if length % 64 == 0 and self._clock.expired:
                 raise MethodError("the dynamic program did not finish within the time limit")
             options = self.phi[tau:0:-1] + self.phi[length - tau : length]
             best = int(options.argmin())
             self.phi[length] = options[best]
-            self._first_gap.append(tau - best)
+            self._first_interval.append(tau - best)
             self._cut_by.append(tau)
 
     def visits(self, days: int) -> Iterator[tuple[str, Visits]]:
@@ -109,9 +109,9 @@ class ArmTable:
         while stretches:
             start, length = stretches.pop()
             if length > 1:
-                gap = self._first_gap[length]
-                reach[start + gap] = self._cut_by[length]
-                stretches += [(start, gap), (start + gap, length - gap)]
+                interval = self._first_interval[length]
+                reach[start + interval] = self._cut_by[length]
+                stretches += [(start, interval), (start + interval, length - interval)]
         for tau, names in self.clients.items():
             pattern = Visits(tuple(np.flatnonzero(reach >= tau).tolist()), days).shortest()
             yield from ((name, pattern) for name in names)

@@ -15,7 +15,7 @@ from rftt_core.model.solution import PROOFS, Horizon, Solution
 
 from .findings import Findings, check_feasible, check_figure, derived_or_noted
 from .no_plan import NoPlanVerdict, by_closed_days, by_day_limit
-from .proofs import Prover
+from .proofs import Checker
 from .proofs.budget import Budget, input_bytes
 from .replaying import Replay, replay
 from .trade_off import check_trade_off
@@ -67,12 +67,12 @@ def _check_schedule(solution: Solution, played: Replay, findings: Findings) -> N
 
 
 def _check_bound(
-    instance: Instance, solution: Solution, prover: Prover, findings: Findings, earlier: Verdict | None
+    instance: Instance, solution: Solution, checker: Checker, findings: Findings, earlier: Verdict | None
 ) -> Fraction | None:
     def derive() -> Fraction:
         if earlier is None or earlier.derived_bound is None:
-            return prover.derive(instance, solution.objective, solution.certificate)
-        prover.on_trust = earlier.standing["lower_bound"] == "solver"
+            return checker.derive(instance, solution.objective, solution.certificate)
+        checker.on_trust = earlier.standing["lower_bound"] == "solver"
         return earlier.derived_bound
 
     bound = solution.lower_bound
@@ -86,7 +86,7 @@ def _check_bound(
         findings.note_unproved(
             "lower_bound", f"{claimed}, derived {show(derived)}, short by {show(bound - derived)}"
         )
-    findings.note("lower_bound", "solver" if prover.on_trust else "checked")
+    findings.note("lower_bound", "solver" if checker.on_trust else "checked")
     return derived
 
 
@@ -101,12 +101,12 @@ def _check_status(solution: Solution, findings: Findings) -> None:
 
 
 def _derive_horizon(
-    instance: Instance, solution: Solution, horizon: Horizon, floor: Fraction, prover: Prover
+    instance: Instance, solution: Solution, horizon: Horizon, floor: Fraction, checker: Checker
 ) -> Fraction:
     """The least that a claimed period can cost, by its certificate or by the `floor` for all periods."""
-    proved = prover.derive_periods(instance, solution.objective, horizon.certificate)
+    proved = checker.derive_periods(instance, solution.objective, horizon.certificate)
     best_first, periods = sorted(proved, key=proved.__getitem__, reverse=True), set(horizon.periods)
-    prover.budget.spend_on_integers(len(periods) * (len(proved) + _ROUNDING_WORK), max(proved, default=0))
+    checker.budget.spend_on_integers(len(periods) * (len(proved) + _ROUNDING_WORK), max(proved, default=0))
     least = []
     for period in periods:
         bound = max(
@@ -121,7 +121,7 @@ def _check_horizon_bound(
     solution: Solution,
     horizon: Horizon,
     floor: Fraction,
-    prover: Prover,
+    checker: Checker,
     findings: Findings,
 ) -> None:
     if horizon.lower_bound > floor and not horizon.certificate:
@@ -131,7 +131,7 @@ def _check_horizon_bound(
     if horizon.certificate:
         claimed = f"horizon: claimed {show(horizon.lower_bound)}"
         derived = derived_or_noted(
-            "horizon", claimed, findings, lambda: _derive_horizon(instance, solution, horizon, floor, prover)
+            "horizon", claimed, findings, lambda: _derive_horizon(instance, solution, horizon, floor, checker)
         )
         if derived is not None and derived < horizon.lower_bound:
             findings.note_unproved("horizon", f"{claimed}, derived {show(derived)} for {horizon.named()}")
@@ -187,22 +187,22 @@ def check(
         return by_day_limit(instance, solution, nearest, checked)
     played = replayed or replay(instance, solution.schedule, strict)
     budget = Budget(input_bytes(instance, solution.certificates, solution.folder), enforced=limited)
-    prover = Prover(solution.folder, budget)
-    findings = Findings(prover.unidentified)
+    checker = Checker(solution.folder, budget)
+    findings = Findings(checker.unidentified)
     _check_schedule(solution, played, findings)
-    derived = _check_bound(instance, solution, prover, findings, earlier)
+    derived = _check_bound(instance, solution, checker, findings, earlier)
     _check_status(solution, findings)
     if solution.horizon:
         floor = solution.lower_bound if derived is None else derived
-        _check_horizon_bound(instance, solution, solution.horizon, floor, prover, findings)
+        _check_horizon_bound(instance, solution, solution.horizon, floor, checker, findings)
         _check_horizon(solution, solution.horizon, played, findings)
     if solution.trade_off:
         on_every_mean = solution.objective == "avg"
         if on_every_mean and derived is None:
             findings.note("trade_off", "unchecked")
-        prover.on_trust &= on_every_mean
+        checker.on_trust &= on_every_mean
         check_trade_off(
-            instance, solution, (on_every_mean and derived) or Fraction(), strict, prover, findings
+            instance, solution, (on_every_mean and derived) or Fraction(), strict, checker, findings
         )
     standing = findings.standing
     proof = "failed" if findings.problems else "solver" if "solver" in standing.values() else "checked"

@@ -11,7 +11,7 @@ from rftt_core.model.instance import Instance
 from rftt_core.model.solution import Solution
 
 from .findings import Findings, check_feasible, check_figure, derived_or_noted
-from .proofs import Prover
+from .proofs import Checker
 from .proofs.budget import PYTHON_STEPS
 from .replaying import Replay, replay
 
@@ -30,7 +30,12 @@ def _replay_steps(instance: Instance, played: Replay) -> int:
 
 
 def check_trade_off(
-    instance: Instance, solution: Solution, floor: Fraction, strict: bool, prover: Prover, findings: Findings
+    instance: Instance,
+    solution: Solution,
+    floor: Fraction,
+    strict: bool,
+    checker: Checker,
+    findings: Findings,
 ) -> None:
     """`floor` bounds every mean. A bound under one day limit holds under any lower, so the highest goes first."""
     for number, plan in sorted(enumerate(solution.trade_off, 1), key=lambda pair: -pair[1].worst_day):
@@ -41,13 +46,13 @@ def check_trade_off(
         if findings.standing[_CLAIM] == "refused":
             return
         try:
-            prover.budget.spend(_replay_steps(instance, played))
+            checker.budget.spend(_replay_steps(instance, played))
         except LimitError as error:
             findings.note(_CLAIM, "unchecked", f"{label} and those before it cannot be checked: {error}")
             return
         claimed = f"lower bound of {label}: claimed {show(plan.lower_bound)}"
-        derive = partial(prover.derive, instance.with_limit(plan.worst_day), "avg", plan.certificate)
+        derive = partial(checker.derive, instance.with_limit(plan.worst_day), "avg", plan.certificate)
         floor = max(floor, derived_or_noted(_CLAIM, claimed, findings, derive) or floor)
         if floor < plan.lower_bound and findings.standing[_CLAIM] == "checked":
             findings.note_unproved(_CLAIM, f"{claimed}, derived {show(floor)}")
-    findings.note(_CLAIM, "solver" if prover.on_trust else "checked")
+    findings.note(_CLAIM, "solver" if checker.on_trust else "checked")

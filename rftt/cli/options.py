@@ -45,7 +45,7 @@ time_limit_option = click.option(
 )
 seed_option = click.option("--seed", type=int, default=0, show_default=True, help="Seed for random choices.")
 memory_option = click.option(
-    "--memory", metavar="GB", help="For the age tensor, such as 4 or 500MB.  [default: half]"
+    "--memory", metavar="GB", help="For the state space, such as 4 or 500MB.  [default: half]"
 )
 workers_option = click.option("--workers", type=int, help="Cores to use.  [default: all]")
 

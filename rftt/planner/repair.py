@@ -60,11 +60,11 @@ def _cycle(visits: Visits | None, period: int) -> list[int]:
     return sorted((day + shift - 1) % period + 1 for day in visits.days for shift in shifts)
 
 
-def _closing(gaps: Iterable[tuple[int, int]], turnover: int, period: int) -> set[int]:
-    """The fewest days of the period that close the gaps between these pairs of visits: each as late as it can be."""
+def _closing(intervals: Iterable[tuple[int, int]], turnover: int, period: int) -> set[int]:
+    """The fewest days of the period to add between these pairs of visits, each as late as it can be."""
     return {
         (day - 1) % period + 1
-        for last, following in gaps
+        for last, following in intervals
         for day in range(last + turnover, following, turnover)
     }
 

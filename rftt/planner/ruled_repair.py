@@ -14,7 +14,7 @@ from rftt.judge import verify
 from rftt.planner.allowance import Allowance, passing_steps
 from rftt.planner.orders import Order, Ruler, driving_orders
 from rftt.planner.repair import Repair, failing_clients, repair
-from rftt_approx.plans import Plan
+from rftt_approx.rotas import Rota
 from rftt_core import Instance, MethodError, Schedule, Visits
 from rftt_core.base.errors import quote
 from rftt_core.base.numbers import integer_type, show_days
@@ -69,7 +69,7 @@ class _Days:
         return self._fits(day, service) and self._fits(day, service + self._orders[day].detour(client))
 
     def _closing(self, client: int, visits: list[int]) -> list[int] | None:
-        """The fewest days with room that close the gaps between these visits: each as late as it can be."""
+        """The fewest days with room to add between these visits, each as late as it can be."""
         turnover, added = self._instance.taus[client], []
         for last, following in pairwise([*visits, visits[0] + len(self._orders)]):
             while following - last > turnover:
@@ -185,7 +185,7 @@ def _written_out(
 def _as_schedule(instance: Instance, routes: list[list[int]], as_driven: bool) -> Schedule:
     if as_driven:
         return Schedule.from_routes([[instance.names[vertex] for vertex in route] for route in routes])
-    return Plan.driven(instance, routes).schedule(instance)
+    return Rota.driven(instance, routes).schedule(instance)
 
 
 def repair_within_rules(

@@ -152,7 +152,7 @@ class _Hunt:
             self.shapes = (shape, *(other for other in narrower if other in self.shapes))
 
     def _optimum(self, instance: Instance, bound: Bound) -> Solution | None:
-        """By the tensor if that is small; else, for Min-Max, if a short search meets the bound."""
+        """By the state space if that is small; else, for Min-Max, if a short search meets the bound."""
         if math.prod(instance.taus[vertex] for vertex in essential(instance)) <= _MOST_STATES:
             return solve_feasible(instance, self.objective, "states", workers=1)
         job = Job(self.objective)

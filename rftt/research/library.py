@@ -119,7 +119,7 @@ class Library:
 
 
 def _entry(instance: Instance, objective: str, time_limit: float) -> Entry:
-    """A large proof of an optimum is recomputed when needed; other bounds are kept to small tensors."""
+    """A large proof of an optimum is recomputed when needed; other bounds are kept to small state spaces."""
     solution = solve_feasible(instance, objective, time_limit=time_limit)
     large = len(json.dumps(solution.to_dict()["certificate"])) > _STORED_BYTES
     recompute = large and solution.status == "optimal" and solution.method == "states"

@@ -1,1 +1,1 @@
-"""`solve`: its options, the table of methods, and the plan that `auto` follows."""
+"""`solve`: its options, the table of methods, and the engines that `auto` runs."""

@@ -11,7 +11,7 @@ from rftt.solver.methods import METHODS
 from rftt.solver.parts import solve_by_parts
 from rftt.solver.workers import narrow
 from rftt_approx.bounds.quick import quick_bound
-from rftt_approx.plans import all_together, first_plan
+from rftt_approx.rotas import all_together, first_rota
 from rftt_core import Instance, MethodError
 from rftt_core.model.solution import Found
 from rftt_core.runtime.job import Job
@@ -47,7 +47,7 @@ def _at_hand(instance: Instance, job: Job) -> Found:
     if job.periods:
         return Found(first_schedule(instance, job))
     if instance.axis.plain:
-        return Found(first_plan(instance, _FALLBACK_PERIOD).schedule(instance))
+        return Found(first_rota(instance, _FALLBACK_PERIOD).schedule(instance))
     return Found(all_together(instance))
 
 

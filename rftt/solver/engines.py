@@ -8,9 +8,9 @@ from fractions import Fraction
 from functools import partial
 from typing import NamedTuple, TypeAlias
 
-from rftt_approx.bounds.beyond import beyond_bounds
 from rftt_approx.bounds.day import dear_day_bounds
-from rftt_approx.bounds.gaps import gap_bounds
+from rftt_approx.bounds.intervals import interval_bounds
+from rftt_approx.bounds.radial import radial_bounds
 from rftt_approx.bounds.relaxed import lifted, rate_bounds, relax
 from rftt_approx.bounds.rhythm import load_rhythm, rhythm_bounds, rhythm_fits
 from rftt_approx.bounds.rhythm.sites import sees_the_axis
@@ -70,12 +70,12 @@ def on_relaxation(run: Callable[[Instance, Job], Steps], instance: Instance, job
 def _plain_programs(instance: Instance, job: Job) -> Steps:
     """The linear programs for special shapes, and for the worst day."""
     if instance.network.cactus:
-        yield from gap_bounds(instance, job)
+        yield from interval_bounds(instance, job)
     elif one_tour(instance, job.objective):
         yield from shortest_tour(instance, job)
     elif job.objective == "max" and rhythm_fits(instance, job.clock):
         yield from dear_day_bounds(instance, job)
-        yield from beyond_bounds(instance, job)
+        yield from radial_bounds(instance, job)
 
 
 def _linear_programs(instance: Instance, job: Job) -> Steps:

@@ -19,18 +19,18 @@ from rftt_core.base.numbers import show
 from rftt_core.model.solution import Bound, Certificate
 
 
-def _prover(instance: Instance, certificate: Certificate) -> verify.proofs.Prover:
+def _checker(instance: Instance, certificate: Certificate) -> verify.proofs.Checker:
     """It may work in proportion to the size of the certificate, as in `rftt verify`."""
     size = verify.proofs.budget.input_bytes(instance, certificate, None)
-    return verify.proofs.Prover(None, verify.proofs.budget.Budget(size, enforced=True))
+    return verify.proofs.Checker(None, verify.proofs.budget.Budget(size, enforced=True))
 
 
 def derived(instance: Instance, objective: str, certificate: Certificate) -> Bound | None:
     """What the certificate proves, unless it fails or rests on a solver's word about some other solve."""
-    prover = _prover(instance, certificate)
+    checker = _checker(instance, certificate)
     with suppress(InputError, MemoryError):
-        value = prover.derive(instance, objective, certificate)
-        return None if prover.on_trust or value <= 0 else Bound(value, certificate)
+        value = checker.derive(instance, objective, certificate)
+        return None if checker.on_trust or value <= 0 else Bound(value, certificate)
     return None
 
 
@@ -63,7 +63,7 @@ def _horizon_from(certificate: Certificate, state: Incumbent) -> Bound:
     """The least over the job's periods, each of which takes the best proof for one of its multiples."""
     instance, job = state.instance, state.job
     try:
-        proved = _prover(instance, certificate).derive_periods(instance, job.objective, certificate)
+        proved = _checker(instance, certificate).derive_periods(instance, job.objective, certificate)
     except (InputError, MemoryError):
         return Bound(Fraction(), {})
 

@@ -15,13 +15,13 @@ from rftt_core.model.solution import Found
 from rftt_core.runtime.job import Progress
 
 _SHARE_BESIDE_A_START = 0.1
-"""Of the time, for a first plan of our own under the limit, where the user's start keeps it but may be poor."""
+"""Of the time, for a first schedule of our own under the limit, where the user's start keeps it but may be poor."""
 
 
 def solve_under_limit(
     state: Incumbent, run: Callable[[Incumbent], None], given: Schedule | None
 ) -> NoPlan | None:
-    """`run` is the method. It meets the limit only for Min-Avg, and then starts from a plan that keeps it.
+    """`run` is the method. It meets the limit only for Min-Avg, and then starts from a schedule that keeps it.
 
     `given` is the user's start, which may be over the limit. Unless a NoPlan is returned, `state` has a schedule.
     """
@@ -42,7 +42,7 @@ def _share_bound(state: Incumbent, nearest: Incumbent) -> None:
 
 
 def _least_worst_day(state: Incumbent, run: Callable[[Incumbent], None], given: Schedule | None) -> Incumbent:
-    """Solve Min-Max without the limit, and hand `state` what keeps it. For Min-Avg the first such plan will do."""
+    """Solve Min-Max without the limit, and hand `state` what keeps it. For Min-Avg the first such schedule will do."""
     job, limit = state.job, state.instance.rules.day_limit
     assert limit is not None
 
@@ -85,7 +85,7 @@ def _over_the_limit(state: Incumbent, nearest: Solution) -> NoPlan:
 
 
 def closed_out(instance: Instance, objective: str) -> NoPlan | None:
-    """The answer, if closed days alone rule every plan out."""
+    """The answer, if closed days alone rule every schedule out."""
     if not (names := instance.unservable()):
         return None
     return _checked(instance, NoPlan(objective, "infeasible", closure_reason(instance, names), tuple(names)))

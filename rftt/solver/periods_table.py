@@ -1,4 +1,4 @@
-"""The optimum or bracket of every period up to a limit: what does a weekly plan give away?"""
+"""The optimum or bracket of every period up to a limit: what does a weekly schedule give away?"""
 
 from __future__ import annotations
 
@@ -64,14 +64,17 @@ class PeriodTable:
 
 
 def _start_from_a_divisor(states: dict[int, Incumbent], period: int) -> None:
-    plans = (states[divisor].best for divisor in range(1, period + 1) if period % divisor == 0)
-    own, cheapest = states[period].best, min(filter(None, plans), key=lambda plan: plan.cost, default=None)
+    schedules = (states[divisor].best for divisor in range(1, period + 1) if period % divisor == 0)
+    own, cheapest = (
+        states[period].best,
+        min(filter(None, schedules), key=lambda schedule: schedule.cost, default=None),
+    )
     if cheapest and (own is None or cheapest.cost < own.cost):
         states[period].adopt(cheapest)
 
 
 def _solve_each(states: dict[int, Incumbent], method: str, job: Job) -> None:
-    """Short periods first, since each plan is a start for its multiples."""
+    """Short periods first, since each schedule is a start for its multiples."""
     for _ in range(_PASSES):
         waiting = [period for period, state in states.items() if not state.closed]
         for done, period in enumerate(waiting):

@@ -20,7 +20,7 @@ from rftt.solver.methods import METHODS, Method, default_periods, find_method, u
 from rftt.solver.starting import as_content, prepare_start
 from rftt.solver.trimming import TRIMMING_SHARE, trim
 from rftt_approx.bounds.quick import quick_bound
-from rftt_approx.plans import all_together
+from rftt_approx.rotas import all_together
 from rftt_core import InputError, Instance, MethodError, NoPlan, Schedule, Solution
 from rftt_core.base.errors import quote
 from rftt_core.model.no_plan import NoPlanError
@@ -148,7 +148,7 @@ def solve_feasible(instance: Instance, *arguments: Any, **options: Any) -> Solut
 
 
 def fitting_the_axis(instance: Instance, periods: Sequence[int]) -> Sequence[int]:
-    """The periods in which closed days leave room for a plan."""
+    """The periods in which closed days leave room for a schedule."""
     cycle = instance.axis.cycle
     if cycle == 1 or not periods:
         return periods

@@ -12,7 +12,7 @@ from rftt.planner.allowance import Allowance, OutOfWorkError, passing_steps
 from rftt.planner.orders import driving_orders
 from rftt.planner.repair import failing_clients
 from rftt.planner.ruled_repair import repair_within_rules
-from rftt_approx.plans import Plan
+from rftt_approx.rotas import Rota
 from rftt_core import InputError, Instance, MethodError, NoPlan, Schedule, Solution
 from rftt_core.base.errors import listing, quote, suggestion, warn
 from rftt_core.base.numbers import show
@@ -189,7 +189,7 @@ def _with_own_stops(instance: Instance, schedule: Schedule, job: Job) -> Schedul
     schedule = _keeping(instance, schedule, instance.turnover)
     if schedule.routes:
         days = [[instance.index[name] for name in dict.fromkeys(route)] for route in schedule.routes]
-        return Plan.driven(instance, days).schedule(instance)
+        return Rota.driven(instance, days).schedule(instance)
     if replay.avg is None or (job.objective == "max" and replay.max is None):
         warn(f"the cost of {_SOURCE} can only be bracketed, so the result may not be comparable.")
     return replace(schedule, tours=()) if instance.network.cactus else schedule
@@ -207,4 +207,4 @@ def _followed(
         return None
     lead_in = max((visits.days[0] for visits in schedule.groups if visits.days), default=0) * period
     days = [_served_on(instance, replay.day(lead_in + day)) for day in range(1, period + 1)]
-    return Plan.driven(instance, days).schedule(instance)
+    return Rota.driven(instance, days).schedule(instance)

@@ -1,6 +1,6 @@
 """The cut bound: each set of clients is entered and left as often as its most frequent member needs.
 
-It is the rhythm program without ties, and as strong as that where all turnovers are equal.
+It is the rhythm program without linking inequalities, and as strong as that where all turnovers are equal.
 """
 
 from __future__ import annotations

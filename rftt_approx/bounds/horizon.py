@@ -1,4 +1,4 @@
-"""Bounds for given periods alone: the rhythm program, with each set's gaps made to fill the period."""
+"""Bounds for given periods alone: the rhythm program, with each set's intervals made to fill the period."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ LONGEST_PERIOD = 1000
 
 
 class PeriodPrograms:
-    """A program for each period. Each starts from the sets and ties of the one that was last worked on."""
+    """A program for each period. Each starts from the sets and links of the one that was last worked on."""
 
     def __init__(self, instance: Instance) -> None:
         self.instance = instance

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from functools import cache
 
-from rftt_approx.plans import Plan
+from rftt_approx.rotas import Rota
 from rftt_core.model.instance import Instance
 from rftt_core.runtime.clock import Clock
 from rftt_core.runtime.job import Job, finish
@@ -26,8 +26,8 @@ def search_rounds(instance: Instance, job: Job) -> Iterator[None]:
     yield from Race(instance, job).rounds()
 
 
-def search(instance: Instance, job: Job) -> Plan:
-    """The best plan found. It keeps the visit graphs, but may be over the fleet's limit."""
+def search(instance: Instance, job: Job) -> Rota:
+    """The best schedule found. It keeps the visit graphs, but may be over the fleet's limit."""
     from rftt_approx.search.race import Race
 
     race = Race(instance, job)

@@ -49,7 +49,7 @@ _FIRST_PENALTY, _LEAST_PENALTY, _MOST_PENALTY = 1.0, 0.02, 1000.0
 _PENALTY_STEP = 1.2
 """The factor by which it moves after each step of the run: enough to cross that range within one run."""
 _WITHIN_LIMIT_SHARE = 0.3
-"""It steers for this share of iterations within the limit, since good plans lie right at it."""
+"""It steers for this share of iterations within the limit, since good schedules lie right at it."""
 
 _LONG_TOUR = 25
 """Stops above which a day's order is also polished by `tour_kernels`, as a ruin takes only a part of it."""

@@ -90,7 +90,7 @@ _PARENTS = 2
 _MULTIPLES = (2, 3, 5)
 """Primes only, since a later round can multiply again."""
 _MULTIPLE_HANDICAP = 0.01
-"""As `_LENGTH_HANDICAP`, but lower, since a multiple starts from a good plan."""
+"""As `_LENGTH_HANDICAP`, but lower, since a multiple starts from a good schedule."""
 _WEEKS = (*range(1, 13), 15, 16, 18, 20, 24, 30, 36, 48, 60)
 """Where the time axis has several days, the candidates are so many of its cycles: short runs, then smooth ones."""
 
@@ -102,7 +102,7 @@ class Entrants:
         self._job = job
         self._effort = effort
         self._shortest = math.gcd(job.periods[-1], self._cycle) if job.periods else self._cycle
-        """A period that is sure to have a plan, and so is tried whatever its length."""
+        """A period that is sure to have a schedule, and so is tried whatever its length."""
         self._asked_for = set(job.periods[-1:])
         """Periods that are tried however long they are, if they fit in memory."""
         self._longest_held = _MOST_CELLS // kinds.total()

@@ -282,7 +282,7 @@ def _cheapest_first_day(days: Days, turnover: int) -> int:
 
 @helper
 def _serve(ground: Ground, days: Days, client: int, turnover: int, pricing: _Pricing) -> None:
-    """Add the cheapest visits that close every gap longer than the turnover."""
+    """Add the cheapest visits that split every interval longer than the turnover."""
     period = len(days.cost)
     first = 0
     while first < period and days.after[client, first] < 0:

@@ -1,4 +1,4 @@
-"""The arrays that the search kernels work on, and the way between them and plans.
+"""The arrays that the search kernels work on, and the way between them and schedules.
 
 Clients are numbered from 1, with the depot at 0.
 """
@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rftt_approx.dominance import leaders
-from rftt_approx.plans import Plan
+from rftt_approx.rotas import Rota
 from rftt_core.base.numbers import Array
 from rftt_core.graphs.cactus import Cactus, splice
 from rftt_core.model.instance import Instance
@@ -87,11 +87,11 @@ class Days(NamedTuple):
     order_key: Array
     """What the chosen are sorted by before they are put back."""
     price: Array
-    """Of a visit to the client in hand on each day, written out twice so that a gap can wrap round."""
+    """Of a visit to the client in hand on each day, written out twice so that an interval can wrap round."""
     place: Array
     """For each day, the stop after which that visit would go."""
     table: Array
-    """For each day of a gap, the least price of visits that end with one on that day."""
+    """For each day of an interval, the least price of visits that end with one on that day."""
     links: Array
     """Row 0 holds the visit before each of those; row 1 is the queue of days that could be it."""
 
@@ -220,16 +220,16 @@ class Layout:
         rows = {days: ~np.resize(days.flags, period) for days in set(own_days)}
         return np.array([np.zeros(period, bool), *(rows[days] for days in own_days)])
 
-    def tours_of(self, plan: Plan) -> list[Array]:
+    def tours_of(self, rota: Rota) -> list[Array]:
         cactus = self.instance.network.cactus
-        days = plan.days
-        if cactus and not self.on_tree:  # A plan on a cactus has no order yet.
+        days = rota.days
+        if cactus and not self.on_tree:  # A schedule on a cactus has no order yet.
             days = [_in_driving_order(cactus, stops) for stops in days]
         return [np.array([self._number[v] for v in stops if v in self._number], np.int32) for stops in days]
 
-    def plan_of(self, tours: list[Array]) -> Plan:
+    def rota_of(self, tours: list[Array]) -> Rota:
         if len(self._leader) < len(self.vertices):  # Nobody follows a leader.
-            return Plan.driven(self.instance, [[self.vertices[c] for c in tour.tolist()] for tour in tours])
+            return Rota.driven(self.instance, [[self.vertices[c] for c in tour.tolist()] for tour in tours])
         clients = np.array(list(self._leader))
         led_by = np.array([self._number[leader] for leader in self._leader.values()])
-        return Plan.driven(self.instance, [clients[np.isin(led_by, tour)].tolist() for tour in tours])
+        return Rota.driven(self.instance, [clients[np.isin(led_by, tour)].tolist() for tour in tours])

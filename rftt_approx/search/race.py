@@ -13,7 +13,7 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 
-from rftt_approx.plans import Plan
+from rftt_approx.rotas import Rota
 from rftt_approx.search import ITERATIONS_A_SECOND
 from rftt_approx.search.annealing import Result, Run
 from rftt_approx.search.entrants import Entrants, Task
@@ -25,7 +25,7 @@ from rftt_core.runtime.job import Job
 _ENDLESS_SECONDS = 1e6
 """Stands in for no time limit, since the search cools by the share of its time that has passed."""
 _MOST_PLANNED_SECONDS = 1e4
-"""Time beyond this makes the runs longer and no more numerous, which keeps an endless search's plan finite."""
+"""Time beyond this makes the runs longer and no more numerous, which keeps an endless search's list of runs finite."""
 _HEAT_EFFORT, _HEAT_EFFORT_A_CLIENT = 10_000, 200
 """A heat is taken to settle in 10,000 + 200 * clients iterations for each client."""
 _SOONER_STUCK = 6
@@ -35,7 +35,7 @@ _HEATS_TO_A_FINAL = 4
 _PATIENT_HEATS = 50
 """The race has converged after so many heats without a gain, if they are also most of its heats."""
 _START_WARMTH = 0.3
-"""For a plan to start from: cooler than a run from scratch, so as to keep what is good in it."""
+"""For a schedule to start from: cooler than a run from scratch, so as to keep what is good in it."""
 _REFINING_WARMTHS = (0.02, 0.15)
 """The first only sheds what is needless. The second may rearrange days, if there is time to settle again."""
 _UNVALUED = 1 << 70
@@ -65,7 +65,7 @@ class Race:
         """The best at each period, over all heats."""
         self._record: tuple[int, Fraction] | None = None
         """The least rank of any result."""
-        self.best: Plan | None = None
+        self.best: Rota | None = None
 
     def rounds(self) -> Iterator[None]:
         """Small instances settle long before the time is up, so they get several heats from scratch."""
@@ -89,7 +89,7 @@ class Race:
 
     @property
     def _over(self) -> bool:
-        """Without a plan to return, the race goes on even after its time."""
+        """Without a schedule to return, the race goes on even after its time."""
         return self._job.clock.expired and self.best is not None
 
     def _adopt_better(self, results: dict[int, Result]) -> int | None:
@@ -99,12 +99,12 @@ class Race:
             return None
         if self.best and self._rank(self.best) <= (0, cost * self._instance.scale):
             return None
-        plan = Plan.of(self._instance, schedule)
-        if plan is None or (self.best and self._rank(self.best) <= self._rank(plan)):
+        rota = Rota.of(self._instance, schedule)
+        if rota is None or (self.best and self._rank(self.best) <= self._rank(rota)):
             return None
-        self.best = plan
-        results[len(plan.days)] = Result(Fraction(_UNVALUED), self._layout.tours_of(plan), _UNVALUED)
-        return len(plan.days)
+        self.best = rota
+        results[len(rota.days)] = Result(Fraction(_UNVALUED), self._layout.tours_of(rota), _UNVALUED)
+        return len(rota.days)
 
     def _run_heat(self, heat: int, clock: Clock) -> Iterator[None]:
         results: dict[int, Result] = {}
@@ -148,11 +148,11 @@ class Race:
         if self._record is not None and result.rank >= self._record:
             return
         self._record = result.rank
-        plan = self._layout.plan_of(result.tours)
-        if self.best is None or self._rank(plan) < self._rank(self.best):
-            self.best = plan
-            if not plan.excess(self._instance):
-                self._job.report(plan.schedule(self._instance))
+        rota = self._layout.rota_of(result.tours)
+        if self.best is None or self._rank(rota) < self._rank(self.best):
+            self.best = rota
+            if not rota.excess(self._instance):
+                self._job.report(rota.schedule(self._instance))
 
-    def _rank(self, plan: Plan) -> tuple[int, Fraction]:
-        return plan.excess(self._instance), plan.value(self._job.objective)
+    def _rank(self, rota: Rota) -> tuple[int, Fraction]:
+        return rota.excess(self._instance), rota.value(self._job.objective)

@@ -40,8 +40,8 @@ REPLAY_DAYS = 20_000_000
 """Days up to which a whole period is replayed."""
 ARM_TURNOVER = 200_000
 """The longest turnover in the path and cycle programs."""
-GAP_TURNOVER = 400
-"""The longest turnover that the gap bound prices."""
+PRICED_TURNOVER = 400
+"""The longest turnover that the interval bound prices."""
 RESIDUAL_STOPS = 400
 """Stops up to which a cut certificate may hand what is left of the distances to another proof."""
 LAP_DAY = 5_000_000

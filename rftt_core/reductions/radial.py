@@ -8,7 +8,7 @@ from rftt_core.graphs.complete import from_distances
 from rftt_core.model.instance import Instance
 
 
-def beyond(instance: Instance, radius: int) -> Instance:
+def outer_instance(instance: Instance, radius: int) -> Instance:
     """The clients farther away than the scaled radius, of which there must be one.
 
     A way between two of them may lead through the new depot.

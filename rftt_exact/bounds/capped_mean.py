@@ -20,10 +20,10 @@ from rftt_core.runtime.clock import Clock
 from rftt_core.runtime.job import Job
 from rftt_exact.states.axes import Axes
 from rftt_exact.states.mean import Potential, ValueIteration
-from rftt_exact.states.tensor import Tensor
+from rftt_exact.states.space import StateSpace
 
 _STATES = (3e4, 3e5, 3e6)
-"""The sizes of tensor that are tried in turn. A certificate takes up to 4 bytes a state."""
+"""The sizes of state space that are tried in turn. A certificate takes up to 4 bytes a state."""
 _HOPE = Fraction(1, 40)
 """The next is tried only if the mean falls short by less than this share of the cap, which is what it may add."""
 _OVER_THE_CAP = 4
@@ -59,7 +59,7 @@ def _group(parts: Parts, most_states: float) -> list[int]:
 def _potential(axes: Axes, cap: int, wanted: Fraction, clock: Clock) -> Potential:
     """Iterate until the mean under the cap is shown to be above `wanted`, or that seems out of reach."""
     costs = np.where(axes.costs > cap, _OVER_THE_CAP * cap, axes.costs.astype(object))
-    iteration, reached = ValueIteration(Tensor(axes.shape), [costs], clock), Fraction()
+    iteration, reached = ValueIteration(StateSpace(axes.shape), [costs], clock), Fraction()
     while reached <= wanted and not clock.expired:
         iteration.sweep(_SWEEPS_AT_A_TIME)
         before, reached = reached, iteration.rough_potential.bound

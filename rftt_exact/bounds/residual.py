@@ -1,6 +1,6 @@
 """The rhythm bound with a group of clients solved exactly, on what its weights leave of the distances.
 
-What the rhythm program overlooks is local: a few clients whose gaps and routes it mixes in a way that
+What the rhythm program overlooks is local: a few clients whose intervals and routes it mixes in a way that
 no schedule can. They are found where its traffic differs most from that of the best schedule.
 """
 
@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rftt_approx.bounds.rhythm import new_rhythm_program
-from rftt_approx.plans import Plan
+from rftt_approx.rotas import Rota
 from rftt_core.base.numbers import Array
 from rftt_core.model.instance import Instance
 from rftt_core.model.solution import Bound
@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 _GROUP_CLIENTS = 11
 """Every subset of a group is routed anew for each cycle."""
 _FIRST_STATES, _MORE_STATES, _MOST_STATES = 10_000, 1.15, 2_000_000
-"""The first group's tensor, the factor for each later one's, and the limit. Small groups are quick to try."""
+"""The first group's state space, the factor for each later one's, and the limit. Small groups are quick to try."""
 _SECONDS_A_STATE, _BYTES_A_STATE = 1e-5, 200
 """For a group's few dozen cycles, and for its policy with the age of each of its sets."""
 _LUCK = 0.6
@@ -43,32 +43,32 @@ _SECONDS_A_TRIAL = 5e-3
 _NOTHING = 1e-9
 
 
-def _traffic_of(plan: Plan, vertices: list[int]) -> Array:
-    """The plan's mean traffic between the sites, with the lower node first."""
+def _traffic_of(rota: Rota, vertices: list[int]) -> Array:
+    """The schedule's mean traffic between the sites, with the lower node first."""
     node_of = {vertex: node for node, vertex in enumerate(vertices)}
     traffic = np.zeros((len(vertices), len(vertices)))
-    for stops in plan.days:
+    for stops in rota.days:
         for ends in pairwise([0, *(node_of[stop] for stop in stops if stop in node_of), 0]):
-            traffic[min(ends), max(ends)] += 1 / len(plan.days)
+            traffic[min(ends), max(ends)] += 1 / len(rota.days)
     return traffic
 
 
-def _disagreement(pool: Pool, plan: Plan) -> Array:
-    """For each node, the cost of the traffic at it on which the pool's point and the plan differ."""
-    traffic = _traffic_of(plan, pool.sites.vertices)
+def _disagreement(pool: Pool, rota: Rota) -> Array:
+    """For each node, the cost of the traffic at it on which the pool's point and the schedule differ."""
+    traffic = _traffic_of(rota, pool.sites.vertices)
     traffic[tuple(pool.edges["ends"].T)] -= pool.edges["traffic"]
     return np.asarray((abs(traffic + traffic.T) * pool.sites.distance).sum(axis=1))
 
 
-def _best_plan(instance: Instance, job: Job) -> Plan | None:
+def _best_rota(instance: Instance, job: Job) -> Rota | None:
     """The best schedule known, with each day's stops in driving order."""
     schedule, cactus = job.known().schedule, instance.network.cactus
-    plan = Plan.of(instance, schedule) if schedule else None
-    if plan is None or cactus is None:
-        return plan
-    walks = (dict.fromkeys(cactus.route(stops)) for stops in plan.days)
-    return Plan(
-        [[v for v in walk if v in stops] for walk, stops in zip(walks, plan.days, strict=True)], plan.costs
+    rota = Rota.of(instance, schedule) if schedule else None
+    if rota is None or cactus is None:
+        return rota
+    walks = (dict.fromkeys(cactus.route(stops)) for stops in rota.days)
+    return Rota(
+        [[v for v in walk if v in stops] for walk, stops in zip(walks, rota.days, strict=True)], rota.costs
     )
 
 
@@ -90,9 +90,9 @@ class _Climb:
         self._tried: set[tuple[int, ...]] = set()
         self._best: GroupProgram | None = None
 
-    def _next_group(self, pool: Pool, plan: Plan, job: Job) -> list[int]:
+    def _next_group(self, pool: Pool, rota: Rota, job: Job) -> list[int]:
         trial = self._trials
-        scores = _disagreement(pool, plan) + _disagreement(self._best.pool if self._best else pool, plan)
+        scores = _disagreement(pool, rota) + _disagreement(self._best.pool if self._best else pool, rota)
         for_each_axis = scores / np.log1p(pool.sites.turnovers)
         ranks = np.log(for_each_axis + _NOTHING) + _LUCK * self._rng.gumbel(size=len(scores)) * (trial > 0)
         ranks[self._best.nodes if self._best else []] += _LOYALTY
@@ -104,22 +104,22 @@ class _Climb:
     def bounds(self, rhythm: RhythmProgram, job: Job) -> Iterator[Bound | None]:
         from rftt_exact.bounds.residual_program import GroupProgram
 
-        schedule, plan = None, None
+        schedule, rota = None, None
         while not job.clock.expired:
             job.clock.spend(_SECONDS_A_TRIAL)
             with job.clock.turn():
                 if self._trials == _TRIALS:
                     return
                 if job.known().schedule is not schedule:
-                    schedule, plan = job.known().schedule, _best_plan(rhythm.sites.instance, job)
-                group = self._next_group(rhythm.pool, plan, job) if plan else []
+                    schedule, rota = job.known().schedule, _best_rota(rhythm.sites.instance, job)
+                group = self._next_group(rhythm.pool, rota, job) if rota else []
                 known = (self._best or rhythm.best).value
                 self._trials += 1
-                if plan is None or len(group) < 2 or tuple(group) in self._tried:
+                if rota is None or len(group) < 2 or tuple(group) in self._tried:
                     continue
                 self._tried.add(tuple(group))
             program = GroupProgram(rhythm.pool, group, job.clock)
-            gap = float(plan.value("avg") / rhythm.sites.unit) - known
+            gap = float(rota.value("avg") / rhythm.sites.unit) - known
             better = program.beats(known, known + _WORTH_HAVING * gap)
             bound = program.bound() if better else None
             with job.clock.turn():

@@ -1,4 +1,4 @@
-"""A group of clients as an age tensor, whose cycles are priced by the duals of the rhythm program."""
+"""A group of clients as a state space, whose cycles are priced by the duals of the rhythm program."""
 
 from __future__ import annotations
 
@@ -34,25 +34,25 @@ class Group:
         self._ages = np.array([ages[held].min(axis=0) for held in members[self.own][:, nodes]])
 
     def _state_costs(self, routes: Array, earnings: Array) -> Array:
-        """A day's route, and for each own set what its gap earns by lasting one more day."""
+        """A day's route, and for each own set what its interval earns by lasting one more day."""
         costs, by_age = routes[self._policy.visited], np.diff(earnings, axis=1, prepend=0)
         for row in np.flatnonzero(earnings.any(axis=1)):
             costs += by_age[row].take(self._ages[row])
         return np.asarray(costs)
 
-    def best_cycle(self, unpaid: Array, earnings: Array) -> tuple[Array, Array]:
-        """The cycle of least mean on these distances and with these earnings for the own sets' gaps.
+    def best_cycle(self, reduced_costs: Array, earnings: Array) -> tuple[Array, Array]:
+        """The cycle of least mean on these distances and with these earnings for the own sets' intervals.
 
         Returns its mean traffic between all nodes, and the own sets' shares.
         """
         stops = [0, *self.nodes]
         between, previous = dijkstra(
-            csgraph_from_dense(unpaid, np.inf), indices=stops, return_predecessors=True
+            csgraph_from_dense(reduced_costs, np.inf), indices=stops, return_predecessors=True
         )
         grain = max(float(between[:, stops].max()), 1) / _FINENESS
         tours = SubsetTours(np.rint(between[:, stops] / grain).astype(np.int64))
         cycle = self._policy.best_cycle(self._state_costs(tours.costs * grain, earnings))
-        traffic = np.zeros(unpaid.shape)
+        traffic = np.zeros(reduced_costs.shape)
         for visited, days in Counter(self._policy.visited[cycle].tolist()).items():
             for start, end in pairwise([0, *tours.order(visited), 0]):
                 node = stops[end]
@@ -72,7 +72,7 @@ class Group:
     def bound(self, duals: Duals) -> Bound:
         """What the other sets earn, and the exact least mean of the group on what the duals leave."""
         sites, stops = duals.sites, [0, *self.nodes]
-        between = close_under_paths(duals.unpaid())[np.ix_(stops, stops)]
+        between = close_under_paths(duals.reduced_costs())[np.ix_(stops, stops)]
         earnings = duals.earnings()[self.own]
         unit = sites.unit.numerator  # The certificate's "per" takes in the denominator.
         largest = int(between.max()) * len(stops) + 2 * int(abs(earnings).max()) * len(earnings) + 1

@@ -1,6 +1,6 @@
-"""The rhythm program in which a group's gaps and routes are a mixture of cycles of its age tensor.
+"""The rhythm program in which a group's intervals and routes are a mixture of cycles of its state space.
 
-Cycles are added as columns. The tensor is priced between the simplex method's duals and the best so
+Cycles are added as columns. The state space is priced between the simplex method's duals and the best so
 far, as Wentges does, since the former alone swing wildly.
 """
 
@@ -13,8 +13,8 @@ from rftt_approx.bounds.descent import Point, Program
 from rftt_approx.bounds.linear import add_columns, add_rows, load_program, solved
 from rftt_approx.bounds.rhythm.duals import PER, Duals, common_denominator
 from rftt_approx.bounds.rhythm.pool import Pool
-from rftt_approx.bounds.rhythm.separation import broken_ties
-from rftt_approx.bounds.rhythm.tableau import Tableau, worthwhile_gaps
+from rftt_approx.bounds.rhythm.separation import broken_links
+from rftt_approx.bounds.rhythm.tableau import Tableau, worthwhile_intervals
 from rftt_core.base.numbers import Array
 from rftt_core.model.solution import Bound
 from rftt_core.runtime.clock import Clock
@@ -24,24 +24,24 @@ _CAUTION, _CAUTION_STEP = 0.8, 0.3
 """The weight of the best duals in those that are priced, and by how much it falls while no cycle is of use."""
 _SOLVED = 1e-8
 """The share by which the two ends of the bracket may differ at the optimum."""
-_TIE_TOLERANCE = 1e-3
+_LINK_TOLERANCE = 1e-3
 _CYCLES_TO_A_SEPARATION = 40
-"""Before that many, the point is too far from the optimum for its broken ties to matter."""
+"""Before that many, the point is too far from the optimum for its broken links to matter."""
 _SECOND_CHANCES = 2
-"""A group that promises too little may yet gain by new ties, and is given up after so many rounds of them."""
+"""A group that promises too little may yet gain by new links, and is given up after so many rounds of them."""
 _FINAL_CYCLES = 30
 """To reach a vertex that no cycle undercuts, whose duals are simple fractions."""
 
 
 def _prepared(pool: Pool, nodes: list[int]) -> Pool:
-    """A copy with every edge and with each set's part in the group, and without ties that are of no use."""
+    """A copy with every edge and with each set's part in the group, and without links that are of no use."""
     pool = pool.copy()
     pool.add_edges(np.column_stack(np.triu_indices(len(pool.sites), 1)))
     inside = np.isin(np.arange(len(pool.sites)), nodes)
     parts = pool.members.toarray() * inside
     pool.add_sets(csr_array(parts[parts.any(axis=1)]))
     within = pool.members @ (~inside).astype(int) == 0
-    pool.ties = pool.ties[(pool.ties["toll"] > 0) & ~within[pool.ties["outer"]]]
+    pool.links = pool.links[(pool.links["toll"] > 0) & ~within[pool.links["outer"]]]
     return pool
 
 
@@ -53,7 +53,7 @@ class GroupProgram:
         self.pool = pool = _prepared(pool, nodes)
         self.nodes = nodes
         self._group = group = Group(pool, nodes, clock)
-        self._offered = worthwhile_gaps(pool) | (pool.prices.probed(pool.longest_places()))
+        self._offered = worthwhile_intervals(pool) | (pool.prices.probed(pool.longest_places()))
         own_turnovers = pool.sets["turnover"][group.own, None]
         self._offered[group.own, 1:] = np.arange(1, pool.prices.longest + 1) <= own_turnovers
         self._tableau = tableau = Tableau(pool, self._offered)
@@ -85,11 +85,11 @@ class GroupProgram:
         duals[: len(own)][own] = 0  # A route pays for its own sets anyway.
         reduced, edges = costs - duals @ matrix, len(pool.edges)
         tails, heads = pool.edges["ends"].T
-        unpaid = np.zeros((len(pool.sites),) * 2)
-        unpaid[tails, heads] = unpaid[heads, tails] = reduced[:edges].clip(0)
+        reduced_costs = np.zeros((len(pool.sites),) * 2)
+        reduced_costs[tails, heads] = reduced_costs[heads, tails] = reduced[:edges].clip(0)
         earnings = np.zeros(self._offered.shape)
         earnings[tableau.owners, tableau.places] = reduced[edges:] * tableau.places
-        traffic, shares = self._group.best_cycle(unpaid, earnings[own, 1:])
+        traffic, shares = self._group.best_cycle(reduced_costs, earnings[own, 1:])
         cycle = np.zeros(len(costs))
         cycle[:edges] = traffic[tails, heads]
         cycle[self._of_group] = shares[self._offered[own]]
@@ -111,14 +111,14 @@ class GroupProgram:
         values[~self._of_group] += plain
         return Point(values, np.array(solution.row_dual[self._first_row :]).clip(0))
 
-    def _add_ties(self, point: Point) -> int:
+    def _add_links(self, point: Point) -> int:
         self._tableau.store(point)
-        broken = broken_ties(self.pool, _TIE_TOLERANCE)
+        broken = broken_links(self.pool, _LINK_TOLERANCE)
         if not len(broken):
             return 0
-        self._drop_slack_ties(point)
+        self._drop_slack_links(point)
         before = len(self._best_duals)
-        added = self.pool.add_ties(broken)
+        added = self.pool.add_links(broken)
         self._tableau = Tableau(self.pool, self._offered)
         rows = self._tableau.program.matrix[before:]
         plain = rows[:, np.flatnonzero(~self._of_group)]
@@ -126,12 +126,12 @@ class GroupProgram:
         self._best_duals = np.pad(self._best_duals, (0, added))
         return added
 
-    def _drop_slack_ties(self, point: Point) -> None:
+    def _drop_slack_links(self, point: Point) -> None:
         sets = len(self.pool.sets)
-        slack = (self._tableau.program.matrix @ point.values > _TIE_TOLERANCE) & (self._best_duals == 0)
+        slack = (self._tableau.program.matrix @ point.values > _LINK_TOLERANCE) & (self._best_duals == 0)
         slack[:sets] = False
         self._highs.deleteRows(np.count_nonzero(slack), self._first_row + np.flatnonzero(slack))
-        self.pool.ties, self._best_duals = self.pool.ties[~slack[sets:]], self._best_duals[~slack]
+        self.pool.links, self._best_duals = self.pool.links[~slack[sets:]], self._best_duals[~slack]
 
     def beats(self, known: float, wanted: float) -> bool:
         """Solve, unless it turns out that the optimum is below `wanted`. Leaves the point in the pool."""
@@ -145,13 +145,13 @@ class GroupProgram:
                 self._add_cycle(caution * self._best_duals + (1 - caution) * point.duals)
                 if len(self._cycles) % _CYCLES_TO_A_SEPARATION:
                     continue
-            if chances < 0 or (not self._add_ties(point) and (hopeless or done)):
+            if chances < 0 or (not self._add_links(point) and (hopeless or done)):
                 break
         return self.value > known * (1 + _SOLVED)
 
     def _exact_bound(self, duals: Array, at_vertex: bool) -> Bound:
         pool = self.pool.copy()
-        pool.sets["weight"], pool.ties["toll"] = np.split(duals, [len(pool.sets)])
+        pool.sets["weight"], pool.links["toll"] = np.split(duals, [len(pool.sets)])
         pool.sets["weight"][self._group.own] = 0
         return self._group.bound(Duals(pool, common_denominator(pool) if at_vertex else PER))
 

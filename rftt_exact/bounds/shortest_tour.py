@@ -11,7 +11,7 @@ from rftt_approx.bounds.day import daily_instance
 from rftt_approx.bounds.quick import strongest
 from rftt_approx.bounds.rhythm.sites import MOST_SITES
 from rftt_approx.bounds.tour import tour_bound
-from rftt_approx.plans import Plan
+from rftt_approx.rotas import Rota
 from rftt_core.model.instance import Instance
 from rftt_core.model.schedule import Schedule, Visits
 from rftt_core.model.solution import Bound, Found
@@ -47,7 +47,7 @@ def prove_tour(instance: Instance, program: CutProgram, tour: list[int], job: Jo
     length, floor = network.length(tour), 2 * sum(duals.weights.tolist())
     if len(vertices) < 3 or len(instance.stops) > MOST_SITES:
         return None
-    possible = duals.unpaid() <= length * duals.per // unit - floor
+    possible = duals.reduced_costs() <= length * duals.per // unit - floor
     np.fill_diagonal(possible, False)
     if possible.sum() > 2 * _MOST_EDGES:
         return None
@@ -81,8 +81,8 @@ def shortest_tour(instance: Instance, job: Job) -> Iterator[Found | Bound]:
     yield Bound(cuts.value / turnover, {"kind": "day", "days": turnover, "proof": cuts.certificate})
     job.clock.share(_SETTLING_SHARE).wait(_SETTLING_SECONDS)
     schedule = job.known().schedule
-    plan = Plan.of(instance, schedule) if schedule else None
-    if program.finished and plan and not job.clock.expired:
-        tour = list(dict.fromkeys(vertex for stops in plan.days for vertex in stops))
+    rota = Rota.of(instance, schedule) if schedule else None
+    if program.finished and rota and not job.clock.expired:
+        tour = list(dict.fromkeys(vertex for stops in rota.days for vertex in stops))
         if found := prove_tour(instance, program, tour, job):
             yield found._replace(method="cpsat")

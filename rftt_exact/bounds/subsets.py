@@ -1,4 +1,4 @@
-"""Min-Max past the tensor: a cap that a few clients cannot keep, all cannot."""
+"""Min-Max where the state space is too large: if a few clients cannot keep a cap, then neither can all."""
 
 from __future__ import annotations
 
@@ -44,9 +44,9 @@ _FIRST_LEAP, _LEAST_LEAP = 1 / 4, 1 / 16
 """The share of the gap by which a cap lies above the bound. It doubles after an easy proof, and else halves."""
 _UNKNOWN_GAP = 0.25
 """Of the bound: the gap that is assumed while no schedule is known."""
-_EASY_DOOMS, _TRIAL_DOOMS = 1_000, 15_000
+_EASY_NOGOODS, _TRIAL_NOGOODS = 1_000, 15_000
 """A proof is easy up to the first. A leap is given up at the second, unless it is the least."""
-_FEWEST_DOOMS, _MOST_DOOMS, _BYTES_A_DOOM = 5_000, 1 << 19, 200
+_FEWEST_NOGOODS, _MOST_NOGOODS, _BYTES_A_NOGOOD = 5_000, 1 << 19, 200
 """Between the first two, the job's memory decides. Beyond the second each is slow, and a proof is over 20 MB."""
 _CHECK_SECONDS_AN_ENTRY = 7e-7
 """Of a certificate's steps."""
@@ -66,7 +66,7 @@ class SubsetClimb:
         self._fixed = [vertex for vertex in clients if taus[vertex] == 1] if instance.network.cactus else []
         """In every subset, since on a cactus daily clients add nothing to the work."""
         others = sorted(set(clients) - set(self._fixed), key=lambda v: (-far[v] / taus[v] ** 0.5, v))
-        self._pool = [vertex for vertex in others if taus[vertex] <= limits.GAP_TURNOVER][:_POOL]
+        self._pool = [vertex for vertex in others if taus[vertex] <= limits.PRICED_TURNOVER][:_POOL]
         self._misfits = Misfits(instance, self._pool + self._fixed[:_POOL])
         self._chosen = self._last_proof = self._pool[:1]
         self._most = _MOST_WALKED
@@ -115,7 +115,8 @@ class SubsetClimb:
             return
         far = [self._instance.network.from_depot[vertex] for vertex in axes.free]
         room = max(
-            _FEWEST_DOOMS, min(self._job.memory // _BYTES_A_DOOM, _MOST_DOOMS if to_the_end else _TRIAL_DOOMS)
+            _FEWEST_NOGOODS,
+            min(self._job.memory // _BYTES_A_NOGOOD, _MOST_NOGOODS if to_the_end else _TRIAL_NOGOODS),
         )
         walk = Walk(axes.shape, sets, far, room)
         yield from walk.steps(self._clock)
@@ -124,7 +125,7 @@ class SubsetClimb:
             steps, needed = walk.proof()
             spare = {vertex for vertex, used in zip(axes.free, needed, strict=True) if not used}
             self._chosen = self._last_proof = [vertex for vertex in self._chosen if vertex not in spare]
-            easy = walk.learnt <= _EASY_DOOMS
+            easy = walk.learnt <= _EASY_NOGOODS
             self._leap = min(1, max(_LEAST_LEAP, 2 * self._leap if easy else self._leap))
             self._restarts = 0
             below = self._instance.value(next_cost)
@@ -173,7 +174,7 @@ def schedule_under(instance: Instance, cap: int) -> Schedule | None:
     if not (axes.free and axes.tabulable):
         return None
     full_days = maximal_sets(np.asarray(axes.costs <= cap, bool))
-    cycle = find_cycle(axes.shape, full_days, _EASY_DOOMS, Clock())
+    cycle = find_cycle(axes.shape, full_days, _EASY_NOGOODS, Clock())
     return axes.schedule(cycle) if cycle else None
 
 

@@ -59,7 +59,8 @@ def solve(model: Model, job: Job) -> Outcome:
     solver.parameters.catch_sigint_signal = False
     solver.parameters.absolute_gap_limit = 0
     solver.parameters.num_workers = job.workers
-    solver.parameters.use_lns = False  # The search improves plans faster, so every worker is for the proof.
+    # The search improves schedules faster, so every worker is for the proof.
+    solver.parameters.use_lns = False
     solver.parameters.num_full_subsolvers = job.workers
     solver.parameters.stop_after_first_solution = bool(model.routes)  # A cheaper one makes a smaller model.
     if model.by_propagation:

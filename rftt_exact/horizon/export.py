@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from pathlib import Path
 
-from rftt_approx.plans import first_plan
+from rftt_approx.rotas import first_rota
 from rftt_core.base.numbers import show
 from rftt_core.model.instance import Instance
 from rftt_core.runtime.job import Job
@@ -22,7 +22,7 @@ def export_model(instance: Instance, job: Job, path: Path) -> None:
     (period,) = job.periods
     check_size(instance, period)
     model = pin_rotation(instance, full_model(instance, period))
-    known = first_plan(instance, period).value(job.objective)
+    known = first_rota(instance, period).value(job.objective)
     unit = math.ceil(known * period) // _WRITTEN_TOTAL + 1
     model.day_costs = [{variable: cost // unit for variable, cost in day.items()} for day in model.day_costs]
     if job.objective == "avg":

@@ -8,7 +8,7 @@ from itertools import permutations
 
 import numpy as np
 
-from rftt_approx.plans import Plan
+from rftt_approx.rotas import Rota
 from rftt_core.base.numbers import Array
 from rftt_core.graphs.cactus import NEVER, Cactus
 from rftt_core.model.fleet import Fleet
@@ -69,7 +69,7 @@ def edge_model(instance: Instance, cactus: Cactus, period: int) -> tuple[Model, 
             cost[paid] += 2 * cactus.cost[vertex]
         model.day_costs.append(dict(cost))
 
-    model.decode = lambda values: Plan.driven(
+    model.decode = lambda values: Rota.driven(
         instance, [[v for v in instance.stops if values[needed[v][day]]] for day in range(period)]
     )
     return model, needed
@@ -126,7 +126,7 @@ class Subsets:
             members = [model.visits[vertex] for bit, vertex in enumerate(self._free) if subset >> bit & 1]
             for day in range(period):
                 model.require({ONE: 1} | {visits[day]: 1 for visits in members}, high=len(members))
-        model.decode = lambda values: Plan.driven(
+        model.decode = lambda values: Rota.driven(
             self._instance, [*map(self._table.order, self.days(model, values, period))]
         )
         return model
@@ -150,9 +150,9 @@ def circuit_model(instance: Instance, period: int) -> Model:
         cost: Terms = {arc: distance[i][j] for (i, j), arc in arcs.items()}
         model.day_costs.append(cost)
 
-    def decode(values: list[int]) -> Plan:
+    def decode(values: list[int]) -> Rota:
         days = [[vertices[node] for node in circuit.order(values)] for circuit in model.circuits]
-        return Plan.driven(instance, days)
+        return Rota.driven(instance, days)
 
     model.decode = decode
     return model

@@ -8,7 +8,7 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
-from rftt_approx.plans import Plan
+from rftt_approx.rotas import Rota
 from rftt_core.model.visit_graph import VisitGraph
 
 Terms: TypeAlias = dict[int, int]
@@ -106,7 +106,7 @@ class Model:
     day_costs: list[Terms] = field(default_factory=list)
     visits: dict[int, list[int]] = field(default_factory=dict)
     """For each client that needs them, a variable a day."""
-    decode: Callable[[list[int]], Plan] = field(init=False)
+    decode: Callable[[list[int]], Rota] = field(init=False)
 
     def copy(self) -> Model:
         """One that can take more variables and rows."""

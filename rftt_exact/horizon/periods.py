@@ -17,7 +17,7 @@ from rftt_approx.bounds.rhythm import load_rhythm, rhythm_fits
 from rftt_approx.bounds.rhythm.sites import MOST_SITES
 from rftt_approx.bounds.tour import tour_bound
 from rftt_approx.dominance import essential
-from rftt_approx.plans import Plan, first_plan
+from rftt_approx.rotas import Rota, first_rota
 from rftt_approx.search import load_search, search
 from rftt_core.base.errors import MethodError
 from rftt_core.model.instance import Instance
@@ -52,7 +52,7 @@ _FIRST_TURN_SHARE = 0.15
 _ROOT_SHARE = 0.7
 """Of an attempt's time, for the model's linear relaxation."""
 _FIRST_PERIODS = 8
-"""So many of the longest periods are tried for a first plan."""
+"""So many of the longest periods are tried for a first schedule."""
 _STRIDE = 4
 """Caps are lowered by one level at first, and by so many times as many after each success."""
 
@@ -207,7 +207,7 @@ class PeriodSolver:
                 return self._prove(period, high)
             cap = caps[max(len(caps) - stride, (len(caps) - 1) // 2)]
             answer = keep_cap(instance, subsets, period, cap, back_end, job)
-            if isinstance(answer, Plan):
+            if isinstance(answer, Rota):
                 job.report(answer.schedule(instance))
                 stride *= _STRIDE
             elif answer:
@@ -264,8 +264,8 @@ class PeriodSolver:
 
 def first_schedule(instance: Instance, job: Job) -> Schedule:
     """The best of those that are at hand for the job's periods."""
-    plans = [first_plan(instance, period) for period in uncovered(list(job.periods))[-_FIRST_PERIODS:]]
-    return min(plans, key=lambda plan: (plan.excess(instance), plan.value(job.objective))).schedule(instance)
+    rotas = [first_rota(instance, period) for period in uncovered(list(job.periods))[-_FIRST_PERIODS:]]
+    return min(rotas, key=lambda rota: (rota.excess(instance), rota.value(job.objective))).schedule(instance)
 
 
 def model_steps(instance: Instance, job: Job, back_end: BackEnd) -> Iterator[None]:

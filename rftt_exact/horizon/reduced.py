@@ -1,4 +1,4 @@
-"""The model of one period on what a reduction leaves, with the rhythm program's sets and ties kept in it."""
+"""The model of one period on what a reduction leaves, with the rhythm program's sets and links kept in it."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from functools import partial, reduce
 
 import numpy as np
 
-from rftt_approx.plans import Plan
+from rftt_approx.rotas import Rota
 from rftt_core.base.numbers import Array
 from rftt_core.graphs.cactus import Cactus
 from rftt_exact.horizon.formulations import add_visits, edge_model, edges_suffice
@@ -37,7 +37,7 @@ def _add_route(model: Model, reduction: Reduction, nodes: list[int], day: int) -
     is_open = np.array([True, *(day + 1 in instance.visit_graph(vertex).days for vertex in vertices[1:])])
     pairs = np.argwhere(reduction.edges & is_open & is_open[:, None]).tolist()
     edges = {(i, j): model.variable(f"edge{vertices[i]}_{vertices[j]}_day{day + 1}") for i, j in pairs}
-    near = [j for i, j in edges if i == 0 and 2 * int(reduction.unpaid[0, j]) <= reduction.room]
+    near = [j for i, j in edges if i == 0 and 2 * int(reduction.reduced_costs[0, j]) <= reduction.room]
     returns = {node: model.variable(f"return{vertices[node]}_day{day + 1}") for node in near}
     degrees: list[Terms] = [{on: -2} for on in nodes]
     for ends, edge in edges.items():
@@ -90,8 +90,8 @@ def _add_rhythms(model: Model, reduction: Reduction, visits: list[list[int]]) ->
     waste = _add_crossings(model, reduction, rhythms)
     if model.by_propagation:
         for route in model.routes:
-            waste |= {edge: int(reduction.unpaid[ends]) for ends, edge in route.edges.items()}
-            waste |= {trip: 2 * int(reduction.unpaid[0, node]) for node, trip in route.returns.items()}
+            waste |= {edge: int(reduction.reduced_costs[ends]) for ends, edge in route.edges.items()}
+            waste |= {trip: 2 * int(reduction.reduced_costs[0, node]) for node, trip in route.returns.items()}
         rhythms.limit_waste(waste)
 
 
@@ -107,10 +107,10 @@ def _on_routes(reduction: Reduction, by_propagation: bool) -> Model:
     ):  # Where days differ, the cuts of each day do better, in a far smaller model.
         _add_rhythms(model, reduction, visits)
 
-    def decode(values: list[int]) -> Plan:
+    def decode(values: list[int]) -> Rota:
         days = [sites.stops(route.loops(values)[0][1:]) for route in model.routes]
         shorter_way = partial(min, key=sites.instance.network.length)
-        return Plan.driven(sites.instance, [shorter_way(stops, stops[::-1]) for stops in days])
+        return Rota.driven(sites.instance, [shorter_way(stops, stops[::-1]) for stops in days])
 
     model.decode = decode
     return model

@@ -1,8 +1,8 @@
 """What the rhythm program's duals leave possible for a schedule of one period that is to beat a cost.
 
-A period's cost is the duals' bound, plus what each edge that is driven is unpaid, plus what each
-set's gaps earn beyond their least, plus other terms that are never negative. All are exact integers.
-So an edge or a gap whose term alone exceeds the room under that cost is in no such schedule.
+A period's cost is the duals' bound, plus the reduced cost of each edge that is driven, plus what each
+set's intervals earn beyond their least, plus other terms that are never negative. All are exact integers.
+So an edge or an interval whose term alone exceeds the room under that cost is in no such schedule.
 """
 
 from __future__ import annotations
@@ -26,27 +26,27 @@ class Reduction:
         self.least_earned = duals.least_earned[0]
         """For each set, in the whole period."""
         self.room = most * duals.per // duals.sites.unit - int(self.least_earned.sum())
-        self.unpaid = duals.unpaid()
-        self.edges = np.triu(np.asarray(self.unpaid <= self.room, bool), 1)
+        self.reduced_costs = duals.reduced_costs()
+        self.edges = np.triu(np.asarray(self.reduced_costs <= self.room, bool), 1)
         """For each pair of nodes, the lower first, whether it may be driven."""
         self.earnings, arcs = duals.earnings()[:, : self.period], duals.arcs[..., : self.period]
         cycle, lengths = arcs.shape[1], np.arange(1, arcs.shape[2] + 1)
         ends = (np.arange(cycle)[:, None] + lengths) % cycle
         rests = cheapest_fillings(self.earnings, arcs, self.period)[:, ends, self.period - lengths]
         excess = rests + (self.earnings - self.least_earned[:, None])[:, None]
-        self.gaps = (np.asarray(excess <= self.room, bool) & arcs).any(axis=1)
-        """For each set, whether it may have a gap of 1, 2, ... days."""
+        self.intervals = (np.asarray(excess <= self.room, bool) & arcs).any(axis=1)
+        """For each set, whether it may have an interval of 1, 2, ... days."""
 
     def narrow(self, other: Reduction) -> None:
         """Rule out what other duals of the same program do."""
         self.edges &= other.edges
         _, rows, other_rows = np.intersect1d(self.duals.keys, other.duals.keys, return_indices=True)
-        self.gaps[rows] &= other.gaps[other_rows]
+        self.intervals[rows] &= other.intervals[other_rows]
 
     def most_worth(self, row: int, price: int) -> int:
-        """The most that a set's gaps can be worth at a price, over the period."""
-        penalties = -self.duals.prices.whole[None, price, : self.gaps.shape[1]]
-        arcs = self.duals.arcs[None, row, :, : self.period] & self.gaps[row]
+        """The most that a set's intervals can be worth at a price, over the period."""
+        penalties = -self.duals.prices.whole[None, price, : self.intervals.shape[1]]
+        arcs = self.duals.arcs[None, row, :, : self.period] & self.intervals[row]
         return -int(cheapest_fillings(penalties, arcs, self.period)[0, :, -1].min())
 
     def members(self, row: int) -> list[int]:

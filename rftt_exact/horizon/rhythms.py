@@ -1,4 +1,4 @@
-"""The sets and ties that bind in the rhythm program, day by day, as part of a model on the plain time axis."""
+"""The rhythm program's binding sets and linking inequalities, day by day, in a model on the plain time axis."""
 
 from __future__ import annotations
 
@@ -9,32 +9,32 @@ import numpy as np
 from rftt_exact.horizon.model import ONE, Model, Terms
 from rftt_exact.horizon.reduction import Reduction
 
-_MOST_TIES = 150
+_MOST_LINKS = 150
 """Those with the highest tolls. A vertex has fewer, and more would only slow the solver."""
 _ROOM_PARTS, _EARNED_PARTS = 2000, 1 << 14
 """The room is counted in at most so many parts, and so is what any one set earns, to keep coefficients short."""
 
 
 class Rhythms:
-    """For each set of use: a variable for each day that enters it, and for each gap that starts on a day."""
+    """For each set of use: a variable for each day that enters it, and for each interval that starts on a day."""
 
     def __init__(self, model: Model, reduction: Reduction, visits: list[list[int]]) -> None:
         """`visits` has each node's variables, and for the depot those for driving at all."""
         self._model, self._reduction, self._visits = model, reduction, visits
         duals = reduction.duals
-        dearest = np.argsort(-duals.tolls * duals.prices.depth[duals.ties["price"]])[:_MOST_TIES]
-        self._ties, self._tolls = duals.ties[dearest], duals.tolls[dearest]
-        fits = duals.fits[:_MOST_TIES]
-        tied = {*self._ties["inner"].tolist(), *self._ties["outer"].tolist(), *fits["inner"].tolist()}
+        dearest = np.argsort(-duals.tolls * duals.prices.depth[duals.links["price"]])[:_MOST_LINKS]
+        self._links, self._tolls = duals.links[dearest], duals.tolls[dearest]
+        fits = duals.fits[:_MOST_LINKS]
+        linked = {*self._links["inner"].tolist(), *self._links["outer"].tolist(), *fits["inner"].tolist()}
         self._members = {
-            row: set(reduction.members(row)) for row in tied.union(np.flatnonzero(duals.weights).tolist())
+            row: set(reduction.members(row)) for row in linked.union(np.flatnonzero(duals.weights).tolist())
         }
         self.entered: dict[int, list[int]] = {}
         """Smaller sets first."""
         for row in sorted(self._members, key=lambda row: (len(self._members[row]), row)):
             self.entered[row] = self._add_days(row)
-        self._gaps = {row: self._add_gaps(row) for row in sorted(tied)}
-        for terms in self._tie_terms():
+        self._intervals = {row: self._add_intervals(row) for row in sorted(linked)}
+        for terms in self._link_terms():
             model.require(terms, low=0)
         for row, price in fits[["inner", "price"]].tolist():
             most = reduction.most_worth(row, price)
@@ -68,33 +68,35 @@ class Rhythms:
         left_out = members.difference(*(self._members[row] for row in greatest))
         return [self.entered[row] for row in greatest] + [self._visits[node] for node in sorted(left_out)]
 
-    def _add_gaps(self, row: int) -> dict[int, list[int]]:
-        """One gap starts and one ends on each day that enters the set, and together they go round once."""
+    def _add_intervals(self, row: int) -> dict[int, list[int]]:
+        """One interval starts and one ends on each day that enters the set, and together they go round once."""
         model, period, entered = self._model, self._reduction.period, self.entered[row]
         if entered[0] == ONE:
             return {1: entered}
-        lengths = (np.flatnonzero(self._reduction.gaps[row]) + 1).tolist()
-        gaps = {length: model.daily(f"gap{row}_of{length}", period) for length in lengths}
+        lengths = (np.flatnonzero(self._reduction.intervals[row]) + 1).tolist()
+        intervals = {length: model.daily(f"interval{row}_of{length}", period) for length in lengths}
         for day in range(period):
-            model.require({starts[day]: 1 for starts in gaps.values()} | {entered[day]: -1}, 0, 0)
+            model.require({starts[day]: 1 for starts in intervals.values()} | {entered[day]: -1}, 0, 0)
             model.require(
-                {starts[day - length]: 1 for length, starts in gaps.items()} | {entered[day]: -1}, 0, 0
+                {starts[day - length]: 1 for length, starts in intervals.items()} | {entered[day]: -1}, 0, 0
             )
-        model.require({starts[-back]: 1 for length, starts in gaps.items() for back in range(length)}, 1, 1)
-        model.implied.update(start for starts in gaps.values() for start in starts)
-        return gaps
+        model.require(
+            {starts[-back]: 1 for length, starts in intervals.items() for back in range(length)}, 1, 1
+        )
+        model.implied.update(start for starts in intervals.values() for start in starts)
+        return intervals
 
     def _worth(self, row: int, by_length: list[int]) -> Terms:
         terms = Counter[int]()
-        for length, starts in self._gaps[row].items():
+        for length, starts in self._intervals[row].items():
             for start in starts:
                 terms[start] += by_length[length - 1]
         return {start: worth for start, worth in terms.items() if worth}
 
-    def _tie_terms(self) -> list[Terms]:
-        """For each tie, what the inner set pays beyond what the outer collects."""
+    def _link_terms(self) -> list[Terms]:
+        """For each link, what the inner set pays beyond what the outer collects."""
         rows = []
-        for inner, outer, price in self._ties[["inner", "outer", "price"]].tolist():
+        for inner, outer, price in self._links[["inner", "outer", "price"]].tolist():
             by_length = self._reduction.duals.prices.whole[price].tolist()
             terms = Counter(self._worth(inner, by_length))
             terms.subtract(self._worth(outer, by_length))
@@ -102,7 +104,7 @@ class Rhythms:
         return rows
 
     def limit_waste(self, waste: Terms) -> None:
-        """Keep `waste`, and what the sets and ties waste, within the room. Everything is rounded down.
+        """Keep `waste`, and what the sets and links waste, within the room. Everything is rounded down.
 
         The cap on the cost implies this row, but only a linear program sees that; here propagation does.
         """
@@ -113,16 +115,16 @@ class Rhythms:
         room = reduction.room // part
         for row, (by_length, least) in earned.items():
             allowance = -(-least // part)
-            if row in self._gaps:
+            if row in self._intervals:
                 coarse = [min(amount // part, allowance + room + 1) for amount in by_length]
                 beyond = model.variable(f"waste{row}", room)
                 model.require(self._worth(row, coarse) | {beyond: -1}, high=allowance)
                 waste[beyond] = part
             else:
                 self._add_spare_days(row, waste)
-        for number, (terms, toll) in enumerate(zip(self._tie_terms(), self._tolls.tolist(), strict=True)):
+        for number, (terms, toll) in enumerate(zip(self._link_terms(), self._tolls.tolist(), strict=True)):
             if toll >= part:
-                spare = model.variable(f"tie{number}", reduction.room // toll)
+                spare = model.variable(f"link{number}", reduction.room // toll)
                 model.require(terms | {spare: -1}, 0, 0)
                 waste[spare] = toll
         model.require(
@@ -130,9 +132,9 @@ class Rhythms:
         )
 
     def _beyond_least_rate(self, row: int) -> tuple[list[int], int]:
-        """What each gap earns, and the least that a period's gaps do, less an equal amount for every day."""
+        """What each interval earns, and the least that a period's intervals do, less an equal amount for every day."""
         reduction = self._reduction
-        if row not in self._gaps:
+        if row not in self._intervals:
             return [], 0
         earned = reduction.earnings[row, : reduction.duals.turnovers[row]].tolist()
         rate = min(amount // length for length, amount in enumerate(earned, 1))
@@ -140,9 +142,9 @@ class Rhythms:
         return by_length, int(reduction.least_earned[row]) - rate * reduction.period
 
     def _add_spare_days(self, row: int, waste: Terms) -> None:
-        """A set that has no tie at all wastes its weight on each day beyond the fewest."""
+        """A set that has no link at all wastes its weight on each day beyond the fewest."""
         duals, period = self._reduction.duals, self._reduction.period
-        if row not in duals.ties["inner"] and row not in duals.ties["outer"]:
+        if row not in duals.links["inner"] and row not in duals.links["outer"]:
             spare = self._model.variable(f"spare{row}", period)
             fewest = -(-period // int(duals.turnovers[row]))
             self._model.require(dict(Counter(self.entered[row])) | {spare: -1}, high=fewest)

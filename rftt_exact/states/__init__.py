@@ -1,1 +1,1 @@
-"""The optimum over all periods, from the tensor of days since each client's last visit."""
+"""The optimum over all periods, from the state space of days since each client's last visit."""

@@ -1,4 +1,4 @@
-"""Between an instance and its tensor: which clients get an axis, and what the answers mean."""
+"""Between an instance and its state space: which clients get an axis, and what the answers mean."""
 
 from __future__ import annotations
 
@@ -85,7 +85,7 @@ class Axes:
         return self.states * (_BYTES_A_STATE[objective] + layers * _BYTES_A_LAYER[objective])
 
     def require_room(self, job: Job) -> None:
-        """Decline, before anything is allocated, a tensor that does not fit."""
+        """Decline, before anything is allocated, a state space that does not fit."""
         if not self.tabulable:
             count = len(self.free) + len(self.daily)
             raise MethodError(

@@ -1,4 +1,4 @@
-"""Min-Max on the age tensor: can days under a cap go on for ever?"""
+"""Min-Max on the state space: can days under a cap go on for ever?"""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ import numpy as np
 from rftt_core.base.numbers import Array
 from rftt_core.reductions.full_days import maximal_sets
 from rftt_core.runtime.clock import Clock
-from rftt_exact.states.tensor import PLAIN_STATES, WALK_SECONDS_A_DAY, Tensor, Update
+from rftt_exact.states.space import PLAIN_STATES, WALK_SECONDS_A_DAY, StateSpace, Update
 
 _STATES_A_NOGOOD = 2000
 """A search for a cycle may learn one nogood for so many states, so its effort grows with the sweeps it may save."""
@@ -37,12 +37,12 @@ class Bracket:
         self.high = int(costs[cycle].max())
 
 
-def decide(tensor: Tensor, allowed: list[Array], clock: Clock) -> list[int] | Array | None:
+def decide(space: StateSpace, allowed: list[Array], clock: Clock) -> list[int] | Array | None:
     """A cycle of the sets that each day of the time axis allows, or ranks that refute one. None if time ran out.
 
     A state has rank 0 while it may survive, and once dead a rank that is the lower the longer it lasts.
     """
-    ranks: Array = np.zeros(tensor.size, np.uint8)
+    ranks: Array = np.zeros(space.size, np.uint8)
     sweeps = dead = 0
     next_walk = _FIRST_WALK_SWEEPS
     while not clock.expired:
@@ -50,15 +50,15 @@ def decide(tensor: Tensor, allowed: list[Array], clock: Clock) -> list[int] | Ar
         if sweeps >= _top_rank(ranks):
             ranks = _widened(ranks)
         weights = [np.where(sets, 0, _top_rank(ranks)).astype(ranks.dtype) for sets in allowed]
-        tensor.sweep_cycle(ranks, weights, Update.COUNT_DOWN, clock)
+        space.sweep_cycle(ranks, weights, Update.COUNT_DOWN, clock)
         if ranks[0]:  # The state in which all were just visited outlives every other.
             return ranks
         before, dead = dead, int(np.count_nonzero(ranks))
-        if dead == before or (sweeps >= next_walk and tensor.size > PLAIN_STATES):
+        if dead == before or (sweeps >= next_walk and space.size > PLAIN_STATES):
             next_walk *= 2
-            most_days = tensor.size * len(allowed) if dead == before else _EARLY_WALK_DAYS
-            layers = tensor.layers(ranks, weights, Update.COUNT_DOWN)
-            if cycle := _walk_alive(tensor, layers, allowed, most_days, clock):
+            most_days = space.size * len(allowed) if dead == before else _EARLY_WALK_DAYS
+            layers = space.layers(ranks, weights, Update.COUNT_DOWN)
+            if cycle := _walk_alive(space, layers, allowed, most_days, clock):
                 return cycle
     return None
 
@@ -75,23 +75,23 @@ def _widened(ranks: Array) -> Array:
 
 
 def _walk_alive(
-    tensor: Tensor, layers: list[Array], allowed: list[Array], most_days: int, clock: Clock
+    space: StateSpace, layers: list[Array], allowed: list[Array], most_days: int, clock: Clock
 ) -> list[int] | None:
     """Walk among living states, serving the most urgent, until no age is above that after an earlier cycle."""
-    ages = np.zeros(len(tensor.shape), np.int64)
-    history, bits = ages[None], np.arange(len(tensor.shape))
+    ages = np.zeros(len(space.shape), np.int64)
+    history, bits = ages[None], np.arange(len(space.shape))
     path: list[int] = []
     while len(path) <= most_days and not clock.expired:
         clock.spend(WALK_SECONDS_A_DAY * len(allowed))
         for ranks, allowed_today in zip(layers, allowed, strict=True):
-            states, sets = tensor.successors(ages)
+            states, sets = space.successors(ages)
             under_cap = allowed_today[sets]
             moves = sets[under_cap][ranks[states[under_cap]] == 0]
             if not len(moves):
                 return None
-            urgency = ((ages + 1) / tensor.shape) ** 2
+            urgency = ((ages + 1) / space.shape) ** 2
             path.append(int(moves[((moves[:, None] >> bits & 1) @ urgency).argmax()]))
-            ages = tensor.after(ages, path[-1])
+            ages = space.after(ages, path[-1])
         earlier = np.flatnonzero((history >= ages).all(axis=1))
         if len(earlier):
             return path[earlier[-1] * len(allowed) :]
@@ -99,22 +99,22 @@ def _walk_alive(
     return None
 
 
-def narrow(tensor: Tensor, costs: Array, allowed: list[Array], bracket: Bracket, clock: Clock) -> None:
+def narrow(space: StateSpace, costs: Array, allowed: list[Array], bracket: Bracket, clock: Clock) -> None:
     """Close the bracket, as far as time allows, by bisection over the costs that a day can have.
 
-    On a large tensor the search's cycle may well be optimal, so every other cap is the one just below it.
+    On a large state space the search's cycle may well be optimal, so every other cap is the one just below it.
     """
     levels = np.unique(costs).tolist()
     if bracket.low < levels[0]:  # The daily clients alone cost more, so no day at all is that cheap.
         bracket.low = levels[0]
-        bracket.ranks = np.zeros(tensor.size, np.uint8)
-    searched = tensor.size > _LARGE_STATES and len(allowed) == 1
+        bracket.ranks = np.zeros(space.size, np.uint8)
+    searched = space.size > _LARGE_STATES and len(allowed) == 1
     if searched:
-        _lower_by_search(tensor, costs, bracket, _open_caps(levels, bracket), clock)
+        _lower_by_search(space, costs, bracket, _open_caps(levels, bracket), clock)
     just_below = searched
     while bracket.low < bracket.high and (caps := _open_caps(levels, bracket)):
         cap = caps[-1] if just_below else caps[len(caps) // 2]
-        answer = decide(tensor, [sets & np.asarray(costs <= cap, bool) for sets in allowed], clock)
+        answer = decide(space, [sets & np.asarray(costs <= cap, bool) for sets in allowed], clock)
         if answer is None:
             return
         if isinstance(answer, list):
@@ -130,14 +130,16 @@ def _open_caps(levels: list[int], bracket: Bracket) -> list[int]:
     return levels[bisect_right(levels, bracket.low) - 1 : bisect_left(levels, bracket.high)]
 
 
-def _lower_by_search(tensor: Tensor, costs: Array, bracket: Bracket, caps: list[int], clock: Clock) -> None:
+def _lower_by_search(
+    space: StateSpace, costs: Array, bracket: Bracket, caps: list[int], clock: Clock
+) -> None:
     """Bisect over the caps with no sweep, which can only lower `high`."""
     from rftt_exact.states.nogoods import find_cycle
 
     while caps:
         middle = len(caps) // 2
         full_days = maximal_sets(np.asarray(costs <= caps[middle], bool))
-        if cycle := find_cycle(tensor.shape, full_days, tensor.size // _STATES_A_NOGOOD, clock):
+        if cycle := find_cycle(space.shape, full_days, space.size // _STATES_A_NOGOOD, clock):
             bracket.take(cycle, costs)
             caps = [cap for cap in caps if cap < bracket.high]
         else:

@@ -1,6 +1,6 @@
-"""One sweep of the age tensor, compiled. `Tensor._plain_sweep` is its twin in NumPy.
+"""One sweep of the state space, compiled. `StateSpace._plain_sweep` is its twin in NumPy.
 
-The tensor is a matrix whose rows fit in the cache. `within_rows` moves every entry to the state
+The states form a matrix whose rows fit in the cache. `within_rows` moves every entry to the state
 one day younger, so that age 0 comes last on each axis, and takes minima along the rows' axes.
 `across_rows` takes the minima along the other axes and updates the values in place.
 Indices are unsigned so that the loops carry no checks for negative ones.
@@ -17,7 +17,7 @@ from rftt_core.runtime.compiled import kernel
 
 U = np.uint64
 _AVERAGE, _COUNT_DOWN, _REPLACE = 0, 2, 3
-"""As in `tensor.Update`."""
+"""As in `space.Update`."""
 
 
 @kernel
@@ -75,7 +75,7 @@ def across_rows(
 ) -> tuple[int, int]:
     """Finish the minima in the columns `first` up to `end`, along the axes of `shape`, and update `values`.
 
-    `shift` is taken off every new value, unless counting down or replacing. Returns what `Tensor.sweep` does.
+    `shift` is taken off every new value, unless counting down or replacing. Returns what `StateSpace.sweep` does.
     """
     number = values.dtype.type
     least, most = 1 << 62, -(1 << 62)

@@ -1,4 +1,4 @@
-"""Min-Avg as the minimum mean cycle of the age tensor."""
+"""Min-Avg as the minimum mean cycle of the state space."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ import numpy as np
 
 from rftt_core.base.numbers import Array
 from rftt_core.runtime.clock import Clock
-from rftt_exact.states.tensor import WALK_SECONDS_A_DAY, Tensor, Update
+from rftt_exact.states.space import WALK_SECONDS_A_DAY, StateSpace, Update
 
 WIDE_STATES = 1_000_000
 """Up to here a potential may use Python's integers, where costs are too fine for 64 bits."""
@@ -18,7 +18,7 @@ _DEAREST_WEIGHT = 1 << 27
 _SPAN_IN_32_BITS, _SPAN_IN_64_BITS = 1 << 25, 1 << 56
 """The dearest day's exact weight must be below these, which leaves each type room for sums of many."""
 _CHUNK_STATES = 1 << 20
-"""Values are rescaled so many at a time, so that no copy of the whole tensor is made in floats."""
+"""Values are rescaled so many at a time, so that no copy of the whole state space is made in floats."""
 ROUND_UP_BY = 0.47
 """Added before flooring: nearly a half, but so that values that lie at about a half all go the same way."""
 
@@ -51,14 +51,14 @@ class Potential(NamedTuple):
         return self.gain / self.factor
 
 
-def least_mean(tensor: Tensor, costs: list[Array], clock: Clock) -> tuple[list[int], Potential]:
+def least_mean(space: StateSpace, costs: list[Array], clock: Clock) -> tuple[list[int], Potential]:
     """The best cycle of visited sets and a potential, which meet unless the clock runs out.
 
     `costs` has those of all sets for each day of the time axis. Damped value iteration in fixed point steers
     a greedy walk into a cycle of mean p/q. Relaxing q * cost - p from there, as Bellman and Ford do, then
     either settles, which proves the cycle optimal, or is given up for more iterations.
     """
-    iteration = ValueIteration(tensor, costs, clock)
+    iteration = ValueIteration(space, costs, clock)
     proof = iteration.run()
     return iteration.cycle, proof
 
@@ -66,15 +66,15 @@ def least_mean(tensor: Tensor, costs: list[Array], clock: Clock) -> tuple[list[i
 class ValueIteration:
     """A step is one whole cycle of the time axis."""
 
-    def __init__(self, tensor: Tensor, costs: list[Array], clock: Clock) -> None:
-        self._tensor = tensor
+    def __init__(self, space: StateSpace, costs: list[Array], clock: Clock) -> None:
+        self._space = space
         self._costs = costs
         self._clock = clock
         self._dearest = max(1, *(int(of_day.max()) for of_day in costs))
         self._factor = Fraction(_DEAREST_WEIGHT, self._dearest)
         dtype = np.dtype(np.int32 if len(costs) == 1 else np.int64)
         self._weights = self._weighted(self._factor, dtype)
-        self._values = np.zeros(tensor.size, dtype)
+        self._values = np.zeros(space.size, dtype)
         self._gain = 0
         self._sweeps = 0
         self.cycle = [len(of_day) - 1 for of_day in costs]
@@ -109,7 +109,7 @@ class ValueIteration:
 
     def sweep(self, times: int) -> None:
         for _ in range(times):
-            self._gain = self._tensor.sweep_cycle(self._values, self._weights, Update.AVERAGE, self._clock)
+            self._gain = self._space.sweep_cycle(self._values, self._weights, Update.AVERAGE, self._clock)
             self._sweeps += 1
             if self._clock.expired:
                 break
@@ -117,7 +117,7 @@ class ValueIteration:
     def _walk(self, values: Array, weights: list[Array]) -> bool:
         """Keep the greedy cycle if it is cheaper, or as cheap and shorter. Returns whether it was cheaper."""
         most_days = _WALK_DAYS + _WALK_DAYS_A_SWEEP * self._sweeps
-        found = _greedy_cycle(self._tensor, values, weights, most_days, self._clock)
+        found = _greedy_cycle(self._space, values, weights, most_days, self._clock)
         if not found:
             return False
         cheaper = self._mean(found) < self._mean(self.cycle)
@@ -139,7 +139,7 @@ class ValueIteration:
             target, days = self._mean(self.cycle), len(self._costs)
             factor = Fraction(target.denominator)
             dtype = _exact_type(target.denominator * self._dearest * days)
-            if dtype.hasobject and self._tensor.size > WIDE_STATES:
+            if dtype.hasobject and self._space.size > WIDE_STATES:
                 closest = target * self._factor - self._gain <= _ROUNDING_GAP * days
                 return self.rough_potential if closest else None
             weights = self._weighted(factor, dtype)
@@ -155,7 +155,7 @@ class ValueIteration:
     def _settles(self, values: Array, weights: list[Array]) -> bool:
         """Relax the values in place, for at most as many sweeps as the iteration has had."""
         for _ in range(self._sweeps):
-            if self._tensor.sweep_cycle(values, weights, Update.LOWER, self._clock) >= 0:
+            if self._space.sweep_cycle(values, weights, Update.LOWER, self._clock) >= 0:
                 return True
             if self._clock.expired:
                 break
@@ -188,20 +188,20 @@ def _narrowed(values: Array) -> Array:
 
 
 def _greedy_cycle(
-    tensor: Tensor, values: Array, weights: list[Array], most_days: int, clock: Clock
+    space: StateSpace, values: Array, weights: list[Array], most_days: int, clock: Clock
 ) -> list[int] | None:
     """From the state in which all were just visited, take the best-valued day until a state comes again."""
-    layers = tensor.layers(values, weights, Update.REPLACE)
-    ages = np.zeros(len(tensor.shape), np.int64)
+    layers = space.layers(values, weights, Update.REPLACE)
+    ages = np.zeros(len(space.shape), np.int64)
     path: list[int] = []
     reached_on = {0: 0}
     while len(path) < most_days and (len(path) < _UNTIMED_DAYS or not clock.expired):
         clock.spend(WALK_SECONDS_A_DAY * len(weights))
         for layer, of_day in zip(layers, weights, strict=True):
-            states, sets = tensor.successors(ages)
+            states, sets = space.successors(ages)
             best = int((layer[states] + of_day[sets]).argmin())
             path.append(int(sets[best]))
-            ages = tensor.after(ages, path[-1])
+            ages = space.after(ages, path[-1])
         if (state := int(states[best])) in reached_on:
             return path[reached_on[state] :]
         reached_on[state] = len(path)

@@ -1,4 +1,4 @@
-"""`states`: reduce, then solve what is left on the age tensor."""
+"""`states`: reduce, then solve what is left on the state space."""
 
 from __future__ import annotations
 
@@ -20,20 +20,20 @@ from rftt_exact.reductions import Split, synchronised
 from rftt_exact.states.axes import Axes
 from rftt_exact.states.bottleneck import Bracket, narrow
 from rftt_exact.states.mean import least_mean
-from rftt_exact.states.tensor import Tensor
+from rftt_exact.states.space import StateSpace
 
 _SHARE_OF_A_PART = 0.5
 """Of the time left, for each part but the last. The small go first, and what they leave passes to the large."""
 _ESTIMATED_SHARE = 0.85
-"""A tensor is tried if it should take at most this share of its time, as the estimate is rough."""
+"""A state space is tried if it should take at most this share of its time, as the estimate is rough."""
 _INSTANT_SECONDS = 0.005
-"""A tensor this quick is solved even when the time is up."""
+"""A state space this quick is solved even when the time is up."""
 _PENALTY_GROWTH = 10
 """The penalty is so many times the dearest day allowed, and so many times more whenever that is not enough."""
 
 
 def by_formula(instance: Instance, job: Job) -> Found | None:
-    """The Min-Avg optimum of a plain instance, where no tensor is needed for it."""
+    """The Min-Avg optimum of a plain instance, where no state space is needed for it."""
     if found := synchronised(instance):
         return found._replace(method="nested")
     with suppress(MethodError):
@@ -43,15 +43,15 @@ def by_formula(instance: Instance, job: Job) -> Found | None:
 
 
 def if_it_fits(instance: Instance, job: Job) -> Found | None:
-    """The optimum by the tensor, unless that would take too much memory or time."""
+    """The optimum by the state space, unless that would take too much memory or time."""
     with suppress(MethodError):
         axes = _essential_axes(instance, job)
         if axes.solve_seconds(job.objective) <= max(_INSTANT_SECONDS, _ESTIMATED_SHARE * job.clock.left):
-            return solve_tensor(axes, job)
+            return solve_state_space(axes, job)
     return None
 
 
-def solve_tensor(axes: Axes, job: Job) -> Found:
+def solve_state_space(axes: Axes, job: Job) -> Found:
     """The optimum, or at the time limit the best schedule and bound so far. `axes` have the essential clients.
 
     For Min-Max the fleet has no limit, and for Min-Avg its limit can be kept.
@@ -61,7 +61,7 @@ def solve_tensor(axes: Axes, job: Job) -> Found:
     clock = Clock(job.clock.left - axes.check_seconds(objective), job.clock)
     clock.spend(axes.table_seconds)
     solve = _least_mean if objective == "avg" else _least_worst_day
-    cycle, bound = solve(axes, Tensor(axes.shape, job.workers), floor, clock)
+    cycle, bound = solve(axes, StateSpace(axes.shape, job.workers), floor, clock)
     return Found(axes.schedule(cycle), strongest(instance, objective, [floor, bound]))
 
 
@@ -70,14 +70,14 @@ def _fullest_days(axes: Axes) -> list[int]:
     return [int(np.flatnonzero(sets)[-1]) for sets in axes.allowed]
 
 
-def _least_mean(axes: Axes, tensor: Tensor, floor: Bound, clock: Clock) -> tuple[list[int], Bound]:
+def _least_mean(axes: Axes, space: StateSpace, floor: Bound, clock: Clock) -> tuple[list[int], Bound]:
     """A day that breaks a rule costs a penalty. The bound holds whatever that is."""
     costs, allowed = axes.costs, axes.allowed
     penalty = max(int(costs[sets].max()) for sets in allowed) + 1
     while not clock.expired or axes.states == 1:
         penalty *= _PENALTY_GROWTH
         barred = np.array(penalty, integer_type(max(penalty, int(costs.max()))))
-        cycle, proof = least_mean(tensor, [np.where(sets, costs, barred) for sets in allowed], clock)
+        cycle, proof = least_mean(space, [np.where(sets, costs, barred) for sets in allowed], clock)
         if all(allowed[day % len(allowed)][visited] for day, visited in enumerate(cycle)):
             return cycle, axes.mean_bound(proof)
     if axes.instance.fleet.limit is not None:
@@ -86,17 +86,17 @@ def _least_mean(axes: Axes, tensor: Tensor, floor: Bound, clock: Clock) -> tuple
     return _fullest_days(axes) + idle_days, floor
 
 
-def _least_worst_day(axes: Axes, tensor: Tensor, floor: Bound, clock: Clock) -> tuple[list[int], Bound]:
+def _least_worst_day(axes: Axes, space: StateSpace, floor: Bound, clock: Clock) -> tuple[list[int], Bound]:
     cycle = _fullest_days(axes)
     bracket = Bracket(math.ceil(floor.value * axes.instance.scale), int(axes.costs[cycle].max()), cycle)
-    narrow(tensor, axes.costs, axes.allowed, bracket, clock)
+    narrow(space, axes.costs, axes.allowed, bracket, clock)
     return bracket.cycle, floor if bracket.ranks is None else axes.cap_bound(bracket.low, bracket.ranks)
 
 
 def solve_states(instance: Instance, job: Job) -> Found:
-    """Min-Avg adds up over independent parts, so each is solved alone. Min-Max and rules need one tensor."""
+    """Min-Avg adds up over independent parts, so each is solved alone. Min-Max and rules need one state space."""
     if job.objective == "max" or not instance.plain:
-        return solve_tensor(_essential_axes(instance, job), job)
+        return solve_state_space(_essential_axes(instance, job), job)
     split = Split(instance)
     solved, waiting = [], []
     for group in split.groups:
@@ -110,7 +110,7 @@ def solve_states(instance: Instance, job: Job) -> Found:
     while waiting:
         group, axes = waiting.pop()
         own_job = job.share(_SHARE_OF_A_PART if waiting else 1)
-        solved.append((group, solve_tensor(axes, own_job)))
+        solved.append((group, solve_state_space(axes, own_job)))
     return split.join(solved)
 
 

@@ -1,7 +1,7 @@
-"""A depth-first walk through ages that learns, from each dead end, the youngest state that is as doomed.
+"""A depth-first walk through ages that learns, from each dead end, the youngest state that fails in the same way.
 
-A *doom* is a state from which no run of moves lasts, nor from any state that is at least as old. A move
-*escapes* a doom if it visits a client whose age there is above 0. `Moves` and `Dooms` say what each array holds.
+A *nogood* is a state from which no run of moves lasts, nor from any state that is at least as old. A move
+*escapes* a nogood if it visits a client whose age there is above 0. `Moves` and `Nogoods` say what each array holds.
 """
 
 from __future__ import annotations
@@ -14,9 +14,9 @@ from rftt_core.base.numbers import Array
 from rftt_core.runtime.compiled import helper, lean_kernel
 
 PAUSED, REFUTED, CYCLE, ENDLESS, FULL = range(5)
-"""How `walk` ends: out of steps, with the youngest state doomed, in a cycle, at its depth, or out of room."""
+"""How `walk` ends: out of steps, with the youngest state a nogood, in a cycle, at its depth, or out of room."""
 LEARNT, SLOTS, FREE, DEPTH, CYCLE_START, LIVE = range(6)
-"""Places in `Dooms.counters`."""
+"""Places in `Nogoods.counters`."""
 _ONE = np.uint64(1)
 _DE_BRUIJN = np.uint64(0x03F79D71B4CB0A89)
 _BIT_AT = np.argsort((_DE_BRUIJN << np.arange(64, dtype=np.uint64)) >> np.uint64(58))
@@ -34,7 +34,7 @@ class Moves(NamedTuple):
     meeting: Array
     """For each part and set of its clients, the moves that visit one of them."""
     first_row: Array
-    """Each client's in `Dooms.at_most`."""
+    """Each client's in `Nogoods.at_most`."""
     everything: Array
     """All the moves."""
     worth: Array
@@ -43,21 +43,21 @@ class Moves(NamedTuple):
     """In which the clients of a dead end are made younger."""
 
 
-class Dooms(NamedTuple):
-    """All that has been learnt, and scratch space. A doom holds a slot until a younger one replaces it."""
+class Nogoods(NamedTuple):
+    """All that has been learnt, and scratch space. A nogood holds a slot until a younger one replaces it."""
 
     ages: Array
-    """A row for each doom, which ends with the number of its aged clients."""
+    """A row for each nogood, which ends with the number of its aged clients."""
     aged: Array
-    """For each doom, the clients whose age is above 0, as bits."""
+    """For each nogood, the clients whose age is above 0, as bits."""
     reason_starts: Array
     reasons: Array
-    """For each doom, earlier ones such that no move escapes them all."""
+    """For each nogood, earlier ones such that no move escapes them all."""
     in_slot: Array
     taken: Array
     """The slots in use, as bits."""
     at_most: Array
-    """A row for each client and age: the slots whose doom has at most that age."""
+    """A row for each client and age: the slots whose nogood has at most that age."""
     free_slots: Array
     counters: Array
     path: Array
@@ -66,13 +66,13 @@ class Dooms(NamedTuple):
     slots: Array
     """Scratch for a set of slots."""
     looming: Array
-    """The dooms that the present state reaches tomorrow, unless it escapes them."""
+    """The nogoods that the present state reaches tomorrow, unless it escapes them."""
     looming_aged: Array
     """Their `aged`, side by side for speed."""
     unsorted: Array
     tally: Array
     trap: Array
-    """A few looming dooms such that no move escapes them all. Row 1 is for making another such list."""
+    """A few looming nogoods such that no move escapes them all. Row 1 is for making another such list."""
     left: Array
     left_words: Array
     """The moves that have escaped so far: the words that are not 0, and which those are."""
@@ -92,221 +92,221 @@ def _parts(moves: Moves, clients: int) -> tuple[int, int, int]:
 
 
 @helper
-def _words(dooms: Dooms) -> int:
-    return int(dooms.counters[SLOTS] + 63) >> 6
+def _words(nogoods: Nogoods) -> int:
+    return int(nogoods.counters[SLOTS] + 63) >> 6
 
 
 @helper
-def _find_looming(moves: Moves, dooms: Dooms, ages: Array) -> int:
-    slots, words = dooms.slots, _words(dooms)
+def _find_looming(moves: Moves, nogoods: Nogoods, ages: Array) -> int:
+    slots, words = nogoods.slots, _words(nogoods)
     for word in range(words):
-        slots[word] = dooms.taken[word]
+        slots[word] = nogoods.taken[word]
     for client in range(len(ages)):
-        row = dooms.at_most[moves.first_row[client] + ages[client] + 1]
+        row = nogoods.at_most[moves.first_row[client] + ages[client] + 1]
         for word in range(words):
             slots[word] &= row[word]
     count = 0
     for word in range(words):
         bits = slots[word]
         while bits:
-            dooms.unsorted[count] = dooms.in_slot[64 * word + _lowest_bit(bits)]
+            nogoods.unsorted[count] = nogoods.in_slot[64 * word + _lowest_bit(bits)]
             bits &= bits - _ONE
             count += 1
-    _sort_by_size(dooms, count)
+    _sort_by_size(nogoods, count)
     return count
 
 
 @helper
-def _sort_by_size(dooms: Dooms, count: int) -> None:
-    """From `unsorted` into `looming`. Dooms with few aged clients come first, since few moves escape them."""
-    tally = dooms.tally
+def _sort_by_size(nogoods: Nogoods, count: int) -> None:
+    """From `unsorted` into `looming`. Nogoods with few aged clients come first, since few moves escape them."""
+    tally = nogoods.tally
     for size in range(len(tally)):
         tally[size] = 0
     for place in range(count):
-        tally[dooms.ages[dooms.unsorted[place], -1] + 1] += 1
+        tally[nogoods.ages[nogoods.unsorted[place], -1] + 1] += 1
     for size in range(1, len(tally)):
         tally[size] += tally[size - 1]
     for place in range(count):
-        doom = dooms.unsorted[place]
-        size = dooms.ages[doom, -1]
-        dooms.looming[tally[size]], dooms.looming_aged[tally[size]] = doom, dooms.aged[doom]
+        nogood = nogoods.unsorted[place]
+        size = nogoods.ages[nogood, -1]
+        nogoods.looming[tally[size]], nogoods.looming_aged[tally[size]] = nogood, nogoods.aged[nogood]
         tally[size] += 1
 
 
 @helper
-def _start_with(moves: Moves, dooms: Dooms) -> None:
+def _start_with(moves: Moves, nogoods: Nogoods) -> None:
     for word in range(len(moves.everything)):
-        dooms.left[word], dooms.left_words[word] = moves.everything[word], word
-    dooms.counters[LIVE] = len(moves.everything)
+        nogoods.left[word], nogoods.left_words[word] = moves.everything[word], word
+    nogoods.counters[LIVE] = len(moves.everything)
 
 
 @helper
-def _keep_escaping(moves: Moves, dooms: Dooms, doom: int) -> bool:
-    """Narrow `left` to the moves that escape the doom. Returns whether any did not."""
-    first, second, third = _parts(moves, dooms.aged[doom])
+def _keep_escaping(moves: Moves, nogoods: Nogoods, nogood: int) -> bool:
+    """Narrow `left` to the moves that escape the nogood. Returns whether any did not."""
+    first, second, third = _parts(moves, nogoods.aged[nogood])
     low, middle, high = moves.meeting[0, first], moves.meeting[1, second], moves.meeting[2, third]
     live, lost = 0, False
-    for place in range(dooms.counters[LIVE]):
-        word, before = dooms.left_words[place], dooms.left[place]
+    for place in range(nogoods.counters[LIVE]):
+        word, before = nogoods.left_words[place], nogoods.left[place]
         after = before & (low[word] | middle[word] | high[word])
-        dooms.left[live], dooms.left_words[live] = after, word
+        nogoods.left[live], nogoods.left_words[live] = after, word
         live += after != 0
         lost |= after != before
-    dooms.counters[LIVE] = live
+    nogoods.counters[LIVE] = live
     return lost
 
 
 @helper
-def _sift(moves: Moves, dooms: Dooms, listed: Array, count: int) -> int:
-    """Leave the moves that escape the listed dooms. Those that stop some move go into the trap, in reverse."""
-    _start_with(moves, dooms)
+def _sift(moves: Moves, nogoods: Nogoods, listed: Array, count: int) -> int:
+    """Leave the moves that escape the listed nogoods. Those that stop some move go into the trap, in reverse."""
+    _start_with(moves, nogoods)
     kept = 0
     for place in range(count):
-        if not dooms.counters[LIVE]:
+        if not nogoods.counters[LIVE]:
             break
-        if _keep_escaping(moves, dooms, listed[place]):
-            dooms.trap[1, kept] = listed[place]
+        if _keep_escaping(moves, nogoods, listed[place]):
+            nogoods.trap[1, kept] = listed[place]
             kept += 1
     for place in range(kept):
-        dooms.trap[0, place] = dooms.trap[1, kept - 1 - place]
+        nogoods.trap[0, place] = nogoods.trap[1, kept - 1 - place]
     return kept
 
 
 @helper
-def _youngest_stop(dooms: Dooms, looming: int, move: int, client: int, enough: int) -> int:
-    """Of the looming dooms that the move does not escape, one with the client's age least, or at most `enough`."""
+def _youngest_stop(nogoods: Nogoods, looming: int, move: int, client: int, enough: int) -> int:
+    """Of the looming nogoods that the move does not escape, one with the client's age least, or at most `enough`."""
     best = -1
     for place in range(looming):
-        if not dooms.looming_aged[place] & move:
-            doom = dooms.looming[place]
-            if best < 0 or dooms.ages[doom, client] < dooms.ages[best, client]:
-                best = doom
-                if dooms.ages[doom, client] <= enough:
+        if not nogoods.looming_aged[place] & move:
+            nogood = nogoods.looming[place]
+            if best < 0 or nogoods.ages[nogood, client] < nogoods.ages[best, client]:
+                best = nogood
+                if nogoods.ages[nogood, client] <= enough:
                     break
     return int(best)
 
 
 @helper
-def _rejuvenate(moves: Moves, dooms: Dooms, looming: int, size: int, client: int) -> tuple[int, int]:
+def _rejuvenate(moves: Moves, nogoods: Nogoods, looming: int, size: int, client: int) -> tuple[int, int]:
     """Rebuild the trap so that the client's greatest age in it is least. Returns that age and the trap's size.
 
     An age of 1 tomorrow is 0 today, so no lower one is sought.
     """
-    trap, greatest = dooms.trap, 1
+    trap, greatest = nogoods.trap, 1
     for place in range(size):
-        greatest = max(greatest, dooms.ages[trap[0, place], client])
+        greatest = max(greatest, nogoods.ages[trap[0, place], client])
     if greatest == 1:
         return 1, size
-    _start_with(moves, dooms)
+    _start_with(moves, nogoods)
     age, rebuilt = 1, 0
     for place in range(size):
-        if dooms.ages[trap[0, place], client] <= 1 and _keep_escaping(moves, dooms, trap[0, place]):
+        if nogoods.ages[trap[0, place], client] <= 1 and _keep_escaping(moves, nogoods, trap[0, place]):
             trap[1, rebuilt] = trap[0, place]
             rebuilt += 1
-    while dooms.counters[LIVE]:
-        move = moves.clients[64 * dooms.left_words[0] + _lowest_bit(dooms.left[0])]
-        doom = trap[1, rebuilt] = _youngest_stop(dooms, looming, move, client, age)
+    while nogoods.counters[LIVE]:
+        move = moves.clients[64 * nogoods.left_words[0] + _lowest_bit(nogoods.left[0])]
+        nogood = trap[1, rebuilt] = _youngest_stop(nogoods, looming, move, client, age)
         rebuilt += 1
-        age = max(age, dooms.ages[doom, client])
+        age = max(age, nogoods.ages[nogood, client])
         if age == greatest:
             return age, size
-        _keep_escaping(moves, dooms, doom)
+        _keep_escaping(moves, nogoods, nogood)
     for place in range(rebuilt):
         trap[0, place] = trap[1, rebuilt - 1 - place]
     return age, rebuilt
 
 
 @helper
-def _forget_older(dooms: Dooms, looming: int, client: int, age: int) -> int:
-    """Keep the looming dooms in which the client has at most this age. Returns how many they are."""
+def _forget_older(nogoods: Nogoods, looming: int, client: int, age: int) -> int:
+    """Keep the looming nogoods in which the client has at most this age. Returns how many they are."""
     kept = 0
     for place in range(looming):
-        doom = dooms.looming[place]
-        dooms.looming[kept], dooms.looming_aged[kept] = doom, dooms.looming_aged[place]
-        kept += dooms.ages[doom, client] <= age
+        nogood = nogoods.looming[place]
+        nogoods.looming[kept], nogoods.looming_aged[kept] = nogood, nogoods.looming_aged[place]
+        kept += nogoods.ages[nogood, client] <= age
     return kept
 
 
 @helper
-def _retire_older(moves: Moves, dooms: Dooms, doom: int) -> None:
-    slots, words = dooms.slots, _words(dooms)
+def _retire_older(moves: Moves, nogoods: Nogoods, nogood: int) -> None:
+    slots, words = nogoods.slots, _words(nogoods)
     for word in range(words):
-        slots[word] = dooms.taken[word]
+        slots[word] = nogoods.taken[word]
     for client in range(len(moves.turnover)):
-        if dooms.ages[doom, client]:
-            row = dooms.at_most[moves.first_row[client] + dooms.ages[doom, client] - 1]
+        if nogoods.ages[nogood, client]:
+            row = nogoods.at_most[moves.first_row[client] + nogoods.ages[nogood, client] - 1]
             for word in range(words):
                 slots[word] &= ~row[word]
     for word in range(words):
         bits = slots[word]
-        dooms.taken[word] &= ~bits
+        nogoods.taken[word] &= ~bits
         while bits:
-            dooms.free_slots[dooms.counters[FREE]] = 64 * word + _lowest_bit(bits)
-            dooms.counters[FREE] += 1
+            nogoods.free_slots[nogoods.counters[FREE]] = 64 * word + _lowest_bit(bits)
+            nogoods.counters[FREE] += 1
             bits &= bits - _ONE
 
 
 @helper
-def _file(moves: Moves, dooms: Dooms) -> None:
-    """Take in the next row of `ages` as a doom."""
-    counters, doom = dooms.counters, dooms.counters[LEARNT]
+def _file(moves: Moves, nogoods: Nogoods) -> None:
+    """Take in the next row of `ages` as a nogood."""
+    counters, nogood = nogoods.counters, nogoods.counters[LEARNT]
     counters[LEARNT] += 1
-    _retire_older(moves, dooms, doom)
+    _retire_older(moves, nogoods, nogood)
     if counters[FREE]:
         counters[FREE] -= 1
-        slot = dooms.free_slots[counters[FREE]]
+        slot = nogoods.free_slots[counters[FREE]]
     else:
         slot = counters[SLOTS]
         counters[SLOTS] += 1
     word, bit = slot >> 6, _ONE << np.uint64(slot & 63)
-    dooms.in_slot[slot] = doom
-    dooms.taken[word] |= bit
+    nogoods.in_slot[slot] = nogood
+    nogoods.taken[word] |= bit
     for client in range(len(moves.turnover)):
-        own = dooms.ages[doom, client]
+        own = nogoods.ages[nogood, client]
         if own:
-            dooms.aged[doom] |= 1 << client
-            dooms.ages[doom, -1] += 1
+            nogoods.aged[nogood] |= 1 << client
+            nogoods.ages[nogood, -1] += 1
         for age in range(moves.turnover[client] + 1):
             if age < own:
-                dooms.at_most[moves.first_row[client] + age, word] &= ~bit
+                nogoods.at_most[moves.first_row[client] + age, word] &= ~bit
             else:
-                dooms.at_most[moves.first_row[client] + age, word] |= bit
+                nogoods.at_most[moves.first_row[client] + age, word] |= bit
 
 
 @helper
-def _learn(moves: Moves, dooms: Dooms, looming: int, size: int, ages: Array) -> int:
-    """From a state that no move saves, the doom one day before a trap in which each client in turn is youngest."""
+def _learn(moves: Moves, nogoods: Nogoods, looming: int, size: int, ages: Array) -> int:
+    """From a state that no move saves, the nogood one day before a trap in which each client in turn is youngest."""
     for client in moves.order:
         if ages[client]:
-            age, size = _rejuvenate(moves, dooms, looming, size, client)
+            age, size = _rejuvenate(moves, nogoods, looming, size, client)
             if age <= ages[client]:
-                looming = _forget_older(dooms, looming, client, age)
-    count = _sift(moves, dooms, dooms.trap[0], size)
-    doom = dooms.counters[LEARNT]
-    first = dooms.reason_starts[doom]
-    dooms.reason_starts[doom + 1] = first + count
+                looming = _forget_older(nogoods, looming, client, age)
+    count = _sift(moves, nogoods, nogoods.trap[0], size)
+    nogood = nogoods.counters[LEARNT]
+    first = nogoods.reason_starts[nogood]
+    nogoods.reason_starts[nogood + 1] = first + count
     for place in range(count):
-        reason = dooms.reasons[first + place] = dooms.trap[0, place]
+        reason = nogoods.reasons[first + place] = nogoods.trap[0, place]
         for client in range(len(ages)):
-            dooms.ages[doom, client] = max(dooms.ages[doom, client], dooms.ages[reason, client] - 1)
-    _file(moves, dooms)
-    return int(doom)
+            nogoods.ages[nogood, client] = max(nogoods.ages[nogood, client], nogoods.ages[reason, client] - 1)
+    _file(moves, nogoods)
+    return int(nogood)
 
 
 @helper
-def _most_urgent(moves: Moves, dooms: Dooms, ages: Array) -> int:
+def _most_urgent(moves: Moves, nogoods: Nogoods, ages: Array) -> int:
     """Of the moves that are left, the one that serves most of what is nearly due."""
-    gains = dooms.gains
+    gains = nogoods.gains
     for client in range(len(ages)):
         part, bit = client // moves.part_bits, 1 << client % moves.part_bits
         gain = moves.worth[client] * ((ages[client] + 1) / moves.turnover[client]) ** 2
         for others in range(bit):
             gains[part, bit + others] = gains[part, others] + gain
     best, most = 0, -1.0
-    for place in range(dooms.counters[LIVE]):
-        bits = dooms.left[place]
+    for place in range(nogoods.counters[LIVE]):
+        bits = nogoods.left[place]
         while bits:
-            move = moves.clients[64 * dooms.left_words[place] + _lowest_bit(bits)]
+            move = moves.clients[64 * nogoods.left_words[place] + _lowest_bit(bits)]
             bits &= bits - _ONE
             first, second, third = _parts(moves, move)
             gain = gains[0, first] + gains[1, second] + gains[2, third]
@@ -324,35 +324,35 @@ def _as_old(ages: Array, others: Array, clients: int) -> bool:
 
 
 @lean_kernel
-def start(moves: Moves, dooms: Dooms) -> None:
-    """The first dooms: each client on the day after it was due."""
+def start(moves: Moves, nogoods: Nogoods) -> None:
+    """The first nogoods: each client on the day after it was due."""
     for client in range(len(moves.turnover)):
-        dooms.ages[client, client] = moves.turnover[client]
-        _file(moves, dooms)
+        nogoods.ages[client, client] = moves.turnover[client]
+        _file(moves, nogoods)
 
 
 @lean_kernel
-def walk(moves: Moves, dooms: Dooms, steps: int) -> int:
+def walk(moves: Moves, nogoods: Nogoods, steps: int) -> int:
     """Go on from `counters[DEPTH]` for so many steps."""
-    counters, path, clients = dooms.counters, dooms.path, len(moves.turnover)
+    counters, path, clients = nogoods.counters, nogoods.path, len(moves.turnover)
     for _ in range(steps):
         depth = counters[DEPTH]
         ages = path[depth]
-        count = _find_looming(moves, dooms, ages)
+        count = _find_looming(moves, nogoods, ages)
         learnt = counters[LEARNT]
-        if learnt == len(dooms.ages) or dooms.reason_starts[learnt] + count > len(dooms.reasons):
+        if learnt == len(nogoods.ages) or nogoods.reason_starts[learnt] + count > len(nogoods.reasons):
             return FULL
-        size = _sift(moves, dooms, dooms.looming, count)
+        size = _sift(moves, nogoods, nogoods.looming, count)
         if not counters[LIVE]:
-            doom = _learn(moves, dooms, count, size, ages)
-            if not dooms.aged[doom]:
+            nogood = _learn(moves, nogoods, count, size, ages)
+            if not nogoods.aged[nogood]:
                 return REFUTED
             first = 1
-            while not _as_old(path[first], dooms.ages[doom], clients):
+            while not _as_old(path[first], nogoods.ages[nogood], clients):
                 first += 1
             counters[DEPTH] = first - 1
             continue
-        move = dooms.path_moves[depth] = _most_urgent(moves, dooms, ages)
+        move = nogoods.path_moves[depth] = _most_urgent(moves, nogoods, ages)
         counters[DEPTH] = depth + 1
         for client in range(clients):
             path[depth + 1, client] = 0 if move >> client & 1 else ages[client] + 1
@@ -366,10 +366,10 @@ def walk(moves: Moves, dooms: Dooms, steps: int) -> int:
 
 
 @lean_kernel
-def mark_needed(dooms: Dooms, needed: Array) -> None:
-    """Mark the last doom and all that it rests on."""
+def mark_needed(nogoods: Nogoods, needed: Array) -> None:
+    """Mark the last nogood and all that it rests on."""
     needed[-1] = True
-    for doom in range(len(needed) - 1, -1, -1):
-        if needed[doom]:
-            for place in range(dooms.reason_starts[doom], dooms.reason_starts[doom + 1]):
-                needed[dooms.reasons[place]] = True
+    for nogood in range(len(needed) - 1, -1, -1):
+        if needed[nogood]:
+            for place in range(nogoods.reason_starts[nogood], nogoods.reason_starts[nogood + 1]):
+                needed[nogoods.reasons[place]] = True

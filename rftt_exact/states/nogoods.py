@@ -1,4 +1,4 @@
-"""Can a cap be kept for ever? Walk through the ages and learn from dead ends, which needs no tensor."""
+"""Can a cap be kept for ever? Walk through the ages and learn from dead ends, which needs no state space."""
 
 from __future__ import annotations
 
@@ -12,14 +12,14 @@ from rftt_core.runtime.clock import Clock
 from rftt_core.runtime.job import finish
 from rftt_exact.states import nogood_kernels as kernels
 
-_REASONS_A_DOOM = 16
+_REASONS_A_NOGOOD = 16
 """Room for them, on average. Most have about ten."""
 _LONGEST_WALK = 3000
 """In days. Each is compared with all before it, and a walk that lasts so long is unlikely to end."""
 _STEPS_AT_A_TIME = 100
 """Between looks at the clock."""
-_SECONDS_A_STEP, _STEP_SECONDS_A_SET, _STEP_SECONDS_A_DOOM = 5e-6, 1.5e-9, 2e-9
-_CHECK_SECONDS_A_DOOM = 6e-6
+_SECONDS_A_STEP, _STEP_SECONDS_A_SET, _STEP_SECONDS_A_NOGOOD = 5e-6, 1.5e-9, 2e-9
+_CHECK_SECONDS_A_NOGOOD = 6e-6
 """What the verifier takes, at about ten reasons each."""
 _PARTS = 3
 """Tables in which the kernels look up a set of clients. They rely on this number."""
@@ -43,13 +43,13 @@ def _moves(turnovers: Array, sets: Array, worth: Array) -> kernels.Moves:
     return kernels.Moves(turnovers, sets, part_bits, meeting, first_row, everything, worth, order)
 
 
-def _blank(moves: kernels.Moves, room: int) -> kernels.Dooms:
+def _blank(moves: kernels.Moves, room: int) -> kernels.Nogoods:
     clients, words = len(moves.turnover), -(-room // 64)
-    return kernels.Dooms(
+    return kernels.Nogoods(
         ages=np.zeros((room, clients + 1), np.int16),
         aged=np.zeros(room, np.int64),
         reason_starts=np.zeros(room + 1, np.int64),
-        reasons=np.empty(room * _REASONS_A_DOOM, np.int32),
+        reasons=np.empty(room * _REASONS_A_NOGOOD, np.int32),
         in_slot=np.empty(room, np.int32),
         taken=np.zeros(words, np.uint64),
         at_most=np.empty((moves.first_row[-1], words), np.uint64),
@@ -73,28 +73,28 @@ class Walk:
     """`sets` are the full days under the cap, and `worth` says roughly what each client costs to visit."""
 
     def __init__(
-        self, turnovers: Sequence[int], sets: Array, worth: Sequence[float], most_dooms: int
+        self, turnovers: Sequence[int], sets: Array, worth: Sequence[float], most_nogoods: int
     ) -> None:
         self._moves = _moves(np.array(turnovers, np.int64), sets, np.array(worth, float))
-        self._dooms = _blank(self._moves, len(turnovers) + most_dooms)
-        kernels.start(self._moves, self._dooms)
+        self._nogoods = _blank(self._moves, len(turnovers) + most_nogoods)
+        kernels.start(self._moves, self._nogoods)
         self._outcome = kernels.PAUSED
 
     def steps(self, clock: Clock) -> Iterator[None]:
         """Walk on, with pauses. It ends while there is still time to check a proof."""
-        while self._outcome == kernels.PAUSED and clock.affords(self.learnt * _CHECK_SECONDS_A_DOOM):
-            self._outcome = kernels.walk(self._moves, self._dooms, _STEPS_AT_A_TIME)
+        while self._outcome == kernels.PAUSED and clock.affords(self.learnt * _CHECK_SECONDS_A_NOGOOD):
+            self._outcome = kernels.walk(self._moves, self._nogoods, _STEPS_AT_A_TIME)
             each = (
                 _SECONDS_A_STEP
                 + len(self._moves.clients) * _STEP_SECONDS_A_SET
-                + self.learnt * _STEP_SECONDS_A_DOOM
+                + self.learnt * _STEP_SECONDS_A_NOGOOD
             )
             clock.spend(_STEPS_AT_A_TIME * each)
             yield
 
     @property
     def learnt(self) -> int:
-        return int(self._dooms.counters[kernels.LEARNT])
+        return int(self._nogoods.counters[kernels.LEARNT])
 
     @property
     def refuted(self) -> bool:
@@ -109,26 +109,28 @@ class Walk:
         """The sets of a cycle if it has `closed`, or of a walk too long to follow. Else empty."""
         if self._outcome not in (kernels.CYCLE, kernels.ENDLESS):
             return []
-        counters = self._dooms.counters
-        return list(self._dooms.path_moves[counters[kernels.CYCLE_START] : counters[kernels.DEPTH]].tolist())
+        counters = self._nogoods.counters
+        return list(
+            self._nogoods.path_moves[counters[kernels.CYCLE_START] : counters[kernels.DEPTH]].tolist()
+        )
 
     def proof(self) -> tuple[Array, Array]:
         """The certificate's steps, each a count of reasons and then those, and whether they need each client."""
-        dooms, clients = self._dooms, len(self._moves.turnover)
+        nogoods, clients = self._nogoods, len(self._moves.turnover)
         needed = np.zeros(self.learnt, bool)
-        kernels.mark_needed(dooms, needed)
+        kernels.mark_needed(nogoods, needed)
         used = needed[:clients].copy()
         needed[:clients] = True
-        counts = np.diff(dooms.reason_starts[: self.learnt + 1])
-        reasons = dooms.reasons[: counts.sum()][np.repeat(needed, counts)]
+        counts = np.diff(nogoods.reason_starts[: self.learnt + 1])
+        reasons = nogoods.reasons[: counts.sum()][np.repeat(needed, counts)]
         counts = counts[needed][clients:]
         renumbered = (np.cumsum(needed) - 1)[reasons]
         return np.insert(renumbered, np.cumsum(counts) - counts, counts).astype(np.int32), used
 
 
-def find_cycle(turnovers: Sequence[int], sets: Array, most_dooms: int, clock: Clock) -> list[int] | None:
+def find_cycle(turnovers: Sequence[int], sets: Array, most_nogoods: int, clock: Clock) -> list[int] | None:
     """A cycle of these full days that serves everyone, if a walk of that much effort finds one."""
-    intervals = [min(turnover, limits.GAP_TURNOVER) for turnover in turnovers]
-    walk = Walk(intervals, sets, [1] * len(intervals), most_dooms)
+    intervals = [min(turnover, limits.PRICED_TURNOVER) for turnover in turnovers]
+    walk = Walk(intervals, sets, [1] * len(intervals), most_nogoods)
     finish(walk.steps(clock))
     return walk.days if walk.closed else None

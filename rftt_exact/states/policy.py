@@ -1,4 +1,4 @@
-"""The least mean cycle of a small age tensor whose states have costs that keep changing."""
+"""The least mean cycle of a small state space whose states have costs that keep changing."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ import numpy as np
 from rftt_core.base.numbers import Array, integer_type
 from rftt_core.runtime.clock import Clock
 from rftt_exact.states.mean import ROUND_UP_BY, Potential
-from rftt_exact.states.tensor import Tensor
+from rftt_exact.states.space import StateSpace
 
 _MOST_ITERATIONS = 40
 """From the last policy it mostly takes under ten; rounding can make it circle for ever."""
@@ -26,8 +26,8 @@ class Policy:
 
     def __init__(self, shape: Sequence[int], clock: Clock) -> None:
         self._clock = clock
-        self._tensor, self._shape = Tensor(shape), np.array(shape, np.int64)
-        self.visited, self._younger = self._tensor.layout
+        self._space, self._shape = StateSpace(shape), np.array(shape, np.int64)
+        self.visited, self._younger = self._space.layout
         """For each state, the set of axes at age 0."""
         self._following = np.zeros(math.prod(shape), np.int32)
         self._gain, self._bias = np.zeros((2, len(self._following)))
@@ -59,5 +59,5 @@ class Policy:
         dtype = integer_type(int(np.abs(biases).max()) + int(np.abs(costs).max()) * factor)
         rounded = np.floor(biases + ROUND_UP_BY)
         values = np.array([*map(int, rounded)], object) if dtype.hasobject else rounded.astype(dtype)
-        gains = self._tensor.least_successors(values + costs.astype(dtype) * factor) - values
+        gains = self._space.least_successors(values + costs.astype(dtype) * factor) - values
         return Potential(Fraction(factor), int(gains.min()), values)

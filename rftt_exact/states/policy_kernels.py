@@ -1,4 +1,4 @@
-"""Howard's policy iteration on the age tensor, where every state has a cost of its own.
+"""Howard's policy iteration on the state space, where every state has a cost of its own.
 
 A policy names each state's successor. It leads every state into a cycle, whose mean cost is the
 state's `gain`; `bias` is what the way there costs beyond that.

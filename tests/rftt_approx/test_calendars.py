@@ -12,24 +12,24 @@ import rftt_approx as approx
 import verify
 
 
-def test_nested_is_the_best_of_all_nested_gaps():
+def test_nested_is_the_best_of_all_nested_intervals():
     for seed in range(30):
         instance = approx.normalise(rftt.Instance.from_dict(random_data(seed, "tree", 6, longest=7)))
         tree, stops = instance.network.cactus, instance.stops
         choices = (
-            {0: 1} | dict(zip(stops, gaps, strict=True))
-            for gaps in itertools.product(*(range(1, instance.taus[v] + 1) for v in stops))
+            {0: 1} | dict(zip(stops, intervals, strict=True))
+            for intervals in itertools.product(*(range(1, instance.taus[v] + 1) for v in stops))
         )
         best = min(
-            sum(Fraction(2 * tree.cost[v], gap[v]) for v in stops)
-            for gap in choices
-            if all(gap[v] % gap[tree.parent[v]] == 0 for v in stops)
+            sum(Fraction(2 * tree.cost[v], interval[v]) for v in stops)
+            for interval in choices
+            if all(interval[v] % interval[tree.parent[v]] == 0 for v in stops)
         )
         assert verify.replay(instance, approx.nested(instance)).avg == best
 
 
 def best_nested_mean(data):
-    """The recurrence on a tree that is rooted at the depot, over every multiple of every gap."""
+    """The recurrence on a tree that is rooted at the depot, over every multiple of every interval."""
     tree = nx.bfs_tree(graph := graph_of(data), data["depot"])
 
     @cache
@@ -37,11 +37,11 @@ def best_nested_mean(data):
         return min([data["turnover"][vertex], *map(longest, tree[vertex])])
 
     @cache
-    def behind(vertex, gap):
+    def behind(vertex, interval):
         return sum(
             min(
                 Fraction(2 * graph[vertex][child]["weight"], own) + behind(child, own)
-                for own in range(gap, longest(child) + 1, gap)
+                for own in range(interval, longest(child) + 1, interval)
             )
             for child in tree[vertex]
         )

@@ -8,7 +8,7 @@ import rftt
 from rftt_approx.dominance import essential
 from rftt_core.runtime.job import Job
 from rftt_exact.states.axes import Axes
-from rftt_exact.states.method import solve_tensor
+from rftt_exact.states.method import solve_state_space
 
 
 @pytest.mark.parametrize("objective", ["avg", "max"])
@@ -16,7 +16,7 @@ from rftt_exact.states.method import solve_tensor
 def test_reductions_keep_the_optimum(kind, objective):
     for seed in range(25):
         instance = random_instance(seed, kind, 8)
-        unreduced = solve_tensor(Axes(instance, instance.stops), Job(objective)).bound.value
+        unreduced = solve_state_space(Axes(instance, instance.stops), Job(objective)).bound.value
         solution = rftt.solve(instance, objective, "states")
         assert solution.cost == solution.lower_bound == unreduced
 

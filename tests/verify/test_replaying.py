@@ -60,10 +60,10 @@ def test_routes_and_tours_are_driven_as_given():
     assert (given.avg, given.routing) == (6, {"given": 1})
 
 
-def random_schedule(instance, rng, gaps):
+def random_schedule(instance, rng, intervals):
     visits = {}
     for name in instance.clients:
-        every, late = rng.choice(gaps), rng.choice([0, 0, 0, 3])
+        every, late = rng.choice(intervals), rng.choice([0, 0, 0, 3])
         days = sorted(rng.sample(range(1 + late, every + 1 + late), rng.randint(1, min(every, 2))))
         if rng.random() < 0.9:
             visits[name] = Visits(tuple(days), every)

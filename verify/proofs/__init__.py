@@ -19,15 +19,15 @@ from rftt_core.model.rules import Rule
 
 from . import (
     arms,
-    beyond,
     cap,
     day,
-    doomed,
     frequency,
-    gaps,
+    intervals,
     linear,
+    nogoods,
     parts,
     potential,
+    radial,
     reach,
     relaxed,
     residual,
@@ -54,9 +54,9 @@ KINDS = {
     "day": Kind(day.bound),
     "potential": Kind(potential.bound, _WITHIN_A_DAY | _OPEN_DAYS),
     "cap": Kind(cap.bound, _WITHIN_A_DAY | _OPEN_DAYS),
-    "doomed": Kind(doomed.bound),
-    "beyond": Kind(beyond.bound),
-    "gaps": Kind(gaps.bound),
+    "doomed": Kind(nogoods.bound),
+    "beyond": Kind(radial.bound),
+    "gaps": Kind(intervals.bound),
     **dict.fromkeys(("cuts", "rhythm", "weekdays"), Kind(linear.bound, _WITHIN_A_DAY | _OPEN_DAYS)),
     "residual": Kind(residual.bound, _WITHIN_A_DAY),
     "parts": Kind(parts.bound),
@@ -73,7 +73,7 @@ def _require_sound(instance: Instance, kind: str) -> None:
         raise InputError(f"no schedule serves {listing(unservable)}, so there is nothing to bound")
 
 
-class Prover:
+class Checker:
     def __init__(self, folder: Path | None, budget: Budget | None = None) -> None:
         self.folder, self.budget = folder, budget or Budget()
         self.on_trust = False

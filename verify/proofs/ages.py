@@ -1,4 +1,4 @@
-"""What `potential` and `cap` share: the age tensor, of days since each listed client's last visit.
+"""What `potential` and `cap` share: the state space, of days since each listed client's last visit.
 
 Every feasible schedule is an endless path through the states, so one inequality on every step
 bounds them all. Checking all steps takes one sweep. Under closed days a step is a whole cycle of the
@@ -26,11 +26,11 @@ _CHUNK = 1 << 19
 _READING_STEPS = 4
 """For each state, to unpack its value and find the extremes."""
 _COPIES_BETWEEN_DAYS = 3
-"""Of the tensor, where a step has several days: the one swept, its result in chunks, and those joined."""
+"""Of the state space, where a step has several days: the one swept, its result in chunks, and those joined."""
 
 
 class Ages:
-    """A certificate's tensor: its `shape`, a value for each state, and the cost of each set of its axes."""
+    """A certificate's state space: its `shape`, a value for each state, and the cost of each set of its axes."""
 
     def __init__(self, proof: Proof) -> None:
         instance, clients, self._budget = proof.instance, proof.clients(), proof.budget

@@ -17,7 +17,7 @@ from .budget import PYTHON_STEPS, Budget, number_bytes, number_steps
 from .proof import Proof
 
 _LENGTH_STEPS = 40 * PYTHON_STEPS
-"""For each length of a stretch, besides the steps for each of its possible first gaps."""
+"""For each length of a stretch, besides the steps for each of its possible first intervals."""
 
 
 class _Arm:
@@ -41,15 +41,15 @@ class _Arm:
         self.mean = Fraction(totals[self.period], self.period)
 
     def extend(self, turnover: int, days: int) -> None:
-        """A stretch longer than the turnover is a first gap and the rest.
+        """A stretch longer than the turnover is a first interval and the rest.
 
-        Joining two gaps never costs more, so some gap is over half the turnover; take it first. The
-        costs never fall, so of gaps that cost the same only the longest is needed.
+        Joining two intervals never costs more, so some interval is over half the turnover; take it first. The
+        costs never fall, so of intervals that cost the same only the longest is needed.
         """
         known, largest = len(self.cost), self.both_ways * days
-        gaps = np.arange(turnover // 2 + 1, turnover)
-        gaps = np.append(gaps[self.cost[gaps] < self.cost[gaps + 1]], turnover)
-        each = PYTHON_STEPS if turnover == 1 else _LENGTH_STEPS + 2 * len(gaps) * number_steps(largest)
+        intervals = np.arange(turnover // 2 + 1, turnover)
+        intervals = np.append(intervals[self.cost[intervals] < self.cost[intervals + 1]], turnover)
+        each = PYTHON_STEPS if turnover == 1 else _LENGTH_STEPS + 2 * len(intervals) * number_steps(largest)
         self._budget.spend(
             (days + 1 - known) * each + 5 * days * number_steps(largest), days * number_bytes(largest)
         )
@@ -57,9 +57,9 @@ class _Arm:
         if turnover == 1:
             cost[:] = cost[1:2] * np.arange(days + 1)
             return
-        first = cost[gaps]
+        first = cost[intervals]
         for length in range(known, days + 1):
-            cost[length] = (first + cost[length - gaps]).min()
+            cost[length] = (first + cost[length - intervals]).min()
 
     def over(self, days: int, most: int) -> int:
         """The cost of `days` days. No more than `most` will be asked for."""

@@ -27,9 +27,11 @@ def _prices(proof: Proof) -> list[list[int]]:
     """Each as a list whose entry l is the price of l days."""
     prices = []
     for number, entry in enumerate(sequence(proof.certificate.get("prices", []), '"prices"', "a list"), 1):
-        price = [0, *whole_numbers(entry, f"price {number}", "a whole number for each length of gap")]
-        if len(price) - 1 > limits.GAP_TURNOVER:
-            raise LimitError(f"price {number} is for gaps above the limit of {limits.GAP_TURNOVER} days")
+        price = [0, *whole_numbers(entry, f"price {number}", "a whole number for each length of interval")]
+        if len(price) - 1 > limits.PRICED_TURNOVER:
+            raise LimitError(
+                f"price {number} is for intervals above the limit of {limits.PRICED_TURNOVER} days"
+            )
         proof.budget.spend(len(price) ** 2 * (PYTHON_STEPS + number_steps(max(map(abs, price)))) // 4)
         for days in range(2, len(price)):
             for part in range(1, days // 2 + 1):
@@ -42,13 +44,13 @@ def _prices(proof: Proof) -> list[list[int]]:
 
 
 class Earnings:
-    """What a gap of each length earns for each set, in 1 / `cuts.per` of the instance's scaled unit."""
+    """What an interval of each length earns for each set, in 1 / `cuts.per` of the instance's scaled unit."""
 
     def __init__(self, proof: Proof) -> None:
         self._proof, self.cuts, self._budget = proof, Cuts(proof), proof.budget
         self.turnovers = self.cuts.turnovers()
         self.linked: dict[int, list[int]] = {}
-        """For each set that has a tie, what gaps of 1, 2, ... days earn. Any other earns twice its weight."""
+        """For each linked set, what intervals of 1, 2, ... days earn. Any other set earns twice its weight."""
         self._held = 0
         prices = _prices(proof)
         members = [frozenset(nodes.tolist()) for nodes in self.cuts.sets]

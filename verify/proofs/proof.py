@@ -28,7 +28,7 @@ def whole_numbers(entry: object, place: str, form: str, length: int | None = Non
     return list(numbers)
 
 
-class Checker(Protocol):
+class Checking(Protocol):
     """What all certificates of one solution share."""
 
     folder: Path | None
@@ -44,7 +44,7 @@ class Proof(NamedTuple):
     instance: Instance
     objective: str
     certificate: Mapping[str, Any]
-    checker: Checker
+    checker: Checking
 
     @property
     def budget(self) -> Budget:

@@ -17,7 +17,7 @@ from .proof import Proof
 _ON_RATES_ALONE = ("frequency", "reach", "cuts")
 """The kinds whose Min-Avg bound needs only that each client has 1 / turnover visits a day in the long run."""
 _THEIR_KEYS = {"kind", "clients", "per", "cuts"}
-"""Any other key, such as "rest", may bring in the gaps between visits."""
+"""Any other key, such as "rest", may bring in the intervals between visits."""
 
 
 def bound(proof: Proof) -> Exact:

@@ -1,7 +1,7 @@
-"""A `rhythm` certificate whose sets within a group of clients earn in that group's age tensor instead.
+"""A `rhythm` certificate whose sets within a group of clients earn in that group's state space instead.
 
 A route pays the weights that it crosses, and besides at least its length in what they leave of the
-distances. The ages tell that length for the group, and what each gap of a set within the group earns.
+distances. The ages tell that length for the group, and what each interval of a set within the group earns.
 """
 
 from __future__ import annotations
@@ -20,7 +20,7 @@ from .proof import Proof
 
 
 def _charges(sets: Earnings, rows: list[int], axes: list[int], shape: list[int], dtype: np.dtype) -> Array:
-    """For each state: what the gaps of the sets earn by lasting one more day. A set's age is its members' least."""
+    """For each state: what the sets' intervals earn by lasting one more day. A set's age is its members' least."""
     age_of = dict(zip(axes, np.indices(shape, sparse=True), strict=True))
     charges = np.zeros(shape, dtype)
     for row in rows:
@@ -46,6 +46,6 @@ def bound(proof: Proof) -> Exact:
     axes = [vertex for vertex in group if proof.instance.taus[vertex] > 1]
     charges = _charges(sets, within, axes, ages.shape, dtype)
     steps = ages.best_steps(ages.costs.astype(dtype) * factor, np.add, charges * factor)
-    in_tensor = Fraction(min(int((after - before.astype(dtype)).min()) for before, after in steps), factor)
+    in_group = Fraction(min(int((after - before.astype(dtype)).min()) for before, after in steps), factor)
     others = set(range(len(cuts.sets))).difference(within)
-    return (sets.earned_daily(others) + in_tensor) / cuts.per
+    return (sets.earned_daily(others) + in_group) / cuts.per

@@ -1,4 +1,4 @@
-"""The rhythm bound: the cut bound, with the gaps between the days that enter each set of clients.
+"""The rhythm bound: the cut bound, with the intervals between the days that enter each set of clients.
 
 It sees that a set cannot be entered every 3 days and a subset of it every 4 at no cost.
 docs/certificates.md has the proof; `program.py` is the place to start reading.
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 _SECONDS_A_PAIR, _SECONDS_A_SEARCHED_VERTEX = 6e-8, 2e-7
 """To cluster the sites and test their distances, and on a cactus to find those distances."""
 _MOST_ON_CACTI = 2000
-"""Clients beyond which it is of no use on a cactus, where `gaps` needs no distances."""
+"""Clients beyond which it is of no use on a cactus, where the interval bound needs no distances."""
 
 
 def rhythm_fits(instance: Instance, clock: Clock) -> bool:

@@ -25,13 +25,13 @@ class Sets(NamedTuple):
     led: Array
     """For each node, the sets of which it is the first member."""
     worth: Array
-    """For each set and price, what its gaps are worth a day."""
+    """For each set and price, what its intervals are worth a day."""
     ceilings: Array
-    """The same where the price may tie the set as the inner one, and else above any worth."""
+    """The same where the price may link the set as the inner one, and else above any worth."""
     rates: Array
 
 
-class Links(NamedTuple):
+class Support(NamedTuple):
     """For each node, the edges that carry traffic."""
 
     starts: Array
@@ -60,7 +60,7 @@ class Growth(NamedTuple):
     """One trial's state. Stage k is the set of its first k + 1 nodes."""
 
     inside: Array
-    link: Array
+    attachment: Array
     """For each node, the traffic between it and the set."""
     frontier: Array
     crossing: Array
@@ -83,7 +83,7 @@ class Growth(NamedTuple):
         count, prices = sets.worth.shape
         return cls(
             inside=np.zeros(size, bool),
-            link=np.zeros(size),
+            attachment=np.zeros(size),
             frontier=np.zeros(size, np.int32),
             crossing=np.zeros(size),
             held=np.zeros(count, np.int32),

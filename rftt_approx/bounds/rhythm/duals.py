@@ -36,7 +36,7 @@ def _pattern(matrix: Any) -> tuple[Array, Array]:
 
 def common_denominator(pool: Pool) -> int:
     """A `per` in which the duals of a vertex are whole, if there is one of a usable size."""
-    tolls = pool.ties["toll"] / pool.prices.depth[pool.ties["price"]]
+    tolls = pool.links["toll"] / pool.prices.depth[pool.links["price"]]
     per = PER
     for dual in np.unique(np.concatenate([pool.sets["weight"], tolls]) % 1).tolist():
         fraction = Fraction(dual).limit_denominator(_DENOMINATOR)
@@ -47,17 +47,17 @@ def common_denominator(pool: Pool) -> int:
 
 
 class Duals:
-    """A weight for each set of use and a toll for each tie of use, in 1 / `per` of the sites' distances."""
+    """A weight for each set of use and a toll for each link of use, in 1 / `per` of the sites' distances."""
 
     def __init__(self, pool: Pool, per: int = PER) -> None:
         longest = pool.sites.longest
         self.sites, self.prices, self.per = pool.sites, pool.prices, per
-        tolls = pool.ties["toll"].clip(0, _DEAREST_TOLL * longest) / pool.prices.depth[pool.ties["price"]]
+        tolls = pool.links["toll"].clip(0, _DEAREST_TOLL * longest) / pool.prices.depth[pool.links["price"]]
         tolls = np.rint(tolls * per).astype(np.int64)
-        nested = pool.ties["inner"] != pool.ties["outer"]
-        self.ties, self.tolls = pool.ties[nested & (tolls > 0)], tolls[nested & (tolls > 0)]
-        self.fits: Array = pool.ties[~nested & (tolls > 0)]
-        """The ties of sets with themselves that are of use. A certificate needs none, as its check is exact."""
+        nested = pool.links["inner"] != pool.links["outer"]
+        self.links, self.tolls = pool.links[nested & (tolls > 0)], tolls[nested & (tolls > 0)]
+        self.fits: Array = pool.links[~nested & (tolls > 0)]
+        """The links of sets with themselves that are of use. A certificate needs none, as its check is exact."""
         self.graphs, self.keys = pool.graphs, pool.sets["key"].copy()
         self.members, self.turnovers = pool.members, pool.sets["turnover"].copy()
         self.weights = np.rint(pool.sets["weight"].clip(0, longest) * per).astype(np.int64)
@@ -78,7 +78,7 @@ class Duals:
         nodes, places = np.nonzero(partners != np.arange(len(partners))[:, None])
         return np.column_stack([nodes, partners[nodes, places]])
 
-    def unpaid(self) -> Array:
+    def reduced_costs(self) -> Array:
         """For each pair of nodes, what the weights leave of their distance."""
         members = self.members.astype(np.int64)
         shared = (members.T @ members.multiply(self.weights[:, None])).toarray()
@@ -86,18 +86,18 @@ class Duals:
         return np.asarray(self.sites.distance.astype(np.int64) * self.per - own - own[:, None] + 2 * shared)
 
     def earnings(self) -> Array:
-        """What a gap of each set earns, for the lengths from 1 to the longest that is priced."""
-        ties, shape = self.ties, (len(self.weights), len(self.prices.whole))
-        collected = csr_array((self.tolls, (ties["outer"], ties["price"])), shape)
-        paid = csr_array((self.tolls, (ties["inner"], ties["price"])), shape)
+        """What an interval of each set earns, for the lengths from 1 to the longest that is priced."""
+        links, shape = self.links, (len(self.weights), len(self.prices.whole))
+        collected = csr_array((self.tolls, (links["outer"], links["price"])), shape)
+        paid = csr_array((self.tolls, (links["inner"], links["price"])), shape)
         return np.asarray(2 * self.weights[:, None] + (collected - paid) @ self.prices.whole)
 
     @cached_property
     def arcs(self) -> Array:
         return self.graphs.arcs(self.members)
 
-    def _poorest_gaps(self) -> tuple[Array, Array]:
-        """For each set, what the gap earns that earns least a day, and its length."""
+    def _poorest_intervals(self) -> tuple[Array, Array]:
+        """For each set, what the interval earns that earns least a day, and its length."""
         earnings = self.earnings()
         lengths = np.arange(1, earnings.shape[1] + 1)
         daily, remainder = np.divmod(earnings, lengths)
@@ -108,7 +108,7 @@ class Duals:
 
     @cached_property
     def _potentials(self) -> Array:
-        """For each set and day of the cycle, what evens out the earnings of the gaps from and to that day."""
+        """For each set and day of the cycle, what evens out the earnings of the intervals from and to that day."""
         rough = least_rates(self.earnings(), self.arcs, self.graphs.axis.days)[1]
         return np.asarray(np.rint(rough * self.priced[:, None]), np.int64)
 
@@ -121,7 +121,7 @@ class Duals:
 
     @property
     def priced(self) -> Array:
-        """For each set, whether its turnover is short enough for each length of gap to have its own earnings."""
+        """For each set, whether its turnover is short enough for each length of interval to have its own earnings."""
         return np.asarray(self.turnovers <= self.prices.longest)
 
     @cached_property
@@ -132,7 +132,7 @@ class Duals:
             filled = cheapest_fillings(self.earnings(), self.arcs, period)[:, :, period].min(axis=1)
             by_count = unpriced.astype(object) * -(-period // self.turnovers)
             return np.where(self.priced, filled, by_count), np.full(len(filled), period)
-        amounts, days = self._poorest_gaps() if self.graphs.uniform else (self._poorest_arcs(), 1)
+        amounts, days = self._poorest_intervals() if self.graphs.uniform else (self._poorest_arcs(), 1)
         return np.where(self.priced, amounts, unpriced), np.where(self.priced, days, self.turnovers)
 
     @cached_property
@@ -147,19 +147,19 @@ class Duals:
 
     @cached_property
     def used(self) -> Array:
-        """The sets that have a weight or a tie."""
+        """The sets that have a weight or a link."""
         return np.unique(
-            np.concatenate([np.flatnonzero(self.weights), self.ties["inner"], self.ties["outer"]])
+            np.concatenate([np.flatnonzero(self.weights), self.links["inner"], self.links["outer"]])
         )
 
     def certificate(self) -> Certificate:
-        ties, used, sites, axis = self.ties, self.used, self.sites, self.graphs.axis
+        links, used, sites, axis = self.links, self.used, self.sites, self.graphs.axis
         unit, per = sites.unit.numerator, self.per * sites.unit.denominator
         members = self.members[used]
         listed = np.split(members.indices - 1, members.indptr[1:-1]) if len(used) else []
-        prices, price_places = np.unique(ties["price"], return_inverse=True)
+        prices, price_places = np.unique(links["price"], return_inverse=True)
         places = np.column_stack(
-            [used.searchsorted(ties["inner"]), used.searchsorted(ties["outer"]), price_places]
+            [used.searchsorted(links["inner"]), used.searchsorted(links["outer"]), price_places]
         )
         certificate: Certificate = {
             "kind": "rhythm",
@@ -171,7 +171,7 @@ class Duals:
             ],
             "prices": self.prices.whole[prices].tolist(),
             "ties": [
-                [*tie, toll * unit] for tie, toll in zip(places.tolist(), self.tolls.tolist(), strict=True)
+                [*link, toll * unit] for link, toll in zip(places.tolist(), self.tolls.tolist(), strict=True)
             ],
         }
         if sites.heights:

@@ -1,12 +1,12 @@
 """Grow sets along the heaviest traffic, and ask at each stage whether it is entered often enough.
 
-A set's gaps must make up those of every set within it, and be made of those of every set around it.
+A set's intervals must make up those of every set within it, and be made of those of every set around it.
 So at each price their worth has a ceiling and a floor, and a tiny program finds the rarest rhythm between.
 """
 
 from __future__ import annotations
 
-from rftt_approx.bounds.rhythm.arrays import UNBOUNDED, Growth, Links, Probe, Sets, Trials
+from rftt_approx.bounds.rhythm.arrays import UNBOUNDED, Growth, Probe, Sets, Support, Trials
 from rftt_core.base.numbers import Array
 from rftt_core.runtime.compiled import helper, lean_kernel
 
@@ -19,7 +19,7 @@ _NOTHING = 1e-6
 
 @helper
 def _first_vertex(probe: Probe, turnover: int) -> int:
-    """All time in the longest gap, with a ray toward each other length. Returns the number of lengths."""
+    """All time in the longest interval, with a ray toward each other length. Returns the number of lengths."""
     menus, count = probe.menus, 0
     while count < menus.shape[1] and menus[turnover, count]:
         count += 1
@@ -109,29 +109,29 @@ def _least_rate(probe: Probe, growth: Growth, stage: int, turnover: int, slack: 
 
 
 @helper
-def _next_node(links: Links, trials: Trials, growth: Growth, trial: int, waiting: int) -> int:
+def _next_node(support: Support, trials: Trials, growth: Growth, trial: int, waiting: int) -> int:
     """The place in the frontier of the node that should add least to the traffic across the set."""
     best, most = 0, 0.0
     for place in range(waiting):
         node = growth.frontier[place]
         factor = trials.factors[trial] - trials.luck[trial] * trials.dice[node + trial]
-        gain = 2 * growth.link[node] - factor * links.degree[node]
+        gain = 2 * growth.attachment[node] - factor * support.degree[node]
         if not place or gain > most:
             best, most = place, gain
     return best
 
 
 @helper
-def _take_in(sets: Sets, links: Links, growth: Growth, node: int, stage: int, waiting: int) -> int:
+def _take_in(sets: Sets, support: Support, growth: Growth, node: int, stage: int, waiting: int) -> int:
     """Make the next stage. Returns the new length of the frontier."""
     before = growth.crossing[stage - 1] if stage else 0.0
-    growth.crossing[stage] = before + links.degree[node] - 2 * growth.link[node]
-    for at in range(links.starts[node], links.starts[node + 1]):
-        other = links.nodes[at]
-        if other and not growth.inside[other] and not growth.link[other]:
+    growth.crossing[stage] = before + support.degree[node] - 2 * growth.attachment[node]
+    for at in range(support.starts[node], support.starts[node + 1]):
+        other = support.nodes[at]
+        if other and not growth.inside[other] and not growth.attachment[other]:
             growth.frontier[waiting] = other
             waiting += 1
-        growth.link[other] += links.traffic[at]
+        growth.attachment[other] += support.traffic[at]
     subsets = growth.subset_ends[stage - 1] if stage else 0
     for at in range(sets.holder_starts[node], sets.holder_starts[node + 1]):
         row = sets.holders[at]
@@ -146,7 +146,7 @@ def _take_in(sets: Sets, links: Links, growth: Growth, node: int, stage: int, wa
 
 
 @helper
-def _grow(sets: Sets, links: Links, trials: Trials, growth: Growth, trial: int) -> int:
+def _grow(sets: Sets, support: Support, trials: Trials, growth: Growth, trial: int) -> int:
     """Take in the seed's members, and then neighbours while there is room. Returns the number of stages."""
     first, end = sets.starts[trials.seeds[trial]], sets.starts[trials.seeds[trial] + 1]
     for at in range(first, end):
@@ -156,13 +156,13 @@ def _grow(sets: Sets, links: Links, trials: Trials, growth: Growth, trial: int) 
         if first + stage < end:
             node = sets.members[first + stage]
         else:
-            place = _next_node(links, trials, growth, trial, waiting)
+            place = _next_node(support, trials, growth, trial, waiting)
             node = growth.frontier[place]
             waiting -= 1
             growth.frontier[place] = growth.frontier[waiting]
             growth.inside[node] = True
         trials.nodes[trials.starts[trial] + stage] = node
-        waiting = _take_in(sets, links, growth, node, stage, waiting)
+        waiting = _take_in(sets, support, growth, node, stage, waiting)
         stage += 1
     return stage
 
@@ -192,23 +192,29 @@ def _lower_ceiling(sets: Sets, growth: Growth, row: int) -> None:
 
 
 @helper
-def _forget(sets: Sets, links: Links, growth: Growth, node: int) -> None:
+def _forget(sets: Sets, support: Support, growth: Growth, node: int) -> None:
     growth.inside[node] = False
-    for at in range(links.starts[node], links.starts[node + 1]):
-        growth.link[links.nodes[at]] = 0
+    for at in range(support.starts[node], support.starts[node + 1]):
+        growth.attachment[support.nodes[at]] = 0
     for at in range(sets.holder_starts[node], sets.holder_starts[node + 1]):
         growth.held[sets.holders[at]] = growth.around[sets.holders[at]] = 0
 
 
 @lean_kernel
 def run_trials(
-    sets: Sets, links: Links, turnovers: Array, trials: Trials, growth: Growth, probe: Probe, tolerance: float
+    sets: Sets,
+    support: Support,
+    turnovers: Array,
+    trials: Trials,
+    growth: Growth,
+    probe: Probe,
+    tolerance: float,
 ) -> None:
     """Fill in each trial's nodes, and the size and lack of its neediest stage that is not in the pool."""
     for trial in range(len(trials.seeds)):
         first, seed = trials.starts[trial], trials.seeds[trial]
         given = sets.starts[seed + 1] - sets.starts[seed]
-        stages = _grow(sets, links, trials, growth, trial)
+        stages = _grow(sets, support, trials, growth, trial)
         _set_floors(sets, growth, trials.nodes[first], given, stages)
         for price in range(len(growth.ceiling)):
             growth.ceiling[price] = UNBOUNDED
@@ -228,4 +234,4 @@ def run_trials(
             if lack > max(trials.lacks[trial], tolerance * needed):
                 trials.lacks[trial], trials.sizes[trial] = lack, stage + 1
         for stage in range(stages):
-            _forget(sets, links, growth, trials.nodes[first + stage])
+            _forget(sets, support, growth, trials.nodes[first + stage])

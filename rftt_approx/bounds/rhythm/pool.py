@@ -1,4 +1,4 @@
-"""The edges, sets and ties that are in the rhythm program at present, each with its latest value."""
+"""The edges, sets and linking inequalities (links) now in the rhythm program, each with its latest value."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from rftt_approx.bounds.rhythm.sites import Sites
 from rftt_core.base.numbers import Array
 
 _EDGE = np.dtype([("ends", np.int32, 2), ("traffic", float), ("idle", np.int32)])
-_TIE = np.dtype(
+_LINK = np.dtype(
     [("inner", np.int32), ("outer", np.int32), ("price", np.int32), ("toll", float), ("idle", np.int32)]
 )
 _PATIENCE = 2
@@ -42,10 +42,10 @@ def _fresh(keys: Array, known: Array) -> Array:
 class Pool:
     """The first sets are the single clients, in order. They are never dropped.
 
-    A set's `shares` say how much of the time it spends in gaps of each length.
-    Place 0 stands for a turnover too long to be priced, and such a set has no other gap.
+    A set's `shares` say how much of the time it spends in intervals of each length.
+    Place 0 stands for a turnover too long to be priced, and such a set has no other interval.
 
-    A set's gaps must also lead round its visit graph. A tie of a set with itself says so, by one price.
+    A set's intervals must also lead round its visit graph. A link of a set with itself says so, by one price.
     """
 
     def __init__(self, sites: Sites, prices: Prices) -> None:
@@ -55,13 +55,13 @@ class Pool:
         self.sets: Array = np.zeros(0, [*fields, ("shares", np.float32, places)])
         self.members = as_rows([], len(sites))
         self.edges: Array = np.zeros(0, _EDGE)
-        self.ties: Array = np.zeros(0, _TIE)
+        self.links: Array = np.zeros(0, _LINK)
         self.graphs = SetGraphs(sites, prices)
         self._node_keys = np.random.default_rng(0).integers(0, 1 << 64, len(sites), np.uint64)
 
     def copy(self) -> Pool:
         twin = copy.copy(self)
-        twin.sets, twin.edges, twin.ties = self.sets.copy(), self.edges.copy(), self.ties.copy()
+        twin.sets, twin.edges, twin.links = self.sets.copy(), self.edges.copy(), self.links.copy()
         return twin
 
     def keep_to(self, period: int) -> None:
@@ -72,13 +72,13 @@ class Pool:
         places = np.arange(shares.shape[1])
         shares[(places > longest[:, None]) | ((places == 0) & (longest[:, None] > 0))] = 0
         shares[np.arange(len(shares)), longest] += (1 - shares.sum(axis=1)).clip(0)
-        self.ties = self.ties[longest[self.ties["inner"]] > 0]
+        self.links = self.links[longest[self.links["inner"]] > 0]
 
     def _least_turnovers(self, members: Any) -> Array:
         return np.minimum.reduceat(self.graphs.turnovers[members.indices], members.indptr[:-1])
 
     def longest_places(self) -> Array:
-        """For each set, the place of its longest gap."""
+        """For each set, the place of its longest interval."""
         return np.where(self.sets["turnover"] <= self.prices.longest, self.sets["turnover"], 0)
 
     def rates(self) -> Array:
@@ -102,7 +102,7 @@ class Pool:
         return len(added)
 
     def add_sets(self, members: Any, most: int | None = None) -> int:
-        """Each starts with the longest gaps that it may have."""
+        """Each starts with the longest intervals that it may have."""
         keys = members.astype(np.uint64) @ self._node_keys
         fresh = _fresh(keys, self.sets["key"])[:most]
         if not len(fresh):
@@ -116,31 +116,31 @@ class Pool:
         self.sets["shares"][rows, self.longest_places()[rows]] = 1
         return len(added)
 
-    def add_ties(self, found: Array) -> int:
+    def add_links(self, found: Array) -> int:
         """Each row is an inner set, an outer set and a price."""
-        added = np.zeros(len(found), _TIE)
+        added = np.zeros(len(found), _LINK)
         added["inner"], added["outer"], added["price"] = found.T
         shape = len(self.sets), len(self.sets), len(self.prices.whole)
         keys, known = (
-            np.ravel_multi_index((t["inner"], t["outer"], t["price"]), shape) for t in (added, self.ties)
+            np.ravel_multi_index((t["inner"], t["outer"], t["price"]), shape) for t in (added, self.links)
         )
         added = added[_fresh(keys, known)]
-        self.ties = np.concatenate([self.ties, added])
+        self.links = np.concatenate([self.links, added])
         return len(added)
 
     def drop_idle(self, useful_edges: Array) -> None:
         """Count a round, and drop what has been of no use for several."""
-        paying = self.ties["toll"] > 0
+        paying = self.links["toll"] > 0
         useful_sets = self.sets["weight"] > 0
-        useful_sets[self.ties["inner"][paying]] = useful_sets[self.ties["outer"][paying]] = True
+        useful_sets[self.links["inner"][paying]] = useful_sets[self.links["outer"][paying]] = True
         useful_sets[: len(self.sites) - 1] = True
-        for table, useful in ((self.edges, useful_edges), (self.sets, useful_sets), (self.ties, paying)):
+        for table, useful in ((self.edges, useful_edges), (self.sets, useful_sets), (self.links, paying)):
             table["idle"] = np.where(useful, 0, table["idle"] + 1)
         self.edges = self.edges[self.edges["idle"] <= _PATIENCE]
         kept = self.sets["idle"] <= _PATIENCE
         self.sets, self.members = self.sets[kept], self.members[np.flatnonzero(kept)]
-        ties = self.ties
-        self.ties = ties[(ties["idle"] <= _PATIENCE) & kept[ties["inner"]] & kept[ties["outer"]]]
+        links = self.links
+        self.links = links[(links["idle"] <= _PATIENCE) & kept[links["inner"]] & kept[links["outer"]]]
         new_place = np.cumsum(kept) - 1
         for side in ("inner", "outer"):
-            self.ties[side] = new_place[self.ties[side]]
+            self.links[side] = new_place[self.links[side]]

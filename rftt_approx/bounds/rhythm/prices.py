@@ -1,8 +1,8 @@
-"""Superadditive prices for gap lengths: price(a + b) >= price(a) + price(b).
+"""Superadditive prices for interval lengths: price(a + b) >= price(a) + price(b).
 
-Where one set holds another, each gap of the inner set is made of whole gaps of the outer, and so is
-worth at least as much as they are together. That is a tie. A linear part of a price cancels, so each
-is written as a penalty: 0 or less, and bounded.
+Where one set holds another, each interval of the inner set is made of whole intervals of the outer, and so is
+worth at least as much as they are together. That is a *linking inequality*, or *link* for short.
+A linear part of a price cancels, so each is written as a penalty: 0 or less, and bounded.
 """
 
 from __future__ import annotations
@@ -17,9 +17,9 @@ from rftt_core.base import limits
 from rftt_core.base.numbers import Array
 
 _MENU = 16
-"""The most gap lengths with which a set is probed."""
+"""The most interval lengths with which a set is probed."""
 _MOST_KINKS = 12
-"""A price may tie a set if it has at most so many kinks within its turnover. Each kink costs a column."""
+"""A price may link a set if it has at most so many kinks within its turnover. Each kink costs a column."""
 _ALL_MULTIPLIERS = 12
 """The longest modulus for which every sawtooth is tried. Their number grows with its square."""
 _ALL_PEAKS = 7
@@ -71,10 +71,10 @@ def _menu(turnover: int, turnovers: set[int]) -> list[int]:
 
 
 class Prices:
-    """The prices that suit some turnovers, for gaps up to `longest`. A set of a longer turnover has no ties."""
+    """The prices that suit some turnovers, for intervals up to `longest`. A set of a longer turnover has no links."""
 
     def __init__(self, turnovers: Sequence[int]) -> None:
-        self.longest = max((tau for tau in turnovers if tau <= limits.GAP_TURNOVER), default=1)
+        self.longest = max((tau for tau in turnovers if tau <= limits.PRICED_TURNOVER), default=1)
         table = np.array(list(_family(turnovers, self.longest)))
         self.whole: Array = np.unique(table // np.gcd.reduce(table, axis=1)[:, None], axis=0)
         """Row k holds price k of the lengths from 1 on, in integers."""
@@ -83,10 +83,10 @@ class Prices:
         """Row l holds each price of l days, scaled to the depth 1, for one of those days. Row 0 is 0."""
         self.daily[1:] = self.whole.T / self.depth / np.arange(1, self.longest + 1)[:, None]
         self.kinks: Array = np.zeros((len(self.whole), self.longest + 1), bool)
-        """Where each price changes its slope. Between kinks a gap earns linearly, so no optimum needs it."""
+        """Where each price changes its slope. Between kinks an interval earns linearly, so no optimum needs it."""
         self.kinks[:, 2:-1] = np.diff(self.whole, 2) != 0
         self.usable: Array = np.ascontiguousarray(self.kinks.cumsum(axis=1).T <= _MOST_KINKS)
-        """Row t says which prices may tie an inner set of turnover t. Row 0 allows none."""
+        """Row t says which prices may link an inner set of turnover t. Row 0 allows none."""
         self.usable[0] = False
         distinct = set(turnovers)
         self.menus: Array = np.array([_menu(tau, distinct) for tau in range(self.longest + 1)], np.int32)

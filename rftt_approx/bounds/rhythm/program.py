@@ -13,7 +13,7 @@ from rftt_approx.bounds.linear import solve_at_a_vertex
 from rftt_approx.bounds.rhythm.duals import PER, Duals, common_denominator
 from rftt_approx.bounds.rhythm.pool import Pool, as_rows
 from rftt_approx.bounds.rhythm.prices import Prices
-from rftt_approx.bounds.rhythm.separation import broken_ties, cut_off_sets, starved_sets
+from rftt_approx.bounds.rhythm.separation import broken_links, cut_off_sets, starved_sets
 from rftt_approx.bounds.rhythm.sites import Sites
 from rftt_approx.bounds.rhythm.tableau import Tableau
 from rftt_core.base.numbers import Array
@@ -30,7 +30,7 @@ _FIRST_TOLERANCE, _TIGHTENING = 0.01, 0.97
 """The share of a rate by which a row must be broken to be added, and the factor for each later round."""
 _VERTEX_TOLERANCE = 1e-5
 """The same at a vertex, where only the 32-bit worths are rough."""
-_NEARLY_PAID = 0.07
+_SMALL_REDUCED_COST = 0.07
 """An edge without traffic is kept while the weights pay its length up to this share of the spacing."""
 _LAG_TO_EXTEND = 0.01
 """Rows are added only while the bound is within this share of the point's cost. Else most would be noise."""
@@ -52,15 +52,15 @@ _FEWEST_NEW_SETS = 50
 _SECONDS_AN_ENTRY = 4e-9
 """For one step, so that a round can be fitted into the time left."""
 _SECONDS_A_ROUND, _SECONDS_A_SET, _SECONDS_A_PAIR = 0.025, 5e-5, 1e-8
-"""What a round takes besides its steps: to find the sets and ties that it breaks, and to test all distances."""
+"""What a round takes besides its steps: to find the sets and links that it breaks, and to test all distances."""
 
 
 class RhythmProgram:
     """Can be resumed at any time. `best` always proves a bound."""
 
-    def __init__(self, instance: Instance, ties: bool = True) -> None:
+    def __init__(self, instance: Instance, links: bool = True) -> None:
         self.sites = sites = Sites(instance)
-        self.pool = Pool(sites, Prices(sites.turnovers[1:].tolist() if ties else []))
+        self.pool = Pool(sites, Prices(sites.turnovers[1:].tolist() if links else []))
         self.finished = len(sites) == 1
         """Whether `solve` has come to its end."""
         self.small = False
@@ -89,7 +89,7 @@ class RhythmProgram:
         return np.array(pairs, int).reshape(-1, 2)
 
     def for_period(self, period: int) -> RhythmProgram:
-        """A program for schedules of that period alone, which starts with this one's sets and ties."""
+        """A program for schedules of that period alone, which starts with this one's sets and links."""
         fork = copy.copy(self)
         fork.pool = self.pool.copy()
         fork.pool.keep_to(period)
@@ -179,25 +179,25 @@ class RhythmProgram:
         return duals
 
     def _useful_edges(self, tableau: Tableau, point: Point) -> Array:
-        unpaid = tableau.program.costs - point.duals @ tableau.program.matrix
-        useful = (point.values > 0) | (unpaid < _NEARLY_PAID * self._spacing)
+        reduced_costs = tableau.program.costs - point.duals @ tableau.program.matrix
+        useful = (point.values > 0) | (reduced_costs < _SMALL_REDUCED_COST * self._spacing)
         return np.asarray(useful[: len(self.pool.edges)])
 
     def _extend(self, tolerance: float) -> int:
-        """Add the sets and ties that the present point breaks, and the new sets' ties. Returns their number."""
+        """Add the sets and links that the present point breaks, and the new sets' links. Returns their number."""
         pool = self.pool
-        ties, old_sets = broken_ties(pool, tolerance), len(pool.sets)
+        links, old_sets = broken_links(pool, tolerance), len(pool.sets)
         added = pool.add_sets(
             starved_sets(pool, tolerance, self._rng), max(len(self.sites), _FEWEST_NEW_SETS)
         )
-        return added + pool.add_ties(ties) + pool.add_ties(broken_ties(pool, tolerance, old_sets))
+        return added + pool.add_links(links) + pool.add_links(broken_links(pool, tolerance, old_sets))
 
 
 class CutProgram(RhythmProgram):
-    """The program without ties."""
+    """The program without links."""
 
     def __init__(self, instance: Instance) -> None:
-        super().__init__(instance, ties=False)
+        super().__init__(instance, links=False)
 
     def bound(self) -> Bound:
         value, certificate = self.best.bound()

@@ -1,4 +1,4 @@
-"""Find the sets that the traffic enters too rarely, and the ties that the shares break."""
+"""Find the sets that the traffic enters too rarely, and the linking inequalities that the shares break."""
 
 from __future__ import annotations
 
@@ -8,8 +8,8 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from rftt_approx.bounds.linear import cut_off
-from rftt_approx.bounds.rhythm import growth_kernels, tie_kernels
-from rftt_approx.bounds.rhythm.arrays import UNBOUNDED, Growth, Links, Probe, Sets, Trials
+from rftt_approx.bounds.rhythm import growth_kernels, link_kernels
+from rftt_approx.bounds.rhythm.arrays import UNBOUNDED, Growth, Probe, Sets, Support, Trials
 from rftt_approx.bounds.rhythm.pool import Pool, as_rows
 from rftt_core.base.numbers import Array
 from rftt_core.runtime.clock import Clock
@@ -35,20 +35,22 @@ def _sets(pool: Pool) -> Sets:
     return Sets._make([*(array.astype(np.int32) for array in patterns), worth, ceilings, pool.rates()])
 
 
-def _links(pool: Pool, least: float) -> Links:
+def _support(pool: Pool, least: float) -> Support:
     used = pool.edges[pool.edges["traffic"] > least]
     one_way = csr_array((used["traffic"], tuple(used["ends"].T)), shape=(len(pool.sites),) * 2)
-    links = one_way + one_way.T
-    return Links(links.indptr.astype(np.int32), links.indices.astype(np.int32), links.data, links.sum(axis=1))
+    support = one_way + one_way.T
+    return Support(
+        support.indptr.astype(np.int32), support.indices.astype(np.int32), support.data, support.sum(axis=1)
+    )
 
 
-def broken_ties(pool: Pool, tolerance: float, first: int = 0) -> Array:
-    """For each set from the `first` on, its worst tie as the inner set and as the outer, for `Pool.add_ties`."""
+def broken_links(pool: Pool, tolerance: float, first: int = 0) -> Array:
+    """For each set from the `first` on, its worst link as the inner set and as the outer, for `Pool.add_links`."""
     found = np.full((2, len(pool.sets), 3), -1, np.int32)
     scores = np.zeros((2, len(pool.sets)))
     scores[:, :first] = np.inf
     sets = _sets(pool)
-    tie_kernels.find_ties(sets, tolerance, first, np.full(len(pool.sites), -1, np.int32), scores, found)
+    link_kernels.find_links(sets, tolerance, first, np.full(len(pool.sites), -1, np.int32), scores, found)
     nested = found[found[:, :, 0] >= 0]
     if pool.graphs.uniform:
         return np.asarray(nested)
@@ -56,7 +58,7 @@ def broken_ties(pool: Pool, tolerance: float, first: int = 0) -> Array:
 
 
 def _overfull(pool: Pool, sets: Sets, tolerance: float, first: int) -> Array:
-    """Ties with themselves, for the sets whose gaps cannot lead round their visit graphs."""
+    """Links with themselves, for the sets whose intervals cannot lead round their visit graphs."""
     longest = pool.longest_places()
     rows = first + np.flatnonzero(longest[first:])
     excess = (sets.worth[rows] - pool.graphs.most_worth(pool.members[rows])) * pool.prices.usable[
@@ -85,10 +87,10 @@ def starved_sets(pool: Pool, tolerance: float, rng: np.random.Generator) -> Any:
         sizes=np.zeros(count, np.int64),
         lacks=np.zeros(count),
     )
-    links = _links(pool, _NO_TRAFFIC * sets.rates.min())
+    support = _support(pool, _NO_TRAFFIC * sets.rates.min())
     growth_kernels.run_trials(
         sets,
-        links,
+        support,
         pool.graphs.turnovers,
         trials,
         Growth.blank(size, sets),
@@ -101,7 +103,7 @@ def starved_sets(pool: Pool, tolerance: float, rng: np.random.Generator) -> Any:
 
 def cut_off_sets(pool: Pool, tolerance: float, clock: Clock) -> Any:
     """Minimum cuts between each client and the depot. It is slow, but misses no set that lacks a client's rate."""
-    size, links = len(pool.sites), _links(pool, 0)
-    traffic = csr_array((links.traffic, links.nodes, links.starts), shape=(size, size))
+    size, support = len(pool.sites), _support(pool, 0)
+    traffic = csr_array((support.traffic, support.nodes, support.starts), shape=(size, size))
     needs = np.concatenate([[0], 2 * pool.rates()[: size - 1] - tolerance])
     return as_rows([side for _, side in cut_off(traffic, needs, clock)], size)

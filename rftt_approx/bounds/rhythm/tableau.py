@@ -1,7 +1,7 @@
 """The pool as a linear program.
 
 Its columns are the mean traffic on each edge, and then each set's shares. Its rows say that the traffic
-across a set is twice its rate at least, and then that each tie is kept.
+across a set is twice its rate at least, and then that each link is kept.
 """
 
 from __future__ import annotations
@@ -18,20 +18,20 @@ from rftt_core.base.numbers import Array
 _LEAST_TRAFFIC_MOVE = 0.1
 """How far traffic is expected to move besides its own size, as a share of the rate of the edge's rarer end."""
 _LEAST_SHARE_MOVE = 0.3
-"""The same for the share of a set's longest gap. Shorter gaps weigh more in every row, and move less."""
+"""The same for the share of a set's longest interval. Shorter intervals weigh more in every row, and move less."""
 _DUAL_MOVE, _LEAST_DUAL_MOVE = 0.5, 0.025
 """For a dual: a share of its own size, and of the distance between neighbours."""
 
 
-def worthwhile_gaps(pool: Pool) -> Array:
-    """For each set: the gaps that it uses, its longest, and those at which a tie has a kink."""
-    ties, longest = pool.ties, pool.longest_places()
-    ends = np.concatenate([ties["inner"], ties["outer"]]), np.tile(ties["price"], 2)
-    tied_by = csr_array(
-        (np.ones(2 * len(ties), np.float32), ends), shape=(len(longest), len(pool.prices.kinks))
+def worthwhile_intervals(pool: Pool) -> Array:
+    """For each set: the intervals that it uses, its longest, and those at which a link has a kink."""
+    links, longest = pool.links, pool.longest_places()
+    ends = np.concatenate([links["inner"], links["outer"]]), np.tile(links["price"], 2)
+    linked_by = csr_array(
+        (np.ones(2 * len(links), np.float32), ends), shape=(len(longest), len(pool.prices.kinks))
     )
-    offered = tied_by @ pool.prices.kinks.astype(np.float32) > 0
-    offered[:, 1] = np.diff(tied_by.indptr) > 0
+    offered = linked_by @ pool.prices.kinks.astype(np.float32) > 0
+    offered[:, 1] = np.diff(linked_by.indptr) > 0
     offered &= np.arange(offered.shape[1]) < longest[:, None]
     offered[np.arange(len(longest)), longest] = True
     return np.asarray(offered | (pool.sets["shares"] > 0))
@@ -39,40 +39,40 @@ def worthwhile_gaps(pool: Pool) -> Array:
 
 class Tableau:
     def __init__(self, pool: Pool, offered: Array | None = None) -> None:
-        """`offered` says which gaps each set may use, if not just those that its ties make worth having."""
+        """`offered` says which intervals each set may use, if not just those that its links make worth having."""
         self._pool = pool
-        self.owners, self.places = np.nonzero(worthwhile_gaps(pool) if offered is None else offered)
+        self.owners, self.places = np.nonzero(worthwhile_intervals(pool) if offered is None else offered)
         """The set and the place in its shares, for each column after the edges."""
         self._lengths = np.where(self.places, self.places, pool.sets["turnover"][self.owners])
         starts = np.searchsorted(self.owners, np.arange(len(pool.sets) + 1))
-        gaps = len(self.owners)
-        entries = csr_array((-2 / self._lengths, np.arange(gaps), starts))
-        owned = csr_array((np.ones(gaps), np.arange(gaps), starts))
-        ties = self._tie_rows(owned)
+        intervals = len(self.owners)
+        entries = csr_array((-2 / self._lengths, np.arange(intervals), starts))
+        owned = csr_array((np.ones(intervals), np.arange(intervals), starts))
+        links = self._link_rows(owned)
         ends = pool.edges["ends"]
-        no_traffic = csr_array((len(pool.ties), len(ends)))
-        matrix = block_array([[pool.crossings(ends).tocsr(), entries], [no_traffic, ties]], format="csr")
-        costs = np.concatenate([pool.sites.distance[ends[:, 0], ends[:, 1]], np.zeros(gaps)])
+        no_traffic = csr_array((len(pool.links), len(ends)))
+        matrix = block_array([[pool.crossings(ends).tocsr(), entries], [no_traffic, links]], format="csr")
+        costs = np.concatenate([pool.sites.distance[ends[:, 0], ends[:, 1]], np.zeros(intervals)])
         self.program = Program(costs, matrix, len(ends) + starts)
 
-    def _tie_rows(self, owned: Any) -> Any:
-        """The worth of the inner set's gaps, less that of the outer's. `owned` is 1 on each set's columns."""
-        pool, ties = self._pool, self._pool.ties
-        inner, outer = owned[ties["inner"]], owned[ties["outer"]]
+    def _link_rows(self, owned: Any) -> Any:
+        """The worth of the inner set's intervals, less that of the outer's. `owned` is 1 on each set's columns."""
+        pool, links = self._pool, self._pool.links
+        inner, outer = owned[links["inner"]], owned[links["outer"]]
         for rows in (inner, outer):
             rows.data = pool.prices.daily[
-                self.places[rows.indices], np.repeat(ties["price"], np.diff(rows.indptr))
+                self.places[rows.indices], np.repeat(links["price"], np.diff(rows.indptr))
             ]
-        widths, with_itself = np.diff(inner.indptr), ties["inner"] == ties["outer"]
-        most_worth = pool.graphs.most_worth(pool.members[ties["inner"][with_itself]])
-        most = most_worth[np.arange(len(most_worth)), ties["price"][with_itself]]
+        widths, with_itself = np.diff(inner.indptr), links["inner"] == links["outer"]
+        most_worth = pool.graphs.most_worth(pool.members[links["inner"][with_itself]])
+        most = most_worth[np.arange(len(most_worth)), links["price"][with_itself]]
         inner.data[np.repeat(with_itself, widths)] = np.repeat(most, widths[with_itself])
         return inner - outer
 
     def point(self) -> Point:
         pool = self._pool
         values = np.concatenate([pool.edges["traffic"], pool.sets["shares"][self.owners, self.places]])
-        return Point(values, np.concatenate([pool.sets["weight"], pool.ties["toll"]]))
+        return Point(values, np.concatenate([pool.sets["weight"], pool.links["toll"]]))
 
     def likely_moves(self, spacing: float) -> Point:
         """`spacing` is a typical distance between neighbours."""
@@ -87,4 +87,4 @@ class Tableau:
         pool = self._pool
         pool.edges["traffic"], shares = np.split(point.values, [len(pool.edges)])
         pool.sets["shares"][self.owners, self.places] = shares
-        pool.sets["weight"], pool.ties["toll"] = np.split(point.duals, [len(pool.sets)])
+        pool.sets["weight"], pool.links["toll"] = np.split(point.duals, [len(pool.sets)])

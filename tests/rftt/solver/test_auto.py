@@ -7,7 +7,7 @@ from rftt_exact.horizon.periods import PeriodSolver
 @pytest.mark.parametrize("workers", [1, 2])
 @pytest.mark.parametrize("objective", ["avg", "max"])
 @pytest.mark.parametrize("family", ["cactus", "tree", "grid", "plane"])
-def test_auto_without_the_tensor_brackets_the_optimum(family, objective, workers):
+def test_auto_without_the_state_space_brackets_the_optimum(family, objective, workers):
     instance = rftt.generate(family, 9, 1, turnovers="uniform", max_turnover=5)
     optimum = rftt.solve(instance, objective, "states", time_limit=100).cost
     seen = []

@@ -12,7 +12,7 @@ WEEKDAYS = {"open": {"days": [1, 2, 3, 4, 5], "every": 7}}
 
 
 def long_path(size=40):
-    """Its turnovers rise up to a million, so a table of all gaps takes a hundred megabytes and more."""
+    """Its turnovers rise up to a million, so a table of all intervals takes a hundred megabytes and more."""
     rng = random.Random(1)
     turnovers = sorted(rng.sample(range(1000, 10**6), size))
     edges = [[vertex, vertex + 1, rng.randint(1, 9)] for vertex in range(size)]

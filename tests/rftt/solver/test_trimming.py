@@ -36,7 +36,7 @@ def test_a_long_path_gets_the_least_mean_of_all():
     assert rftt.solve(path, "max").mean == rftt.solve(path, "avg").cost
 
 
-def test_past_the_tensor_the_search_sheds_idle_visits():
+def test_past_the_state_space_the_search_sheds_idle_visits():
     edges = [["0", "far", 1000], *(["0", str(client), 1] for client in range(1, 41))]
     turnover = {"far": 12} | {str(client): 6 for client in range(1, 41)}
     solution = rftt.solve(

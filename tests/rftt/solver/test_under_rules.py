@@ -11,7 +11,7 @@ import rftt_approx
 import verify
 from rftt import InputError, Instance, MethodError, RfttWarning
 from rftt.solver.methods import METHODS
-from rftt_exact.states import tensor
+from rftt_exact.states import space
 
 WEEKDAYS = {"days": [1, 2, 3, 4, 5], "every": 7}
 STAR = {"depot": "0", "turnover": {"1": 3, "2": 3}, "edges": [["0", "1", 2], ["0", "2", 3]], "open": WEEKDAYS}
@@ -145,8 +145,8 @@ def test_a_checked_bound_serves_a_large_instance(family, directed, objective):
 def test_the_compiled_sweep_proves_what_the_plain_one_does(monkeypatch, objective):
     data = STAR | {"turnover": {"1": 5, "2": 8}, "service": {"1": 1}, "day_limit": 10}
     plain = rftt.solve(Instance.from_dict(data), objective, "states", time_limit=100)
-    monkeypatch.setattr(tensor, "PLAIN_STATES", 0)
-    monkeypatch.setattr(tensor, "_PLAIN_STATES_ONCE_LOADED", 0)
+    monkeypatch.setattr(space, "PLAIN_STATES", 0)
+    monkeypatch.setattr(space, "_PLAIN_STATES_ONCE_LOADED", 0)
     compiled = rftt.solve(Instance.from_dict(data), objective, "states", time_limit=100)
     assert (compiled.status, compiled.cost) == ("optimal", plain.cost)
 

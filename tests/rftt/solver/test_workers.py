@@ -18,7 +18,7 @@ from rftt.solver.engines import ENGINES, Engine
 from rftt.solver.incumbent import Incumbent
 from rftt.solver.jobs import make_job
 from rftt.solver.workers import narrow
-from rftt_approx.plans import all_together
+from rftt_approx.rotas import all_together
 from rftt_core import MethodError
 from rftt_core.model.solution import Bound, Found
 from rftt_core.runtime.clock import Clock

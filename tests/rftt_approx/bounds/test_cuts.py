@@ -6,7 +6,7 @@ from scipy.optimize import linprog
 
 import rftt
 import rftt_approx as approx
-from verify.proofs import Prover
+from verify.proofs import Checker
 
 
 def test_the_cut_bound_is_gamma_on_trees():
@@ -25,7 +25,7 @@ def test_cut_weights_that_overpay_are_refused():
     for cut in certificate["cuts"]:
         cut[0] += 1000
         with pytest.raises(rftt.InputError, match="exceed the distance"):
-            Prover(None).derive(instance, "avg", certificate)
+            Checker(None).derive(instance, "avg", certificate)
         cut[0] -= 1000
 
 

@@ -9,7 +9,7 @@ import rftt_approx as approx
 from rftt_approx.bounds.day import day_bound
 from rftt_approx.bounds.quick import quick_bound
 from rftt_approx.bounds.reach import reach_bound
-from verify.proofs import Prover
+from verify.proofs import Checker
 
 
 def test_every_bound_is_proved_and_at_most_the_optimum():
@@ -23,7 +23,7 @@ def test_every_bound_is_proved_and_at_most_the_optimum():
         for bound in filter(None, bounds):
             assert (
                 bound.value
-                <= Prover(None).derive(instance, objective, bound.certificate)
+                <= Checker(None).derive(instance, objective, bound.certificate)
                 <= Fraction(case[objective])
             )
 

@@ -38,7 +38,7 @@ def test_the_kernels_running_costs_equal_fresh_ones(kind):
     kernels.anneal(layout.ground, days, 500, 5.0, 3.0, 1.0)
     for day in range(10):
         tour = kernels.read_tour(days.after, day, layout.on_tree)
-        assert layout.plan_of([tour]).costs == [days.cost[day]]
+        assert layout.rota_of([tour]).costs == [days.cost[day]]
 
 
 def test_the_tour_kernel_reaches_the_optimum():

@@ -7,7 +7,7 @@ from rftt_core import InputError, Instance
 from rftt_core.model.solution import Bound
 from rftt_core.runtime.job import Job, Known
 from rftt_exact.bounds.capped_mean import capped_mean_bounds
-from verify.proofs import Prover
+from verify.proofs import Checker
 
 
 def refuted(instance, cap):
@@ -24,8 +24,8 @@ def test_it_refutes_caps_below_the_optimum_and_never_that():
         assert refuted(instance, least) == []
         for bound in refuted(instance, least - instance.grain):
             proofs += 1
-            assert Prover(None).derive(instance, "max", bound.certificate) == bound.value == least
-            assert Prover(None).derive(instance, "max", bound.certificate | {"below": 1000}) <= least
+            assert Checker(None).derive(instance, "max", bound.certificate) == bound.value == least
+            assert Checker(None).derive(instance, "max", bound.certificate | {"below": 1000}) <= least
     assert proofs > 10
 
 
@@ -33,4 +33,4 @@ def test_its_proof_is_no_bound_on_the_mean():
     instance = star([2, 3, 12])
     (bound,) = refuted(instance, 2)
     with pytest.raises(InputError, match="is for Min-Max"):
-        Prover(None).derive(instance, "avg", bound.certificate)
+        Checker(None).derive(instance, "avg", bound.certificate)

@@ -14,12 +14,12 @@ from rftt_core.runtime.job import Job, Known
 from rftt_exact.bounds.residual import residual_bounds
 from rftt_exact.bounds.residual_program import GroupProgram
 from rftt_exact.states.policy import Policy
-from verify.proofs import Prover
+from verify.proofs import Checker
 
 
 def checked(instance, bound):
     stored = json.loads(json.dumps(bound.certificate, default=np.ndarray.tolist))
-    assert Prover(None).derive(instance, "avg", stored) == bound.value
+    assert Checker(None).derive(instance, "avg", stored) == bound.value
     return bound.value
 
 

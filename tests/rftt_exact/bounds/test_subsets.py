@@ -12,12 +12,12 @@ from rftt_exact.bounds.subsets import subset_bounds
 
 @pytest.mark.parametrize("kind", ["tree", "cactus", "general"])
 @pytest.mark.parametrize("seed", range(6))
-def test_the_climb_alone_proves_the_tensors_optimum(kind, seed):
+def test_the_climb_alone_proves_the_state_spaces_optimum(kind, seed):
     instance = random_instance(seed, kind, 9, least_cost=1)
     optimum, state = rftt.solve(instance, "max", "states").cost, Incumbent(instance, Job("max", Clock(60)))
     for result in filter(None, subset_bounds(instance, state.job)):
         if isinstance(result, Bound):
-            derived = verify.proofs.Prover(None).derive(instance, "max", result.certificate)
+            derived = verify.proofs.Checker(None).derive(instance, "max", result.certificate)
             assert derived == result.value <= optimum
             state.raise_bound(result)
         else:

@@ -24,7 +24,7 @@ def test_every_known_pinwheel_is_decided():
 
 
 @pytest.mark.parametrize("seed", range(5))
-def test_pinwheels_past_the_tensor_meet_their_bound(seed):
+def test_pinwheels_past_the_state_space_meet_their_bound(seed):
     solution = rftt.solve(rftt.generate("pinwheel", 14, seed), "max", time_limit=120)
     assert (solution.cost, solution.status) == (2, "optimal")
 
@@ -45,7 +45,7 @@ def test_a_state_that_survives_over_255_days():
     assert rftt.solve(star([2, 3, 700]), "max", "states", time_limit=120).lower_bound == 4
 
 
-def test_a_tensor_past_the_memory_is_declined():
+def test_a_state_space_past_the_memory_is_declined():
     instance = rftt.generate("plane", 12, min_turnover=9)
     with pytest.raises(rftt.MethodError, match="states need about .* GB"):
         rftt.solve(instance, method="states", memory="500MB")

@@ -13,7 +13,7 @@ from verify import replaying
 from verify.long_periods import long_period
 
 
-def test_a_hub_with_prime_gaps_is_costed_exactly():
+def test_a_hub_with_prime_intervals_is_costed_exactly():
     primes = [n for n in range(2, 72) if all(n % d for d in range(2, n))]
     edges = [["0", "hub", 10], *(["hub", str(p), 1] for p in primes)]
     hub = rftt.Instance.from_dict({"depot": "0", "turnover": {p: p for p in primes}, "edges": edges})
@@ -27,7 +27,7 @@ def test_a_hub_with_prime_gaps_is_costed_exactly():
 @pytest.mark.parametrize(
     ("family", "size", "exact"), [("tree", 150, True), ("cactus", 80, True), ("plane", 40, False)]
 )
-def test_random_gaps_get_an_exact_mean_or_an_honest_interval(family, size, exact):
+def test_random_intervals_get_an_exact_mean_or_an_honest_bracket(family, size, exact):
     instance, rng = rftt.generate(family, size, turnovers="uniform", max_turnover=30), random.Random(0)
     replay = verify.replay(
         instance, Schedule({c: Visits.hp(rng.randint(1, tau), tau) for c, tau in instance.turnover.items()})
@@ -38,10 +38,10 @@ def test_random_gaps_get_an_exact_mean_or_an_honest_interval(family, size, exact
     assert max(sample) <= replay.max_range[1]
 
 
-def random_schedule(instance, rng, gaps):
+def random_schedule(instance, rng, intervals):
     visits = {}
     for name in instance.clients:
-        every, late = rng.choice(gaps), rng.choice([0, 0, 0, 3])
+        every, late = rng.choice(intervals), rng.choice([0, 0, 0, 3])
         days = sorted(rng.sample(range(1 + late, every + 1 + late), rng.randint(1, min(every, 2))))
         if rng.random() < 0.9:
             visits[name] = Visits(tuple(days), every)

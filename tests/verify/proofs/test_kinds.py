@@ -11,7 +11,7 @@ from oracles import named, star
 import rftt
 import verify
 from rftt_core.base.arrays import pack
-from verify.proofs import Prover
+from verify.proofs import Checker
 
 PLANE = rftt.generate("plane", 5, 1, max_turnover=5)
 
@@ -104,7 +104,7 @@ def test_extreme_values_do_not_wrap_around():
             np.resize([np.iinfo(dtype).min, np.iinfo(dtype).max], size),
         ):
             certificate = data["certificate"] | {"values": pack(values.astype(dtype))}
-            assert Prover(None).derive(PLANE, "avg", certificate) <= 0
+            assert Checker(None).derive(PLANE, "avg", certificate) <= 0
 
 
 def test_a_missing_or_repeated_part_is_refused():
@@ -123,7 +123,7 @@ def test_a_kind_is_refused_where_it_is_unsound():
         (PLANE, {"kind": "day", "client": "1"}),
     ):
         with pytest.raises(rftt.InputError):
-            Prover(None).derive(instance, "avg", certificate)
+            Checker(None).derive(instance, "avg", certificate)
 
 
 def test_long_arrays_live_beside_the_solution_and_nowhere_else(run, save, tmp_path):

@@ -5,7 +5,7 @@ import oracles
 import pytest
 
 import rftt
-from verify.proofs import Prover
+from verify.proofs import Checker
 
 DATA = {"depot": "0", "turnover": {"near": 2, "far": 3}, "edges": [["0", "near", 2], ["near", "far", 1]]}
 PATH = rftt.Instance.from_dict(DATA)
@@ -17,11 +17,11 @@ PROOF = {
     "prices": [[-1, 0, -1]],
     "ties": [[1, 0, 0, 1]],
 }
-"""By hand: the far client pays 1 for an odd gap, which forces a gap of one day on the pair."""
+"""By hand: the far client pays 1 for an odd interval, which forces an interval of one day on the pair."""
 
 
 def derive(instance=PATH, **changes):
-    return Prover(None).derive(instance, "avg", PROOF | changes)
+    return Checker(None).derive(instance, "avg", PROOF | changes)
 
 
 def test_a_tie_proves_what_the_cuts_alone_cannot():

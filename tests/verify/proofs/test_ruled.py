@@ -10,7 +10,7 @@ import rftt
 import verify
 from rftt import InputError, Instance, NoPlan
 from rftt_core.model.rules import Rule
-from verify.proofs import KINDS, Prover
+from verify.proofs import KINDS, Checker
 
 WEEKDAYS = {"days": [1, 2, 3, 4, 5], "every": 7}
 STAR = {"depot": "0", "turnover": {"1": 3, "2": 3}, "edges": [["0", "1", 2], ["0", "2", 3]], "open": WEEKDAYS}
@@ -19,7 +19,7 @@ REACH = {"kind": "relaxed", "objective": "avg", "days": "calendar", "proof": {"k
 
 
 def derive(data, certificate, objective="avg"):
-    return Prover(None).derive(Instance.from_dict(data), objective, certificate)
+    return Checker(None).derive(Instance.from_dict(data), objective, certificate)
 
 
 @pytest.mark.parametrize("kind", [name for name in KINDS if Rule.DIRECTED not in KINDS[name].sound_under])
@@ -58,7 +58,7 @@ def test_an_unsound_relaxation_is_refused(data, change, words):
 
 
 @pytest.mark.parametrize("objective", ["avg", "max"])
-def test_a_tensor_proves_nothing_false_once_a_rule_is_dropped(objective):
+def test_a_state_space_proves_nothing_false_once_a_rule_is_dropped(objective):
     lowered = 0
     for seed in range(24):
         data = random_ruled(seed, ("open", "client_open", "service", "day_limit"))

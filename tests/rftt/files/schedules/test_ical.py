@@ -156,7 +156,10 @@ def test_a_calendar_reads_the_same_however_it_was_saved(read, saving):
         ([WEEKS, "UID:a RECURRENCE-ID;RANGE=THISANDPRIOR:20270111T090000"], "event 2, 'Mill' has the RANGE"),
         ([WEEKS, f"{SECOND} RRULE:FREQ=DAILY"], "event 2.*its own RRULE"),
         ([WEEKS, f"UID:a {QUAY}", SECOND], "event 3.*own UID"),
-        ([f"{MILL} RRULE:FREQ=DAILY;INTERVAL={gap}" for gap in (99991, 99989)], "limit of 1,000,000 days"),
+        (
+            [f"{MILL} RRULE:FREQ=DAILY;INTERVAL={interval}" for interval in (99991, 99989)],
+            "limit of 1,000,000 days",
+        ),
         ([f"{MILL} RRULE:FREQ=DAILY;UNTIL=20260101"], "ends before"),
         ([f"{MILL} {'BEGIN:X ' * 40}"], "nesting"),
         (["SUMMARY:Mil DTSTART:20270104"], "event 1: unknown client 'Mil'"),
@@ -378,14 +381,14 @@ def test_exceptions_in_other_zones_give_the_dates_that_counting_days_gives(read)
         return f";TZID={name}:{moment.astimezone(ZoneInfo(name)):%Y%m%dT%H%M%S}"
 
     for _ in range(100):
-        home, gap = rng.choice(zones), rng.randint(1, 14)
+        home, interval = rng.choice(zones), rng.randint(1, 14)
         start = datetime.datetime(2027, 3, 1, rng.choice([0, 9, 12, 23]), 30, tzinfo=ZoneInfo(home))
-        times = [start + datetime.timedelta(gap * count) for count in range(rng.randint(3, 9))]
+        times = [start + datetime.timedelta(interval * count) for count in range(rng.randint(3, 9))]
         dropped, moved = rng.sample(times[1:], 2)
         new = moved + datetime.timedelta(rng.randint(-1, 5))
         series = (
             f"UID:a SUMMARY:Mill DTSTART;TZID={home}:{start:%Y%m%dT%H%M%S} EXDATE{written(dropped)} "
-            f"RRULE:FREQ=DAILY;INTERVAL={gap};UNTIL={times[-1].astimezone(datetime.UTC):%Y%m%dT%H%M%SZ}"
+            f"RRULE:FREQ=DAILY;INTERVAL={interval};UNTIL={times[-1].astimezone(datetime.UTC):%Y%m%dT%H%M%SZ}"
         )
         content = calendar(series, f"UID:a RECURRENCE-ID{written(moved)} DTSTART{written(new)}")
         kept = {*times} - {dropped, moved} | {new}

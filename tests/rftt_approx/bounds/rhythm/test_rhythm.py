@@ -14,11 +14,11 @@ from rftt_approx.bounds.rhythm.prices import Prices
 from rftt_approx.bounds.rhythm.program import RhythmProgram
 from rftt_core.runtime.clock import Clock
 from rftt_core.runtime.job import Job
-from verify.proofs import Prover
+from verify.proofs import Checker
 
 
 def checked(instance, bound):
-    assert Prover(None).derive(instance, "avg", json.loads(json.dumps(bound.certificate))) == bound.value
+    assert Checker(None).derive(instance, "avg", json.loads(json.dumps(bound.certificate))) == bound.value
     return bound.value
 
 

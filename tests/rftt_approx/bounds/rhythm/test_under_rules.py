@@ -8,11 +8,11 @@ from rule_oracle import random_ruled, ruled_optimum
 import rftt
 from rftt_approx.bounds.rhythm import rhythm_bounds
 from rftt_core.runtime.job import Job
-from verify.proofs import Prover
+from verify.proofs import Checker
 
 
 def derived(instance, certificate):
-    return Prover(None).derive(instance, "avg", json.loads(json.dumps(certificate)))
+    return Checker(None).derive(instance, "avg", json.loads(json.dumps(certificate)))
 
 
 def cases(seeds, mix):

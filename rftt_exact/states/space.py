@@ -1,4 +1,4 @@
-"""The age tensor and its sweep.
+"""The state space and its sweep.
 
 A day's cost is charged to the state that it arrives in. Each age then goes to 0 or up by one,
 independently, so the minimum over all 2^n successors is n minima, one along each axis.
@@ -84,7 +84,7 @@ def _pool(workers: int, process: int) -> ThreadPoolExecutor:
     return ThreadPoolExecutor(workers, f"sweep-{process}")
 
 
-class Tensor:
+class StateSpace:
     """States for the turnovers `shape`, which the compiled sweep likes best in rising order."""
 
     def __init__(self, shape: Sequence[int], workers: int = 1) -> None:

@@ -1,4 +1,7 @@
-"""A day that goes beyond `radius` spends twice that on getting out and back, besides what it drives out there."""
+"""The radial bound, stored as the kind `beyond`.
+
+A day that goes beyond `radius` spends twice that on getting out and back, besides what it drives out there.
+"""
 
 from __future__ import annotations
 
@@ -7,7 +10,7 @@ import math
 from rftt_core.base.errors import InputError
 from rftt_core.base.numbers import Exact
 from rftt_core.graphs.complete import LARGEST_IMPLICIT
-from rftt_core.reductions.radial import beyond
+from rftt_core.reductions.radial import outer_instance
 
 from .budget import PYTHON_STEPS, number_bytes
 from .proof import Proof
@@ -31,5 +34,5 @@ def bound(proof: Proof) -> Exact:
     each_bytes = _COPIES * number_bytes(farthest * count) + listed * _EDGE_BYTES
     proof.budget.spend(count**2 * (10 * PYTHON_STEPS if listed else 20), count**2 * each_bytes)
     return 2 * radius + proof.checker.scaled_bound(
-        beyond(instance, radius), "max", proof.certificate.get("proof")
+        outer_instance(instance, radius), "max", proof.certificate.get("proof")
     )

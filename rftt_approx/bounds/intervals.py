@@ -1,8 +1,8 @@
-"""The gap bound: a lower bound on cacti that sees turnovers failing to nest.
+"""The interval bound: a lower bound on cacti that sees turnovers failing to nest.
 
-A vertex's gaps between visits are made of whole gaps of its parent. Each vertex asks a price for
-each length of its parent's gaps, such that what it collects during one of its own gaps never
-exceeds its edge's cost plus what it pays its children for that gap. The depot's gap is one day, so
+A vertex's intervals between visits are made of whole intervals of its parent. Each vertex asks a price for
+each length of its parent's intervals, such that what it collects during one of its own intervals never
+exceeds its edge's cost plus what it pays its children for that interval. The depot's interval is one day, so
 what the depot pays a day is a lower bound. A linear program finds the best prices.
 """
 
@@ -52,13 +52,13 @@ class _Chain:
 
     @property
     def size(self) -> int:
-        """Its columns: one for each gap length, and one for each way to split one."""
+        """Its columns: one for each interval length, and one for each way to split one."""
         return self.turnover * (1 + min(self.parent_turnover, self.turnover // 4))
 
 
 def _chains(instance: Instance, shares: dict[int, int]) -> list[_Chain]:
     """Parents come first."""
-    cactus = require_shape(instance, "the gap bound")
+    cactus = require_shape(instance, "the interval bound")
     least = cactus.least_behind(instance.taus)
     live = [vertex for vertex in cactus.order[1:] if least[vertex] < NEVER]
     branches = Counter(cactus.parent[vertex] for vertex in live)
@@ -102,7 +102,7 @@ def _best_prices(chains: list[_Chain], clock: Clock) -> dict[_Chain, Array] | No
     where = tuple(np.concatenate([entry[axis] for entry in entries]) for axis in (0, 1))
     signs = np.concatenate([np.full(len(entry[0]), float(entry[2])) for entry in entries])
     matrix = coo_array((signs, where), shape=(rows, width)).tocsr()
-    # HiGHS is given the dual, a flow of gaps through the tree, which has far fewer rows.
+    # HiGHS is given the dual, a flow of intervals through the tree, which has far fewer rows.
     lp = new_program()
     lp.addRows(width, gain, gain, 0, np.zeros(width, np.int32), np.zeros(0, np.int32), np.zeros(0))
     add_columns(lp, np.concatenate([edge_costs, np.zeros(rows - width)]), matrix)
@@ -140,11 +140,11 @@ def _exact(
     return Bound(instance.value(daily + sum_of_ratios(by_frequency)), certificate)
 
 
-def gap_bounds(instance: Instance, job: Job) -> Iterator[Bound]:
+def interval_bounds(instance: Instance, job: Job) -> Iterator[Bound]:
     """Bounds from ever more of the costliest chains, until all are in or time runs out."""
     shares = arm_shares(instance)
     chains = _chains(instance, shares)
-    priced = [chain for chain in chains if chain.turnover <= limits.GAP_TURNOVER]
+    priced = [chain for chain in chains if chain.turnover <= limits.PRICED_TURNOVER]
     priced.sort(key=lambda chain: -chain.worth)
     sizes = np.cumsum([chain.size for chain in priced])
     most, count = _FIRST_SIZE, 0

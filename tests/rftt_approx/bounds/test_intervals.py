@@ -4,17 +4,17 @@ import pytest
 from oracles import known
 
 import rftt
-from rftt_approx.bounds.gaps import gap_bounds
+from rftt_approx.bounds.intervals import interval_bounds
 from rftt_core.runtime.job import Job
-from verify.proofs import Prover
+from verify.proofs import Checker
 
 
-def test_the_gap_bound_is_proved_at_most_the_optimum_and_exact_on_paths():
+def test_the_interval_bound_is_proved_at_most_the_optimum_and_exact_on_paths():
     for case in known("small") + known("long")[:4]:
         instance = rftt.Instance.from_dict(case["instance"])
-        for bound in gap_bounds(instance, Job()) if instance.network.cactus else ():
+        for bound in interval_bounds(instance, Job()) if instance.network.cactus else ():
             assert (
-                Prover(None).derive(instance, "avg", bound.certificate)
+                Checker(None).derive(instance, "avg", bound.certificate)
                 == bound.value
                 <= Fraction(case["avg"])
             )
@@ -23,8 +23,8 @@ def test_the_gap_bound_is_proved_at_most_the_optimum_and_exact_on_paths():
 
 def test_a_raised_price_is_refused():
     instance = rftt.generate("cactus", 25)
-    (bound,) = gap_bounds(instance, Job())
+    (bound,) = interval_bounds(instance, Job())
     top = next(name for name, prices in bound.certificate["prices"].items() if len(prices) == 1)
     bound.certificate["prices"][top][0] += 1000
     with pytest.raises(rftt.InputError, match="collects too much"):
-        Prover(None).derive(instance, "avg", bound.certificate)
+        Checker(None).derive(instance, "avg", bound.certificate)

@@ -1,4 +1,4 @@
-"""The gap certificate: on a cactus, each vertex's price for each length of its parent's gaps."""
+"""The interval bound (kind `gaps`): on a cactus, each vertex's price for each length of its parent's intervals."""
 
 from __future__ import annotations
 
@@ -51,7 +51,7 @@ def bound(proof: Proof) -> Exact:
         parent, name = cactus.parent[vertex], instance.names[vertex]
         if name in prices:
             own = prices[name]
-            if parent not in top_of or least[vertex] > limits.GAP_TURNOVER:
+            if parent not in top_of or least[vertex] > limits.PRICED_TURNOVER:
                 raise InputError(
                     f"{quote(name)} has prices, but its parent has none or its turnover is too long"
                 )
@@ -70,9 +70,11 @@ def bound(proof: Proof) -> Exact:
         proof.budget.spend(PYTHON_STEPS * least[top] * (len(own) + 10))
         most = [0]  # The most that can be collected during 0, 1, 2, ... days.
         for allowed in allowance[top].tolist():
-            most.append(max(own[gap] + most[-1 - gap] for gap in range(min(len(own), len(most)))))
+            most.append(
+                max(own[interval] + most[-1 - interval] for interval in range(min(len(own), len(most))))
+            )
             if most[-1] > allowed:
                 raise InputError(
-                    f"{quote(instance.names[top])} collects too much in a gap of {len(most) - 1} days"
+                    f"{quote(instance.names[top])} collects too much in an interval of {len(most) - 1} days"
                 )
     return (int(allowance[0][0]) + sum_of_ratios(unpriced)) / Fraction(per)

@@ -4,11 +4,11 @@ from oracles import KINDS, optimum, random_data
 import rftt
 from rftt.solver.engines import on_relaxation
 from rftt_approx import rhythm_bound
-from rftt_approx.bounds.beyond import beyond_bounds
+from rftt_approx.bounds.radial import radial_bounds
 from rftt_core import InputError, Instance
-from rftt_core.reductions.radial import beyond
+from rftt_core.reductions.radial import outer_instance
 from rftt_core.runtime.job import Job
-from verify.proofs import Prover
+from verify.proofs import Checker
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -18,40 +18,40 @@ def test_no_radius_proves_more_than_the_optimum(kind, seed):
     instance, least = Instance.from_dict(data), optimum(data, "max")
     farthest = max(instance.network.from_depot[vertex] for vertex in instance.stops)
     for radius in range(farthest):
-        outer = rftt.solve(beyond(instance, radius), "max", "states")
+        outer = rftt.solve(outer_instance(instance, radius), "max", "states")
         certificate = {"kind": "beyond", "radius": radius, "proof": outer.certificate}
-        assert 2 * radius + outer.cost <= Prover(None).derive(instance, "max", certificate) <= least
+        assert 2 * radius + outer.cost <= Checker(None).derive(instance, "max", certificate) <= least
     for radius in (-1, farthest):
         with pytest.raises(InputError, match="radius"):
-            Prover(None).derive(instance, "max", {"kind": "beyond", "radius": radius, "proof": {}})
+            Checker(None).derive(instance, "max", {"kind": "beyond", "radius": radius, "proof": {}})
 
 
 def test_a_remote_depot_lifts_the_bound_far_above_the_means():
     data = rftt.generate("plane", 30).to_dict()
     data["positions"][data["depot"]] = [-200, 50]
     instance = Instance.from_dict(data)
-    best = max(beyond_bounds(instance, Job("max")), key=lambda bound: bound.value)
+    best = max(radial_bounds(instance, Job("max")), key=lambda bound: bound.value)
     assert (
-        Prover(None).derive(instance, "max", best.certificate)
+        Checker(None).derive(instance, "max", best.certificate)
         >= best.value
         > 1.4 * rhythm_bound(instance).value
     )
     with pytest.raises(InputError, match="Min-Max only"):
-        Prover(None).derive(instance, "avg", best.certificate)
+        Checker(None).derive(instance, "avg", best.certificate)
 
 
 def test_it_serves_under_rules_through_a_relaxation():
     data = rftt.generate("plane", 30).to_dict() | {"service": {"1": 2}}
     data["positions"][data["depot"]] = [-200, 50]
     instance, job = Instance.from_dict(data), Job("max")
-    best = max(on_relaxation(beyond_bounds, instance, job), key=lambda bound: bound.value)
+    best = max(on_relaxation(radial_bounds, instance, job), key=lambda bound: bound.value)
     assert best.certificate["proof"]["kind"] == "beyond"
-    assert Prover(None).derive(instance, "max", best.certificate) >= best.value
+    assert Checker(None).derive(instance, "max", best.certificate) >= best.value
 
 
 def test_long_distances_are_not_searched_for_again(monkeypatch):
     edges = [["0", "hub", 10**30], *(["hub", str(leaf), leaf] for leaf in range(1, 9))]
-    outer = beyond(
+    outer = outer_instance(
         Instance.from_dict({"depot": "0", "edges": edges, "turnover": dict.fromkeys("12345678", 2)}), 5
     )
     monkeypatch.delattr(type(outer.network), "_all_pairs")

@@ -1,4 +1,4 @@
-"""Find nested sets of which the outer one's gaps are worth more, at some price, than the inner one's."""
+"""Find nested sets of which the outer one's intervals are worth more, at some price, than the inner one's."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from rftt_core.base.numbers import Array
 from rftt_core.runtime.compiled import helper, lean_kernel
 
 _CLOSENESS = 0.3
-"""The bonus for a tie between sets of one size. Ties between close sets imply those between far ones."""
+"""The bonus for a link between sets of one size. Links between close sets imply those between far ones."""
 
 
 @helper
@@ -49,10 +49,10 @@ def _judge(sets: Sets, inner: int, outer: int, tolerance: float, scores: Array, 
 
 
 @lean_kernel
-def find_ties(sets: Sets, tolerance: float, first: int, marks: Array, scores: Array, found: Array) -> None:
-    """Fill in each set's worst tie as the inner set (side 0) and as the outer (side 1), with its score.
+def find_links(sets: Sets, tolerance: float, first: int, marks: Array, scores: Array, found: Array) -> None:
+    """Fill in each set's worst link as the inner set (side 0) and as the outer (side 1), with its score.
 
-    One set of each tie is the `first` or a later one.
+    One set of each link is the `first` or a later one.
     """
     starts, members = sets.starts, sets.members
     for outer in range(len(sets.rates)):

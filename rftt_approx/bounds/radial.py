@@ -1,5 +1,6 @@
-"""Min-Max: the worst day pays for the whole way out and back, which the mean pays only on the days that go there.
+"""The radial bound, for Min-Max. Its certificate is stored as the kind `beyond`.
 
+The worst day pays for the whole way out and back, which the mean pays only on the days that go there.
 So the rhythm bound on the clients beyond some radius, plus twice that radius, can exceed the bound on all.
 """
 
@@ -15,7 +16,7 @@ from rftt_approx.bounds.rhythm import new_rhythm_program, rhythm_bounds, rhythm_
 from rftt_core.base.numbers import as_text
 from rftt_core.model.instance import Instance
 from rftt_core.model.solution import Bound
-from rftt_core.reductions.radial import beyond
+from rftt_core.reductions.radial import outer_instance
 from rftt_core.runtime.job import Job
 
 if TYPE_CHECKING:
@@ -46,7 +47,7 @@ def _best_radius(program: RhythmProgram) -> tuple[int, Fraction]:
     return int(radii[best] * sites.unit), sites.instance.value(Fraction(costs[best]) * sites.unit)
 
 
-def beyond_bounds(instance: Instance, job: Job) -> Iterator[Bound]:
+def radial_bounds(instance: Instance, job: Job) -> Iterator[Bound]:
     """Go on with the plain program where no radius pays, and stop where neither can reach the best bound."""
     program = job.once(new_rhythm_program, instance)
     for duals in program.solve(job.clock.share(_SCOUTING_SHARE)):
@@ -61,5 +62,5 @@ def beyond_bounds(instance: Instance, job: Job) -> Iterator[Bound]:
         yield from rhythm_bounds(instance, job)
         return
     way = instance.value(radius)
-    for value, proof in rhythm_bounds(beyond(instance, radius), job):
+    for value, proof in rhythm_bounds(outer_instance(instance, radius), job):
         yield Bound(2 * way + value, {"kind": "beyond", "radius": as_text(way), "proof": proof})

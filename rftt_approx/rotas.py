@@ -22,14 +22,16 @@ _EXACT_STOPS = 11
 
 
 @dataclass(frozen=True)
-class Plan:
+class Rota:
+    """One period of a schedule, written out day by day."""
+
     days: list[list[int]]
     """Each day's stops; in driving order where the network is no cactus."""
     costs: list[int]
     """Each day's scaled cost, service included."""
 
     @classmethod
-    def driven(cls, instance: Instance, days: Sequence[list[int]]) -> Plan:
+    def driven(cls, instance: Instance, days: Sequence[list[int]]) -> Rota:
         """Cost the days in the order given. Days with the same stops all take the best of their orders."""
         best: dict[frozenset[int], tuple[int, list[int]]] = {}
         for order in dict.fromkeys(map(tuple, days)):
@@ -40,7 +42,7 @@ class Plan:
         return cls([order for _, order in chosen], [cost for cost, _ in chosen])
 
     @classmethod
-    def routed(cls, instance: Instance, days: Iterable[list[int]]) -> Plan:
+    def routed(cls, instance: Instance, days: Iterable[list[int]]) -> Rota:
         """Find an order for each day's stops."""
         if instance.network.cactus:
             return cls.driven(instance, list(days))
@@ -48,7 +50,7 @@ class Plan:
         return cls.driven(instance, [router.route(stops).stops for stops in days])
 
     @classmethod
-    def of(cls, instance: Instance, schedule: Schedule) -> Plan | None:
+    def of(cls, instance: Instance, schedule: Schedule) -> Rota | None:
         """One period of the schedule once it repeats, or None if that is too long to write out."""
         period = schedule.period
         if period > _MOST_DAYS or period * len(instance.stops) > _MOST_CELLS:
@@ -81,8 +83,8 @@ class Plan:
         return Schedule.from_days(days, tours)
 
 
-def first_plan(instance: Instance, period: int) -> Plan:
-    """A plan for any period that the visit graphs allow. It may be over the fleet's limit."""
+def first_rota(instance: Instance, period: int) -> Rota:
+    """A schedule for any period that the visit graphs allow. It may be over the fleet's limit."""
 
     @cache
     def visits(graph: VisitGraph) -> set[int]:
@@ -98,14 +100,14 @@ def first_plan(instance: Instance, period: int) -> Plan:
         return found
 
     due = {vertex: visits(instance.visit_graph(vertex, period)) for vertex in instance.stops}
-    return Plan.routed(instance, ([v for v in due if day in due[v]] for day in range(period)))
+    return Rota.routed(instance, ([v for v in due if day in due[v]] for day in range(period)))
 
 
 def all_together(instance: Instance, periods: Sequence[int] = ()) -> Schedule:
     """The schedule that is always at hand: everyone on one day, as rarely as the turnovers and periods allow."""
     if not instance.axis.plain:
-        return first_plan(instance, periods[-1] if periods else instance.axis.cycle).schedule(instance)
-    gap = min(instance.turnover.values(), default=1)
+        return first_rota(instance, periods[-1] if periods else instance.axis.cycle).schedule(instance)
+    interval = min(instance.turnover.values(), default=1)
     if periods:
-        gap = math.gcd(gap, periods[-1])
-    return Schedule(dict.fromkeys(instance.turnover, Visits.hp(gap, gap)))
+        interval = math.gcd(interval, periods[-1])
+    return Schedule(dict.fromkeys(instance.turnover, Visits.hp(interval, interval)))

@@ -1,4 +1,4 @@
-"""States of ages from which days cheaper than `below` cannot go on, each derived from earlier ones.
+"""Nogoods: states of ages from which days cheaper than `below` cannot go on, each derived from earlier ones.
 
 A state is an integer with one bit for each client and each day of its age: the clients' first days
 in the lowest bits, then their second days, and so on. So the older of two states, client by client, is their `|`.
@@ -58,8 +58,8 @@ def bound(proof: Proof) -> Exact:
     clients = proof.clients()
     free = [vertex for vertex in clients if taus[vertex] > 1]
     longest = max((taus[vertex] for vertex in free), default=1)
-    if longest > limits.GAP_TURNOVER:
-        raise LimitError(f"it has a turnover above the limit of {limits.GAP_TURNOVER} days")
+    if longest > limits.PRICED_TURNOVER:
+        raise LimitError(f"it has a turnover above the limit of {limits.PRICED_TURNOVER} days")
     days = _full_days(proof, free, [vertex for vertex in clients if taus[vertex] == 1], math.ceil(below) - 1)
     width, days_bytes = len(free), _INTEGER_BYTES + len(days) // _BITS_A_BYTE
     visiting = [
@@ -74,21 +74,23 @@ def bound(proof: Proof) -> Exact:
         )
         return reduce(or_, (visiting[bit] for bit in range(width) if aged >> bit & 1), 0)
 
-    doomed = [sum(1 << day * width + bit for day in range(taus[vertex])) for bit, vertex in enumerate(free)]
+    nogoods = [sum(1 << day * width + bit for day in range(taus[vertex])) for bit, vertex in enumerate(free)]
     every_day, every_client = (1 << len(days)) - 1, (1 << width) - 1
     state_bytes = _ENTRY_BYTES + width * longest // _BITS_A_BYTE
     for reasons in _steps(proof, 4 * PYTHON_STEPS + (days_bytes + state_bytes) // _BYTES_A_STEP, state_bytes):
         left, oldest = every_day, 0
         for reason in reasons:
-            if not 0 <= reason < len(doomed):
+            if not 0 <= reason < len(nogoods):
                 raise InputError(
-                    f"step {len(doomed) - width + 1} rests on state {reason}, which is not before it"
+                    f"step {len(nogoods) - width + 1} rests on state {reason}, which is not before it"
                 )
-            left &= escaping(doomed[reason] & every_client)
-            oldest |= doomed[reason]
+            left &= escaping(nogoods[reason] & every_client)
+            oldest |= nogoods[reason]
         if left:
-            raise InputError(f"in step {len(doomed) - width + 1} a day under the cap escapes all its reasons")
-        doomed.append(oldest >> width)
-    if doomed[-1]:
+            raise InputError(
+                f"in step {len(nogoods) - width + 1} a day under the cap escapes all its reasons"
+            )
+        nogoods.append(oldest >> width)
+    if nogoods[-1]:
         raise InputError("its last step does not reach the state in which every age is 0")
     return below

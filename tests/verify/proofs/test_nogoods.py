@@ -10,7 +10,7 @@ from rftt_core.runtime.job import finish
 from rftt_exact.states.axes import Axes
 from rftt_exact.states.nogoods import Walk
 from verify import replay
-from verify.proofs import Prover
+from verify.proofs import Checker
 
 
 def walked(instance, cap):
@@ -38,9 +38,9 @@ def test_the_walk_decides_the_caps_on_either_side_of_the_optimum(kind, seed):
     data = random_data(seed, kind, 6, least_cost=1)
     instance, least = Instance.from_dict(data), int(optimum(data, "max"))
     certificate = refutation(instance, least - 1)
-    assert Prover(None).derive(instance, "max", certificate) == least
+    assert Checker(None).derive(instance, "max", certificate) == least
     with pytest.raises(InputError, match="escapes all its reasons"):
-        Prover(None).derive(instance, "max", certificate | {"below": least + 1})
+        Checker(None).derive(instance, "max", certificate | {"below": least + 1})
     axes, walk = walked(instance, least)
     assert walk.closed and replay(instance, axes.schedule(walk.days), strict=True).max == least
 
@@ -63,12 +63,12 @@ PINWHEEL = star([3, 4, 5, 7])
 )
 def test_a_malformed_proof_is_refused(change, complaint):
     with pytest.raises(InputError, match=complaint):
-        Prover(None).derive(PINWHEEL, "max", refutation(PINWHEEL, 2) | change)
+        Checker(None).derive(PINWHEEL, "max", refutation(PINWHEEL, 2) | change)
 
 
 def test_it_is_no_bound_on_the_mean():
     with pytest.raises(InputError, match="Min-Max only"):
-        Prover(None).derive(PINWHEEL, "avg", refutation(PINWHEEL, 2))
+        Checker(None).derive(PINWHEEL, "avg", refutation(PINWHEEL, 2))
 
 
 def test_no_damage_proves_a_cap_that_can_be_kept():
@@ -77,4 +77,4 @@ def test_no_damage_proves_a_cap_that_can_be_kept():
         steps = list(certificate["steps"])
         steps[rng.randrange(len(steps))] = rng.randrange(8)
         with pytest.raises(InputError):
-            Prover(None).derive(easier, "max", certificate | {"steps": steps})
+            Checker(None).derive(easier, "max", certificate | {"steps": steps})
