@@ -31,7 +31,7 @@ Steps: TypeAlias = Iterator[Found | Bound | None]
 
 _SEARCH_SECONDS_A_VERTEX, _MATRIX_SECONDS_A_VERTEX = 2e-5, 2e-4
 """What cannot be interrupted: making the search's arrays, and finding distances."""
-_RESIDUAL_CLIENTS = 64
+_RESIDUAL_CLIENTS, _CAPPED_MEAN_CLIENTS = 64, 200
 """Among more, one group is too small a part of the instance to matter."""
 _ALL_PERIODS_SHARE = 0.15
 """Under given periods, the share of the time for the bound on all periods, which their programs start from."""
@@ -89,7 +89,9 @@ def _linear_programs(instance: Instance, job: Job) -> Steps:
         return
     if not sees_the_axis(instance):
         yield from rate_bounds(instance, for_all_periods)
-    yield from rhythm_bounds(instance, for_all_periods)
+    left_to_radial = instance.plain and job.objective == "max" and not instance.network.cactus
+    if not left_to_radial:
+        yield from rhythm_bounds(instance, for_all_periods)
     if job.periods:
         yield from PeriodSolver(instance, job).by_linear_programs()
 
@@ -108,8 +110,9 @@ def _few_decide(instance: Instance, job: Job) -> bool:
     return job.objective == "max" and in_time and not (instance.plain and one_tour(instance, "max"))
 
 
-def _on_a_cactus(instance: Instance, job: Job) -> bool:
-    return instance.network.cactus is not None and _few_decide(instance, job)
+def _small_cactus(instance: Instance, job: Job) -> bool:
+    few = len(instance.stops) <= _CAPPED_MEAN_CLIENTS
+    return job.objective == "max" and few and instance.network.cactus is not None
 
 
 def _has_groups(instance: Instance, job: Job) -> bool:
@@ -131,7 +134,7 @@ ENGINES = (
     Engine("search", searchable, partial(_search, 0), for_bounds=False),
     Engine("subsets", _few_decide, partial(on_relaxation, subset_bounds), patience=4),
     Engine("linear", lambda *_: True, _linear_programs),
-    Engine("capped mean", _on_a_cactus, partial(on_relaxation, capped_mean_bounds), after="linear"),
+    Engine("capped mean", _small_cactus, partial(on_relaxation, capped_mean_bounds), after="linear"),
     Engine("residual", _has_groups, residual_bounds, after="linear", patience=4),
     Engine("residual", _has_groups, residual_bounds, after="linear", patience=4),
     Engine("cpsat", _has_periods, partial(model_steps, back_end=CPSAT), after="linear", patience=4),

@@ -94,10 +94,15 @@ class _Progress:
 
 
 def _next_engine(engines: list[_Progress], for_bounds: bool) -> _Progress | None:
-    """The freshest of the worker's own engines; if that has stalled, the freshest of all."""
+    """The freshest of the worker's own engines; if that has stalled, the freshest of all.
+
+    An engine that another is waiting for does not stall.
+    """
     unfinished = {each.engine.name for each in engines if not each.ended}
+    awaited = {each.engine.after for each in engines}
     ready = [each for each in engines if not (each.busy or each.ended or each.engine.after in unfinished)]
-    own = [each for each in ready if each.engine.for_bounds == for_bounds and each.staleness < 1]
+    fresh = [each for each in ready if each.staleness < 1 or each.engine.name in awaited]
+    own = [each for each in fresh if each.engine.for_bounds == for_bounds]
     return min(own or ready, key=lambda each: each.staleness, default=None)
 
 
