@@ -19,6 +19,8 @@ from rftt_core.model.instance import Instance
 from rftt_core.model.schedule import Schedule, Visits
 
 _ROUTING_EFFORT = 300_000
+_EXACT_STOPS = 11
+"""Stops in a block up to which a tour is optimal. Each one more doubles the work."""
 
 
 def class_count(instance: Instance) -> int:
@@ -46,7 +48,7 @@ def _class_tours(instance: Instance) -> dict[int, list[int]]:
     network, classes = instance.network, defaultdict(list)
     for vertex in instance.stops:
         classes[power_below(instance.taus[vertex])].append(vertex)
-    router, tours = Router(network, instance.stops, exact_stops=11), {}
+    router, tours = Router(network, instance.stops, exact_stops=_EXACT_STOPS), {}
     for power, members in sorted(classes.items()):
         tours[power] = router.route(members).stops
         if network.cactus is None:
@@ -59,7 +61,7 @@ def _with_tours(instance: Instance, visits: dict[int, Visits], days: list[list[i
     """The promise is for class tours driven end to end, so no day's route may be longer than that."""
     network, names = instance.network, instance.names
     days = [] if network.cactus else [list(stops) for stops in dict.fromkeys(map(tuple, days)) if stops]
-    router = Router(network, instance.stops, exact_stops=11)
+    router = Router(network, instance.stops, exact_stops=_EXACT_STOPS)
     if sum(map(router.effort, days)) <= _ROUTING_EFFORT:
         days = [min(stops, router.route(stops).stops, key=network.length) for stops in days]
     return Schedule(

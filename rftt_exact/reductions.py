@@ -50,7 +50,8 @@ class Split:
                 group_of[block].append(block)
         self._live = len(group_of)
         lone = {group[0] for group in groups if len(group) == 1 == len(blocks.members[group[0]])}
-        self.groups = [sorted(lone)] * bool(lone) + sorted((g for g in groups if g[0] not in lone), key=len)
+        others = sorted((group for group in groups if group[0] not in lone), key=len)
+        self.groups = [sorted(lone), *others] if lone else others
         """The blocks of each part, small parts first. Lone bridges are all solved alike, so they are one."""
 
     def part(self, group: list[int]) -> Instance:

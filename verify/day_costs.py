@@ -18,6 +18,15 @@ from .days import Timetable
 ROUTING_EFFORT = 20e6
 """Microseconds, as `Router.effort` counts them, that a replay may spend on days without an order."""
 CACTUS_EFFORT = 2e10
+"""The same on a cactus, in rough operations on one day of one array."""
+_EFFORT_A_DAY = 20
+"""Microseconds to list a day's stops, besides half of one for each client."""
+_FEWER_EXACT_STOPS = (12, 8)
+"""The sizes up to which blocks are routed optimally, tried in turn where the usual size takes too long."""
+_ALWAYS_ROUTED_DAYS = 400
+"""So many distinct days are routed whatever it takes, so that a year written out by hand is always replayed."""
+_CHUNK_DAYS, _CHUNK_BITS = 1 << 16, 1 << 31
+"""The most that is costed at once on a cactus, where each vertex holds one bit for each day."""
 
 
 class Driven(NamedTuple):
@@ -54,7 +63,7 @@ def _drive(table: Timetable, days: Array, watched: Sequence[int]) -> Driven | No
         return _one_by_one(table, days, watched)
     if len(days) * (len(cactus.order) / 50 + 10 * len(table.patterns)) > CACTUS_EFFORT:
         return None
-    step = min(1 << 16, (1 << 31) // len(cactus.parent))
+    step = min(_CHUNK_DAYS, _CHUNK_BITS // len(cactus.parent))
     costs, passed = [], dict.fromkeys(watched, 0)
     for start in range(0, len(days), step):
         chunk, passes = _all_at_once(table, cactus, days[start : start + step])
@@ -74,7 +83,7 @@ def _one_by_one(table: Timetable, days: Array, watched: Sequence[int]) -> Driven
     for index, day in enumerate(days.tolist()):
         route = table.route_on(day)
         costs.append(route.cost)
-        routing[route.kind] += bool(route.stops)
+        routing[route.kind] += 1 if route.stops else 0
         for vertex in passed.keys() & (table.router.walk(route) if watched else ()):
             passed[vertex][index] = True
     dtype = integer_type(max(costs))
@@ -83,15 +92,17 @@ def _one_by_one(table: Timetable, days: Array, watched: Sequence[int]) -> Driven
 
 def _fit_router(table: Timetable, days: Array) -> bool:
     """Lower the size up to which days are routed optimally, until all of them are affordable."""
-    if (len(days) - len(table.tours)) * (20 + len(table.stops) / 2) > ROUTING_EFFORT:
+    listing_effort = _EFFORT_A_DAY + len(table.stops) / 2
+    if (len(days) - len(table.tours)) * listing_effort > ROUTING_EFFORT:
         return False
     open_days = [stops for day in days.tolist() if table.given(stops := table.stops_on(day)) is None]
     router, usual = table.router, table.router.exact_stops
-    for router.exact_stops in (usual, 12, 8):  # noqa: B020
+    for exact_stops in (usual, *_FEWER_EXACT_STOPS):
+        router.exact_stops = exact_stops
         if sum(map(router.effort, open_days)) <= ROUTING_EFFORT:
             return True
     router.exact_stops = usual
-    return len(open_days) <= 400  # A schedule written out day by day is replayed whatever it takes.
+    return len(open_days) <= _ALWAYS_ROUTED_DAYS
 
 
 def _due(visits: Visits, days: Array) -> int:

@@ -13,7 +13,16 @@ import numpy as np
 from rftt_core.base import limits
 from rftt_core.base.collector import paused_collector
 from rftt_core.base.errors import InputError, listing, quote
-from rftt_core.base.numbers import Array, as_json_number, as_text, show_days, show_range, whole
+from rftt_core.base.numbers import (
+    Array,
+    as_json_number,
+    as_text,
+    integer_type,
+    plural,
+    show_days,
+    show_range,
+    whole,
+)
 from rftt_core.base.summary import Summary
 from rftt_core.model.instance import Instance
 from rftt_core.model.schedule import Schedule
@@ -28,6 +37,10 @@ QUICK_DAYS = 200_000
 """Up to this many days a replay is tried first; beyond, the residue structure is."""
 _UNCONFIRMED = "the listed stops are not enough, and the period is too long to follow every passing route"
 _LIMIT_UNCONFIRMED = "the period is too long to tell whether its worst day keeps the day limit"
+_VISITS_A_DAY = 50
+"""The longest replay may have so many visits on an average day, and a shorter one as many in all."""
+_FIRST_DAYS = (20_000, 400)
+"""Of a period too long to replay, so many first days are searched for lapses: the first number that is affordable."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -91,7 +104,7 @@ class Replay(Summary):
 
     def describe(self) -> str:
         counts = {"violation": len(self.violations), "broken rule": len(self.broken_rules)}
-        if faults := [f"{count} {fault}{'s' * (count > 1)}" for fault, count in counts.items() if count]:
+        if faults := [f"{count} {plural(fault, count)}" for fault, count in counts.items() if count]:
             return f"infeasible: {' and '.join(faults)}"
         return "feasible" if self.feasible else "undecided"
 
@@ -185,7 +198,7 @@ def _follow(table: Timetable, watched: list[int]) -> tuple[Costs, dict[int, list
     """The costs, the lapses of watched clients once passing counts, and the clients left undecided."""
     length = table.lead_in + table.period
     visits = sum(len(days) * (length // every + 1) for days, every in table.patterns)
-    affordable = length <= limits.REPLAY_DAYS and visits <= 50 * limits.REPLAY_DAYS
+    affordable = length <= limits.REPLAY_DAYS and visits <= _VISITS_A_DAY * limits.REPLAY_DAYS
     if (length <= QUICK_DAYS or table.routes) and (played := _play(table, length, watched)):
         return *played, []
     costs = long_run_costs(table)
@@ -201,7 +214,7 @@ def _follow(table: Timetable, watched: list[int]) -> tuple[Costs, dict[int, list
         costs = _allow_for_lead_in(table, costs)
     if table.instance.service:
         costs = with_service(table, costs)
-    for days in (20_000, 400):  # A lapse at the start is certain; finding none there proves nothing.
+    for days in _FIRST_DAYS:  # A lapse at the start is certain; finding none there proves nothing.
         if rest and (played := _play(table, min(days, length), rest)):
             lapses |= {vertex: found for vertex, found in played[1].items() if found}
             break
@@ -223,7 +236,7 @@ def _play(table: Timetable, length: int, watched: list[int]) -> tuple[Costs, dic
     period = table.period if length == table.lead_in + table.period else None
     counts = np.bincount(labels[-(period or length) :], minlength=len(first_days))
     worst = Fraction(int(driven.costs.max()))
-    weights = counts if worst * length < 1 << 62 else counts.astype(object)
+    weights = counts.astype(integer_type(int(worst) * length), copy=False)
     mean = Fraction(int(driven.costs @ weights), period or length)
     known: dict[tuple[int, int], list[Lapse]] = {}
     lapses = {}

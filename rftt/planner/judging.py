@@ -14,7 +14,7 @@ from rftt.planner.allowance import Allowance, OutOfWorkError
 from rftt.planner.repair import Repair
 from rftt.planner.ruled_repair import repair_within_rules
 from rftt_core import Instance, MethodError, NoPlan, Schedule, Solution, Visits
-from rftt_core.base.numbers import as_json_number, show, show_days, show_plainly
+from rftt_core.base.numbers import as_json_number, plural, show, show_days, show_plainly
 from rftt_core.model.no_plan import schedule_in
 
 _MOST_NAMED_DAYS = 20
@@ -137,7 +137,7 @@ class Judgement:
         return lines
 
     def _repair_section(self, repair: Repair) -> tuple[str, list[str]]:
-        visits = f"add {repair.count} visit{'s' * (repair.count != 1)}"
+        visits = f"add {repair.count} {plural('visit', repair.count)}"
         lost = [
             f"drop {', '.join(names)} on {self._lost_day_name(day)}" for day, names in self.laid.lost.items()
         ]

@@ -155,8 +155,9 @@ def fitting_the_axis(instance: Instance, periods: Sequence[int]) -> Sequence[int
     unservable = cache(instance.unservable)
     if fitting_periods := [period for period in periods if not unservable(math.gcd(period, cycle))]:
         return fitting_periods
+    allowed = f"{periods[-1]} or less" if len(periods) > 1 else periods[-1]
     raise InputError(
-        f"with a period of {periods[-1]}{' or less' * (len(periods) > 1)}, visits to "
+        f"with a period of {allowed}, visits to "
         f"{quote(instance.unservable(periods[-1])[0])} would fall on closed days. Allow a multiple of {cycle}."
     )
 

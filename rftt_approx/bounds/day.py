@@ -54,14 +54,15 @@ def _dearest_addition(instance: Instance, daily: list[int]) -> int:
         return max(remote, key=lambda v: int(SubsetCosts(network, [v], daily).costs[1]), default=daily[0])
     least = cactus.least_behind(instance.taus)
     added, room = [0] * len(least), [0] * len(least)
-    unpaid = [
+    rest_of_lap = [
         max(0, cycle.lap - 2 * sum(cactus.cost[v] for arm in cycle.arms for v in arm if least[v] == 1))
         for cycle in cactus.cycles
     ]
     for vertex in cactus.order[1:]:
-        parent, step = cactus.parent[vertex], 2 * cactus.cost[vertex] * (least[vertex] > 1)
+        parent = cactus.parent[vertex]
+        step = 2 * cactus.cost[vertex] if least[vertex] > 1 else 0
         if place := cactus.arm_of.get(vertex):
-            before = room[parent] if cactus.arm_of.get(parent) == place else unpaid[place[0]]
+            before = room[parent] if cactus.arm_of.get(parent) == place else rest_of_lap[place[0]]
             step = min(step, before)
             room[vertex] = before - step
         added[vertex] = added[parent] + step

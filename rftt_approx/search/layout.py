@@ -180,7 +180,8 @@ class Layout:
                 parent[number] = node[above]
                 both_ways[number] = self._coarse(2 * (cactus.distance[vertex] - cactus.distance[above]))
                 behind[number, 0] = next_client
-                next_client += vertex in clients
+                if vertex in clients:
+                    next_client += 1
                 behind[number, 1] = next_client
         for number in (node[vertex] for vertex in reversed(walk) if vertex in node):
             behind[parent[number], 1] = max(behind[parent[number], 1], behind[number, 1])

@@ -18,11 +18,13 @@ import numpy as np
 
 from rftt_core.base import limits
 from rftt_core.base.errors import InputError, LimitError, quote
-from rftt_core.base.numbers import Array
+from rftt_core.base.numbers import Array, integer_type
 
 LISTED_ENTRIES = 2_000
 _TYPES = ("uint8", "uint16", "uint32", "int16", "int32", "int64")
 _UNREADABLE = (OSError, ValueError, KeyError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error)
+_CHUNK_BYTES = 1 << 24
+"""Read or written at a time, so that a large array is never copied whole."""
 
 
 def map_arrays(value: Any, convert: Callable[[Array], Any], folder: Path | None = None) -> Any:
@@ -73,8 +75,8 @@ def write_archive(file: IO[bytes], arrays: list[Array]) -> None:
         for member, array in enumerate(arrays):
             with archive.open(str(member), "w", force_zip64=True) as stream:
                 data = _little_endian(array)
-                for start in range(0, len(data), 1 << 24):
-                    stream.write(data[start : start + (1 << 24)])
+                for start in range(0, len(data), _CHUNK_BYTES):
+                    stream.write(data[start : start + _CHUNK_BYTES])
 
 
 def read_array(source: object, entries: int, folder: Path | None) -> Array:
@@ -82,8 +84,7 @@ def read_array(source: object, entries: int, folder: Path | None) -> Array:
     if isinstance(source, np.ndarray) and (source.dtype.name in _TYPES or source.dtype == object):
         array = source.ravel()
     elif isinstance(source, list) and set(map(type, source)) <= {int}:
-        narrow = max(map(abs, source), default=0) < 1 << 62
-        array = np.array(source, np.int64 if narrow else object)
+        array = np.array(source, integer_type(max(map(abs, source), default=0)))
     elif isinstance(source, Mapping) and source.get("type") in _TYPES:
         dtype = np.dtype(source["type"]).newbyteorder("<")
         try:
@@ -155,7 +156,7 @@ def _unzip(path: Path, name: str, size: int) -> bytearray:
         if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
             raise ValueError("it is compressed by a method other than deflate")
         with archive.open(member) as stream:
-            while len(data) <= size and (chunk := stream.read(min(1 << 24, size + 1 - len(data)))):
+            while len(data) <= size and (chunk := stream.read(min(_CHUNK_BYTES, size + 1 - len(data)))):
                 data += chunk
     _require_size(data, size)
     return data

@@ -23,6 +23,8 @@ _RATIO = re.compile(r"([+-]?\d+)/(0*[1-9]\d*)", re.ASCII)
 _ROUGH = Context(prec=40, Emax=MAX_EMAX, Emin=MIN_EMIN)
 _READABLE = 30
 """The most characters of a number that people are shown."""
+INT64_ROOM, FLOAT_ROOM = 1 << 62, 1 << 51
+"""Whole numbers below these can be added in pairs without loss, as int64 and as doubles."""
 
 
 def exact(value: object, place: str, digits: int = limits.DIGITS) -> Exact:
@@ -77,7 +79,12 @@ def whole(value: object, place: str, least: int = 1, most: int | None = None) ->
 
 def integer_type(largest: int) -> np.dtype[Any]:
     """int64 where sums of two values up to `largest` fit in it, else Python's own integers."""
-    return np.dtype(np.int64 if largest < 1 << 62 else object)
+    return np.dtype(np.int64 if largest < INT64_ROOM else object)
+
+
+def narrow_integer_type(largest: int) -> np.dtype[Any]:
+    """As `integer_type`, but int32 where that will do, which halves a large table."""
+    return np.dtype(np.int32) if largest < 1 << 30 else integer_type(largest)
 
 
 def sum_of_ratios(numerators: Mapping[int, int]) -> Fraction:
@@ -128,8 +135,12 @@ def show_range(bounds: tuple[Fraction, Fraction]) -> str:
     return show(low) if low == high else f"between {show(low)} and {show(high)} (not exact)"
 
 
+def plural(noun: str, count: int) -> str:
+    return noun if count == 1 else f"{noun}s"
+
+
 def show_days(count: int) -> str:
-    return f"{show(count)} day{'s' * (count != 1)}"
+    return f"{show(count)} {plural('day', count)}"
 
 
 def show_gap(gap: Fraction) -> str:

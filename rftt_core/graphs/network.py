@@ -14,13 +14,17 @@ import numpy as np
 from rftt_core.base import limits
 from rftt_core.base.errors import LimitError
 from rftt_core.base.fields import name_order
-from rftt_core.base.numbers import Array, integer_type
+from rftt_core.base.numbers import FLOAT_ROOM, Array, integer_type, narrow_integer_type
 from rftt_core.graphs.blocks import Blocks, find_blocks
 from rftt_core.graphs.cactus import Cactus, Edge, breadth_first, find_cactus
 from rftt_core.graphs.cactus_table import CactusTable
 from rftt_core.graphs.metric import Metric
 
 SHAPES = ("path", "cycle", "tree", "cycle-tree", "cactus", "general")
+_SCIPY_EDGES = 500_000
+"""From so many edges, summed over the searches, it pays to import SciPy."""
+_SCIPY_ENTRIES = 20_000_000
+"""The distances that SciPy returns at a time, which take 160 MB."""
 
 
 class Table(Protocol):
@@ -227,15 +231,14 @@ class Network:
                 matrix[start : start + 64] = self.implicit.between(chosen[start : start + 64, None], chosen)
         elif 8 * len(self.edges) > self.size**2 and 4 * count > self.size:
             matrix[:] = self._floyd(longest)[np.ix_(chosen, chosen)]
-        elif count * len(self.edges) > 500_000 and longest < 1 << 51:
+        elif count * len(self.edges) > _SCIPY_EDGES and longest < FLOAT_ROOM:
             from scipy.sparse import csr_array
             from scipy.sparse.csgraph import dijkstra
 
-            # Doubles hold these integers and their sums exactly.
             tails, heads, costs = np.array([(u, v, min(c, longest)) for u, v, c in self.edges]).T
             ends = tails.astype(np.int32), heads.astype(np.int32)
             graph = csr_array((costs.astype(float), ends), shape=(self.size, self.size))
-            step = max(1, 20_000_000 // self.size)
+            step = max(1, _SCIPY_ENTRIES // self.size)
             for start in range(0, count, step):
                 rows = slice(start, start + step)
                 matrix[rows] = dijkstra(graph, self.one_way, chosen[rows])[:, chosen]
@@ -250,9 +253,7 @@ class Network:
         return matrix
 
     def _floyd(self, longest: int) -> Array:
-        matrix = np.full(
-            (self.size, self.size), longest, np.int32 if longest < 1 << 30 else integer_type(longest)
-        )
+        matrix = np.full((self.size, self.size), longest, narrow_integer_type(longest))
         tails, heads, costs = zip(*self.edges, strict=True)
         matrix[tails, heads] = clipped = [min(cost, longest) for cost in costs]
         if not self.one_way:

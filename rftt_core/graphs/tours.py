@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from rftt_core.base.numbers import Array, integer_type
+from rftt_core.base.numbers import Array, narrow_integer_type
 
 _LOW_BITS = 56
 """Bits in the low word of a long cost. The 7 that remain hold the carries of a tour of up to 63 legs."""
@@ -18,6 +18,10 @@ _CHUNK = 1 << 11
 """Subsets extended at a time, which keeps the temporary arrays in the processor's cache."""
 _ONE_WAY_PASSES = 3
 """Times that each stop of a one-way tour is offered a better place. Later passes seldom find one."""
+_MOST_PASSES, _PASSES_BY_STOPS = 20, 1500
+"""Limits on the passes that improve a tour, and on passes times stops, as a pass takes quadratic time."""
+_COARSE_DISTANCE = 1 << 40
+"""Distances too long for int64 are scaled down to this, which is fine enough to choose an order."""
 
 
 def slowdown(dearest: int) -> int:
@@ -75,7 +79,7 @@ class SubsetTours:
 
 def _split(costs: Array, largest: int) -> Array:
     """The costs in the fastest words that hold sums up to `largest`."""
-    dtype = np.dtype(np.int32) if largest < 1 << 30 else integer_type(largest)
+    dtype = narrow_integer_type(largest)
     if not dtype.hasobject or largest >= _TWO_WORDS:
         return costs.astype(dtype)[None]
     return np.array([costs >> _LOW_BITS, costs & (1 << _LOW_BITS) - 1], np.int64)
@@ -104,7 +108,7 @@ def _least_sums(paths: Array, legs: Array) -> list[Array]:
 def good_tour(matrix: Array) -> list[int]:
     """Farthest insertion, then 2-opt and moves of short runs. Repeatable, and not always optimal."""
     if matrix.dtype == object:
-        matrix = (matrix // (int(matrix.max()) // (1 << 40) + 1)).astype(np.int64)
+        matrix = (matrix // (int(matrix.max()) // _COARSE_DISTANCE + 1)).astype(np.int64)
     tour, away = np.zeros(2, int), matrix[0].copy()
     away[0] = -1
     legs = np.zeros(1, np.int64)
@@ -116,7 +120,7 @@ def good_tour(matrix: Array) -> list[int]:
         legs = np.concatenate([legs[:at], reach[at : at + 2], legs[at + 1 :]])
         np.minimum(away, matrix[stop], out=away)
         away[stop] = -1
-    for _ in range(min(20, 1500 // len(matrix))):
+    for _ in range(min(_MOST_PASSES, _PASSES_BY_STOPS // len(matrix))):
         if not _reverse_runs(matrix, tour) | _move_runs(matrix, tour):
             break
     return list(tour[1:-1].tolist())
@@ -157,6 +161,7 @@ def _move_runs(matrix: Array, tour: Array) -> bool:
             if added[to := int(added.argmin())] < saved:
                 run = run if forward[to] <= backward[to] else run[::-1]
                 rest = np.delete(tour, slice(at, at + size))
-                tour[:] = np.insert(rest, to + 1 - size * (to >= at), run)
+                after = to if to < at else to - size
+                tour[:] = np.insert(rest, after + 1, run)
                 legs, improved = matrix[tour[:-1], tour[1:]], True
     return improved

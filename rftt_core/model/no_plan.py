@@ -141,7 +141,7 @@ def limit_reason(instance: Instance, nearest: Solution, standing: Mapping[str, s
     """What Min-Max without the day limit says of that limit. `standing` is the verifier's, on `nearest`."""
     limit = instance.rules.day_limit
     assert limit is not None
-    least = "the least worst day is " + "at least " * (nearest.status != "optimal")
+    least = "the least worst day is " if nearest.status == "optimal" else "the least worst day is at least "
     least += show_plainly(nearest.lower_bound) + MARKS[standing["lower_bound"]]
     remedy = f"A day limit of {show_plainly(nearest.cost)} can be kept."
     if nearest.lower_bound > limit:

@@ -13,7 +13,7 @@ from typing import Any
 from rftt_core.base import limits
 from rftt_core.base.errors import InputError, check_keys, listing, quote, suggestion
 from rftt_core.base.fields import named_items, sequence
-from rftt_core.base.numbers import Exact, as_json_number, exact, show_plainly, whole
+from rftt_core.base.numbers import Exact, as_json_number, exact, plural, show_plainly, whole
 from rftt_core.base.units import KILOMETRE, LENGTH, METRE, MINUTE, UNITS, UNKNOWN, Unit
 from rftt_core.model.opening import WEEK, WEEKDAYS, Calendar, OpenDays
 
@@ -151,7 +151,9 @@ class Rules:
             self.day_name(day) for day in range(1, self.open.every + 1) if day not in self.open
         )
         phrases = {
-            "open": f"closed on {closed}" + f" of every {self.open.every}" * (not self.weekly),
+            "open": f"closed on {closed}"
+            if self.weekly
+            else f"closed on {closed} of every {self.open.every}",
             "turnover_in": "days are working days",
             "client_open": f"own open days for {_clients(len(self.client_open))}",
             "service": f"service costs at {_clients(len(self.service))}",
@@ -224,7 +226,7 @@ def read_made_under(solution: Mapping[str, Any]) -> Rules:
 
 
 def _clients(count: int) -> str:
-    return f"{count:,} client{'s' * (count != 1)}"
+    return f"{count:,} {plural('client', count)}"
 
 
 def _days_to_dict(days: OpenDays) -> dict[str, Any]:

@@ -114,7 +114,8 @@ class Schedule:
             raise InputError(
                 f'a schedule is an object with exactly one of "visits", "days" and "routes", not {quote(data)}.'
             )
-        check_keys(data, ["name", "note", *forms] + ["tours"] * (forms != ["routes"]), "schedule")
+        keys = forms if forms == ["routes"] else [*forms, "tours"]
+        check_keys(data, ["name", "note", *keys], "schedule")
         if forms == ["routes"]:
             return cls.from_routes(_read_lists(data["routes"], "routes", least=1))
         tours = _read_tours(data.get("tours", []))

@@ -12,7 +12,17 @@ from rftt_core.base import limits
 from rftt_core.base.arrays import map_arrays, pack
 from rftt_core.base.errors import InputError, check_keys, listing, quote, warn
 from rftt_core.base.fields import sequence
-from rftt_core.base.numbers import Array, as_text, exact, show, show_days, show_gap, show_plainly, whole
+from rftt_core.base.numbers import (
+    Array,
+    as_text,
+    exact,
+    plural,
+    show,
+    show_days,
+    show_gap,
+    show_plainly,
+    whole,
+)
 from rftt_core.base.summary import Summary
 from rftt_core.model.rules import MADE_UNDER, Rules, read_made_under
 from rftt_core.model.schedule import Schedule
@@ -139,7 +149,7 @@ class Solution(Summary):
         if self.trade_off:
             ordered = sorted(plan.worst_day for plan in self.trade_off)
             worst_days = dict.fromkeys(map(show_plainly, (ordered[0], ordered[-1])))
-            plans = f"{len(self.trade_off)} plan{'s' * (len(self.trade_off) > 1)}"
+            plans = f"{len(self.trade_off)} {plural('plan', len(self.trade_off))}"
             lines["trade_off"] = ("trade-off", f"{plans}, with a worst day of {' to '.join(worst_days)}")
         return [(label, text + MARKS[standing.get(key, "unchecked")]) for key, (label, text) in lines.items()]
 

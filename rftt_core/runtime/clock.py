@@ -41,7 +41,8 @@ class Clock:
     @property
     def left(self) -> float:
         stopped = self._stops and any(map(self._meter.has_heard, self._stops))
-        own = 0.0 if stopped else max(0.0, self._seconds - self.elapsed - self.reserved * (not self.counted))
+        reserved = 0.0 if self.counted else self.reserved
+        own = 0.0 if stopped else max(0.0, self._seconds - self.elapsed - reserved)
         if self._parent is None:
             return own
         if self._parent.counted == self.counted:
@@ -64,7 +65,7 @@ class Clock:
         pause = self.share(most=seconds)
         while not pause.expired:
             self.spend(POLL_SECONDS)
-            time.sleep(POLL_SECONDS * (not self.counted))
+            time.sleep(0 if self.counted else POLL_SECONDS)
 
     def together(self, tasks: Sequence[Callable[[], T]]) -> list[T]:
         """Run the tasks side by side, each for as long as this clock allows."""

@@ -94,7 +94,8 @@ class _Climb:
         trial = self._trials
         scores = _disagreement(pool, rota) + _disagreement(self._best.pool if self._best else pool, rota)
         for_each_axis = scores / np.log1p(pool.sites.turnovers)
-        ranks = np.log(for_each_axis + _NOTHING) + _LUCK * self._rng.gumbel(size=len(scores)) * (trial > 0)
+        luck = _LUCK if trial else 0
+        ranks = np.log(for_each_axis + _NOTHING) + luck * self._rng.gumbel(size=len(scores))
         ranks[self._best.nodes if self._best else []] += _LOYALTY
         affordable = min(job.clock.left / _SECONDS_A_STATE, job.memory / _BYTES_A_STATE, _MOST_STATES)
         return _fill_group(

@@ -12,6 +12,9 @@ from rftt_exact.horizon.model import ONE, Model, Outcome, Route
 
 _SECONDS_A_SOLVE, _SECONDS_A_UNIT = 0.01, 1.5
 """To start the solver, and for one unit of the work that it counts itself."""
+_ROWS_A_LOOK = 1024
+"""Rows that are added between two looks at the clock."""
+_WORKERS_WITH_STRONG_LP = 8
 
 
 def _add_route(program: Any, variables: list[Any], route: Route) -> None:
@@ -36,7 +39,7 @@ def solve(model: Model, job: Job) -> Outcome:
         return cp_model.LinearExpr.weighted_sum([variables[v] for v in terms], list(terms.values()))
 
     for number, (terms, low, high) in enumerate(model.rows):
-        if number % 1024 == 0 and job.clock.expired:
+        if number % _ROWS_A_LOOK == 0 and job.clock.expired:
             return Outcome(None, 0)
         program.add_linear_constraint(
             total(terms), cp_model.INT_MIN if low is None else low, cp_model.INT_MAX if high is None else high
@@ -69,7 +72,7 @@ def solve(model: Model, job: Job) -> Outcome:
     elif model.objective:
         # With few workers the default mix has no strong LP, and Min-Avg gets the bound 0.
         solver.parameters.linearization_level = 2
-        if job.workers < 8:
+        if job.workers < _WORKERS_WITH_STRONG_LP:
             solver.parameters.subsolvers.extend(["max_lp", "default_lp"])
     if len(model.names) > 3 * len(model.rows) and not model.circuits:
         # Subset columns: presolving thousands of them takes longer than solving.

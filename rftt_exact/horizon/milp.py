@@ -17,6 +17,8 @@ _FEASIBLE = 2
 _STOPPED = ("kTimeLimit", "kInterrupt", "kHighsInterrupt")
 _BOUND_TOLERANCE = 0.1
 """How far a floating-point bound may be above the true one."""
+_WELL_IN_TIME = 0.9
+"""After this share of its time, a solver that says "infeasible" may only have run out of it."""
 
 
 def _degree_rows(circuit: Circuit) -> list[Row]:
@@ -156,7 +158,7 @@ def _with_other(program: _Program, job: Job) -> Outcome:
 
     Only "infeasible" is, when it comes well within the limit. The caller asks again for better.
     """
-    pulp, in_time = program.pulp, job.clock.share(0.9)
+    pulp, in_time = program.pulp, job.clock.share(_WELL_IN_TIME)
     try:
         solver = pulp.getSolver(job.solver, msg=False, timeLimit=math.ceil(min(job.clock.left, 1e6)))
         result = program.problem.solve(solver)

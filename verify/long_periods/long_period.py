@@ -27,6 +27,14 @@ Range: TypeAlias = tuple[Fraction, Fraction]
 Groups: TypeAlias = frozenset[int]
 _COMPARED_PAIRS = 2000
 """Pairs of groups that one union tests for covering: a few milliseconds, and skipping it is never wrong."""
+_LONGEST_BLOCK_PERIOD, _MOST_BLOCK_WORK, _WORK_A_SUBSET = 10**7, 10**8, 50
+"""Limits on costing each block alone. A day of its period is one unit of work, and a subset of its stops more."""
+_MOST_GROUPS, _LARGEST_FAMILY, _MOST_DAY_SETS, _MOST_LISTED_STOPS = 40, 12, 1 << 16, 5_000_000
+"""Limits on listing every set of groups that is due together, as each group can double their number."""
+_FARTHEST_GROUPS = 200
+"""The lower bound looks at so many groups. Leaving out the nearer ones only weakens it."""
+_MOST_SERVED_DAYS = 1_000_000
+"""The most days that are written out to see whether some groups together serve a client."""
 
 
 class Costs(NamedTuple):
@@ -148,11 +156,8 @@ def _block_by_block(table: Timetable, patterns: Sequence[Residues]) -> Costs | N
     for top, members in zip(network.blocks.top, network.blocks.members, strict=True):
         stops = [vertex for vertex in members if behind[vertex]]
         period = math.lcm(*(patterns[group].modulus for vertex in stops for group in behind[vertex]))
-        if (
-            len(stops) > limits.EXACT_STOPS
-            or period > 10**7
-            or (work := work + period + (50 * table.router.slowdown << len(stops))) > 10**8
-        ):
+        work += period + _WORK_A_SUBSET * table.router.slowdown * 2 ** len(stops)
+        if len(stops) > limits.EXACT_STOPS or period > _LONGEST_BLOCK_PERIOD or work > _MOST_BLOCK_WORK:
             return None
         due = np.zeros(period, np.uint16)
         for bit, vertex in enumerate(stops):
@@ -168,13 +173,13 @@ def _block_by_block(table: Timetable, patterns: Sequence[Residues]) -> Costs | N
 
 def _from_all_day_sets(table: Timetable, patterns: Sequence[Residues]) -> Costs | None:
     """With few groups, find how often each set of them is due, and route every set that occurs."""
-    if len(patterns) > 40:
+    if len(patterns) > _MOST_GROUPS:
         return None
     coincidence, days = Coincidence(), 1
     counts: list[tuple[list[int], int]] = [([], 1)]
     for size, moduli in families({pattern.modulus for pattern in patterns}).items():
         family = [group for group, pattern in enumerate(patterns) if pattern.modulus in moduli]
-        if len(family) > 12:
+        if len(family) > _LARGEST_FAMILY:
             return None
         subsets = [[g for bit, g in enumerate(family) if mask >> bit & 1] for mask in range(1 << len(family))]
         shares = [coincidence.idle_share([patterns[g] for g in family if g not in due]) for due in subsets]
@@ -189,7 +194,7 @@ def _from_all_day_sets(table: Timetable, patterns: Sequence[Residues]) -> Costs 
             for due, n in zip(subsets, exactly, strict=True)
             if n
         ]
-        if len(counts) * len(occurring) > min(1 << 16, 5_000_000 // len(table.stops)):
+        if len(counts) * len(occurring) > min(_MOST_DAY_SETS, _MOST_LISTED_STOPS // len(table.stops)):
             return None
         counts, days = [(a + b, m * n) for a, m in counts for b, n in occurring], days * size
     if sum(table.router.effort(stops) for stops, _ in counts) > ROUTING_EFFORT:
@@ -205,7 +210,7 @@ def _bracket(table: Timetable, patterns: Sequence[Residues]) -> Costs:
     network, router = table.instance.network, table.router
     reach = sorted((max(map(network.round_trip, group)), g) for g, group in enumerate(table.groups))[::-1]
     terms, farthest = {}, frozenset[int]()
-    for (far, group), (nearer, _) in zip(reach[:200], [*reach[1:200], (0, 0)], strict=True):
+    for (far, group), (nearer, _) in pairwise([*reach[:_FARTHEST_GROUPS], (0, 0)]):
         farthest |= {group}
         terms[farthest] = far - nearer
     given = max(map(network.length, table.tours.values()), default=0)
@@ -274,7 +279,7 @@ def _serve(table: Timetable, patterns: Sequence[Residues], groups: Groups, turno
     period, lead_in, chosen = 1, 0, []
     for group in sorted(groups, key=lambda group: (patterns[group].modulus, group)):
         days, every = visits = table.patterns[group]
-        if math.lcm(period, every) + max(lead_in, days[-1]) <= 1_000_000:
+        if math.lcm(period, every) + max(lead_in, days[-1]) <= _MOST_SERVED_DAYS:
             period, lead_in = math.lcm(period, every), max(lead_in, days[-1])
             chosen.append(visits)
     served = np.zeros(lead_in + period, bool)

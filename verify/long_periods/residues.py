@@ -18,6 +18,13 @@ from rftt_core.base import limits
 from rftt_core.base.numbers import Array, integer_type
 from rftt_core.model.schedule import Visits
 
+_BUDGET, _ONE_TERM = 8e9, 3e8
+"""The work for all shares together and for one family of moduli, counted in array entries."""
+_WORK_A_PAIR, _WORK_A_MODULUS = 100, 20_000
+"""The overhead of Python: to compare two moduli, and to set up the arrays of one."""
+_DENSEST_COUNTS = (30, 10, 1)
+"""Where the exact share is too much work, it is bounded from so many of the densest patterns, tried in turn."""
+
 
 class Residues(NamedTuple):
     """The days that leave one of `residues` modulo `modulus`."""
@@ -96,17 +103,15 @@ def every_day(terms: Mapping[frozenset[int], int], patterns: Sequence[Residues])
 class Coincidence:
     """Computes shares of days within one budget of work, which depends on the input alone."""
 
-    ONE_TERM = 3e8
-
     def __init__(self) -> None:
-        self._budget = 8e9
+        self._budget = _BUDGET
 
     def due_share(self, patterns: Collection[Residues]) -> tuple[Fraction, Fraction]:
         """Bounds on the share of days on which some pattern is due; equal when it is exact."""
         if (idle := self.idle_share(patterns)) is not None:
             return 1 - idle, 1 - idle
         by_density = sorted(patterns, key=lambda pattern: (-pattern.density, pattern.modulus))
-        for count in (30, 10, 1):
+        for count in _DENSEST_COUNTS:
             if count < len(patterns) and (idle := self.idle_share(by_density[:count])) is not None:
                 rest = sum((pattern.density for pattern in by_density[count:]), Fraction())
                 return 1 - idle, min(Fraction(1), 1 - idle + rest)
@@ -119,15 +124,15 @@ class Coincidence:
             due.setdefault(modulus, set()).update(residues)
         if any(len(residues) == modulus for modulus, residues in due.items()):
             return Fraction()
-        if len(due) > 1 and not self._spend(100 * len(due) ** 2):
+        if len(due) > 1 and not self._spend(_WORK_A_PAIR * len(due) ** 2):
             return None
         share = Fraction(1)
         for moduli in families(sorted(due)).values():
             if all(longer % shorter == 0 for shorter, longer in pairwise(sorted(moduli))):
                 share *= _idle_in_chain({modulus: due[modulus] for modulus in sorted(moduli)})
                 continue
-            work, base = _best_base(moduli, self.ONE_TERM)
-            if work > self.ONE_TERM or not self._spend(work + 20_000 * len(moduli)):
+            work, base = _best_base(moduli, _ONE_TERM)
+            if work > _ONE_TERM or not self._spend(work + _WORK_A_MODULUS * len(moduli)):
                 return None
             share *= _idle_given_base({modulus: due[modulus] for modulus in moduli}, base)
         return share

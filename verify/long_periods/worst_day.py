@@ -10,6 +10,11 @@ from typing import NamedTuple
 
 from .residues import Residues, atom
 
+_STEPS, _STEPS_A_BRANCH = 6_000_000, 30
+"""The budget of the search, and what a branch takes of it besides the steps for its visits."""
+_FREE_COSTINGS = 20
+"""So many days can be costed on top of that, so that a large instance still gets some search."""
+
 
 class _Days(NamedTuple):
     """The days that leave `residue` modulo `modulus`, and the visits that may fall on them."""
@@ -53,12 +58,12 @@ def worst_day(
         everyone = cost(frozenset(range(len(patterns))))
         return everyone, everyone
     known: dict[frozenset[int], int] = {}
-    budget = 6_000_000 + 20 * effort
+    budget = _STEPS + _FREE_COSTINGS * effort
 
     def ceiling(days: _Days) -> int:
         nonlocal budget
         groups = frozenset(visit[0] for visit in days.possible)
-        budget -= 30 + 2 * len(days.possible)
+        budget -= _STEPS_A_BRANCH + 2 * len(days.possible)
         if groups not in known:
             known[groups], budget = cost(groups), budget - effort
         return known[groups]

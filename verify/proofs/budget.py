@@ -16,6 +16,7 @@ import numpy as np
 from rftt_core.base import limits
 from rftt_core.base.arrays import archive_path
 from rftt_core.base.errors import LimitError
+from rftt_core.base.numbers import FLOAT_ROOM, INT64_ROOM
 from rftt_core.graphs.network import Network
 from rftt_core.graphs.routing import Router
 from rftt_core.model.instance import Instance
@@ -28,15 +29,18 @@ _ENTRY_BYTES = 2
 """The least that an entry of a JSON list takes: a digit and a comma."""
 _ITEM_BYTES = 8
 """About the least that a vertex or an edge takes in a file."""
+_PYTHON_SEARCH_SLOWDOWN = 8
+"""Distances that doubles cannot hold are searched in Python, and not by SciPy."""
+_STEPS_A_MICROSECOND = 1000
 
 
 def number_steps(largest: int) -> int:
     """For one operation on an array entry of this size. Past 64 bits each entry is a Python object."""
-    return 1 if largest < 1 << 62 else 40 + largest.bit_length() // 16
+    return 1 if largest < INT64_ROOM else 40 + largest.bit_length() // 16
 
 
 def number_bytes(largest: int) -> int:
-    return 8 if largest < 1 << 62 else 48 + largest.bit_length() // 7
+    return 8 if largest < INT64_ROOM else 48 + largest.bit_length() // 7
 
 
 def _stored_bytes(value: object, files: set[str], depth: int = 0) -> int:
@@ -98,7 +102,8 @@ class Budget:
         """For the matrix between `count` vertices: a formula for each pair, or a search from each vertex."""
         longest = 2 * max(network.from_depot) * count
         a_search = 0 if network.implicit else min(len(network.edges), 8 * network.size) * PYTHON_STEPS
-        a_search *= 1 if longest < 1 << 51 else 8  # Beyond doubles, the search is in Python.
+        if longest >= FLOAT_ROOM:
+            a_search *= _PYTHON_SEARCH_SLOWDOWN
         pairs = count * count
         self.spend(count * a_search + 20 * pairs * number_steps(longest), pairs * number_bytes(longest))
 
@@ -129,4 +134,4 @@ class Budget:
             self.spend_on_distances(network, len(stops) + 1)
             steps = number_steps(2 * max(network.from_depot) * len(stops))
             self.spend(sum(size * size * steps << size for size in router.tabulated_blocks()))
-        self.spend(math.ceil(1000 * router.effort(stops)))
+        self.spend(math.ceil(_STEPS_A_MICROSECOND * router.effort(stops)))

@@ -10,7 +10,7 @@ import numpy as np
 from rftt_core.base import limits
 from rftt_core.base.errors import InputError, LimitError, quote
 from rftt_core.base.fields import sequence
-from rftt_core.base.numbers import Array, integer_type
+from rftt_core.base.numbers import INT64_ROOM, Array, integer_type
 from rftt_core.graphs.network import Network, close_under_paths
 from rftt_core.model.instance import Instance
 
@@ -97,7 +97,7 @@ class Cuts:
         if len(row_of) > limits.RESIDUAL_STOPS:
             raise LimitError(f'a "rest" is limited to certificates of {limits.RESIDUAL_STOPS} clients')
         left = np.array([row for _, row in sorted(self._reduced_costs(), key=lambda pair: pair[0])])
-        self._budget.spend(2 * len(left) ** 3 * number_steps(1 << 62 if left.dtype.hasobject else 0))
+        self._budget.spend(2 * len(left) ** 3 * number_steps(INT64_ROOM if left.dtype.hasobject else 0))
         self._budget.spend(10 * PYTHON_STEPS * len(clients) ** 2)
         left = close_under_paths(np.minimum(left, left.T))
         kept = [0, *clients]

@@ -15,7 +15,7 @@ from fractions import Fraction
 from rftt_core.base import limits
 from rftt_core.base.errors import InputError, LimitError, quote
 from rftt_core.base.fields import sequence
-from rftt_core.base.numbers import Exact, sum_of_ratios, whole
+from rftt_core.base.numbers import INT64_ROOM, Exact, sum_of_ratios, whole
 from rftt_core.model.visit_graph import VisitGraph
 
 from .budget import PYTHON_STEPS, number_bytes, number_steps
@@ -78,7 +78,7 @@ class Earnings:
         turnover, weight = self.turnovers[row], self.cuts.weights[row]
         self._budget.spend_on_integers(turnover, toll, max(map(abs, price[: turnover + 1])), weight)
         if row not in self.linked:
-            self._held += turnover * number_bytes(max(1 << 62, weight + toll))
+            self._held += turnover * number_bytes(max(INT64_ROOM, weight + toll))
             self._budget.spend(2 * PYTHON_STEPS * turnover, self._held)
         earned = self.linked.get(row) or [2 * weight] * turnover
         self.linked[row] = [before + toll * worth for before, worth in zip(earned, price[1:], strict=False)]

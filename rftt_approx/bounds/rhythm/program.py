@@ -167,8 +167,10 @@ class RhythmProgram:
             added = new_edges + self._extend(_VERTEX_TOLERANCE)
             if not added and not pool.add_sets(cut_off_sets(pool, _VERTEX_TOLERANCE, clock)):
                 return
-            gained = self.best.value > before * (1 + _STALL_GAIN)
-            stalled = 0 if gained else stalled + (not new_edges)
+            if self.best.value > before * (1 + _STALL_GAIN):
+                stalled = 0
+            elif not new_edges:
+                stalled += 1
 
     def _take_duals(self, per: int, clock: Clock) -> Duals:
         sets = len(self.pool.sets) * len(self.sites.axis.days)
