@@ -15,19 +15,25 @@ from rftt.solver.engines import Engine, Steps
 from rftt.solver.incumbent import Incumbent
 from rftt_core import MethodError, Schedule
 from rftt_core.model.solution import Bound, Found
-from rftt_core.runtime.clock import POLL_SECONDS
+from rftt_core.runtime.clock import POLL_SECONDS, Clock
 from rftt_core.runtime.job import Job
 
+_USUAL_SECONDS = 10
+"""The *outlook* is so long plus the time so far, or the whole time if that is less. A long limit thus delays nothing."""
 _SLICE_SHARE = 0.02
-"""Of the time. An engine then runs on to its next pause."""
+"""Of the outlook. An engine then runs on to its next pause."""
 _GRACE_SHARE = 0.06
-"""Of the time, what any engine may work in vain besides its patience: enough to get started."""
+"""Of the outlook, what any engine may work in vain besides its patience: enough to get started."""
 _NOTICEABLE = Fraction(1, 100)
 """Of the gap."""
 _CATCHING_UP = Fraction(1, 10)
 """An engine whose bound is not the best gains only by making up this share of what it is behind."""
 _BEHIND, _BEHIND_STALENESS = Fraction(1, 10), 3
 """If it is behind by this share of the gap, it has no patience, and once stalled it counts as so many times staler."""
+
+
+def _outlook(clock: Clock) -> float:
+    return clock.elapsed + min(clock.left, _USUAL_SECONDS)
 
 
 class _Progress:
@@ -37,7 +43,6 @@ class _Progress:
         self.engine, self._state, self._clock = engine, state, job.clock
         own = replace(job, report=self._report, report_horizon=self._report_horizon)
         self._steps: Steps = self._run(own)
-        self._grace = _GRACE_SHARE * job.clock.left
         self.busy = self.ended = False
         self.work = self._work_at_gain = 0.0
         self._gained = False
@@ -51,10 +56,11 @@ class _Progress:
     @property
     def staleness(self) -> float:
         """Its work since the last gain, as a share of what it takes to stall."""
-        in_vain, (low, high) = self.work - self._work_at_gain, self._state.bracket
-        if in_vain > self._grace and self.engine.for_bounds and low - self._level > _BEHIND * (high - low):
-            return _BEHIND_STALENESS * in_vain / self._grace
-        return in_vain / (self._grace + self.engine.patience * self._work_at_gain)
+        low, high = self._state.bracket
+        in_vain, grace = self.work - self._work_at_gain, _GRACE_SHARE * _outlook(self._clock)
+        if in_vain > grace and self.engine.for_bounds and low - self._level > _BEHIND * (high - low):
+            return _BEHIND_STALENESS * in_vain / grace
+        return in_vain / (grace + self.engine.patience * self._work_at_gain)
 
     def _report(self, schedule: Schedule) -> None:
         self._take(Found(schedule))
@@ -79,9 +85,10 @@ class _Progress:
         self._state.offer(result, self.engine.name)
         self._gained |= high - self._state.bracket[1] > _NOTICEABLE * (high - low)
 
-    def advance(self, seconds: float) -> bool:
-        """Work for about so long. Returns whether there is more to do."""
+    def advance(self) -> bool:
+        """Work for a slice. Returns whether there is more to do."""
         began, more = self._clock.elapsed, False
+        seconds = _SLICE_SHARE * _outlook(self._clock)
         for result in self._steps:
             if result:
                 self._take(result)
@@ -108,26 +115,28 @@ def _next_engine(engines: list[_Progress], for_bounds: bool) -> _Progress | None
 
 def narrow(state: Incumbent, job: Job, engines: tuple[Engine, ...]) -> None:
     """Run the engines until the gap closes, the time is up, or all of them have ended."""
-    clock, slice_seconds = job.clock, _SLICE_SHARE * job.clock.left
-    own = replace(job, workers=max(1, job.workers // 2))
+    clock, own = job.clock, replace(job, workers=max(1, job.workers // 2))
     running = [_Progress(engine, state, own) for engine in engines if engine.supports(state.instance, job)]
+    searching = any(not each.engine.for_bounds for each in running)  # Otherwise it was time that was lacking.
 
     def work(for_bounds: bool) -> None:
         while not clock.expired:
             with clock.turn():
                 if all(each.ended for each in running):
-                    state.converged = True
+                    state.converged = searching
                     return
                 if chosen := _next_engine(running, for_bounds):
                     chosen.busy = True
             if chosen is None:
                 clock.wait(POLL_SECONDS)
                 continue
-            more = chosen.advance(slice_seconds)
+            more = chosen.advance()
             with clock.turn():
                 chosen.busy, chosen.ended = False, not more
+                if chosen.ended:
+                    state.log(chosen.engine.name, chosen.work)
 
     clock.together([partial(work, True), partial(work, False)])
     for each in running:
-        if each.work:
+        if each.work and not each.ended:
             state.log(each.engine.name, each.work)

@@ -73,7 +73,7 @@ def test_when_every_engine_has_ended_or_declined_the_solve_has_converged(monkeyp
         yield None
         raise MethodError("not for me")
 
-    monkeypatch.setattr(auto, "ENGINES", (Engine("new", lambda *_: True, declining),))
+    monkeypatch.setattr(auto, "ENGINES", (Engine("new", lambda *_: True, declining, for_bounds=False),))
     assert rftt.solve(rftt.generate("plane", 40), time_limit=100).stopped == "converged"
 
 
