@@ -187,7 +187,8 @@ def _run_method(method: Method, state: Incumbent) -> None:
         out_of_time_under_limit = instance.fleet.limit is not None and state.best is not None
         if not (out_of_time_under_limit or job.cut_by() == "interrupted"):
             raise
-    state.converged = method.promise is not None or began.affords(began.elapsed)
+    # An exact method that leaves a gap has lacked time, even if it ends early. The search has then settled.
+    state.converged = method.promise is not None or (method.name == "search" and began.affords(began.elapsed))
     state.log(method.name, began.elapsed)
     if not state.built and job.cut_by() == "interrupted":
         state.offer(Found(all_together(instance, job.periods)), "divisors")

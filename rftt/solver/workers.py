@@ -19,7 +19,7 @@ from rftt_core.runtime.clock import POLL_SECONDS, Clock
 from rftt_core.runtime.job import Job
 
 _USUAL_SECONDS = 10
-"""The *outlook* is so long plus the time so far, or the whole time if that is less. A long limit thus delays nothing."""
+"""The *outlook* is so long plus the time so far, but at most the whole time. So a long limit delays nothing."""
 _SLICE_SHARE = 0.02
 """Of the outlook. An engine then runs on to its next pause."""
 _GRACE_SHARE = 0.06

@@ -22,6 +22,9 @@ from .budget import PYTHON_STEPS, number_bytes, number_steps
 from .cuts import Cuts
 from .proof import Proof, whole_numbers
 
+_COMPILING_WORK = 5
+"""For each day of each client's own cycle, since every period's proof has its own turnovers."""
+
 
 def _prices(proof: Proof) -> list[list[int]]:
     """Each as a list whose entry l is the price of l days."""
@@ -178,6 +181,7 @@ def bounds_for_periods(proof: Proof) -> dict[int, Fraction]:
         period = whole(entry.get("period"), f"the period of proof {number}")
         if period % axis.cycle:
             raise InputError(f"the period of proof {number} is no multiple of the rules' {axis.cycle} days")
-        proof.budget.spend_on_integers(len(proof.instance.names))
+        compiling = _COMPILING_WORK * axis.cycle * (1 + len(proof.instance.calendar.clients))
+        proof.budget.spend_on_integers(len(proof.instance.names) + compiling)
         proved[period] = axis.from_mean(_mean_day(proof._replace(certificate=entry), period), proof.objective)
     return proved

@@ -89,8 +89,11 @@ class Sites:
     def _on_spot(self) -> list[list[int]]:
         """It needs every client to be on the spot of a node."""
         on_spot = [[vertex] for vertex in self.vertices]
-        others = sorted(set(self.instance.stops).difference(self.vertices))
-        apart = self.instance.network.distances([*self.vertices, *others])[len(self) :, : len(self)]
+        if not (others := sorted(set(self.instance.stops).difference(self.vertices))):
+            return on_spot
+        vertices = [*self.vertices, *others]
+        legs = self.instance.fleet.doubled_with_stops(vertices, self.instance.network.distances(vertices))
+        apart = legs[len(self) :, : len(self)]
         for vertex, node in zip(others, apart.argmin(axis=1).tolist(), strict=True):
             on_spot[node].append(vertex)
         return on_spot

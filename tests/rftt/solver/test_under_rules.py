@@ -180,3 +180,11 @@ def test_working_days_make_the_plain_problem():
     plain = {key: value for key, value in STAR.items() if key != "open"}
     working = Instance.from_dict(STAR | {"turnover_in": "working-days"})
     assert rftt.solve(working, method="path-dp").cost == rftt.solve(Instance.from_dict(plain)).cost
+
+
+@pytest.mark.parametrize("method", ["cpsat", "milp"])
+def test_a_client_on_the_spot_of_two_others_follows_the_one_without_service(method):
+    edges = [["0", "A", 8], ["A", "B", 0], ["A", "C", 0], ["0", "D", 3]]
+    data = {"depot": "0", "turnover": {"A": 4, "B": 2, "C": 3, "D": 5}, "service": {"A": 3}, "edges": edges}
+    solution = rftt.solve(Instance.from_dict(data), "avg", method, 7, time_limit=100)
+    assert (solution.cost, solution.horizon.proved) == (Fraction(82, 7), True)

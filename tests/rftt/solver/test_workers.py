@@ -119,6 +119,7 @@ def test_a_solution_says_why_it_stopped():
     large, interrupt = fresh("plane", 200, 1), Clock()
     assert rftt.solve(fresh("plane", 4, 1)).stopped == "proved"
     assert rftt.solve(large, method="metric-avg").stopped == "converged"
+    assert rftt.solve(fresh("plane", 7, 1), method="states", effort=1e-4).stopped == "effort"
     assert rftt.solve(large, time_limit=0.2).stopped == "time"
     assert rftt.solve(large, time_limit=0.2, effort=1000).stopped == "time"
     assert rftt.solve(large, method="search", iterations=100).stopped == "effort"

@@ -6,6 +6,9 @@ from oracles import best_of_period, named
 
 import rftt
 import verify
+from rftt_core.base.errors import LimitError
+from verify.proofs import Checker
+from verify.proofs.budget import Budget
 
 STAR = named("coprime-star")
 
@@ -75,3 +78,14 @@ def test_a_period_too_long_to_fill_is_unchecked():
         "certificate": {"kind": "horizon", "proofs": [proof]},
     }
     assert standing(rftt.solve(instance).to_dict() | {"horizon": horizon}, instance) == "unchecked"
+
+
+def test_compiling_long_calendars_for_each_proof_counts_toward_the_limit():
+    names = [str(number) for number in range(1, 201)]
+    data = {"depot": "0", "turnover": dict.fromkeys(names, 1000), "edges": [["0", name, 1] for name in names]}
+    own_days = {name: {"days": [int(name)], "every": 1000} for name in names}
+    instance = rftt.Instance.from_dict(data | {"client_open": own_days})
+    proof = {"period": 1000, "per": 1, "clients": ["1"], "cuts": [[0, [0]]]}
+    checker = Checker(None, Budget(enforced=True))
+    with pytest.raises(LimitError):
+        checker.derive_periods(instance, "avg", {"kind": "horizon", "proofs": [proof] * 40})
