@@ -186,7 +186,8 @@ def check(
         checked = check(instance.without_limit(), nearest, strict, limited=limited)
         return by_day_limit(instance, solution, nearest, checked)
     played = replayed or replay(instance, solution.schedule, strict)
-    budget = Budget(input_bytes(instance, solution.certificates, solution.folder), enforced=limited)
+    to_derive = solution.certificates[1:] if earlier else solution.certificates
+    budget = Budget(input_bytes(instance, to_derive, solution.folder), enforced=limited)
     checker = Checker(solution.folder, budget)
     findings = Findings(checker.unidentified)
     _check_schedule(solution, played, findings)

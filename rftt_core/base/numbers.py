@@ -6,6 +6,7 @@ import re
 from collections.abc import Mapping
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, InvalidOperation
 from fractions import Fraction
+from functools import lru_cache
 from numbers import Integral, Real
 from typing import Any, TypeAlias
 
@@ -21,6 +22,8 @@ Array: TypeAlias = NDArray[Any]
 _DECIMAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _RATIO = re.compile(r"([+-]?\d+)/(0*[1-9]\d*)", re.ASCII)
 _ROUGH = Context(prec=40, Emax=MAX_EMAX, Emin=MIN_EMIN)
+_SHOWN_AGAIN = 8
+"""So many numbers' texts are kept. A bound of thousands of digits is slow to write, and is shown many times."""
 _READABLE = 30
 """The most characters of a number that people are shown."""
 INT64_ROOM, FLOAT_ROOM = 1 << 62, 1 << 51
@@ -113,6 +116,7 @@ def roughly(value: Exact) -> Decimal:
     return _ROUGH.divide(value.numerator, value.denominator)
 
 
+@lru_cache(_SHOWN_AGAIN)
 def show(value: Exact) -> str:
     """The form for people, such as 8/3 (2.667). A fraction too long to read is marked as rounded."""
     text, rough = as_text(value), roughly(value)

@@ -35,11 +35,20 @@ def _add(program: Any, rows: list[Row]) -> None:
 
 
 def _broken_cuts(route: Route, values: Array, clock: Clock) -> Iterator[Row]:
+    from scipy.sparse.csgraph import connected_components
+
     traffic = np.zeros((len(route.nodes),) * 2)
     for ends, edge in route.edges.items():
         traffic[ends] = values[edge]
     traffic[0, list(route.returns)] += 2 * values[list(route.returns.values())]
-    for node, inside in cut_off(traffic + traffic.T, 2 * values[route.nodes] - _TOLERANCE, clock):
+    visited = values[route.nodes]
+    # Stops that always follow each other are cut off together or not at all, so one of each chain is enough.
+    chained = traffic > np.maximum.outer(visited, visited).clip(2 * _TOLERANCE) - _TOLERANCE
+    chains = connected_components(chained[1:, 1:], directed=False)[1]
+    needs = np.zeros(len(visited))
+    firsts = 1 + np.unique(chains, return_index=True)[1]
+    needs[firsts] = 2 * visited[firsts] - _TOLERANCE
+    for node, inside in cut_off(traffic + traffic.T, needs, clock):
         yield Row(route.crossing(set(inside.tolist())) | {route.nodes[node]: -2}, 0, None)
 
 
