@@ -40,7 +40,7 @@ _LOADING_SECONDS = 8e-6
 """For each coefficient, to build a model and load it into a solver; neither can be interrupted."""
 _TERMS_AN_EDGE = 30
 """Coefficients for each edge and day of a reduced model, most of them for the sets that it crosses."""
-_UNAIDED_CLIENTS, _UNAIDED_ON_CACTI = 7, 20
+_UNAIDED_CLIENTS, _UNAIDED_ON_CACTI = 5, 20
 """Up to here the solver is done before the search could have loaded to give it a start."""
 _SEARCH_SHARE = 0.15
 _FIRST_SEARCH_SECONDS, _SECOND_SEARCH_SECONDS = 2e-4, 6e-4

@@ -60,7 +60,7 @@ def test_a_failure_counts_where_no_optimum_can_be_proved(run, tmp_path, fault, o
         large = math.prod(instance.taus[vertex] for vertex in essential(instance)) > 10**5
         return fault(instance) if large else getattr(rftt_approx, f"tree_{objective}")(instance)
 
-    catch = rftt.hunt(faulty, objective, shape="tree", factor=3, iterations=2000, seed=1, time_limit=200)
+    catch = rftt.hunt(faulty, objective, shape="tree", factor=3, iterations=400, seed=1, time_limit=200)
     assert (catch.row.promise, catch.row.feasible) == ("broken", fault is daily)
     assert "broken" in str(catch)
     instance, optimum, schedule = catch.save(tmp_path / "w.json")

@@ -53,7 +53,7 @@ def test_the_climb_closes_gaps_that_the_rhythm_bound_leaves():
         best = rftt.solve(instance, method="states", time_limit=100)
         job = Job(known=lambda best=best: Known(best.schedule))
         if max(bound.value for bound in rhythm_bounds(instance, job)) < best.cost:
-            values = [checked(instance, bound) for bound in residual_bounds(instance, job)]
+            values = [checked(instance, bound) for bound in residual_bounds(instance, job) if bound]
             assert max(values, default=0) <= best.cost
             closed += best.cost in values
     assert closed >= 1

@@ -93,7 +93,7 @@ def test_periods_that_a_multiple_covers_are_skipped():
 
 @pytest.mark.parametrize("seed", range(6))
 def test_highs_finds_its_way_down_from_a_poor_start(seed):
-    instance = rftt.generate("plane", 7, seed, max_turnover=6)
+    instance = rftt.generate("plane", 5, seed, max_turnover=6)
     by_highs, by_cpsat = (
         rftt.solve(instance, method=method, period=5, time_limit=60) for method in BACK_ENDS[::-1]
     )
