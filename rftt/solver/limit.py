@@ -43,12 +43,11 @@ def _share_bound(state: Incumbent, nearest: Incumbent) -> None:
 
 def _least_worst_day(state: Incumbent, run: Callable[[Incumbent], None], given: Schedule | None) -> Incumbent:
     """Solve Min-Max without the limit, and hand `state` what keeps it. For Min-Avg the first such schedule will do."""
-    job, limit = state.job, state.instance.rules.day_limit
-    assert limit is not None
+    job, instance = state.job, state.instance
 
     def heard(progress: Progress) -> None:
         best = nearest.best
-        if best is None or best.cost > limit:
+        if best is None or instance.fleet.excess(int(best.cost * instance.scale)):
             return
         if job.objective == "max":
             job.progress(progress)
