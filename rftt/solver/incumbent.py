@@ -30,9 +30,9 @@ class _Best(NamedTuple):
     replay: verify.Replay
 
     @property
-    def rank(self) -> tuple[Fraction, Fraction]:
-        """Of two schedules with the same worst day, the one that drives less is better."""
-        return self.cost, self.replay.avg_range[1]
+    def rank(self) -> tuple[Fraction, Fraction, int]:
+        """Of two schedules with the same cost, the one that drives less is better, and then the shorter."""
+        return self.cost, self.replay.avg_range[1], self.replay.period
 
 
 def describe(progress: Progress) -> str:

@@ -63,8 +63,8 @@ class Race:
         self._entrants = Entrants(instance, kinds, paced, self._effort)
         self._all_results: dict[int, Result] = {}
         """The best at each period, over all heats."""
-        self._record: tuple[int, Fraction] | None = None
-        """The least rank of any result."""
+        self._record: tuple[tuple[int, Fraction], int] | None = None
+        """The least rank of any result, and the shortest period that has it."""
         self.best: Rota | None = None
 
     def rounds(self) -> Iterator[None]:
@@ -145,11 +145,12 @@ class Race:
     def _take(self, result: Result) -> None:
         """The layout's costs may be coarsened, so a record is costed again before it is reported."""
         _keep_better(self._all_results, result)
-        if self._record is not None and result.rank >= self._record:
+        period = len(result.tours)
+        if self._record is not None and (result.rank, period) >= self._record:
             return
-        self._record = result.rank
+        self._record = result.rank, period
         rota = self._layout.rota_of(result.tours)
-        if self.best is None or self._rank(rota) < self._rank(self.best):
+        if self.best is None or (self._rank(rota), period) < (self._rank(self.best), len(self.best.days)):
             self.best = rota
             if not rota.excess(self._instance):
                 self._job.report(rota.schedule(self._instance))

@@ -37,8 +37,12 @@ class _ForgivingCache(caching.FunctionCache):  # type: ignore[misc]
             return None
 
     def save_overload(self, signature: object, compiled: object) -> None:
-        with suppress(Exception):  # Saving reads the index first, which may be damaged too.
-            super().save_overload(signature, compiled)
+        TIME.pause()  # Saving is a part of compiling, and takes seconds for a large kernel.
+        try:
+            with suppress(Exception):  # Saving reads the index first, which may be damaged too.
+                super().save_overload(signature, compiled)
+        finally:
+            TIME.resume()
 
 
 def kernel(function: F, **options: object) -> F:

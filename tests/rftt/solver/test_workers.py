@@ -162,3 +162,13 @@ def test_verbose_has_a_line_for_each_engine(run, save, method, last):
     )
     assert len(lines) == 1
     assert run("solve", path, "--method", method).err == ""
+
+
+def test_of_two_schedules_that_cost_the_same_the_shorter_is_kept():
+    instance = rftt.Instance.from_dict({"depot": "0", "turnover": {"a": 3}, "edges": [["0", "a", 1]]})
+    longer, shorter = [["a"], ["a"], [], []], [["a"], []]
+    for first, second in itertools.permutations([longer, shorter]):
+        state = Incumbent(instance, Job())
+        for days in (first, second):
+            state.offer(Found(rftt.Schedule.from_days(days)), "given")
+        assert state.best.schedule.period == 2
