@@ -114,10 +114,10 @@ class ValueIteration:
             if self._clock.expired:
                 break
 
-    def _walk(self, values: Array, weights: list[Array]) -> bool:
+    def _walk(self, values: Array, weights: list[Array], start: int = 0) -> bool:
         """Keep the greedy cycle if it is cheaper, or as cheap and shorter. Returns whether it was cheaper."""
         most_days = _WALK_DAYS + _WALK_DAYS_A_SWEEP * self._sweeps
-        found = _greedy_cycle(self._space, values, weights, most_days, self._clock)
+        found = _greedy_cycle(self._space, values, weights, most_days, self._clock, start)
         if not found:
             return False
         cheaper = self._mean(found) < self._mean(self.cycle)
@@ -147,10 +147,18 @@ class ValueIteration:
             values = _rescaled(self._values, factor / self._factor, dtype)
             if self._settles(values, weights):
                 return Potential(factor, target.numerator, _narrowed(values))
-            if not self._walk(values, weights):
+            if not (self._walk(values, weights) or self._walk_where_values_fall(values, weights)):
                 break
             del values  # Else two potentials would be in memory at once.
         return None
+
+    def _walk_where_values_fall(self, values: Array, weights: list[Array]) -> bool:
+        """A slightly cheaper cycle lies there, and may be too dear to reach from the first state."""
+        if self._space.size > WIDE_STATES:  # There is no memory to spare for another copy.
+            return False
+        after = values.copy()
+        self._space.sweep_cycle(after, weights, Update.REPLACE, self._clock)
+        return self._walk(values, weights, start=int((after - values).argmin()))
 
     def _settles(self, values: Array, weights: list[Array]) -> bool:
         """Relax the values in place, for at most as many sweeps as the iteration has had."""
@@ -188,13 +196,13 @@ def _narrowed(values: Array) -> Array:
 
 
 def _greedy_cycle(
-    space: StateSpace, values: Array, weights: list[Array], most_days: int, clock: Clock
+    space: StateSpace, values: Array, weights: list[Array], most_days: int, clock: Clock, start: int
 ) -> list[int] | None:
-    """From the state in which all were just visited, take the best-valued day until a state comes again."""
+    """From a state, take the best-valued day until a state comes again."""
     layers = space.layers(values, weights, Update.REPLACE)
-    ages = np.zeros(len(space.shape), np.int64)
+    ages = np.array(np.unravel_index(start, space.shape), np.int64)
     path: list[int] = []
-    reached_on = {0: 0}
+    reached_on = {start: 0}
     while len(path) < most_days and (len(path) < _UNTIMED_DAYS or not clock.expired):
         clock.spend(WALK_SECONDS_A_DAY * len(weights))
         for layer, of_day in zip(layers, weights, strict=True):
