@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rftt_approx.bounds.rhythm.graphs import cheapest_fillings
+from rftt_approx.bounds.rhythm.graphs import cheapest_fillings, end_days
 
 if TYPE_CHECKING:
     from rftt_approx.bounds.rhythm.duals import Duals
@@ -30,8 +30,8 @@ class Reduction:
         self.edges = np.triu(np.asarray(self.reduced_costs <= self.room, bool), 1)
         """For each pair of nodes, the lower first, whether it may be driven."""
         self.earnings, arcs = duals.earnings()[:, : self.period], duals.arcs[..., : self.period]
-        cycle, lengths = arcs.shape[1], np.arange(1, arcs.shape[2] + 1)
-        ends = (np.arange(cycle)[:, None] + lengths) % cycle
+        lengths = np.arange(1, arcs.shape[2] + 1)
+        ends = end_days(duals.graphs.axis.cycle, lengths)
         rests = cheapest_fillings(self.earnings, arcs, self.period)[:, ends, self.period - lengths]
         excess = rests + (self.earnings - self.least_earned[:, None])[:, None]
         self.intervals = (np.asarray(excess <= self.room, bool) & arcs).any(axis=1)

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array
 
-from rftt_approx.bounds.rhythm.graphs import cheapest_fillings, least_rates
+from rftt_approx.bounds.rhythm.graphs import cheapest_fillings, end_days, least_rates
 from rftt_approx.bounds.rhythm.load_kernels import find_overpaid, relieve
 from rftt_approx.bounds.rhythm.pool import Pool
 from rftt_core.base.numbers import Array, sum_of_ratios
@@ -114,8 +114,8 @@ class Duals:
 
     def _poorest_arcs(self) -> Array:
         """For each set, a whole amount that every arc earns a day, with the potentials."""
-        cycle, lengths = self.graphs.axis.cycle, np.arange(1, self.prices.longest + 1)
-        ends = (np.arange(cycle)[:, None] + lengths) % cycle
+        lengths = np.arange(1, self.prices.longest + 1)
+        ends = end_days(self.graphs.axis.cycle, lengths)
         earned = self.earnings()[:, None] + self._potentials[..., None] - self._potentials[:, ends]
         return np.asarray((earned // lengths).min(axis=(1, 2), where=self.arcs, initial=NEVER))
 

@@ -12,9 +12,20 @@ import numpy as np
 from rftt_approx.bounds.rhythm.prices import Prices
 from rftt_approx.bounds.rhythm.sites import Sites
 from rftt_core.base.numbers import Array, integer_type
+from rftt_core.model.visit_graph import VisitGraph
 
 _HALVINGS = 28
 """Of the range of each rate, which leaves it right to eight digits."""
+
+
+def end_days(cycle: int, lengths: Array) -> Array:
+    """For each day of the cycle and each length, the day on which an interval from there ends."""
+    return np.asarray((np.arange(cycle)[:, None] + lengths) % cycle)
+
+
+def _as_table(graph: VisitGraph) -> Array:
+    """For each day: whether it is closed, and the longest interval from there. A set's is its members' least."""
+    return np.array([np.logical_not(graph.days.flags), graph.longest])
 
 
 def cheapest_fillings(earnings: Array, arcs: Array, period: int) -> Array:
@@ -27,7 +38,7 @@ def cheapest_fillings(earnings: Array, arcs: Array, period: int) -> Array:
     dtype = integer_type(barred * period)
     costs = np.where(arcs, earnings.astype(dtype)[:, None], np.array(barred, dtype))
     lengths = np.arange(1, longest + 1)
-    ends = (np.arange(cycle)[:, None] + lengths) % cycle
+    ends = end_days(cycle, lengths)
     cheapest = np.zeros((rows, cycle, period + 1), dtype)
     for days in range(1, period + 1):
         first = slice(min(days, longest))
@@ -76,15 +87,12 @@ class SetGraphs:
         """Of each node. No interval is longer than the period."""
         self.uniform = period is None and self.axis.plain
         """Whether a set may keep to any one interval for ever."""
-        graphs = sites.visit_graphs(self.turnovers)
-        self._of_nodes = np.array([[np.logical_not(graph.days.flags), graph.longest] for graph in graphs])
-        """For each node and day: whether it is closed, and the longest interval from there."""
+        self._of_nodes = np.array([*map(_as_table, sites.visit_graphs(self.turnovers))])
         self._most_worth: dict[bytes, Array] = {}
         self.most_worth_by_turnover: Array = np.zeros(prices.daily.shape)
         """Row t is an upper limit on `most_worth` for every set whose least turnover is t."""
         for turnover in np.unique(self.turnovers[1:][self.turnovers[1:] <= prices.longest]).tolist():
-            loosest = sites.loosest_graph(turnover)
-            table = np.array([np.logical_not(loosest.days.flags), loosest.longest])
+            table = _as_table(sites.loosest_graph(turnover))
             self.most_worth_by_turnover[turnover] = self._most_worth_of(table)
 
     def _tables(self, members: Any) -> Array:
@@ -92,7 +100,7 @@ class SetGraphs:
 
     def _arcs(self, tables: Array) -> Array:
         is_open, lengths = tables[:, 0] == 0, np.arange(1, self._prices.longest + 1)
-        ends = (np.arange(self.axis.cycle)[:, None] + lengths) % self.axis.cycle
+        ends = end_days(self.axis.cycle, lengths)
         return np.asarray(is_open[..., None] & is_open[:, ends] & (lengths <= tables[:, 1, :, None]))
 
     def arcs(self, members: Any) -> Array:
