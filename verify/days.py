@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
 
+from rftt_core.base.errors import InputError, quote
 from rftt_core.base.numbers import Array
 from rftt_core.graphs.routing import Route, Router
 from rftt_core.model.instance import Instance
@@ -45,12 +47,26 @@ class Timetable:
             if visits.days and group:
                 self.patterns.append(visits)
                 self.groups.append(group)
-        self.routes = [[instance.vertex(name, "the schedule") for name in route] for route in schedule.routes]
+        self.shifts = [self._shifts_of(day, shifts) for day, shifts in enumerate(schedule.shifts, 1)]
+        """For each day, the shifts that have a stop."""
+        self.routes = [_one_after_another(shifts) for shifts in self.shifts] or [
+            [instance.vertex(name, "the schedule") for name in route] for route in schedule.routes
+        ]
         orders = tours_by_stops([name for name in tour if name != instance.depot] for tour in schedule.tours)
         tours = (self._vertices(tour, "a tour of the schedule") for tour in orders.values())
         self.tours = {frozenset(tour): tour for tour in tours}
         self.lead_in = max([0, *(visits.days[-1] - visits.every for visits in self.patterns)])
         """The days before the schedule starts to repeat, where a first visit comes late."""
+
+    def _shifts_of(self, day: int, shifts: Sequence[Sequence[str]]) -> list[list[int]]:
+        place = f"day {day} of the schedule"
+        stops = Counter(name for shift in shifts for name in shift if name in self.instance.turnover)
+        if twice := [name for name, times in stops.items() if times > 1]:
+            raise InputError(
+                f"{place} lists {quote(twice[0])} twice, but a client is a stop once a day. Keep one."
+            )
+        driven = ([self.instance.vertex(name, place) for name in shift] for shift in shifts)
+        return [shift for shift in driven if any(shift)]
 
     def _vertices(self, names: Iterable[str], place: str) -> list[int]:
         index, taus = self.instance.index, self.instance.taus
@@ -120,6 +136,11 @@ class Timetable:
         first = np.full(int(labels.max()) + 1, length)
         np.minimum.at(first, labels, np.arange(length))
         return labels, first + 1
+
+
+def _one_after_another(shifts: list[list[int]]) -> list[int]:
+    """The shifts as one route, which comes home between them."""
+    return [stop for shift in shifts for stop in [0, *shift]][1:]
 
 
 def visit_days(visits: Visits, length: int) -> Array:

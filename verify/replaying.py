@@ -30,8 +30,9 @@ from rftt_core.model.schedule import Schedule
 from .day_costs import drive_days, flags
 from .days import Day, Timetable, visit_days
 from .long_periods.long_period import Costs, Range, long_run_costs, never_passed, surely_passed
-from .rules import BrokenRule, on_closed_days, over_the_limit, with_service
+from .rules import BrokenRule, on_closed_days, over_the_limit, too_many_shifts, with_service
 from .service import Lapse, Violation, listed_lapses, replayed_lapses
+from .visit_rules import against_visit_rules
 
 QUICK_DAYS = 200_000
 """Up to this many days a replay is tried first; beyond, the residue structure is."""
@@ -155,6 +156,7 @@ def replay(instance: Instance, schedule: Schedule, strict: bool = False) -> Repl
     """Judge a schedule. With `strict`, only listed stops count as visits; else passing through does too.
 
     Passing never serves a client that has a service cost, or on a day when it is closed.
+    Under any visit rule it serves nobody.
     """
     if not isinstance(schedule, Schedule):
         raise InputError(
@@ -162,7 +164,8 @@ def replay(instance: Instance, schedule: Schedule, strict: bool = False) -> Repl
         )
     with paused_collector():
         table, listed = Timetable(instance, schedule), _listed(instance, schedule)
-        watched = [] if strict else [vertex for vertex in listed if vertex not in instance.service]
+        only_stops = strict or bool(instance.rules.visits)
+        watched = [] if only_stops else [vertex for vertex in listed if vertex not in instance.service]
         costs, passing, unconfirmed = _follow(table, watched)
         too_dear = over_the_limit(table, costs, table.lead_in + schedule.period)
     names, undecided = instance.names, set(unconfirmed)
@@ -176,7 +179,7 @@ def replay(instance: Instance, schedule: Schedule, strict: bool = False) -> Repl
         [names[vertex] for vertex in unconfirmed],
         dict(costs.routing),
         table,
-        on_closed_days(table) + (too_dear or []),
+        [*on_closed_days(table), *against_visit_rules(table), *too_many_shifts(table), *(too_dear or [])],
         too_dear is None,
     )
 

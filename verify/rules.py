@@ -19,7 +19,7 @@ from .day_costs import drive_days
 from .days import Timetable
 from .long_periods.long_period import Costs
 
-_MOST_LISTED = 1000
+MOST_LISTED = 1000
 """Days that are listed for one rule and pattern of visits."""
 _SEARCHED_DAYS = (20_000, 400)
 """How far a long period is searched for days over the limit: the second, if routing the first takes too long."""
@@ -28,7 +28,7 @@ _SEARCHED_DAYS = (20_000, 400)
 @dataclass(frozen=True)
 class BrokenRule:
     rule: str
-    """ "open", "client_open" or "day_limit", as in the instance."""
+    """Its key in the instance, such as "open" or "min_gap"; "vehicles" for a day with more shifts than one."""
     day: int | None
     """None for a day over the limit that is sure to come, but too late to be found."""
     client: str | None = None
@@ -36,11 +36,19 @@ class BrokenRule:
     """Of a day over the limit."""
     routing: str | None = None
     """How that day was routed. Unless it is "optimal", another order of its stops may keep the limit."""
+    days: tuple[int, ...] = ()
+    """For a visit rule, the visits at fault: two that follow each other, or those of one cycle of the rule."""
+    missing: int | None = None
+    """Where visits must repeat and do not: the day, one cycle from the visit on `day`, that has none."""
 
     def to_dict(self) -> dict[str, Any]:
         day = None if self.day is None else as_json_number(self.day)
         cost = None if self.cost is None else as_text(self.cost)
-        details = {"client": self.client, "cost": cost, "routing": self.routing}
+        details: dict[str, Any] = {"client": self.client, "cost": cost, "routing": self.routing}
+        details |= {
+            "days": [*map(as_json_number, self.days)],
+            "missing": self.missing and as_json_number(self.missing),
+        }
         return {"rule": self.rule, "day": day} | {key: value for key, value in details.items() if value}
 
 
@@ -58,14 +66,18 @@ def on_closed_days(table: Timetable) -> list[BrokenRule]:
     driven: set[int] = set()
     broken = []
     for visits, group in zip(table.patterns, table.groups, strict=True):
-        driven.update(islice(_closed_visits(visits, calendar.vehicle), _MOST_LISTED))
+        driven.update(islice(_closed_visits(visits, calendar.vehicle), MOST_LISTED))
         for vertex in calendar.clients.keys() & group:
             shut = (day for day in _closed_visits(visits, calendar.of(vertex)) if day in calendar.vehicle)
             broken += [
-                BrokenRule("client_open", day, instance.names[vertex]) for day in islice(shut, _MOST_LISTED)
+                BrokenRule("client_open", day, instance.names[vertex]) for day in islice(shut, MOST_LISTED)
             ]
     broken += [BrokenRule("open", day) for day in driven]
     return sorted(broken, key=lambda entry: (entry.day, entry.client or ""))
+
+
+def too_many_shifts(table: Timetable) -> list[BrokenRule]:
+    return [BrokenRule("vehicles", day) for day, shifts in enumerate(table.shifts, 1) if len(shifts) > 1]
 
 
 def over_the_limit(table: Timetable, costs: Costs, length: int) -> list[BrokenRule] | None:
@@ -77,7 +89,7 @@ def over_the_limit(table: Timetable, costs: Costs, length: int) -> list[BrokenRu
     for searched in (min(days, length) for days in _SEARCHED_DAYS):
         labels, first_days = table.classes(searched)
         if driven := drive_days(table, first_days, []):
-            over = np.flatnonzero(np.asarray(driven.costs > limit, bool)[labels])[:_MOST_LISTED] + 1
+            over = np.flatnonzero(np.asarray(driven.costs > limit, bool)[labels])[:MOST_LISTED] + 1
             if len(over):
                 days = map(table.day, over.tolist())
                 return [BrokenRule("day_limit", d.day, cost=d.cost, routing=d.routing) for d in days]

@@ -13,6 +13,7 @@ from rftt.files.source import Source
 from rftt.files.storage import check_writable, read_bytes
 from rftt_core.base.errors import InputError, warn
 from rftt_core.model.no_plan import STATUSES
+from rftt_core.model.schedule import FORMS
 
 ROW_OPENING = b'{"instance": '
 """How every row of a batch starts."""
@@ -32,7 +33,7 @@ def _own_json(path: PathLike) -> str | None:
         return "instance"
     if "status" in data:
         return "no plan" if data["status"] in STATUSES else "solution"
-    return "schedule" if data.keys() & {"visits", "days", "routes"} else None
+    return "schedule" if data.keys() & set(FORMS) else None
 
 
 def _starts_with_a_row(path: PathLike) -> bool:

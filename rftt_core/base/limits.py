@@ -9,14 +9,16 @@ TABLE_DAYS = 1_000_000
 SCHEDULE_VISITS = 10_000_000
 """Visits that a table or a calendar may stand for, once its ranges and repeats are spelt out."""
 PATTERN_DAYS = 366
-"""Days in the horizon of a periodic routing file."""
+"""Days in a least gap, in the cycle of a visit count or of patterns, and in a periodic routing file's horizon."""
+PATTERNS = 2_000
+"""Choices of days for one client."""
 COMPLETE_VERTICES = 2_500
 """Cities in a TSPLIB file whose every distance becomes an edge."""
 NESTING = 32
 VERTICES = 5_000_000
 TURNOVER = 10**9
 CYCLE_DAYS = 1_000
-"""Days after which all open days repeat together."""
+"""Days after which all open days and visit rules repeat together."""
 DIGITS = 100
 """Digits in an input number, counting the zeros that an exponent stands for."""
 EXPONENT = 400

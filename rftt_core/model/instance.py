@@ -7,21 +7,25 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
+from itertools import chain
 from typing import Any
 
 from rftt_core.base.collector import paused_collector
-from rftt_core.base.errors import InputError, MethodError, check_keys, quote, suggestion, warn
+from rftt_core.base.errors import InputError, MethodError, check_keys, listing, quote, suggestion, warn
 from rftt_core.base.numbers import Exact, as_json_number
 from rftt_core.graphs.globe import Position
 from rftt_core.graphs.network import Network
+from rftt_core.model.cadence import Cadence
 from rftt_core.model.fleet import Fleet
 from rftt_core.model.instance_fields import read_fields
 from rftt_core.model.opening import Calendar
 from rftt_core.model.rules import KEYS as RULE_KEYS
 from rftt_core.model.rules import Rules, implied_unit
 from rftt_core.model.visit_graph import TimeAxis, VisitGraph
+from rftt_core.model.visit_rules import VisitRules
 
-FORMAT, FORMAT_WITH_RULES = "rftt-instance/1", "rftt-instance/2"
+FORMATS = ("rftt-instance/1", "rftt-instance/2", "rftt-instance/3")
+"""An instance is written in the first that can hold it: the second has operating rules, the third visit rules."""
 _KEYS = (
     "format",
     "name",
@@ -43,7 +47,7 @@ class Instance:
 
     Users see names and fractions. Methods see vertex numbers, with the depot at 0, and integer
     costs that are the true costs times `scale`. The replay reads `rules` as the user wrote them.
-    Solvers see them only as compiled into `axis`, `visit_graph` and `fleet`.
+    Solvers see them only as compiled into `axis`, `cadence`, `visit_graph` and `fleet`.
     """
 
     names: Sequence[str]
@@ -111,16 +115,45 @@ class Instance:
         return self.fleet.grain
 
     @cached_property
+    def visit_rules(self) -> dict[int, VisitRules]:
+        """In the days that a schedule counts, for the clients that have any."""
+        rules, index = self.rules.visits_in_schedule_days, self.index
+        return {index[name]: own for name, own in rules.items() if self.taus[index[name]]}
+
+    @cached_property
     def axis(self) -> TimeAxis:
-        calendar = self.calendar
-        return TimeAxis(tuple(day in calendar.vehicle for day in range(1, calendar.cycle + 1)))
+        patterns = {own.patterns.every for own in self.visit_rules.values() if own.patterns}
+        cycle = math.lcm(self.calendar.cycle, *patterns)
+        return TimeAxis(tuple(day in self.calendar.vehicle for day in range(1, cycle + 1)))
+
+    @cached_property
+    def cycle(self) -> int:
+        """The days after which all rules repeat. A period that is a multiple of it takes no choice from a client."""
+        of_visits = {days for own in set(self.visit_rules.values()) for days in own.cycles.values()}
+        return math.lcm(self.axis.cycle, *of_visits)
+
+    def cadence(self, client: int) -> Cadence:
+        return Cadence.of(self.calendar.of(client), self.taus[client], self.visit_rules.get(client))
+
+    @cached_property
+    def kinds(self) -> dict[Cadence, list[int]]:
+        """The clients of each cadence."""
+        kinds: dict[Cadence, list[int]] = {}
+        for client in self.stops:
+            kinds.setdefault(self.cadence(client), []).append(client)
+        return kinds
+
+    @cached_property
+    def loose(self) -> bool:
+        """Whether one more visit to a client, on a day that is open for it, is always allowed."""
+        return not self.visit_rules or all(cadence.loose for cadence in self.kinds)
 
     def visit_graph(self, client: int, period: int | None = None) -> VisitGraph:
         """With a period, it has only the days that stay open however often that period repeats."""
-        days = self.calendar.of(client)
-        if period and period % days.every:
-            days = days.for_period(period)
-        return VisitGraph.of(days, self.taus[client], self.axis.cycle)
+        cadence = self.cadence(client)
+        if period and period % cadence.days.every:
+            cadence = replace(cadence, days=cadence.days.for_period(period))
+        return cadence.graph(self.axis.cycle)
 
     @cached_property
     def fleet(self) -> Fleet:
@@ -134,15 +167,14 @@ class Instance:
     @property
     def passing_serves(self) -> bool:
         """Whether whoever is passed can be a stop, on any day and at no cost."""
-        return self.axis.plain and not self.fleet.stop_costs
+        return self.axis.plain and not (self.fleet.stop_costs or self.rules.visits)
 
     def unservable(self, period: int | None = None) -> list[str]:
-        """The clients that closed days make run out in every schedule, or in every one of this period."""
-        if self.calendar.always_open:
+        """The clients whose own rules no schedule keeps, or none of this period."""
+        if self.calendar.always_open and not self.visit_rules:
             return []
-        patterns = {self.calendar.vehicle, *self.calendar.clients.values()}
-        usable = {days: days.for_period(period) if period else days for days in patterns}
-        return [self.names[v] for v in self.stops if not usable[self.calendar.of(v)].can_serve(self.taus[v])]
+        failing = (clients for cadence, clients in self.kinds.items() if not cadence.fits(period))
+        return [self.names[vertex] for vertex in sorted(chain(*failing))]
 
     def require_plain(self, what: str) -> None:
         """For a public function whose claim holds only without rules."""
@@ -186,10 +218,9 @@ class Instance:
         """Read the JSON form, described in docs/files.md."""
         if not isinstance(data, Mapping):
             raise InputError(f'an instance is an object with "depot" and "turnover", not {quote(data)}.')
-        if data.get("format", FORMAT) not in (FORMAT, FORMAT_WITH_RULES):
+        if data.get("format", FORMATS[0]) not in FORMATS:
             raise InputError(
-                f"format is {quote(data['format'])}, but an instance has {FORMAT!r} or, with rules, "
-                f"{FORMAT_WITH_RULES!r}. Check the file."
+                f"format is {quote(data['format'])}, but an instance has one of {listing(FORMATS)}. Check the file."
             )
         check_keys(data, _KEYS, "instance")
         for key, example in (("depot", '"0"'), ("turnover", '{"1": 2}')):
@@ -251,7 +282,8 @@ class Instance:
 
     def to_dict(self) -> dict[str, Any]:
         rules = self.rules.to_dict()
-        data: dict[str, Any] = {"format": FORMAT_WITH_RULES if rules else FORMAT, "name": self.name}
+        version = 2 if self.rules.visits else 1 if rules else 0
+        data: dict[str, Any] = {"format": FORMATS[version], "name": self.name}
         if self.note:
             data["note"] = self.note
         data |= {"depot": self.depot, "turnover": dict(self.turnover)} | rules

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from enum import Flag, auto
 from fractions import Fraction
@@ -11,15 +11,33 @@ from functools import cached_property
 from typing import Any
 
 from rftt_core.base import limits
-from rftt_core.base.errors import InputError, check_keys, listing, quote, suggestion
-from rftt_core.base.fields import named_items, sequence
+from rftt_core.base.errors import InputError, check_keys, listing, quote
+from rftt_core.base.fields import sequence
 from rftt_core.base.numbers import Exact, as_json_number, exact, plural, show_plainly, whole
 from rftt_core.base.units import KILOMETRE, LENGTH, METRE, MINUTE, UNITS, UNKNOWN, Unit
 from rftt_core.model.opening import WEEK, WEEKDAYS, Calendar, OpenDays
+from rftt_core.model.visit_rules import (
+    VISIT_KEYS,
+    VisitRules,
+    by_client,
+    listed_clients,
+    read_visit_rules,
+    visit_rules_to_dict,
+)
 
-KEYS = ("open", "client_open", "service", "day_limit", "directed", "turnover_in", "speed", "unit")
-BY_CLIENT = ("client_open", "service")
-"""The keys that list clients."""
+KEYS = (
+    "open",
+    "client_open",
+    "service",
+    "day_limit",
+    "directed",
+    "turnover_in",
+    "speed",
+    "unit",
+    *VISIT_KEYS,
+)
+BY_CLIENT = ("client_open", "service", *VISIT_KEYS)
+"""The keys that list clients. `listed_clients` reads each of them."""
 MADE_UNDER = "made_under"
 """The key under which a solution carries its rules."""
 TURNOVER_UNITS = ("calendar-days", "working-days")
@@ -35,6 +53,7 @@ class Rule(Flag):
     SERVICE = auto()
     DAY_LIMIT = auto()
     DIRECTED = auto()
+    VISITS = auto()
 
     def describe(self) -> str:
         return ", ".join(_IN_WORDS[rule] for rule in self)
@@ -46,6 +65,7 @@ _IN_WORDS = {
     Rule.SERVICE: "service costs",
     Rule.DAY_LIMIT: "a day limit",
     Rule.DIRECTED: "one-way costs",
+    Rule.VISITS: "visit rules",
 }
 
 
@@ -66,6 +86,8 @@ class Rules:
     """The weekday of day 1, with Monday as 0. It is another only while a dated table is judged."""
     unit: Unit = UNKNOWN
     """The unit in which the network is written."""
+    visits: Mapping[str, VisitRules] = field(default_factory=dict)
+    """For the clients that have visit rules."""
 
     @cached_property
     def active(self) -> Rule:
@@ -76,6 +98,7 @@ class Rules:
             Rule.SERVICE: bool(self.service),
             Rule.DAY_LIMIT: self.day_limit is not None,
             Rule.DIRECTED: self.directed,
+            Rule.VISITS: bool(self.visits),
         }
         return Rule(sum(rule.value for rule, holds in present.items() if holds))
 
@@ -107,12 +130,27 @@ class Rules:
         """The rules for a schedule whose day 1 comes so many calendar days after the Monday."""
         turned = {own: own.skipping(days) for own in set(self.client_open.values())}
         client_open = {name: turned[own] for name, own in self.client_open.items()}
-        return replace(self, open=self.open.skipping(days), client_open=client_open, skipped=days)
+        visits = {name: own.skipping(days) for name, own in self.visits.items()}
+        return replace(
+            self, open=self.open.skipping(days), client_open=client_open, visits=visits, skipped=days
+        )
 
     @cached_property
     def cycle(self) -> int:
-        """The calendar days after which all open days repeat."""
+        """The calendar days after which all open days and visit rules repeat."""
+        of_visits = {days for own in set(self.visits.values()) for days in own.cycles.values()}
+        return math.lcm(self._opening_cycle, *of_visits)
+
+    @cached_property
+    def _opening_cycle(self) -> int:
         return math.lcm(self.open.every, *{days.every for days in self.client_open.values()})
+
+    @cached_property
+    def visits_in_schedule_days(self) -> Mapping[str, VisitRules]:
+        if not self.working_days:
+            return self.visits
+        counted = {own: own.counting_only(self.open) for own in set(self.visits.values())}
+        return {name: counted[own] for name, own in self.visits.items()}
 
     @property
     def days_a_cycle(self) -> int:
@@ -135,11 +173,11 @@ class Rules:
 
     @property
     def weekly(self) -> bool:
-        return self.cycle == WEEK
+        return self.cycle % WEEK == 0 and WEEK % self._opening_cycle == 0
 
     def day_name(self, calendar_day: int) -> str:
         day = (calendar_day + self.skipped - 1) % self.cycle
-        return WEEKDAYS[day] if self.weekly else f"day {day + 1}"
+        return WEEKDAYS[day % WEEK] if self.weekly else f"day {day + 1}"
 
     def describe(self) -> list[str]:
         """Each rule in a few words."""
@@ -150,19 +188,24 @@ class Rules:
         closed = ", ".join(
             self.day_name(day) for day in range(1, self.open.every + 1) if day not in self.open
         )
+        in_use = self.with_unit()
+        clients = {key: _clients(len(in_use.get(key, ()))) for key in BY_CLIENT}
         phrases = {
             "open": f"closed on {closed}"
             if self.weekly
             else f"closed on {closed} of every {self.open.every}",
             "turnover_in": "days are working days",
-            "client_open": f"own open days for {_clients(len(self.client_open))}",
-            "service": f"service costs at {_clients(len(self.service))}",
+            "client_open": f"own open days for {clients['client_open']}",
+            "service": f"service costs at {clients['service']}",
+            "min_gap": f"least gaps for {clients['min_gap']}",
+            "same_weekday": f"fixed weekdays for {clients['same_weekday']}",
+            "visit_count": f"visit counts for {clients['visit_count']}",
+            "patterns": f"patterns of days for {clients['patterns']}",
             "day_limit": f"at most {show_plainly(self.day_limit or 0)} a day",
             "directed": "one-way edges",
             "speed": f"minutes at {show_plainly(self.speed or 0)} km/h",
             "unit": f"edges in {self.unit.name}",
         }
-        in_use = self.with_unit()
         return {key: phrase for key, phrase in phrases.items() if key in in_use}
 
     def to_dict(self) -> dict[str, Any]:
@@ -176,6 +219,7 @@ class Rules:
             "turnover_in": "working-days" if self.working_days else None,
             "speed": None if self.speed is None else as_json_number(self.speed),
         }
+        data |= {key: listed or None for key, listed in visit_rules_to_dict(self.visits).items()}
         return {key: value for key, value in data.items() if value is not None}
 
     def with_unit(self) -> dict[str, Any]:
@@ -188,17 +232,22 @@ class Rules:
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any], clients: Collection[str]) -> Rules:
-        """Read the rules among an instance's keys. One that forbids and costs nothing is no rule."""
+        """Read the rules among an instance's keys. A client that is always open, or costs nothing, has none."""
         vehicle = _read_days(data["open"], '"open"') if "open" in data else OpenDays()
         own_days = {
             name: _read_days(days, f"the open days of {quote(name)}")
-            for name, days in _by_client(data, "client_open", clients).items()
+            for name, days in by_client(data, "client_open", clients).items()
         }
-        _check_cycle([vehicle, *own_days.values()])
+        visits = read_visit_rules(data, clients)
+        cycles = [days for own in visits.values() for days in own.cycles.values()]
+        _check_cycle([*cycles, *(days.every for days in [vehicle, *own_days.values()])])
+        working_days = _read_working_days(data.get("turnover_in", TURNOVER_UNITS[0]), vehicle)
+        if working_days:
+            _check_whole_weeks(visits, vehicle)
         binding = {days: (days & vehicle).share < vehicle.share for days in set(own_days.values())}
         service = {
             name: _not_negative(cost, f"the service cost of {quote(name)}")
-            for name, cost in _by_client(data, "service", clients).items()
+            for name, cost in by_client(data, "service", clients).items()
         }
         return cls(
             vehicle,
@@ -206,9 +255,10 @@ class Rules:
             {name: cost for name, cost in service.items() if cost},
             _not_negative(data["day_limit"], "the day limit") if "day_limit" in data else None,
             _read_directed(data),
-            _read_working_days(data.get("turnover_in", TURNOVER_UNITS[0]), vehicle),
+            working_days,
             _read_speed(data["speed"]) if "speed" in data else None,
             unit=read_unit(data),
+            visits=visits,
         )
 
 
@@ -219,7 +269,7 @@ def read_made_under(solution: Mapping[str, Any]) -> Rules:
         raise InputError(f'{place} is {quote(data)}. Give an object of rules, such as {{"day_limit": 480}}.')
     check_keys(data, KEYS, place)
     try:
-        names = {name for key in BY_CLIENT for name in named_items(data.get(key, {}), key)}
+        names = {name for key in BY_CLIENT for name in listed_clients(data, key)}
         return Rules.from_dict(data, names)
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
@@ -246,22 +296,24 @@ def _read_days(data: object, place: str) -> OpenDays:
     return OpenDays() if len(days) == every else OpenDays(tuple(day in days for day in range(1, every + 1)))
 
 
-def _check_cycle(patterns: list[OpenDays]) -> None:
-    lengths = sorted({days.every for days in patterns} - {1})
+def _check_cycle(cycles: Iterable[int]) -> None:
+    lengths = sorted(set(cycles) - {1})
     if math.lcm(*lengths) > limits.CYCLE_DAYS:
         raise InputError(
-            f"open days that repeat every {listing(lengths)} days come round together only after more than "
+            f"rules that repeat every {listing(lengths)} days come round together only after more than "
             f'{limits.CYCLE_DAYS:,} days, the limit. Give them the same "every".'
         )
 
 
-def _by_client(data: Mapping[str, Any], key: str, clients: Collection[str]) -> dict[str, Any]:
-    items = named_items(data.get(key, {}), key)
-    for name in items:
-        if name not in clients:
-            hint = suggestion(name, clients) or " Give it a turnover, or remove it."
-            raise InputError(f'"{key}" names {quote(name)}, which is not a client.{hint}')
-    return items
+def _check_whole_weeks(visits: Mapping[str, VisitRules], working: OpenDays) -> None:
+    """A cycle of calendar days must always hold the same number of working days."""
+    for name, own in visits.items():
+        for key, days in own.cycles.items():
+            if days % working.every:
+                raise InputError(
+                    f'"{key}" of {quote(name)} repeats every {days} calendar days, and the working days every '
+                    f"{working.every}. Make the first a multiple of the second, or count in calendar days."
+                )
 
 
 def _not_negative(value: object, place: str) -> Exact:

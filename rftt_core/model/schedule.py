@@ -6,14 +6,18 @@ import math
 from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import chain, pairwise
 from typing import Any, NamedTuple
 
 from rftt_core.base.collector import paused_collector
 from rftt_core.base.errors import InputError, check_keys, quote
 from rftt_core.base.fields import name_of, name_order, named_items, sequence
 from rftt_core.base.numbers import whole
+
+FORMS = ("visits", "days", "routes", "shifts")
+"""The keys of which a schedule's JSON form has one."""
 
 
 class Visits(NamedTuple):
@@ -33,6 +37,10 @@ class Visits(NamedTuple):
             return None
         shift = max(0, -((self.days[-1] - day) // self.every)) * self.every
         return self.days[bisect_left(self.days, day - shift)] + shift
+
+    def intervals(self) -> list[int]:
+        """The days from each visit to the next."""
+        return [later - day for day, later in pairwise([*self.days, self.days[0] + self.every])]
 
     def shortest(self) -> Visits:
         """The same visits with the least `every`."""
@@ -55,6 +63,8 @@ class Schedule:
     """If given, the route of each day of the period, driven as written."""
     length: int = field(default=1, compare=False)
     """A number of days that the period is a multiple of, even if nothing else shows it."""
+    shifts: Sequence[Sequence[Sequence[str]]] = ()
+    """If given, for each day of the period, each vehicle's stops in order. A day's route is then all of them."""
 
     def __post_init__(self) -> None:
         """A number is read as its text, as it is in JSON."""
@@ -107,15 +117,23 @@ class Schedule:
         return cls(cls.from_days(routes).visits, routes=routes, length=max(1, len(routes)))
 
     @classmethod
+    def from_shifts(cls, shifts: Sequence[Sequence[Sequence[str]]]) -> Schedule:
+        named = [[_names(stops, "shifts", day) for stops in own] for day, own in enumerate(shifts, 1)]
+        return replace(cls.from_routes([tuple(chain(*own)) for own in named]), shifts=named)
+
+    @classmethod
     def from_dict(cls, data: object) -> Schedule:
-        """Read any of the three JSON forms, described in docs/files.md."""
-        forms = [key for key in ("visits", "days", "routes") if isinstance(data, Mapping) and key in data]
+        """Read any of the JSON forms, described in docs/files.md."""
+        forms = [key for key in FORMS if isinstance(data, Mapping) and key in data]
         if not isinstance(data, Mapping) or len(forms) != 1:
             raise InputError(
-                f'a schedule is an object with exactly one of "visits", "days" and "routes", not {quote(data)}.'
+                'a schedule is an object with exactly one of "visits", "days", "routes" and "shifts", '
+                f"not {quote(data)}."
             )
-        keys = forms if forms == ["routes"] else [*forms, "tours"]
+        keys = forms if forms[0] in ("routes", "shifts") else [*forms, "tours"]
         check_keys(data, ["name", "note", *keys], "schedule")
+        if forms == ["shifts"]:
+            return cls.from_shifts(_read_shifts(data["shifts"]))
         if forms == ["routes"]:
             return cls.from_routes(_read_lists(data["routes"], "routes", least=1))
         tours = _read_tours(data.get("tours", []))
@@ -125,6 +143,8 @@ class Schedule:
             return cls(_read_all_visits(data["visits"]), tours)
 
     def to_dict(self) -> dict[str, Any]:
+        if self.shifts:
+            return {"shifts": [[*map(list, own)] for own in self.shifts]}
         if self.routes:
             return {"routes": [list(route) for route in self.routes]}
         data: dict[str, Any] = {"visits": {}}
@@ -172,6 +192,19 @@ def _read_lists(data: object, key: str, least: int = 0) -> list[tuple[str, ...]]
     if len(lists) < least:
         raise InputError(f'"{key}" is empty. Give at least one day; a day without stops is [].')
     return lists
+
+
+def _read_shifts(data: object) -> list[list[Sequence[str]]]:
+    days = sequence(data, '"shifts"', "a list of days, each of which is a list of shifts")
+    if not days:
+        raise InputError('"shifts" is empty. Give at least one day; a day without stops is [].')
+    form = 'a list of shifts, each a list of names, such as [["Mill", "Bakery"]]'
+    for day, shifts in enumerate(days, 1):
+        if not all(
+            isinstance(stops, list | tuple) for stops in sequence(shifts, f'day {day} of "shifts"', form)
+        ):
+            raise InputError(f'day {day} of "shifts" is {quote(shifts)}. Write it as {form}.')
+    return list(days)
 
 
 def _read_tours(data: object) -> list[Sequence[str]]:

@@ -1,6 +1,7 @@
 """When a client may be visited: the time axis, and on it a visit graph for each client.
 
-Every rule about days is compiled into these two, and solvers see nothing else of it.
+A graph says which days allow a stop, and how long the next may be put off. That much holds for a set of
+clients too, so bounds rest on it. What else a client's visit rules ask is in its `Cadence`.
 """
 
 from __future__ import annotations
@@ -12,12 +13,12 @@ from functools import cached_property, lru_cache
 
 from rftt_core.model.opening import OpenDays
 
-_KEPT_GRAPHS = 4096
+KEPT_KINDS = 4096
 """Clients of a kind share a graph, and an instance seldom has more kinds than this."""
 
 
 class TimeAxis(OpenDays):
-    """The days on which the fleet may run, over one cycle of all the rules. The plain axis has one day."""
+    """The days on which the fleet may run, over a cycle of the rules that name days. The plain axis has one day."""
 
     @property
     def cycle(self) -> int:
@@ -39,9 +40,11 @@ class VisitGraph:
     days: OpenDays
     longest: tuple[int, ...]
     """For each day of the cycle: within how many days after it the next visit must come."""
+    rate: Fraction = Fraction()
+    """Visit rules ask for at least so many visits a day."""
 
     @staticmethod
-    @lru_cache(_KEPT_GRAPHS)
+    @lru_cache(KEPT_KINDS)
     def of(days: OpenDays, turnover: int, cycle: int) -> VisitGraph:
         """The graph of a client that can be served. After a closed day, the turnover runs from the last open one."""
         last_open = {day: days.nth(days.count_until(day)) for day in range(1, cycle + 1)}
@@ -53,7 +56,7 @@ class VisitGraph:
         """The graph of the days that visit any of these clients, whose graphs have the same cycle."""
         flags = map(any, zip(*(graph.days.flags for graph in graphs), strict=True))
         longest = map(min, zip(*(graph.longest for graph in graphs), strict=True))
-        return VisitGraph(OpenDays(tuple(flags)), tuple(longest))
+        return VisitGraph(OpenDays(tuple(flags)), tuple(longest), max(graph.rate for graph in graphs))
 
     def latest_after(self, day: int) -> int:
         """The last day on which the next visit after this day may come."""
@@ -75,4 +78,4 @@ class VisitGraph:
             seen[day % cycle] = day, visits
             day, visits = self.latest_after(day), visits + 1
         earlier_day, earlier_visits = seen[day % cycle]
-        return Fraction(visits - earlier_visits, day - earlier_day)
+        return max(self.rate, Fraction(visits - earlier_visits, day - earlier_day))

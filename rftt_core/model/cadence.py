@@ -1,0 +1,223 @@
+"""Exactly which runs of visits one client may have, under its turnover, its open days and its visit rules."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property, lru_cache
+from itertools import islice
+
+from rftt_core.model.opening import OpenDays
+from rftt_core.model.schedule import Visits
+from rftt_core.model.visit_graph import KEPT_KINDS, VisitGraph
+from rftt_core.model.visit_rules import VisitRules
+
+MOST_ROUNDS = 2000
+"""A client's rounds are listed if there are at most so many. Two or three visits in four weeks mostly have fewer."""
+
+
+@dataclass(frozen=True)
+class Cadence:
+    """Every visit is on one of the `days`, and every interval between two has one of the `lengths`.
+
+    If the visits must repeat, those of days 1 to `every` are called a *round*.
+    """
+
+    days: OpenDays
+    lengths: range
+    every: int = 0
+    """The days after which the visits repeat, or 0 if they need not."""
+    rate: Fraction | None = None
+    """The visits a day, if they are counted."""
+    choices: tuple[Visits, ...] | None = None
+    """If only some rounds may be chosen: those that keep all other rules."""
+
+    @staticmethod
+    @lru_cache(KEPT_KINDS)
+    def of(days: OpenDays, turnover: int, rules: VisitRules | None = None) -> Cadence:
+        """`rules` count in the days of a schedule."""
+        if rules is None:
+            return Cadence(days, range(1, turnover + 1))
+        week, cycles = rules.same_weekday, rules.cycles
+        step = week if 0 < week <= turnover else 1
+        shortest = step * math.ceil(max(1, rules.min_gap) / step)
+        if week and turnover >= 2 * week:  # It may skip a week, so its visits need not repeat.
+            del cycles["same_weekday"]
+        rate = Fraction(*rules.visit_count) if rules.visit_count else None
+        choices = None
+        if rules.patterns:
+            choices = tuple(Visits(on, rules.patterns.every).shortest() for on in rules.patterns.choices)
+        cadence = Cadence(days, range(shortest, turnover + 1, step), 0, rate, choices)
+        return cadence.for_period(math.gcd(*cycles.values())) if cycles else cadence
+
+    @property
+    def loose(self) -> bool:
+        """Whether one more visit, on any of its days, is always allowed."""
+        return not self.every and self.lengths.start == self.lengths.step == 1
+
+    @property
+    def count(self) -> int:
+        """The visits in a round, or 0 if they are not counted."""
+        return int(self.rate * self.every) if self.rate else 0
+
+    def for_period(self, period: int) -> Cadence:
+        """What is left to the client in a schedule that repeats after so many days."""
+        return _repeating(self, math.gcd(self.every, period))
+
+    def rounds(self) -> Iterator[Visits]:
+        """Every round that the client may have, those with late visits first."""
+        if self.choices is not None:
+            yield from self.choices
+        elif self._lengths_add_up:
+            for first in range(1, self.lengths[-1] + 1):
+                if first in self.days:
+                    yield from (Visits(days, self.every) for days in self._rounds_from(first))
+
+    @cached_property
+    def listed_rounds(self) -> list[Visits] | None:
+        """All rounds, unless the visits need not repeat or the rounds are too many."""
+        rounds = list(islice(self.rounds(), MOST_ROUNDS + 1)) if self.every else None
+        return rounds if rounds is not None and len(rounds) <= MOST_ROUNDS else None
+
+    @cached_property
+    def servable(self) -> bool:
+        """Whether any endless run of visits keeps the rules."""
+        if self.every:
+            return any(self.rounds())
+        return self.days.can_serve(self.lengths[-1]) if self.loose else bool(self._lasting_days.days)
+
+    def fits(self, period: int | None) -> bool:
+        """Whether a schedule of that period, or of any, can serve the client."""
+        if period and self.loose:
+            return self.days.for_period(period).can_serve(self.lengths[-1])
+        return (self.for_period(period) if period else self).servable
+
+    def graph(self, cycle: int) -> VisitGraph:
+        """For a client that can be served: a visit graph that has every arc of every allowed run of visits."""
+        return _graph(self, cycle)
+
+    def most_worth(self, price: Sequence[int]) -> Fraction:
+        """A limit on what the intervals are worth a day in the long run, if one of l days is worth price[l]."""
+        if self.listed_rounds is not None:
+            return max(Fraction(sum(price[n] for n in rhythm), sum(rhythm)) for rhythm in self._rhythms)
+        lengths = range(self.lengths.start, self._longest + 1, self.lengths.step)
+        most = max(Fraction(price[length], length) for length in lengths)
+        return min(most, self.rate * max(price[length] for length in lengths)) if self.rate else most
+
+    @cached_property
+    def _rhythms(self) -> set[tuple[int, ...]]:
+        """The lengths of the intervals in each listed round, whatever their order."""
+        return {tuple(sorted(visits.intervals())) for visits in self.listed_rounds or ()}
+
+    @cached_property
+    def _longest(self) -> int:
+        """No interval is longer."""
+        if self._rhythms:
+            return max(rhythm[-1] for rhythm in self._rhythms)
+        beside_the_others = self.every - (self.count - 1) * self.lengths.start
+        return min(self.lengths[-1], beside_the_others) if self.count else self.lengths[-1]
+
+    @property
+    def _lengths_add_up(self) -> bool:
+        """Whether there would be a round if every day were open."""
+        lengths, every = self.lengths, self.every
+        if not lengths or every % lengths.step or (self.rate and self.rate * every != self.count):
+            return False
+        visits = self.count or math.ceil(every / lengths[-1])
+        return visits * lengths[0] <= every <= visits * lengths[-1]
+
+    def _rounds_from(self, first: int) -> Iterator[tuple[int, ...]]:
+        """Depth first, and only ever to a day from which the round can be finished."""
+        end, leading = first + self.every, self._leading_to_the_end(first)
+
+        def following(day: int, visits: int) -> Iterator[int]:
+            useful = leading[self.count - visits if self.count else 0]
+            return (day + length for length in reversed(self.lengths) if useful >> day + length & 1)
+
+        path, untried = [first], [following(first, 1)]
+        while path:
+            day = next(untried[-1], None)
+            if day is None:
+                del path[-1], untried[-1]
+            elif day == end:
+                yield tuple(path)
+            else:
+                path.append(day)
+                untried.append(following(day, len(path)))
+
+    def _leading_to_the_end(self, first: int) -> list[int]:
+        """Sets of days, as bits. From those of entry k, k intervals lead to the day `first` of the next round.
+
+        Where visits are not counted there is one entry, for any number of intervals.
+        """
+        later_days = self._day_bits >> first + 1 << first + 1
+        reached = newest = 1 << first + self.every
+        leading = [reached]
+        if self.count:
+            for _ in range(self.count - 1):
+                leading.append(_an_interval_before(leading[-1], self.lengths) & later_days)
+            return leading
+        while newest := _an_interval_before(newest, self.lengths) & later_days & ~reached:
+            reached |= newest
+        return [reached]
+
+    @cached_property
+    def _day_bits(self) -> int:
+        return int("".join("01"[day in self.days] for day in range(self.every, 0, -1)), 2) << 1
+
+    @cached_property
+    def _lasting_days(self) -> OpenDays:
+        """For visits that need not repeat: the days from which they can go on for ever."""
+        cycle = self.days.every
+        turns = {length % cycle for length in self.lengths[:cycle]}
+        lasting, before = sum(1 << day - 1 for day in self.days.days), -1
+        while lasting != before:
+            before, twice_round, leading_on = lasting, lasting << cycle | lasting, 0
+            for turn in turns:
+                leading_on |= twice_round >> turn
+            lasting &= leading_on
+        return OpenDays(tuple(bool(lasting >> place & 1) for place in range(cycle)))
+
+
+def _an_interval_before(days: int, lengths: range) -> int:
+    """The days from which one of the lengths leads to one of these days. Both are sets of bits."""
+    earlier, covered = days >> lengths.start, 1
+    while covered < len(lengths):
+        more = min(covered, len(lengths) - covered)
+        earlier |= earlier >> more * lengths.step
+        covered += more
+    return earlier
+
+
+@lru_cache(KEPT_KINDS)
+def _repeating(cadence: Cadence, every: int) -> Cadence:
+    days, lengths = cadence.days.for_period(every), cadence.lengths
+    lengths = range(lengths.start, min(lengths.stop, every + 1), lengths.step)
+
+    def allowed(visits: Visits) -> bool:
+        counted = cadence.rate in (None, Fraction(len(visits.days), visits.every))
+        on_open_days = all(day in days.for_period(visits.every) for day in visits.days)
+        spaced = all(interval in lengths for interval in visits.intervals())
+        return every % visits.every == 0 and counted and on_open_days and spaced
+
+    choices = None if cadence.choices is None else tuple(filter(allowed, cadence.choices))
+    return replace(cadence, days=days, lengths=lengths, every=every, choices=choices)
+
+
+@lru_cache(KEPT_KINDS)
+def _graph(cadence: Cadence, cycle: int) -> VisitGraph:
+    if cadence.loose:
+        return VisitGraph.of(cadence.days, cadence.lengths[-1], cycle)
+    days, rate = cadence.days if cadence.every else cadence._lasting_days, cadence.rate or Fraction()
+    if rounds := cadence.listed_rounds:
+        used = {day % cycle for on, every in rounds for first in on for day in _laps(first, every, cycle)}
+        days = OpenDays(tuple(day % cycle in used for day in range(1, cycle + 1)))
+        rate = min(Fraction(len(on), every) for on, every in rounds)
+    return replace(VisitGraph.of(days, cadence._longest, cycle), rate=rate)
+
+
+def _laps(first: int, every: int, cycle: int) -> range:
+    """Days that stand for all those of the cycle on which a repeating visit ever falls."""
+    return range(first, first + cycle, math.gcd(every, cycle))

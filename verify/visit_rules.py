@@ -1,0 +1,70 @@
+"""Which visit rules does a schedule break? Each is tested as it is defined, and exactly for any period."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cache
+from itertools import islice
+
+from rftt_core.model.schedule import Visits
+from rftt_core.model.visit_rules import VisitRules
+
+from .days import Timetable
+from .rules import MOST_LISTED, BrokenRule
+
+_NEVER = Visits((), 1)
+
+
+def against_visit_rules(table: Timetable) -> list[BrokenRule]:
+    instance, faults = table.instance, cache(_faults)
+    broken = [
+        replace(fault, client=instance.names[vertex])
+        for vertex, rules in instance.visit_rules.items()
+        for fault in faults(table.visits_of.get(vertex, _NEVER), instance.taus[vertex], rules)
+    ]
+    return sorted(broken, key=lambda entry: (entry.day, entry.client or ""))
+
+
+def _faults(visits: Visits, turnover: int, rules: VisitRules) -> list[BrokenRule]:
+    steps = list(zip(visits.days, visits.intervals(), strict=True)) if visits.days else []
+    faults = _at_steps("min_gap", (step for step in steps if step[1] < rules.min_gap))
+    if week := rules.same_weekday:
+        if turnover >= week:
+            faults += _at_steps("same_weekday", (step for step in steps if step[1] % week))
+        else:
+            faults += _unrepeated("same_weekday", visits, week)
+    if count := rules.visit_count:
+        first_round = _between(visits, 1, count.every)
+        if len(first_round) != count.visits:
+            faults.append(BrokenRule("visit_count", 1, days=first_round))
+        else:
+            faults += _unrepeated("visit_count", visits, count.every)
+    if patterns := rules.patterns:
+        first_round = _between(visits, 1, patterns.every)
+        if first_round not in patterns.choices:
+            faults.append(BrokenRule("patterns", 1, days=first_round))
+        else:
+            faults += _unrepeated("patterns", visits, patterns.every)
+    return faults
+
+
+def _at_steps(rule: str, steps: Iterator[tuple[int, int]]) -> list[BrokenRule]:
+    """A step is a visit and the days until the next, which is the one that breaks the rule."""
+    return [BrokenRule(rule, day + wait, days=(day, day + wait)) for day, wait in islice(steps, MOST_LISTED)]
+
+
+def _between(visits: Visits, first: int, last: int) -> tuple[int, ...]:
+    days: list[int] = []
+    while (day := visits.next_from(days[-1] + 1 if days else first)) is not None and day <= last:
+        days.append(day)
+    return tuple(days)
+
+
+def _unrepeated(rule: str, visits: Visits, every: int) -> list[BrokenRule]:
+    """The first visit that has none so many days later or, after a late start, earlier."""
+    for day in _between(visits, 1, visits.days[0] + max(every, visits.every)) if visits.days else ():
+        for other in (day - every, day + every):
+            if other >= 1 and visits.next_from(other) != other:
+                return [BrokenRule(rule, day, days=(day,), missing=other)]
+    return []
