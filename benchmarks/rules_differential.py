@@ -1,6 +1,8 @@
-"""Hold `solve` to a brute force over (weekday, ages), on small instances with every mix of rules.
+"""Hold `solve` to a brute force on small instances with every mix of rules.
 
-python benchmarks/rules_differential.py [instances] [first seed]
+python benchmarks/rules_differential.py [instances] [first seed] [visits]
+
+With "visits", they have visit rules too.
 """
 
 import json
@@ -13,7 +15,16 @@ from pathlib import Path
 sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))
 
 from differential import MODELS, only
-from rule_oracle import MIXES, best_of_period, cycle_of, judge, random_ruled, ruled_optimum
+from rule_oracle import (
+    MIXES,
+    best_of_period,
+    cycle_of,
+    judge,
+    random_ruled,
+    random_with_visit_rules,
+    ruled_optimum,
+    unservable,
+)
 
 import rftt
 import verify
@@ -54,7 +65,9 @@ def check_optimum(data, objective, best):
     _checked_from_its_file(instance, outcome)
     if best is not None:
         _keeps_the_rules(data, outcome)
-    elif outcome.without_limit:
+    elif outcome.unservable:
+        assert list(outcome.unservable) == unservable(data)
+    else:
         unlimited = {key: value for key, value in data.items() if key != "day_limit"}
         assert outcome.without_limit.lower_bound == ruled_optimum(unlimited, "max")
 
@@ -98,6 +111,9 @@ def check_engines(data, objective, best):
 def check_period(data, objective, method, model):
     period = cycle_of(data) * (1 if cycle_of(data) > 3 else 4 // cycle_of(data) + 1)
     instance, best = rftt.Instance.from_dict(data), best_of_period(data, period, objective)
+    if instance.unservable(period) and not instance.unservable():
+        assert best is None
+        return
     with only(model):
         outcome = rftt.solve(instance, objective, method, period, _SECONDS, workers=1)
     assert outcome.cost == best
@@ -113,9 +129,9 @@ def _quick_for_a_period(data):
     return math.prod(data["turnover"].values()) <= (_MOST_STARTS_IF_LONG if long_costs else _MOST_STARTS)
 
 
-def check_seed(seed):
+def check_seed(seed, draw=random_ruled):
     """Every instance is solved for both objectives; each other check takes every fourth. Returns its kind."""
-    data = random_ruled(seed)
+    data = draw(seed)
     for objective in ("avg", "max"):
         best = ruled_optimum(data, objective)
         check_optimum(data, objective, best)
@@ -133,11 +149,12 @@ def check_seed(seed):
 
 
 if __name__ == "__main__":
-    count, first = [*map(int, sys.argv[1:]), 0][:2] if sys.argv[1:] else (3100, 0)
+    count, first = [*map(int, sys.argv[1:3]), 0][:2] if sys.argv[1:] else (3100, 0)
+    draw = random_with_visit_rules if "visits" in sys.argv else random_ruled
     tally = Counter()
     for seed in range(first, first + count):
         try:
-            tally[check_seed(seed)] += 1
+            tally[check_seed(seed, draw)] += 1
         except Exception as error:
             tally["WRONG"] += 1
             print(f"seed {seed}: {error!r}", flush=True)

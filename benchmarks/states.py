@@ -47,7 +47,7 @@ def arrival_costs(axes):
 
 def explicit_lp(axes):
     """The greatest mean with mean + h(state) - h(successor) <= cost on every arc."""
-    space, costs = StateSpace(axes.shape), arrival_costs(axes).ravel()
+    space, costs = StateSpace(axes.places), arrival_costs(axes).ravel()
     following = [space.successors(np.array(ages))[0] for ages in np.ndindex(*axes.shape)]
     tails, heads = np.repeat(np.arange(space.size), [*map(len, following)]), np.concatenate(following)
     arcs, ones = np.arange(len(heads)), np.ones(len(heads))
@@ -60,7 +60,7 @@ def side_by_side():
     header("Comparison", "Theirs", "Ours", "Ratio")
     axes = Axes(instance := in_the_plane([3, 4, 5, 5, 6, 7, 8, 10]), instance.stops)
     space, weights, values = (
-        StateSpace(axes.shape, 2),
+        StateSpace(axes.places, 2),
         axes.costs.astype(np.int32),
         np.zeros(axes.states, np.int32),
     )
@@ -75,7 +75,7 @@ def side_by_side():
     )
     axes = Axes(instance := in_the_plane([3, 4, 4, 5, 6, 7]), instance.stops)
     slow, value = fastest(lambda: explicit_lp(axes), 1)
-    ours, (_, proof) = fastest(lambda: least_mean(StateSpace(axes.shape), [axes.costs], Clock()))
+    ours, (_, proof) = fastest(lambda: least_mean(StateSpace(axes.places), [axes.costs], Clock()))
     assert math.isclose(value, proof.bound, rel_tol=1e-7)
     row(
         f"Min-Avg on {axes.states:,} states, LP over the arcs",

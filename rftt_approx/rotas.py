@@ -6,17 +6,20 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache
+from functools import partial
+from itertools import count, islice
 
 from rftt_core.graphs.routing import Router
+from rftt_core.model.cadence import Cadence
 from rftt_core.model.instance import Instance
 from rftt_core.model.schedule import Schedule, Visits
-from rftt_core.model.visit_graph import VisitGraph
 
 _MOST_DAYS = 10_000
 """The longest period that is written out, since each of its days needs a route."""
 _MOST_CELLS = 20_000_000
 """The most days times clients that are written out, which limits the memory for the lists of stops."""
+_OWN_PERIODS = 12
+"""So many of the shortest periods that suit a client are compared, if it needs one of its own."""
 _EXACT_STOPS = 11
 """Stops in a block up to which a day is routed exactly. Each one more doubles the work, on every day."""
 
@@ -84,30 +87,42 @@ class Rota:
 
 
 def first_rota(instance: Instance, period: int) -> Rota:
-    """A schedule for any period that the visit graphs allow. It may be over the fleet's limit."""
+    """A schedule for any period that every client fits. It may be over the fleet's limit."""
+    days: list[list[int]] = [[] for _ in range(period)]
+    for cadence, clients in instance.kinds.items():
+        on, every = _first_visits(instance, cadence, period)
+        for first in on:
+            for day in range(first - 1, period, every):
+                days[day] += clients
+    return Rota.routed(instance, map(sorted, days))
 
-    @cache
-    def visits(graph: VisitGraph) -> set[int]:
-        """The longest interval that divides the period if all days are alike, and else each as late as it can be."""
-        if instance.axis.plain:
-            interval = max(days for days in range(1, min(graph.longest[0], period) + 1) if period % days == 0)
-            return set(range(0, period, interval))
-        first = day = graph.days.days[0]
-        found = set()
-        while day < first + period:
-            found.add((day - 1) % period)
-            day = graph.latest_after(day)
-        return found
 
-    due = {vertex: visits(instance.visit_graph(vertex, period)) for vertex in instance.stops}
-    return Rota.routed(instance, ([v for v in due if day in due[v]] for day in range(period)))
+def _first_visits(instance: Instance, cadence: Cadence, period: int) -> Visits:
+    """The longest interval that divides the period if all days are alike, and else each as late as it can be."""
+    if cadence.loose and instance.cycle == 1:
+        return Visits.hp(1, max(days for days in cadence.lengths[:period] if period % days == 0))
+    return next(cadence.for_period(period).rounds())
 
 
 def all_together(instance: Instance, periods: Sequence[int] = ()) -> Schedule:
-    """The schedule that is always at hand: everyone on one day, as rarely as the turnovers and periods allow."""
-    if not instance.axis.plain:
-        return first_rota(instance, periods[-1] if periods else instance.axis.cycle).schedule(instance)
-    interval = min(instance.turnover.values(), default=1)
-    if periods:
-        interval = math.gcd(interval, periods[-1])
-    return Schedule(dict.fromkeys(instance.turnover, Visits.hp(interval, interval)))
+    """The schedule that is always at hand: everyone on one day, as rarely as the rules and periods allow."""
+    if instance.loose and instance.axis.plain:
+        interval = min(instance.turnover.values(), default=1)
+        if periods:
+            interval = math.gcd(interval, periods[-1])
+        return Schedule(dict.fromkeys(instance.turnover, Visits.hp(interval, interval)))
+    if period := periods[-1] if periods else next(instance.fitting_periods(), 0):
+        return first_rota(instance, period).schedule(instance)
+    return _each_with_its_own_period(instance)
+
+
+def _each_with_its_own_period(instance: Instance) -> Schedule:
+    """Where no short period suits all. Each kind of client takes one that adds least to the common period."""
+    visits, common = dict[str, Visits](), 1
+    for cadence in sorted(instance.kinds, key=lambda cadence: len(cadence.lengths)):
+        step = math.lcm(cadence.days.every, cadence.every or 1)
+        own = islice(filter(cadence.fits, count(step, step)), 1 if cadence.every else _OWN_PERIODS)
+        period = min(own, key=partial(math.lcm, common))
+        common, first = math.lcm(common, period), next(cadence.for_period(period).rounds())
+        visits |= dict.fromkeys((instance.names[client] for client in instance.kinds[cadence]), first)
+    return Schedule(visits)

@@ -1,4 +1,4 @@
-"""A brute force over (weekday, ages) for instances with rules. It shares no code with the product."""
+"""A brute force for instances with rules, written from their definitions. It shares no code with the product."""
 
 import itertools
 import math
@@ -11,6 +11,7 @@ import numpy as np
 
 RULES = ("open", "client_open", "service", "day_limit", "directed")
 MIXES = [mix for size in range(1, len(RULES) + 1) for mix in itertools.combinations(RULES, size)]
+VISIT_RULES = ("min_gap", "same_weekday", "visit_count", "patterns")
 _MOST_STATES = 700
 
 
@@ -66,6 +67,53 @@ def random_ruled(seed, mix=None):
     return data
 
 
+def random_with_visit_rules(seed):
+    """As `random_ruled`, with any of the operating rules or none, and some visit rules."""
+    rng = random.Random(f"visits{seed}")
+    data = random_ruled(seed, [rule for rule in RULES if rng.random() < 0.35] or ["none"])
+    every = cycle_of(data) if cycle_of(data) > 1 else rng.choice([7, 7, 4, 6])
+    in_use = rng.sample(VISIT_RULES, rng.randint(1, len(VISIT_RULES)))
+    for name in data["turnover"]:
+        if rng.random() < 0.3:
+            data["turnover"][name] = rng.choice([3, 4, 5, 6, 7, 8, 14, 15])
+        for _ in range(rng.choice([1, 9, 9, 9, 9, 9])):  # Most rules drawn at random contradict each other.
+            keys = [key for key in in_use if rng.random() < 0.5] or in_use[:1] * (rng.random() < 0.5)
+            drawn = {key: _draw_rule(rng, key, data["turnover"][name], every) for key in keys}
+            if _own_graph(_with_own_rules(data, name, drawn), name):
+                break
+        data = _with_own_rules(data, name, drawn)
+    while _count_states(data) > 2 * _MOST_STATES and len(data["turnover"]) > 1:
+        data = _without_client(data, list(data["turnover"])[-1])
+    return data
+
+
+def _draw_rule(rng, key, tau, every):
+    every = rng.choice([every, every, every, 2, 3])
+    if key == "visit_count":
+        return {"count": min(every, -(-every // tau) + rng.choice([0, 0, 1, 2])), "every": every}
+    if key == "patterns":
+        return {
+            "choices": [_some_days(rng, every, 0.5)["days"] for _ in range(rng.randint(1, 4))],
+            "every": every,
+        }
+    return rng.randint(1, tau) if key == "min_gap" else True
+
+
+def _with_own_rules(data, name, drawn):
+    data = dict(data)
+    for key, rule in drawn.items():
+        data[key] = [*data.get(key, []), name] if key == "same_weekday" else data.get(key, {}) | {name: rule}
+    return data
+
+
+def _without_client(data, name):
+    data = dict(data)
+    for key in data.keys() & {"turnover", "client_open", "service", *VISIT_RULES}:
+        kept = [other for other in data[key] if other != name]
+        data[key] = kept if key == "same_weekday" else {other: data[key][other] for other in kept}
+    return data
+
+
 def day_costs(data):
     """The cost of a day with a set of stops, by trying every order."""
     graph = nx.MultiDiGraph() if data.get("directed") else nx.MultiGraph()
@@ -98,7 +146,79 @@ def broken_on(data, day, stops, cost):
 
 def cycle_of(data):
     patterns = [data.get("open", {"every": 1}), *data.get("client_open", {}).values()]
-    return math.lcm(*(days["every"] for days in patterns))
+    patterns += [*data.get("visit_count", {}).values(), *data.get("patterns", {}).values()]
+    return math.lcm(*(days["every"] for days in patterns), 7 if data.get("same_weekday") else 1)
+
+
+def _repeats_after(data, name):
+    """For each rule that makes the client's visits repeat, the days after which they do."""
+    cycles = {
+        key: data[key][name]["every"] for key in ("visit_count", "patterns") if name in data.get(key, {})
+    }
+    weekly = name in data.get("same_weekday", []) and data["turnover"][name] < 7
+    return cycles | ({"same_weekday": 7} if weekly else {})
+
+
+def broken_visit_rules(data, name, visited):
+    """`visited` has a flag for each day of a period, which repeats for ever."""
+    length = math.lcm(len(visited), cycle_of(data))
+    days = [day for day in range(1, 2 * length + 1) if visited[(day - 1) % len(visited)]]
+    broken = set()
+    if any(later - day < data.get("min_gap", {}).get(name, 0) for day, later in itertools.pairwise(days)):
+        broken.add("min_gap")
+    if (
+        name in data.get("same_weekday", [])
+        and data["turnover"][name] >= 7
+        and len({d % 7 for d in days}) > 1
+    ):
+        broken.add("same_weekday")
+    for key, every in _repeats_after(data, name).items():
+        first = [day for day in days if day <= every]
+        wrong = days != [day + lap for lap in range(0, 2 * length, every) for day in first]
+        wrong |= key == "visit_count" and len(first) != data[key][name]["count"]
+        if wrong or (key == "patterns" and first not in data[key][name]["choices"]):
+            broken.add(key)
+    return broken
+
+
+def _commitments(data, name):
+    """What the client keeps for ever: for each, the flags of the days that may visit it and of those that must."""
+    if cycles := _repeats_after(data, name):
+        rounds = itertools.product([False, True], repeat=min(cycles.values()))
+        return [(flags, flags) for flags in rounds if not broken_visit_rules(data, name, flags)]
+    if name in data.get("same_weekday", []):
+        return [(tuple(day == weekday for day in range(7)), (False,)) for weekday in range(7)]
+    return [((True,), (False,))]
+
+
+def _own_graph(data, name, cycle=None):
+    """For each weekday and state of one client, the state after a day with a visit (True) and without (False)."""
+    cycle, tau, graph = cycle or cycle_of(data), data["turnover"][name], {}
+    for number, (may, must) in enumerate(_commitments(data, name)):
+        for weekday, age in itertools.product(range(cycle), range(tau)):
+            days = data.get("open"), data.get("client_open", {}).get(name)
+            allowed = may[weekday % len(may)] and all(is_open(own, weekday + 1) for own in days)
+            graph[weekday, (number, age)] = steps = []
+            if allowed and age + 1 >= data.get("min_gap", {}).get(name, 0):
+                steps.append((True, ((weekday + 1) % cycle, (number, 0))))
+            if age + 1 < tau and not must[weekday % len(must)]:
+                steps.append((False, ((weekday + 1) % cycle, (number, age + 1))))
+    graph = _endless(graph)
+    while len(reached := {after for steps in graph.values() for _, after in steps}) < len(graph):
+        graph = {state: graph[state] for state in reached}
+    return graph
+
+
+def _count_states(data):
+    graphs = [_own_graph(data, name) for name in data["turnover"]]
+    return sum(
+        math.prod(max(1, sum(state[0] == weekday for state in graph)) for graph in graphs)
+        for weekday in range(cycle_of(data))
+    )
+
+
+def unservable(data):
+    return [name for name in data["turnover"] if not _own_graph(data, name)]
 
 
 def _all_sets(names):
@@ -106,21 +226,26 @@ def _all_sets(names):
 
 
 def _state_graph(data):
-    """For each (weekday, ages), the cost of every allowed next day with the state that it leads to.
+    """For each weekday and state of every client, the cost of every allowed next day with the state that it leads to.
 
     Costs are made whole by a scale, which is returned too.
     """
     cost, taus, cycle = day_costs(data), data["turnover"], cycle_of(data)
     scale = math.lcm(*(Fraction(cost(stops)).denominator for stops in _all_sets(taus)))
     whole, graph = {stops: int(cost(stops) * scale) for stops in _all_sets(taus)}, {}
+    own = {name: _own_graph(data, name) for name in taus}
     for weekday in range(cycle):
-        allowed = [stops for stops in _all_sets(taus) if not broken_on(data, weekday + 1, stops, cost)]
-        for ages in itertools.product(*map(range, taus.values())):
-            graph[weekday, ages] = steps = []
-            for stops in allowed:
-                after = tuple(0 if name in stops else age + 1 for name, age in zip(taus, ages, strict=True))
-                if all(age < tau for age, tau in zip(after, taus.values(), strict=True)):
-                    steps.append((whole[stops], ((weekday + 1) % cycle, after)))
+        allowed = {stops for stops in _all_sets(taus) if not broken_on(data, weekday + 1, stops, cost)}
+        for states in itertools.product(*([s for day, s in own[name] if day == weekday] for name in taus)):
+            graph[weekday, states] = steps = []
+            for moves in itertools.product(
+                *(own[name][weekday, s] for name, s in zip(taus, states, strict=True))
+            ):
+                stops = frozenset(name for name, (visit, _) in zip(taus, moves, strict=True) if visit)
+                if stops in allowed:
+                    steps.append(
+                        (whole[stops], ((weekday + 1) % cycle, tuple(after[1] for _, after in moves)))
+                    )
     return graph, scale
 
 
@@ -165,7 +290,7 @@ def ruled_optimum(data, objective):
 
 
 def best_of_period(data, period, objective):
-    """The optimum for a period that is a multiple of the calendar's cycle, or None."""
+    """The optimum for a period that is a multiple of the rules' cycle, or None."""
     (graph, scale), values = _state_graph(data), []
     join = (lambda so_far, cost: so_far + cost) if objective == "avg" else max
     for start in (state for state in graph if state[0] == 0):
@@ -187,4 +312,6 @@ def judge(data, days):
         for name, tau in data["turnover"].items()
         if any(all(name not in stops[(first + k) % length] for k in range(tau)) for first in range(length))
     }
+    for name in data["turnover"]:
+        broken |= {(rule, name) for rule in broken_visit_rules(data, name, [name in on for on in stops])}
     return broken, dry, [cost(on) for on in stops]

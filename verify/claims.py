@@ -14,7 +14,7 @@ from rftt_core.model.no_plan import NoPlan
 from rftt_core.model.solution import PROOFS, Horizon, Solution
 
 from .findings import Findings, check_feasible, check_figure, derived_or_noted
-from .no_plan import NoPlanVerdict, by_closed_days, by_day_limit
+from .no_plan import NoPlanVerdict, by_day_limit, by_own_rules
 from .proofs import Checker
 from .proofs.budget import Budget, input_bytes
 from .replaying import Replay, replay
@@ -182,7 +182,7 @@ def check(
     """
     if isinstance(solution, NoPlan):
         if (nearest := solution.without_limit) is None:
-            return by_closed_days(instance, solution)
+            return by_own_rules(instance, solution)
         checked = check(instance.without_limit(), nearest, strict, limited=limited)
         return by_day_limit(instance, solution, nearest, checked)
     played = replayed or replay(instance, solution.schedule, strict)

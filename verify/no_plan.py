@@ -9,8 +9,9 @@ from typing import Any, Protocol
 from rftt_core.base.errors import quote
 from rftt_core.base.numbers import show_plainly
 from rftt_core.base.summary import Summary
+from rftt_core.model.contradictions import closure_reason
 from rftt_core.model.instance import Instance
-from rftt_core.model.no_plan import NoPlan, closure_reason, limit_reason
+from rftt_core.model.no_plan import NoPlan, limit_reason
 from rftt_core.model.solution import Solution
 
 
@@ -68,11 +69,12 @@ def _refusal(claimed: NoPlan, problem: str) -> NoPlanVerdict:
     return NoPlanVerdict(claimed, {"status": "refused"}, [f"status: claimed {claimed.status}, but {problem}"])
 
 
-def by_closed_days(instance: Instance, claimed: NoPlan) -> NoPlanVerdict:
+def by_own_rules(instance: Instance, claimed: NoPlan) -> NoPlanVerdict:
     """For a claim that has no `without_limit`."""
     unservable = set(instance.unservable())
     if served := [name for name in claimed.unservable if name not in unservable]:
-        return _refusal(claimed, f"closed days do not keep {quote(served[0])} from being served")
+        hindrance = "its visit rules" if served[0] in instance.rules.visits else "closed days"
+        return _refusal(claimed, f"{hindrance} do not keep {quote(served[0])} from being served")
     if not claimed.unservable or claimed.status != "infeasible":
         return _refusal(claimed, "it gives no grounds for that")
     return NoPlanVerdict(claimed, {"status": "checked"}, [], closure_reason(instance, claimed.unservable))

@@ -89,6 +89,11 @@ class Replay(Summary):
         """The stops, walk and cost of any day, counting from 1."""
         return self._table.day(whole(day, "the day"))
 
+    def stops(self, day: int) -> list[str]:
+        """The day's stops in driving order. It is quicker than `day`, which also follows the walk."""
+        table = self._table
+        return [table.instance.names[v] for v in table.route_on(whole(day, "the day")).stops if v]
+
     def legs(self, day: int) -> list[tuple[str, Fraction]]:
         """Each stop of the day with the cost of getting there; the last is the return to the depot."""
         instance, stops = self._table.instance, self._table.route_on(whole(day, "the day")).stops
@@ -164,7 +169,7 @@ def replay(instance: Instance, schedule: Schedule, strict: bool = False) -> Repl
         )
     with paused_collector():
         table, listed = Timetable(instance, schedule), _listed(instance, schedule)
-        only_stops = strict or bool(instance.rules.visits)
+        only_stops = strict or instance.rules.in_shifts
         watched = [] if only_stops else [vertex for vertex in listed if vertex not in instance.service]
         costs, passing, unconfirmed = _follow(table, watched)
         too_dear = over_the_limit(table, costs, table.lead_in + schedule.period)

@@ -19,7 +19,7 @@ from rftt_core import Instance, MethodError, Schedule, Visits
 from rftt_core.base.errors import quote
 from rftt_core.base.numbers import integer_type, show_days
 from rftt_core.graphs.routing import Router
-from rftt_core.model.no_plan import closure_reason
+from rftt_core.model.contradictions import closure_reason
 from rftt_core.model.rules import Rule
 
 _MOST_DAYS, _MOST_CELLS = 20_000, 2_000_000

@@ -10,7 +10,7 @@ from rftt.solver.methods import fitting
 from rftt_approx.bounds.quick import quick_bound
 from rftt_core import Instance
 from rftt_core.base.numbers import as_text
-from rftt_core.model.no_plan import closure_reason
+from rftt_core.model.contradictions import closure_reason
 from rftt_core.model.solution import OBJECTIVES
 
 

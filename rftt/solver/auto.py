@@ -46,7 +46,7 @@ def attempt(name: str, find: Callable[[Instance, Job], Found | None], state: Inc
 def _at_hand(instance: Instance, job: Job) -> Found:
     if job.periods:
         return Found(first_schedule(instance, job))
-    if instance.axis.plain:
+    if instance.loose and instance.axis.plain:
         return Found(first_rota(instance, _FALLBACK_PERIOD).schedule(instance))
     return Found(all_together(instance))
 

@@ -15,6 +15,7 @@ from rftt_approx.bounds.relaxed import lifted, rate_bounds, relax
 from rftt_approx.bounds.rhythm import load_rhythm, rhythm_bounds, rhythm_fits
 from rftt_approx.bounds.rhythm.sites import sees_the_axis
 from rftt_approx.search import search_rounds
+from rftt_approx.search.entrants import shortest_period
 from rftt_core import Instance
 from rftt_core.model.solution import Bound, Found
 from rftt_core.runtime.job import Job, Known
@@ -97,7 +98,8 @@ def _linear_programs(instance: Instance, job: Job) -> Steps:
 
 
 def searchable(instance: Instance, job: Job) -> bool:
-    return job.clock.affords(len(instance.names) * _SEARCH_SECONDS_A_VERTEX)
+    in_time = job.clock.affords(len(instance.names) * _SEARCH_SECONDS_A_VERTEX)
+    return in_time and shortest_period(instance, job) > 0
 
 
 def _search(seed_offset: int, instance: Instance, job: Job) -> Steps:
@@ -117,7 +119,7 @@ def _small_cactus(instance: Instance, job: Job) -> bool:
 
 def _has_groups(instance: Instance, job: Job) -> bool:
     few = len(instance.stops) <= _RESIDUAL_CLIENTS
-    return job.objective == "avg" and not job.periods and few and instance.axis.plain
+    return job.objective == "avg" and not job.periods and few and instance.axis.plain and instance.loose
 
 
 def _has_periods(_: Instance, job: Job) -> bool:

@@ -17,6 +17,8 @@ from rftt_exact.bounds.subsets import check_seconds
 
 _TOURED_DAYS = 20_000
 """The longest period for which each day's order of stops is written into the solution."""
+_WRITTEN_CELLS = 5_000_000
+"""The most days times clients that are written as shifts, which keeps the file within some tens of MB."""
 _CLOSING_REPLAYS = 3
 """The last schedule is replayed, its tours are listed, and it is checked; each takes about one replay."""
 _CHECK_SECONDS_A_VERTEX, _CHECK_SECONDS_A_PAIR = 2e-5, 9e-8
@@ -136,6 +138,19 @@ class Incumbent:
                 self.job.clock.stop()
             self.job.progress(self._progress())
 
+    def _written_out(self, schedule: Schedule, replay: verify.Replay) -> tuple[Schedule, verify.Replay]:
+        """With each day's order of stops where it is not evident, and as shifts where the rules call for them."""
+        instance, period = self.instance, replay.period
+        if period > _TOURED_DAYS or schedule.shifts:
+            return schedule, replay
+        if instance.rules.in_shifts and period * len(instance.stops) <= _WRITTEN_CELLS:
+            days = (replay.stops(day) for day in range(1, period + 1))
+            schedule = Schedule.from_shifts([[stops] if stops else [] for stops in days])
+            return schedule, verify.replay(instance, schedule, strict=True)
+        if instance.network.cactus is None and not (schedule.tours or schedule.routes):
+            schedule = replace(schedule, tours=replay.tours())
+        return schedule, replay
+
     def solution(
         self, trade_off: tuple[Compromise, ...] = (), earlier: verify.Verdict | None = None
     ) -> Solution:
@@ -143,8 +158,7 @@ class Incumbent:
         if self.best is None:
             raise MethodError("its schedule has so long a period that the cost can only be bracketed")
         cost, method, schedule, replay = self.best
-        if self.instance.network.cactus is None and not (schedule.tours or schedule.routes):
-            schedule = replace(schedule, tours=replay.tours() if replay.period <= _TOURED_DAYS else ())
+        schedule, replay = self._written_out(schedule, replay)
         horizon = None
         if self.job.periods:
             bound = max(self.bound.value, self.horizon.value)

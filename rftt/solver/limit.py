@@ -10,7 +10,8 @@ from rftt.solver.incumbent import Incumbent
 from rftt.solver.inheriting import derived
 from rftt_approx.bounds.relaxed import under_the_limit
 from rftt_core import Instance, NoPlan, RfttError, Schedule, Solution
-from rftt_core.model.no_plan import closure_reason, limit_reason
+from rftt_core.model.contradictions import closure_reason
+from rftt_core.model.no_plan import limit_reason
 from rftt_core.model.solution import Found
 from rftt_core.runtime.job import Progress
 
@@ -84,7 +85,7 @@ def _over_the_limit(state: Incumbent, nearest: Solution) -> NoPlan:
 
 
 def closed_out(instance: Instance, objective: str) -> NoPlan | None:
-    """The answer, if closed days alone rule every schedule out."""
+    """The answer, if the rules of single clients rule every schedule out."""
     if not (names := instance.unservable()):
         return None
     return _checked(instance, NoPlan(objective, "infeasible", closure_reason(instance, names), tuple(names)))

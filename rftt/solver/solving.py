@@ -108,7 +108,7 @@ def run_job(
     if no_plan := closed_out(instance, job.objective):
         return no_plan
     periods = job.periods or (default_periods(instance) if method and method.needs_periods else ())
-    job = replace(job, periods=fitting_the_axis(instance, periods), made={})
+    job = replace(job, periods=fitting_the_rules(instance, periods), made={})
     start = None if start_from is None else as_content(start_from)
     given = None if start is None else prepare_start(instance, start, job)
     trimming = job.objective == "max" and method is None
@@ -147,19 +147,18 @@ def solve_feasible(instance: Instance, *arguments: Any, **options: Any) -> Solut
     return outcome
 
 
-def fitting_the_axis(instance: Instance, periods: Sequence[int]) -> Sequence[int]:
-    """The periods in which closed days leave room for a schedule."""
-    cycle = instance.axis.cycle
-    if cycle == 1 or not periods:
+def fitting_the_rules(instance: Instance, periods: Sequence[int]) -> Sequence[int]:
+    """The periods in which every client can be served."""
+    if not periods or (instance.loose and instance.axis.plain):
         return periods
-    unservable = cache(instance.unservable)
-    if fitting_periods := [period for period in periods if not unservable(math.gcd(period, cycle))]:
-        return fitting_periods
+    unservable, cycle = cache(instance.unservable), instance.cycle
+    if fitting := [p for p in periods if not unservable(math.gcd(p, cycle) if instance.loose else p)]:
+        return fitting
     allowed = f"{periods[-1]} or less" if len(periods) > 1 else periods[-1]
-    raise InputError(
-        f"with a period of {allowed}, visits to "
-        f"{quote(instance.unservable(periods[-1])[0])} would fall on closed days. Allow a multiple of {cycle}."
-    )
+    name, least = unservable(periods[-1])[0], next(instance.fitting_periods(), None)
+    fault = "break its visit rules" if name in instance.rules.visits else "fall on closed days"
+    remedy = f"Allow a multiple of {least}." if least else "Give no period, and use the default method."
+    raise InputError(f"with a period of {allowed}, visits to {quote(name)} would {fault}. {remedy}")
 
 
 def _flag(option: str) -> str:

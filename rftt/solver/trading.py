@@ -10,7 +10,7 @@ from typing import NamedTuple
 from rftt.judge import verify
 from rftt.solver.incumbent import Incumbent
 from rftt.solver.jobs import DEFAULT_SECONDS, make_job, watched
-from rftt.solver.solving import fitting_the_axis, run_job
+from rftt.solver.solving import fitting_the_rules, run_job
 from rftt.solver.trimming import lower_the_mean, under_limit
 from rftt_approx.bounds.relaxed import under_the_limit
 from rftt_core import Instance, NoPlan, Schedule, Solution
@@ -150,7 +150,7 @@ def trade_off(
         instance, replace(job.share(_AVG_SHARE), objective="avg"), start_from=flattest.schedule
     )
     assert isinstance(cheapest, Solution)
-    job = replace(job, periods=fitting_the_axis(instance, job.periods), progress=lambda _: None)
+    job = replace(job, periods=fitting_the_rules(instance, job.periods), progress=lambda _: None)
     closing = Incumbent(instance, job).closing_seconds
     front = _Front(instance, job.share(_WORKING_SHARE, job.clock.left - closing), cheapest)
     replays = [verify.replay(instance, end.schedule, strict=True) for end in (flattest, cheapest)]

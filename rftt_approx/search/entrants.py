@@ -11,6 +11,7 @@ from collections import Counter
 from functools import cache
 from typing import NamedTuple
 
+from rftt_core.base.errors import MethodError
 from rftt_core.model.instance import Instance
 from rftt_core.model.visit_graph import VisitGraph
 from rftt_core.runtime.job import Job
@@ -92,22 +93,36 @@ _MULTIPLES = (2, 3, 5)
 _MULTIPLE_HANDICAP = 0.01
 """As `_LENGTH_HANDICAP`, but lower, since a multiple starts from a good schedule."""
 _WEEKS = (*range(1, 13), 15, 16, 18, 20, 24, 30, 36, 48, 60)
-"""Where the time axis has several days, the candidates are so many of its cycles: short runs, then smooth ones."""
+"""Where the rules have a cycle, the candidates are so many of those: short runs, then smooth ones."""
+
+
+def shortest_period(instance: Instance, job: Job) -> int:
+    """The shortest of the job's periods that is sure to have a schedule, or 0 if that is too long to search."""
+    if not job.periods:
+        return next(instance.fitting_periods(), 0)
+    longest = job.periods[-1]
+    step = math.gcd(longest, instance.cycle)
+    divisors = (period for period in range(step, longest + 1, step) if longest % period == 0)
+    return next(period for period in divisors if not instance.unservable(period))
 
 
 class Entrants:
     def __init__(self, instance: Instance, kinds: Counter[VisitGraph], job: Job, effort: float) -> None:
         """`kinds` counts the clients of each visit graph."""
-        self._cycle, self._kinds = instance.axis.cycle, kinds
+        self._cycle, self._kinds = instance.cycle, kinds
         self._job = job
         self._effort = effort
-        self._shortest = math.gcd(job.periods[-1], self._cycle) if job.periods else self._cycle
+        self._shortest = shortest_period(instance, job)
         """A period that is sure to have a schedule, and so is tried whatever its length."""
+        if not self._shortest:
+            raise MethodError("the clients' least gaps allow no common period that is short enough")
         self._asked_for = set(job.periods[-1:])
         """Periods that are tried however long they are, if they fit in memory."""
         self._longest_held = _MOST_CELLS // kinds.total()
         affordable = _DAYS_AT_NO_EFFORT + int(_DAYS_FOR_EFFORT * effort**_EFFORT_POWER)
         useful = _MOST_LAPS * (max(max(graph.longest) for graph in kinds) - 1)
+        if not instance.loose and all(cadence.every for cadence in instance.kinds):
+            useful = self._cycle  # Every schedule repeats after it.
         self._longest = max(1, min(self._longest_held, affordable, useful, _MOST_DAYS))
         self._servable = cache(lambda days: not instance.unservable(days))
         self.rounds = _WIDE_HEAT if effort > _WIDE_EFFORT else _NARROW_HEAT
@@ -123,7 +138,7 @@ class Entrants:
             return False
         asked_for = period in self._asked_for and period <= self._longest_held
         short_enough = period <= self._longest or period == self._shortest or asked_for
-        return short_enough and self._servable(math.gcd(period, self._cycle))
+        return short_enough and self._servable(period)
 
     def first_round(self, rng: random.Random, vary: bool) -> list[Task]:
         """Periods that waste little for their length: half the very best, then the best of each octave."""
@@ -152,12 +167,12 @@ class Entrants:
         return tasks
 
     def _candidates(self) -> set[int]:
-        given = self._job.periods[-_GIVEN_PERIODS:]
+        sure = {self._shortest, *self._job.periods[-_GIVEN_PERIODS:]}
         if self._cycle > 1:
-            return {self._shortest, *(weeks * self._cycle for weeks in _WEEKS), *given}
+            return {*sure, *(weeks * self._cycle for weeks in _WEEKS)}
         common = [graph.longest[0] for graph, _ in self._kinds.most_common(_COMMON_TURNOVERS)]
         doubled = [2 * tau for tau in common]
-        return {*_SHORT_PERIODS, *_SMOOTH_PERIODS, *common, *doubled, *given}
+        return {*_SHORT_PERIODS, *_SMOOTH_PERIODS, *common, *doubled, *sure}
 
     def _ranked_candidates(self, rng: random.Random, vary: bool) -> list[int]:
         periods = [period for period in sorted(self._candidates()) if self.allowed(period)]

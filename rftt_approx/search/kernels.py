@@ -16,7 +16,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rftt_approx.search.layout import MOST_REMOVED, NO_LIMIT, Days, Ground
+from rftt_approx.search.layout import (
+    CHOICES,
+    COUNT,
+    EVERY,
+    MOST_REMOVED,
+    NO_LIMIT,
+    SHORTEST,
+    STEP,
+    Days,
+    Ground,
+)
 from rftt_core.base.numbers import Array
 from rftt_core.runtime.compiled import helper, kernel, lean_kernel
 
@@ -88,6 +98,19 @@ class _Pricing(NamedTuple):
     level: float
     noise: float
     penalty: float
+
+
+class _Spacing(NamedTuple):
+    """How the visits of the client in hand may follow each other."""
+
+    shortest: int
+    longest: int
+    step: int
+    """Every interval is a multiple of it."""
+    span: int
+    """The days after which its visits repeat: the period, or a divisor of it."""
+    visits: int
+    """How many they are in that time, or 0 for any number."""
 
 
 @helper
@@ -196,28 +219,31 @@ def _cheapest_place(ground: Ground, days: Days, client: int, day: int) -> int:
 
 
 @helper
-def _bridge(days: Days, start: int, length: int, turnover: int) -> float:
-    """The cheapest visits strictly between `start` and `start + length`; `links[0]` leads back through them.
+def _bridge(days: Days, start: int, length: int, spacing: _Spacing) -> float:
+    """The cheapest visits strictly between `start` and `start + length`; `links` leads back through them.
 
-    `queue[head:tail]` holds the days within a turnover that no later day undercuts, so the first is cheapest.
+    Counted visits fill a row of `table` for each interval, and others row 0 alone. `queue[head:tail]` holds
+    the days that could have the visit before, and that no later one undercuts, so the first is cheapest.
     """
-    table = days.table
-    queue = days.links[1]
-    table[0] = 0.0
-    queue[0] = 0
-    head, tail = 0, 1
-    for step in range(1, length):
-        head += queue[head] < step - turnover
-        days.links[0, step] = queue[head]
-        total = table[queue[head]] + days.price[start + step]
-        table[step] = total
-        while tail > head and table[queue[tail - 1]] >= total:
-            tail -= 1
-        queue[tail] = step
-        tail += 1
-    head += queue[head] < length - turnover
-    days.links[0, length] = queue[head]
-    return float(table[queue[head]])
+    table, queue = days.table, days.queue
+    shortest, longest, step, _, visits = spacing
+    for row in range(min(visits, 1), visits + 1):
+        source = max(row - 1, 0)
+        table[row, 0] = math.inf
+        table[0, 0] = 0.0
+        head = tail = 0
+        for at in range(step, length + 1, step):
+            ready = at - shortest
+            if ready == 0 or (ready > 0 and row != 1):
+                while tail > head and table[source, queue[tail - 1]] >= table[source, ready]:
+                    tail -= 1
+                queue[tail] = ready
+                tail += 1
+            head += tail > head and queue[head] < at - longest
+            days.links[row, at] = queue[head]
+            before = table[source, queue[head]] if tail > head else math.inf
+            table[row, at] = before + (days.price[start + at] if at < length else 0.0)
+    return float(table[visits, length])
 
 
 @helper
@@ -250,49 +276,100 @@ def _grow(excess: float) -> float:
 
 
 @helper
-def _take_bridge(ground: Ground, days: Days, client: int, start: int, length: int, turnover: int) -> None:
-    """Add and log the visits that `_bridge` finds."""
-    _bridge(days, start, length, turnover)
-    step = days.links[0, length]
-    while step:
-        day = (start + step) % len(days.cost)
-        _add(ground, days, client, day, days.place[day])
-        _note(days, client, day, _INSERTED)
-        step = days.links[0, step]
+def _visit(ground: Ground, days: Days, client: int, day: int, span: int) -> None:
+    """Add and log a visit on that day, and on all that are whole spans from it."""
+    for each in range(day % span, len(days.cost), span):
+        _add(ground, days, client, each, days.place[each])
+        _note(days, client, each, _INSERTED)
 
 
 @helper
-def _cheapest_first_day(days: Days, turnover: int) -> int:
-    """For a client with no visits and every day priced: a day of the cheapest pattern that is tried."""
-    period = len(days.cost)
-    one_visit = turnover >= period
-    tries = period if one_visit else min(turnover, _FEWEST_FIRST_DAYS + _FIRST_DAY_WORK // period)
-    offset = _below(days.counters, period)
-    least, cheapest = math.inf, period
-    for shift in range(period):
-        if shift >= tries and cheapest < period:
+def _take_bridge(ground: Ground, days: Days, client: int, start: int, length: int, spacing: _Spacing) -> None:
+    """Add the visits that `_bridge` finds."""
+    _bridge(days, start, length, spacing)
+    row = spacing.visits
+    at = days.links[row, length]
+    while at:
+        _visit(ground, days, client, start + at, spacing.span)
+        row = max(row - 1, 0)
+        at = days.links[row, at]
+
+
+@helper
+def _cheapest_first_day(days: Days, spacing: _Spacing) -> int:
+    """For a client with no visits and every day priced: a day of the cheapest round that is tried."""
+    span = spacing.span
+    one_visit = spacing.longest >= span and spacing.visits <= 1
+    work = span * max(spacing.visits, 1)
+    tries = span if one_visit else min(spacing.longest, _FEWEST_FIRST_DAYS + _FIRST_DAY_WORK // work)
+    offset = _below(days.counters, span)
+    least, cheapest = math.inf, span
+    for shift in range(span):
+        if shift >= tries and cheapest < span:
             break
-        day = (offset + shift) % period
+        day = (offset + shift) % span
         if days.price[day] < least:
-            total = days.price[day] + (0.0 if one_visit else _bridge(days, day, period, turnover))
+            total = days.price[day] + (0.0 if one_visit else _bridge(days, day, span, spacing))
             if total < least:
                 least, cheapest = total, day
     return cheapest
 
 
 @helper
-def _serve(ground: Ground, days: Days, client: int, turnover: int, pricing: _Pricing) -> None:
-    """Add the cheapest visits that split every interval longer than the turnover."""
+def _take_cheapest_choice(ground: Ground, days: Days, client: int, span: int) -> None:
+    starts = days.choice_starts
+    least, cheapest = math.inf, 0
+    for choice in range(days.cadence[client, CHOICES], days.cadence[client, CHOICES + 1]):
+        total = 0.0
+        for place in range(starts[choice], starts[choice + 1]):
+            total += days.price[days.choice_days[place]]
+        if total < least:
+            least, cheapest = total, choice
+    for place in range(starts[cheapest], starts[cheapest + 1]):
+        _visit(ground, days, client, days.choice_days[place], span)
+
+
+@helper
+def _serve_anew(ground: Ground, days: Days, client: int, spacing: _Spacing, pricing: _Pricing) -> None:
+    """Give a client with no visits its cheapest round. A day of it has the price of all on which it repeats."""
+    period, span = len(days.cost), spacing.span
+    _price(ground, days, client, 0, period, pricing)
+    if span < period:
+        for day in range(span, period):
+            days.price[day % span] += days.price[day]
+        for day in range(span):
+            days.price[span + day] = days.price[day]
+    if len(days.cadence) and days.cadence[client, CHOICES] < days.cadence[client, CHOICES + 1]:
+        _take_cheapest_choice(ground, days, client, span)
+        return
+    first = _cheapest_first_day(days, spacing)
+    _visit(ground, days, client, first, span)
+    _take_bridge(ground, days, client, first, span, spacing)
+
+
+@helper
+def _spacing(days: Days, client: int, longest: int) -> _Spacing:
     period = len(days.cost)
+    if not len(days.cadence):
+        return _Spacing(1, longest, 1, period, 0)
+    own = days.cadence
+    return _Spacing(
+        own[client, SHORTEST], longest, own[client, STEP], own[client, EVERY] or period, own[client, COUNT]
+    )
+
+
+@helper
+def _serve(ground: Ground, days: Days, client: int, turnover: int, pricing: _Pricing) -> None:
+    """Add the cheapest visits that split every interval longer than the turnover.
+
+    The visits that the client has are what a ruin has left of an allowed round, so there always are such.
+    """
+    period, spacing = len(days.cost), _spacing(days, client, turnover)
     first = 0
     while first < period and days.after[client, first] < 0:
         first += 1
     if first == period:
-        _price(ground, days, client, 0, period, pricing)
-        first = _cheapest_first_day(days, turnover)
-        _add(ground, days, client, first, days.place[first])
-        _note(days, client, first, _INSERTED)
-        _take_bridge(ground, days, client, first, period, turnover)
+        _serve_anew(ground, days, client, spacing, pricing)
         return
     start = first
     for day in range(first + 1, first + period + 1):
@@ -300,26 +377,34 @@ def _serve(ground: Ground, days: Days, client: int, turnover: int, pricing: _Pri
         if visited:
             if day - start > turnover:
                 _price(ground, days, client, start + 1, day, pricing)
-                _take_bridge(ground, days, client, start, day - start, turnover)
+                _take_bridge(ground, days, client, start, day - start, spacing)
             start = day
+
+
+@helper
+def _drop_within(ground: Ground, days: Days, client: int, first: int, width: int) -> None:
+    period = len(days.cost)
+    for at in range(first, first + width):
+        day = at - period if at >= period else at
+        if days.after[client, day] >= 0:
+            _note(days, client, day, days.before[client, day])
+            _drop(ground, days, client, day)
 
 
 @helper
 def _take_out(ground: Ground, days: Days, client: int, window: tuple[int, int], count: int) -> int:
     """Remove the client's visits in a window: a first day and a width. If there were any, it joins the chosen.
 
-    Like every part of a ruin, it takes the count of the chosen and returns the new one.
+    Visits that must repeat go all together. Like every part of a ruin, it takes the count of the chosen and
+    returns the new one.
     """
-    first, width = window
-    period = len(days.cost)
     logged = days.counters[LOGGED]
-    for at in range(first, first + width):
-        day = at - period if at >= period else at
-        if days.after[client, day] >= 0:
-            _note(days, client, day, days.before[client, day])
-            _drop(ground, days, client, day)
+    _drop_within(ground, days, client, window[0], window[1])
+    taken = days.counters[LOGGED] > logged
+    if taken and len(days.cadence) and days.cadence[client, EVERY]:
+        _drop_within(ground, days, client, 0, len(days.cost))
     days.chosen[count] = client
-    return count + int(days.counters[LOGGED] > logged)
+    return count + int(taken)
 
 
 @helper
@@ -411,8 +496,10 @@ def _sort_chosen(ground: Ground, days: Days, count: int, style: float) -> None:
 
 
 @helper
-def _outlasts_closures(days: Days, client: int, turnover: int) -> bool:
-    """Whether every run of so many days has one on which the client can be visited."""
+def _can_keep(days: Days, client: int, turnover: int) -> bool:
+    """Whether the client is sure to have visits of that shorter turnover, whichever it has already."""
+    if len(days.cadence) and (days.cadence[client, EVERY] or days.cadence[client, SHORTEST] > 1):
+        return False
     if not len(days.closed):
         return True
     period = len(days.cost)
@@ -434,7 +521,7 @@ def _recreate(ground: Ground, days: Days, count: int, softness: float, level: fl
         client = days.chosen[place]
         turnover = min(ground.turnover[client], len(days.cost))
         if place < _EARLY_CLIENTS and turnover > 1 and _uniform(days.counters) < _EARLY_CHANCE:
-            turnover -= _outlasts_closures(days, client, turnover - 1)
+            turnover -= _can_keep(days, client, turnover - 1)
         _serve(ground, days, client, turnover, _Pricing(softness, level, noise, penalty))
 
 

@@ -28,6 +28,8 @@ _DEEPEST_TREE = 1 << 32
 MOST_REMOVED = 40
 """Clients that one ruin may remove, which sizes the scratch arrays."""
 NO_LIMIT = 1 << 62
+SHORTEST, STEP, EVERY, COUNT, CHOICES = range(5)
+"""Columns of `Days.cadence`. The last has the client's first choice, and one more column the one after its last."""
 
 
 class Ground(NamedTuple):
@@ -66,6 +68,11 @@ class Days(NamedTuple):
     """On a tree, how many visits and children need the node."""
     closed: Array
     """For each client and day, whether no stop is allowed. Without closed days it has no rows."""
+    cadence: Array
+    """For each client, what its visit rules ask in this period. Without any it has no rows."""
+    choice_starts: Array
+    choice_days: Array
+    """The days of one listed round after another, counted from 0; the array before says where each starts."""
     cost: Array
     """Of each day."""
     weight: Array
@@ -91,9 +98,11 @@ class Days(NamedTuple):
     place: Array
     """For each day, the stop after which that visit would go."""
     table: Array
-    """For each day of an interval, the least price of visits that end with one on that day."""
+    """For each number of visits and day of an interval, the least price of visits that end with one on that day."""
     links: Array
-    """Row 0 holds the visit before each of those; row 1 is the queue of days that could be it."""
+    """The visit before each of those."""
+    queue: Array
+    """The days that could have it."""
 
 
 def _blank_tree(nodes: int) -> tuple[Array, Array, Array]:
@@ -126,7 +135,7 @@ class Layout:
             distance, near = self._matrices()
             parent, both_ways, behind = _blank_tree(0)
         self._number = {vertex: number for number, vertex in enumerate(self.vertices)}
-        turnover = np.array([instance.taus[vertex] for vertex in self.vertices], np.int64)
+        turnover = np.array([instance.longest_intervals[vertex] for vertex in self.vertices], np.int64)
         far = np.array([float(instance.network.from_depot[vertex]) for vertex in self.vertices])
         far /= max(far.max(), 1)
         inward = np.ascontiguousarray(distance.T) if instance.network.one_way else distance
@@ -193,11 +202,16 @@ class Layout:
         size = len(self.vertices)
         after = np.full((size, period), -1, np.int32)
         after[0] = 0
+        cadence, choices = self._cadences(period)
+        rows = int(cadence[:, COUNT].max(initial=0)) + 1
         return Days(
             after=after,
             before=np.zeros((size, period), np.int32),
             users=np.zeros((len(self.ground.parent), period), np.int32),
             closed=self._closed(period),
+            cadence=cadence,
+            choice_starts=np.cumsum([0, *map(len, choices)]),
+            choice_days=np.array([day for days in choices for day in days], np.int64),
             cost=np.zeros(period, np.int64),
             weight=np.ones(period),
             stops=np.zeros(period, np.int64),
@@ -210,9 +224,22 @@ class Layout:
             order_key=np.zeros(MOST_REMOVED),
             price=np.zeros(2 * period + 1),
             place=np.zeros(period, np.int32),
-            table=np.zeros(period + 1),
-            links=np.zeros((2, period + 1), np.int32),
+            table=np.zeros((rows, period + 1)),
+            links=np.zeros((rows, period + 1), np.int32),
+            queue=np.zeros(period + 1, np.int32),
         )
+
+    def _cadences(self, period: int) -> tuple[Array, list[list[int]]]:
+        """`Days.cadence`, and the days of each choice that it refers to."""
+        table = np.zeros((0 if self.instance.loose else len(self.vertices), CHOICES + 2), np.int64)
+        choices: list[list[int]] = []
+        for cadence, clients in self.instance.kinds.items() if len(table) else ():
+            own, first = cadence.for_period(period) if cadence.every else cadence, len(choices)
+            for on, every in own.choices or ():
+                choices.append([day - 1 + lap for lap in range(0, own.every, every) for day in on])
+            row = own.lengths.start, own.lengths.step, own.every, own.count, first, len(choices)
+            table[[self._number[client] for client in clients]] = row
+        return table, choices
 
     def _closed(self, period: int) -> Array:
         if self.instance.axis.plain:

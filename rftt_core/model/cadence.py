@@ -100,11 +100,18 @@ class Cadence:
 
     def most_worth(self, price: Sequence[int]) -> Fraction:
         """A limit on what the intervals are worth a day in the long run, if one of l days is worth price[l]."""
-        if self.listed_rounds is not None:
+        if self._rhythms:
             return max(Fraction(sum(price[n] for n in rhythm), sum(rhythm)) for rhythm in self._rhythms)
-        lengths = range(self.lengths.start, self._longest + 1, self.lengths.step)
-        most = max(Fraction(price[length], length) for length in lengths)
+        lengths, best = range(self.lengths.start, self.longest + 1, self.lengths.step), self.lengths.start
+        for length in lengths:
+            best = length if price[length] * best > price[best] * length else best
+        most = Fraction(price[best], best)
         return min(most, self.rate * max(price[length] for length in lengths)) if self.rate else most
+
+    @property
+    def pricing_work(self) -> int:
+        """The prices that `most_worth` looks up."""
+        return sum(map(len, self._rhythms)) or 2 * self.longest
 
     @cached_property
     def _rhythms(self) -> set[tuple[int, ...]]:
@@ -112,7 +119,7 @@ class Cadence:
         return {tuple(sorted(visits.intervals())) for visits in self.listed_rounds or ()}
 
     @cached_property
-    def _longest(self) -> int:
+    def longest(self) -> int:
         """No interval is longer."""
         if self._rhythms:
             return max(rhythm[-1] for rhythm in self._rhythms)
@@ -215,7 +222,7 @@ def _graph(cadence: Cadence, cycle: int) -> VisitGraph:
         used = {day % cycle for on, every in rounds for first in on for day in _laps(first, every, cycle)}
         days = OpenDays(tuple(day % cycle in used for day in range(1, cycle + 1)))
         rate = min(Fraction(len(on), every) for on, every in rounds)
-    return replace(VisitGraph.of(days, cadence._longest, cycle), rate=rate)
+    return replace(VisitGraph.of(days, cadence.longest, cycle), rate=rate)
 
 
 def _laps(first: int, every: int, cycle: int) -> range:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
@@ -26,6 +26,8 @@ from rftt_core.model.visit_rules import VisitRules
 
 FORMATS = ("rftt-instance/1", "rftt-instance/2", "rftt-instance/3")
 """An instance is written in the first that can hold it: the second has operating rules, the third visit rules."""
+_LONGEST_COMMON_PERIOD = 2520
+"""The least multiple of every interval up to 10 days."""
 _KEYS = (
     "format",
     "name",
@@ -148,6 +150,13 @@ class Instance:
         """Whether one more visit to a client, on a day that is open for it, is always allowed."""
         return not self.visit_rules or all(cadence.loose for cadence in self.kinds)
 
+    @cached_property
+    def longest_intervals(self) -> Sequence[int]:
+        """The turnovers, lowered where visit rules leave no room for so long an interval. All can be served."""
+        if self.loose:
+            return self.taus
+        return [tau and self.cadence(vertex).longest for vertex, tau in enumerate(self.taus)]
+
     def visit_graph(self, client: int, period: int | None = None) -> VisitGraph:
         """With a period, it has only the days that stay open however often that period repeats."""
         cadence = self.cadence(client)
@@ -167,7 +176,7 @@ class Instance:
     @property
     def passing_serves(self) -> bool:
         """Whether whoever is passed can be a stop, on any day and at no cost."""
-        return self.axis.plain and not (self.fleet.stop_costs or self.rules.visits)
+        return self.axis.plain and not (self.fleet.stop_costs or self.rules.in_shifts)
 
     def unservable(self, period: int | None = None) -> list[str]:
         """The clients whose own rules no schedule keeps, or none of this period."""
@@ -175,6 +184,12 @@ class Instance:
             return []
         failing = (clients for cadence, clients in self.kinds.items() if not cadence.fits(period))
         return [self.names[vertex] for vertex in sorted(chain(*failing))]
+
+    def fitting_periods(self) -> Iterator[int]:
+        """The multiples of `cycle` in which every client can be served, up to a length that can be written out."""
+        for period in range(self.cycle, _LONGEST_COMMON_PERIOD + 1, self.cycle):
+            if not self.visit_rules or all(cadence.fits(period) for cadence in self.kinds):
+                yield period
 
     def require_plain(self, what: str) -> None:
         """For a public function whose claim holds only without rules."""
@@ -282,7 +297,7 @@ class Instance:
 
     def to_dict(self) -> dict[str, Any]:
         rules = self.rules.to_dict()
-        version = 2 if self.rules.visits else 1 if rules else 0
+        version = 2 if self.rules.in_shifts else 1 if rules else 0
         data: dict[str, Any] = {"format": FORMATS[version], "name": self.name}
         if self.note:
             data["note"] = self.note

@@ -10,7 +10,7 @@ from typing import Any, ClassVar
 from rftt_core.base.arrays import pack
 from rftt_core.base.errors import InputError, RfttError, check_keys, listing, quote
 from rftt_core.base.fields import name_of, sequence
-from rftt_core.base.numbers import Array, show_days, show_plainly
+from rftt_core.base.numbers import Array, show_plainly
 from rftt_core.base.summary import Summary
 from rftt_core.model.instance import Instance
 from rftt_core.model.rules import MADE_UNDER, Rules, read_made_under
@@ -24,8 +24,6 @@ _PROOFS = {
 }
 _ABSENT = ("cost", "lower_bound", "schedule")
 """The keys of a solution that are null here."""
-_MOST_NAMED_DAYS = 6
-"""A longer closure is given by its first and last day."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -36,7 +34,7 @@ class NoPlan(Summary):
     reason: str
     """Why, and what would help. It is for people; the claims are in the other fields."""
     unservable: Sequence[str] = ()
-    """Clients whose turnover does not outlast the days on which they cannot be visited."""
+    """Clients whose own rules no visits keep: their turnover, their open days and their visit rules."""
     without_limit: Solution | None = None
     """Min-Max under every rule but the day limit. A lower bound above the limit proves "infeasible"."""
     proof: str | None = field(default=None, compare=False)
@@ -114,27 +112,6 @@ def schedule_in(content: Schedule | Solution | NoPlan) -> Schedule:
     if isinstance(content, NoPlan):
         raise InputError(f"the solution's status is {content.status}, so it holds no schedule. Solve again.")
     return content.schedule if isinstance(content, Solution) else content
-
-
-def closure_reason(instance: Instance, names: Sequence[str]) -> str:
-    """Why the first of these unservable clients cannot be served."""
-    rules, vertex = instance.rules, instance.index[names[0]]
-    days = instance.calendar.of(vertex)
-    others = f" Nor can {listing(names[1:])} be served." if names[1:] else ""
-    if not days.days:
-        return f"{names[0]} is open only on days when the vehicle does not run. Open one of them.{others}"
-    closure = days.longest_closure
-    closed = [rules.day_name(rules.calendar_day(day)) for day in closure]
-    if len(closed) == 1:
-        which = f"{closed[0]} is"
-    elif len(closed) <= _MOST_NAMED_DAYS:
-        which = f"{', '.join(closed[:-1])} and {closed[-1]} are"
-    else:
-        which = f"the {len(closed)} days from {closed[0]} to {closed[-1]} are"
-    own_days = any(day in instance.calendar.vehicle for day in closure)
-    lasts = show_days(instance.taus[vertex]).replace(" ", " working " if rules.working_days else " ")
-    remedy = f"Open more days, or raise its turnover to {len(closure) + 1}."
-    return f"{names[0]} lasts {lasts}, but {which} closed{' for it' * own_days}. {remedy}{others}"
 
 
 def limit_reason(instance: Instance, nearest: Solution, standing: Mapping[str, str]) -> str:

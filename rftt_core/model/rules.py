@@ -102,6 +102,11 @@ class Rules:
         }
         return Rule(sum(rule.value for rule, holds in present.items() if holds))
 
+    @property
+    def in_shifts(self) -> bool:
+        """Whether a schedule is written as shifts, and only a listed stop serves a client."""
+        return bool(self.visits)
+
     def beyond(self, honoured: Rule) -> Rule:
         """The active rules that are not among those honoured."""
         return self.active & ~honoured

@@ -59,7 +59,7 @@ def _group(parts: Parts, most_states: float) -> list[int]:
 def _potential(axes: Axes, cap: int, wanted: Fraction, clock: Clock) -> Potential:
     """Iterate until the mean under the cap is shown to be above `wanted`, or that seems out of reach."""
     costs = np.where(axes.costs > cap, _OVER_THE_CAP * cap, axes.costs.astype(object))
-    iteration, reached = ValueIteration(StateSpace(axes.shape), [costs], clock), Fraction()
+    iteration, reached = ValueIteration(StateSpace(axes.places), [costs], clock), Fraction()
     while reached <= wanted and not clock.expired:
         iteration.sweep(_SWEEPS_AT_A_TIME)
         before, reached = reached, iteration.rough_potential.bound

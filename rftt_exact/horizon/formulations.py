@@ -81,6 +81,8 @@ def add_visits(model: Model, instance: Instance, clients: Iterable[int], period:
         if instance.taus[vertex] > 1:
             model.visits[vertex] = model.daily(f"visit{vertex}", period)
             model.serve(model.visits[vertex], instance.visit_graph(vertex, period))
+            if not (cadence := instance.cadence(vertex)).loose:
+                model.keep_cadence(f"visit{vertex}", model.visits[vertex], cadence)
 
 
 def edges_suffice(instance: Instance) -> Cactus | None:

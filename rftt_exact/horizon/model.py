@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias, TypeVar
 
 from rftt_approx.rotas import Rota
+from rftt_core.model.cadence import Cadence
 from rftt_core.model.visit_graph import VisitGraph
 
 Terms: TypeAlias = dict[int, int]
 """A coefficient for each variable."""
+Option = TypeVar("Option")
 ONE = 0
 """The variable that is fixed at 1. Solvers lose constants in an objective, but not this."""
 
@@ -150,3 +152,41 @@ class Model:
             window = range(day, graph.latest_after(day))
             if day in graph.days and len(window) < period:
                 self.require({days[later % period]: 1 for later in window}, low=1)
+
+    def keep_cadence(self, name: str, days: list[int], cadence: Cadence) -> None:
+        """Add to `serve` what the client's visit rules ask. The period is one that the client fits."""
+        period = len(days)
+        cadence = cadence.for_period(period)
+        every, lengths = cadence.every, cadence.lengths
+        for day in range(every, period):
+            self.require({days[day]: 1, days[day - every]: -1}, 0, 0)
+        if cadence.choices is not None:
+            chosen = self._one_of(name, cadence.choices)
+            for day, visit in enumerate(days[:every], 1):
+                holding = (taken for visits, taken in chosen.items() if visits.next_from(day) == day)
+                self.require(dict.fromkeys(holding, 1) | {visit: -1}, 0, 0)
+            return
+        if cadence.count:
+            self.require(dict.fromkeys(days[:every], 1), cadence.count, cadence.count)
+        if lengths.step > 1:
+            for weekday, taken in self._one_of(name, range(lengths.step)).items():
+                own = days[weekday : every : lengths.step]
+                for window in _windows(own, lengths[0] // lengths.step):
+                    self.require(window | {taken: -1}, high=0)
+                for window in _windows(own, lengths[-1] // lengths.step):
+                    self.require(window | {taken: -1}, low=0)
+        elif lengths.start > 1:
+            for window in _windows(days[:every], lengths.start):
+                self.require(window, high=1)
+
+    def _one_of(self, name: str, options: Iterable[Option]) -> dict[Option, int]:
+        """A variable for each option, of which exactly one is 1."""
+        chosen = {option: self.variable(f"{name}_choice{n}") for n, option in enumerate(options, 1)}
+        self.require(dict.fromkeys(chosen.values(), 1), 1, 1)
+        return chosen
+
+
+def _windows(days: list[int], length: int) -> Iterator[Terms]:
+    """The sum over each run of so many of the days, which go round."""
+    for first in range(len(days) if length < len(days) else 1):
+        yield {days[day % len(days)]: 1 for day in range(first, first + length)}

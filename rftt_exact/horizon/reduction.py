@@ -7,6 +7,7 @@ So an edge or an interval whose term alone exceeds the room under that cost is i
 
 from __future__ import annotations
 
+import math
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -25,7 +26,8 @@ class Reduction:
         self.duals, self.period = duals, duals.graphs.period
         self.least_earned = duals.least_earned[0]
         """For each set, in the whole period."""
-        self.room = most * duals.per // duals.sites.unit - int(self.least_earned.sum())
+        by_rules = duals.earned_by_rules * self.period
+        self.room = math.floor(most * duals.per / duals.sites.unit - by_rules) - int(self.least_earned.sum())
         self.reduced_costs = duals.reduced_costs()
         self.edges = np.triu(np.asarray(self.reduced_costs <= self.room, bool), 1)
         """For each pair of nodes, the lower first, whether it may be driven."""

@@ -144,7 +144,9 @@ class Rhythms:
     def _add_spare_days(self, row: int, waste: Terms) -> None:
         """A set that has no link at all wastes its weight on each day beyond the fewest."""
         duals, period = self._reduction.duals, self._reduction.period
-        if row not in duals.links["inner"] and row not in duals.links["outer"]:
+        if not any(
+            row in ends for ends in (duals.links["inner"], duals.links["outer"], duals.ruled["inner"])
+        ):
             spare = self._model.variable(f"spare{row}", period)
             fewest = -(-period // int(duals.turnovers[row]))
             self._model.require(dict(Counter(self.entered[row])) | {spare: -1}, high=fewest)

@@ -9,24 +9,25 @@ from functools import cached_property
 import numpy as np
 
 from rftt_approx.dominance import leaders
-from rftt_core.base.errors import MethodError
+from rftt_core.base.errors import LimitError, MethodError
 from rftt_core.base.numbers import Array, as_text, show
 from rftt_core.graphs.routing import SubsetCosts
 from rftt_core.model.instance import Instance
 from rftt_core.model.schedule import Schedule, Visits
 from rftt_core.model.solution import Bound
 from rftt_core.reductions.day_sets import DaySets
+from rftt_core.reductions.places import Places
 from rftt_core.runtime.job import Job
 from rftt_exact.states.mean import Potential
 
 _BYTES_A_STATE = {"avg": 24, "max": 5}
 """At the peak. Min-Avg holds values, a potential and scratch of 4 or 8 bytes each; Min-Max's ranks take 1."""
 _BYTES_A_LAYER = {"avg": 16, "max": 4}
-"""For each state and each day of a time axis that has several."""
+"""For each state and each day of the rules' cycle, if it has several."""
 _BYTES_AN_AGE = 64
 """For each age of the longest axis: an allowance for the index arrays, which count when one axis is all."""
 _SOLVE_SECONDS = {"avg": 2.5e-7, "max": 5e-8}
-"""For each state and day of the time axis, over all sweeps. Like the next two it is a rough figure."""
+"""For each state and day of the rules' cycle, over all sweeps. Like the next two it is a rough figure."""
 _CHECK_SECONDS = {"avg": 2e-8, "max": 1e-8}
 """For each state, in the verifier."""
 _TABLE_SECONDS = 1.5e-6
@@ -39,9 +40,14 @@ class Axes:
     def __init__(self, instance: Instance, clients: Sequence[int]) -> None:
         self.instance = instance
         self.daily = [vertex for vertex in clients if instance.taus[vertex] == 1]
-        self.free = sorted((v for v in clients if instance.taus[v] > 1), key=instance.taus.__getitem__)
-        self.shape = [instance.taus[vertex] for vertex in self.free]
-        self._days = instance.axis.cycle
+        try:
+            own = {v: Places.of(instance.cadence(v)) for v in clients if instance.taus[v] > 1}
+        except LimitError as error:
+            raise MethodError(str(error)) from None
+        self.free = sorted(own, key=lambda vertex: (not own[vertex].rounds, own[vertex].size))
+        self.places = [own[vertex] for vertex in self.free]
+        self.shape = [axis.size for axis in self.places]
+        self._days = instance.cycle
 
     @property
     def tabulable(self) -> bool:
@@ -62,7 +68,7 @@ class Axes:
 
     @cached_property
     def allowed(self) -> list[Array]:
-        """For each day of the time axis, the sets of free clients that it can visit."""
+        """For each day of the rules' cycle, the sets of free clients that it can visit."""
         return [self._table.allowed_on(day) for day in range(1, self._days + 1)]
 
     @property

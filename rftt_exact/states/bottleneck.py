@@ -24,7 +24,7 @@ _EARLY_WALK_DAYS = 500
 
 @dataclass
 class Bracket:
-    """What is known: the optimum is at least `low`, and `cycle` reaches `high`."""
+    """What is known: the optimum is at least `low`, and `cycle` reaches `high`, unless it is empty."""
 
     low: int
     high: int
@@ -38,7 +38,7 @@ class Bracket:
 
 
 def decide(space: StateSpace, allowed: list[Array], clock: Clock) -> list[int] | Array | None:
-    """A cycle of the sets that each day of the time axis allows, or ranks that refute one. None if time ran out.
+    """A cycle of the sets that each day of the rules' cycle allows, or ranks that refute one. None if time ran out.
 
     A state has rank 0 while it may survive, and once dead a rank that is the lower the longer it lasts.
     """
@@ -51,7 +51,7 @@ def decide(space: StateSpace, allowed: list[Array], clock: Clock) -> list[int] |
             ranks = _widened(ranks)
         weights = [np.where(sets, 0, _top_rank(ranks)).astype(ranks.dtype) for sets in allowed]
         space.sweep_cycle(ranks, weights, Update.COUNT_DOWN, clock)
-        if ranks[0]:  # The state in which all were just visited outlives every other.
+        if ranks[space.best_start(ranks)]:
             return ranks
         before, dead = dead, int(np.count_nonzero(ranks))
         if dead == before or (sweeps >= next_walk and space.size > PLAIN_STATES):
@@ -77,14 +77,14 @@ def _widened(ranks: Array) -> Array:
 def _walk_alive(
     space: StateSpace, layers: list[Array], allowed: list[Array], most_days: int, clock: Clock
 ) -> list[int] | None:
-    """Walk among living states, serving the most urgent, until no age is above that after an earlier cycle."""
-    ages = np.zeros(len(space.shape), np.int64)
+    """Walk among living states, serving the most urgent, until the state is as good as after an earlier cycle."""
+    ages = space.places(space.best_start(layers[-1]))
     history, bits = ages[None], np.arange(len(space.shape))
     path: list[int] = []
     while len(path) <= most_days and not clock.expired:
         clock.spend(WALK_SECONDS_A_DAY * len(allowed))
         for ranks, allowed_today in zip(layers, allowed, strict=True):
-            states, sets = space.successors(ages)
+            states, sets = space.successors(ages, len(path) + 1)
             under_cap = allowed_today[sets]
             moves = sets[under_cap][ranks[states[under_cap]] == 0]
             if not len(moves):
@@ -92,7 +92,7 @@ def _walk_alive(
             urgency = ((ages + 1) / space.shape) ** 2
             path.append(int(moves[((moves[:, None] >> bits & 1) @ urgency).argmax()]))
             ages = space.after(ages, path[-1])
-        earlier = np.flatnonzero((history >= ages).all(axis=1))
+        earlier = np.flatnonzero(space.as_young(ages, history))
         if len(earlier):
             return path[earlier[-1] * len(allowed) :]
         history = np.vstack([history, ages])
@@ -108,7 +108,7 @@ def narrow(space: StateSpace, costs: Array, allowed: list[Array], bracket: Brack
     if bracket.low < levels[0]:  # The daily clients alone cost more, so no day at all is that cheap.
         bracket.low = levels[0]
         bracket.ranks = np.zeros(space.size, np.uint8)
-    searched = space.size > _LARGE_STATES and len(allowed) == 1
+    searched = space.size > _LARGE_STATES and len(allowed) == 1 and space.loose
     if searched:
         _lower_by_search(space, costs, bracket, _open_caps(levels, bracket), clock)
     just_below = searched

@@ -3,6 +3,7 @@
 The states form a matrix whose rows fit in the cache. `within_rows` moves every entry to the state
 one day younger, so that age 0 comes last on each axis, and takes minima along the rows' axes.
 `across_rows` takes the minima along the other axes and updates the values in place.
+Row i of `due` says at which ages axis i allows a visit: the first, and the step from there.
 Indices are unsigned so that the loops carry no checks for negative ones.
 """
 
@@ -27,6 +28,7 @@ def within_rows(
     weights: Array,
     adding: bool,
     shape: Array,
+    due: Array,
     row_layout: Array,
     run_layout: Array,
     last_bit: int,
@@ -43,6 +45,8 @@ def within_rows(
     width = U(values.shape[1])
     run = U(shape[-1])
     one = U(1)
+    at_any_age = due[-1, 0] == 0 and due[-1, 1] == 1
+    highest = number(np.iinfo(values.dtype).max)
     for row in range(first, end):
         source, target = values[row], scratch[row_layout[1, row]]
         for index in range(run_layout.shape[1]):
@@ -51,19 +55,25 @@ def within_rows(
             read, write = U(index) * run, U(run_layout[1, index]) * run
             if adding:
                 fresh = number(source[read] + with_last)
+                ceiling = fresh if at_any_age else highest
                 for age in range(one, run):
-                    target[write + age - one] = min(number(source[read + age] + without), fresh)
+                    target[write + age - one] = min(number(source[read + age] + without), ceiling)
             else:
                 fresh = max(source[read], with_last)
+                ceiling = fresh if at_any_age else highest
                 for age in range(one, run):
-                    target[write + age - one] = min(max(source[read + age], without), fresh)
+                    target[write + age - one] = min(max(source[read + age], without), ceiling)
             target[write + run - one] = fresh
+            if not at_any_age:
+                for age in range(U(due[-1, 0]), run, U(due[-1, 1])):
+                    target[write + age] = min(target[write + age], fresh)
         stride = run
         for axis in range(len(shape) - 2, -1, -1):
             span = stride * U(shape[axis])
+            skipped, step = stride * U(due[axis, 0]), stride * U(due[axis, 1])
             for start in range(U(0), width, span):
                 zero = start + span - stride
-                for at in range(start, zero, stride):
+                for at in range(start + skipped, zero, step):
                     for k in range(stride):
                         target[at + k] = min(target[at + k], target[zero + k])
             stride = span
@@ -71,7 +81,7 @@ def within_rows(
 
 @kernel
 def across_rows(
-    values: Array, scratch: Array, shape: Array, update: int, shift: Any, first: int, end: int
+    values: Array, scratch: Array, shape: Array, due: Array, update: int, shift: Any, first: int, end: int
 ) -> tuple[int, int]:
     """Finish the minima in the columns `first` up to `end`, along the axes of `shape`, and update `values`.
 
@@ -84,8 +94,9 @@ def across_rows(
         value = values[row, first:end]
         stride = 1
         for axis in range(len(shape) - 1, -1, -1):
-            steps = shape[axis] - 1 - row // stride % shape[axis]
-            if steps:
+            age = row // stride % shape[axis]
+            steps = shape[axis] - 1 - age
+            if steps and age >= due[axis, 0] and (age - due[axis, 0]) % due[axis, 1] == 0:
                 other = scratch[row + steps * stride, first:end]
                 for k in range(len(best)):
                     best[k] = min(best[k], other[k])

@@ -54,7 +54,7 @@ class Potential(NamedTuple):
 def least_mean(space: StateSpace, costs: list[Array], clock: Clock) -> tuple[list[int], Potential]:
     """The best cycle of visited sets and a potential, which meet unless the clock runs out.
 
-    `costs` has those of all sets for each day of the time axis. Damped value iteration in fixed point steers
+    `costs` has those of all sets for each day of the rules' cycle. Damped value iteration in fixed point steers
     a greedy walk into a cycle of mean p/q. Relaxing q * cost - p from there, as Bellman and Ford do, then
     either settles, which proves the cycle optimal, or is given up for more iterations.
     """
@@ -64,7 +64,7 @@ def least_mean(space: StateSpace, costs: list[Array], clock: Clock) -> tuple[lis
 
 
 class ValueIteration:
-    """A step is one whole cycle of the time axis."""
+    """A step is one whole cycle of the rules."""
 
     def __init__(self, space: StateSpace, costs: list[Array], clock: Clock) -> None:
         self._space = space
@@ -72,13 +72,13 @@ class ValueIteration:
         self._clock = clock
         self._dearest = max(1, *(int(of_day.max()) for of_day in costs))
         self._factor = Fraction(_DEAREST_WEIGHT, self._dearest)
-        dtype = np.dtype(np.int32 if len(costs) == 1 else np.int64)
+        dtype = np.dtype(np.int32 if len(costs) == 1 and space.loose else np.int64)
         self._weights = self._weighted(self._factor, dtype)
         self._values = np.zeros(space.size, dtype)
         self._gain = 0
         self._sweeps = 0
-        self.cycle = [len(of_day) - 1 for of_day in costs]
-        """The best so far; at first everyone, every day."""
+        self.cycle = [len(of_day) - 1 for of_day in costs] if space.loose else []
+        """The best so far; at first everyone on every day, if the visit rules allow that."""
 
     def _weighted(self, factor: Fraction, dtype: np.dtype[np.generic]) -> list[Array]:
         return [
@@ -90,7 +90,7 @@ class ValueIteration:
         while not self._clock.expired:
             self.sweep(max(_FEWEST_SWEEPS, self._sweeps // _SWEEPS_FOR_ONE_MORE))
             self._walk(self._values, self._weights)
-            if self._proof_is_due(tried_at):
+            if self.cycle and self._proof_is_due(tried_at):
                 tried_at = self._sweeps
                 proof = self._prove()
                 if proof:
@@ -114,14 +114,15 @@ class ValueIteration:
             if self._clock.expired:
                 break
 
-    def _walk(self, values: Array, weights: list[Array], start: int = 0) -> bool:
+    def _walk(self, values: Array, weights: list[Array], start: int | None = None) -> bool:
         """Keep the greedy cycle if it is cheaper, or as cheap and shorter. Returns whether it was cheaper."""
         most_days = _WALK_DAYS + _WALK_DAYS_A_SWEEP * self._sweeps
+        start = self._space.best_start(values) if start is None else start
         found = _greedy_cycle(self._space, values, weights, most_days, self._clock, start)
         if not found:
             return False
-        cheaper = self._mean(found) < self._mean(self.cycle)
-        self.cycle = min(self.cycle, found, key=lambda cycle: (self._mean(cycle), len(cycle)))
+        cheaper = not self.cycle or self._mean(found) < self._mean(self.cycle)
+        self.cycle = min(self.cycle or found, found, key=lambda cycle: (self._mean(cycle), len(cycle)))
         return cheaper
 
     def _proof_is_due(self, tried_at: int) -> bool:
@@ -138,7 +139,10 @@ class ValueIteration:
         while not self._clock.expired:
             target, days = self._mean(self.cycle), len(self._costs)
             factor = Fraction(target.denominator)
-            dtype = _exact_type(target.denominator * self._dearest * days)
+            drift = (
+                1 if self._space.loose else self._sweeps
+            )  # States that never meet drift apart in every step.
+            dtype = _exact_type(target.denominator * self._dearest * days * drift)
             if dtype.hasobject and self._space.size > WIDE_STATES:
                 closest = target * self._factor - self._gain <= _ROUNDING_GAP * days
                 return self.rough_potential if closest else None
@@ -200,16 +204,16 @@ def _greedy_cycle(
 ) -> list[int] | None:
     """From a state, take the best-valued day until a state comes again."""
     layers = space.layers(values, weights, Update.REPLACE)
-    ages = np.array(np.unravel_index(start, space.shape), np.int64)
+    places = space.places(start)
     path: list[int] = []
     reached_on = {start: 0}
     while len(path) < most_days and (len(path) < _UNTIMED_DAYS or not clock.expired):
         clock.spend(WALK_SECONDS_A_DAY * len(weights))
         for layer, of_day in zip(layers, weights, strict=True):
-            states, sets = space.successors(ages)
+            states, sets = space.successors(places, len(path) + 1)
             best = int((layer[states] + of_day[sets]).argmin())
             path.append(int(sets[best]))
-            ages = space.after(ages, path[-1])
+            places = space.after(places, path[-1])
         if (state := int(states[best])) in reached_on:
             return path[reached_on[state] :]
         reached_on[state] = len(path)

@@ -9,6 +9,7 @@ import numpy as np
 
 from rftt_approx.bounds.quick import quick_bound, strongest
 from rftt_approx.dominance import essential
+from rftt_approx.rotas import all_together
 from rftt_core.base.errors import MethodError
 from rftt_core.base.numbers import integer_type
 from rftt_core.model.instance import Instance
@@ -61,34 +62,30 @@ def solve_state_space(axes: Axes, job: Job) -> Found:
     clock = Clock(job.clock.left - axes.check_seconds(objective), job.clock)
     clock.spend(axes.table_seconds)
     solve = _least_mean if objective == "avg" else _least_worst_day
-    cycle, bound = solve(axes, StateSpace(axes.shape, job.workers), floor, clock)
-    return Found(axes.schedule(cycle), strongest(instance, objective, [floor, bound]))
-
-
-def _fullest_days(axes: Axes) -> list[int]:
-    """Everyone, whenever they can be visited."""
-    return [int(np.flatnonzero(sets)[-1]) for sets in axes.allowed]
+    cycle, bound = solve(axes, StateSpace(axes.places, job.workers), floor, clock)
+    if not cycle and instance.fleet.limit is not None:
+        raise MethodError("it found no schedule under the day limit in time")
+    schedule = axes.schedule(cycle) if cycle else all_together(instance)
+    return Found(schedule, strongest(instance, objective, [floor, bound]))
 
 
 def _least_mean(axes: Axes, space: StateSpace, floor: Bound, clock: Clock) -> tuple[list[int], Bound]:
     """A day that breaks a rule costs a penalty. The bound holds whatever that is."""
     costs, allowed = axes.costs, axes.allowed
     penalty = max(int(costs[sets].max()) for sets in allowed) + 1
-    while not clock.expired or axes.states == 1:
+    while not clock.expired or (axes.states == 1 and space.loose):
         penalty *= _PENALTY_GROWTH
         barred = np.array(penalty, integer_type(max(penalty, int(costs.max()))))
         cycle, proof = least_mean(space, [np.where(sets, costs, barred) for sets in allowed], clock)
         if all(allowed[day % len(allowed)][visited] for day, visited in enumerate(cycle)):
             return cycle, axes.mean_bound(proof)
-    if axes.instance.fleet.limit is not None:
-        raise MethodError("it found no schedule under the day limit in time")
-    idle_days = [0] * (axes.shape[0] - 1) if len(allowed) == 1 else []
-    return _fullest_days(axes) + idle_days, floor
+    return [], floor
 
 
 def _least_worst_day(axes: Axes, space: StateSpace, floor: Bound, clock: Clock) -> tuple[list[int], Bound]:
-    cycle = _fullest_days(axes)
-    bracket = Bracket(math.ceil(floor.value * axes.instance.scale), int(axes.costs[cycle].max()), cycle)
+    bracket = Bracket(math.ceil(floor.value * axes.instance.scale), int(axes.costs.max()) + 1, [])
+    if space.loose:  # Everyone, whenever they can be visited.
+        bracket.take([int(np.flatnonzero(sets)[-1]) for sets in axes.allowed], axes.costs)
     narrow(space, axes.costs, axes.allowed, bracket, clock)
     return bracket.cycle, floor if bracket.ranks is None else axes.cap_bound(bracket.low, bracket.ranks)
 

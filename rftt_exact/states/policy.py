@@ -9,6 +9,7 @@ from fractions import Fraction
 import numpy as np
 
 from rftt_core.base.numbers import Array, integer_type
+from rftt_core.reductions.places import Places
 from rftt_core.runtime.clock import Clock
 from rftt_exact.states.mean import ROUND_UP_BY, Potential
 from rftt_exact.states.space import StateSpace
@@ -26,7 +27,7 @@ class Policy:
 
     def __init__(self, shape: Sequence[int], clock: Clock) -> None:
         self._clock = clock
-        self._space, self._shape = StateSpace(shape), np.array(shape, np.int64)
+        self._space, self._shape = StateSpace(Places.of_ages(shape)), np.array(shape, np.int64)
         self.visited, self._younger = self._space.layout
         """For each state, the set of axes at age 0."""
         self._following = np.zeros(math.prod(shape), np.int32)

@@ -1,8 +1,8 @@
-"""What `potential` and `cap` share: the state space, of days since each listed client's last visit.
+"""What `potential` and `cap` share: the state space, which has an axis of places for each listed client.
 
 Every feasible schedule is an endless path through the states, so one inequality on every step
-bounds them all. Checking all steps takes one sweep. Under closed days a step is a whole cycle of the
-calendar, and takes a sweep for each of its days.
+bounds them all. Checking all steps takes one sweep. Where the rules have a cycle of several days, a step is
+that whole cycle, and takes a sweep for each of its days.
 """
 
 from __future__ import annotations
@@ -17,6 +17,7 @@ from rftt_core.base.errors import LimitError
 from rftt_core.base.numbers import Array
 from rftt_core.graphs.routing import SubsetCosts
 from rftt_core.reductions.day_sets import DaySets
+from rftt_core.reductions.places import Places
 
 from .budget import number_bytes, number_steps
 from .proof import Proof
@@ -38,11 +39,12 @@ class Ages:
         daily = [vertex for vertex in clients if instance.taus[vertex] == 1]
         if not SubsetCosts.affordable(instance.network, len(axes), len(daily)):
             raise LimitError(f"its {len(clients)} clients are too many to cost every subset")
-        self.shape = [instance.taus[vertex] for vertex in axes]
+        self._axes = [Places.of(instance.cadence(vertex)) for vertex in axes]
+        self.shape = [axis.size for axis in self._axes]
         self.values = proof.array("values", math.prod(self.shape))
         self._budget.spend(self.values.size * _READING_STEPS)
         self._budget.spend_on_subsets(instance.network, len(axes), len(daily))
-        self.days = instance.axis.cycle
+        self.days = instance.cycle
         """The days in one step."""
         self._plain = instance.plain
         self._sets = DaySets(instance, axes, daily)
@@ -71,7 +73,7 @@ class Ages:
             of_day = weights
             if not self._plain:
                 of_day = np.where(self._sets.allowed_on(day), weights, np.array(barred, weights.dtype))
-            return _best_steps(self.shape, work, of_day, combine, self.values)
+            return _best_steps(self._axes, day, work, of_day, combine, self.values)
 
         work = self.values.astype(weights.dtype)
         if charges is not None:
@@ -94,39 +96,43 @@ def _split(shape: list[int]) -> int:
 
 
 def _best_steps(
-    shape: list[int], work: Array, weights: Array, combine: Callable[..., Array], values: Array
+    axes: list[Places], day: int, work: Array, weights: Array, combine: Callable[..., Array], values: Array
 ) -> Iterator[tuple[Array, Array]]:
     """The states are seen as a matrix, with the first axes along its rows. `work` is a scratch copy."""
-    split = _split(shape)
-    (row_sets, next_row), (column_sets, next_column) = (
-        _layout(shape[:split], 0),
-        _layout(shape[split:], split),
-    )
+    split = _split([axis.size for axis in axes])
+    row_sets, next_row = _layout(axes[:split], 0, day)
+    column_sets, next_column = _layout(axes[split:], split, day)
     work, values = work.reshape(len(next_row), -1), values.reshape(len(next_row), -1)
     step = max(32, _CHUNK // len(next_column))
     chunks = [slice(start, start + step) for start in range(0, len(work), step)]
     for rows in chunks:
         sets, where = np.unique(row_sets[rows], return_inverse=True)
         combine(work[rows], weights[sets[:, None] | column_sets][where], out=work[rows])
-    _allow_visits(work, shape[:split])
+    _allow_visits(work, axes[:split])
     for rows in chunks:
         block = np.ascontiguousarray(work[next_row[rows]].T)
-        _allow_visits(block, shape[split:])
+        _allow_visits(block, axes[split:])
         yield values[rows], block[next_column].T
 
 
-def _layout(shape: list[int], first_bit: int) -> tuple[Array, Array]:
-    """For each combination of ages: who has age 0, and where all are a day older, the overdue back at 0."""
+def _layout(axes: list[Places], first_bit: int, day: int) -> tuple[Array, Array]:
+    """For each combination of places: whom the day has visited, and where all are a day older.
+
+    The overdue are then back at age 0, and a round stays as it is.
+    """
     visited, older = np.zeros(1, np.int64), np.zeros(1, np.int64)
-    for bit, turnover in enumerate(shape, first_bit):
-        ages = np.arange(turnover)
-        visited = (visited[:, None] | (ages == 0) << bit).ravel()
-        older = (older[:, None] * turnover + (ages + 1) % turnover).ravel()
+    for bit, axis in enumerate(axes, first_bit):
+        places = np.arange(axis.size)
+        visited = (visited[:, None] | axis.visited_on(day) << bit).ravel()
+        older = (older[:, None] * axis.size + (places if axis.rounds else (places + 1) % axis.size)).ravel()
     return visited, older
 
 
-def _allow_visits(matrix: Array, shape: list[int]) -> None:
-    """Along each axis of the rows, any age may be traded for age 0."""
-    for axis, turnover in enumerate(shape):
-        view = matrix.reshape(math.prod(shape[:axis]), turnover, -1)
-        np.minimum(view, view[:, :1].copy(), out=view)
+def _allow_visits(matrix: Array, axes: list[Places]) -> None:
+    """Along each axis of the rows, an age that is the length of an interval may be traded for age 0."""
+    before = 1
+    for axis in axes:
+        view = matrix.reshape(before, axis.size, -1)
+        due = view[:, axis.lengths.start : axis.lengths.stop : axis.lengths.step]
+        np.minimum(due, view[:, :1].copy(), out=due)
+        before *= axis.size

@@ -86,7 +86,7 @@ class Cuts:
 
     def turnovers(self) -> list[int]:
         """The least in each set."""
-        taus = np.array([self._instance.taus[vertex] for vertex in self.vertices])
+        taus = np.array([self._instance.longest_intervals[vertex] for vertex in self.vertices])
         return [int(taus[members].min()) for members in self.sets]
 
     def residual(self, clients: list[int]) -> Instance:

@@ -2,7 +2,8 @@
 
 A day that enters a set of clients pays twice its weight, so each interval between two such days *earns* that
 much. Linking inequalities pass earnings from a set to one around it. The bound is the sum over the sets of
-the least that they can earn a day, on the arcs of their visit graphs.
+the least that they can earn a day, on the arcs of their visit graphs. Visit rules come in as links from a
+single client, whose side is settled by the most that its cadence lets it pay.
 """
 
 from __future__ import annotations
@@ -11,17 +12,21 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
+from functools import cache
 
 from rftt_core.base import limits
 from rftt_core.base.errors import InputError, LimitError, quote
 from rftt_core.base.fields import sequence
 from rftt_core.base.numbers import INT64_ROOM, Exact, sum_of_ratios, whole
+from rftt_core.model.cadence import Cadence
 from rftt_core.model.visit_graph import VisitGraph
 
 from .budget import PYTHON_STEPS, number_bytes, number_steps
 from .cuts import Cuts
 from .proof import Proof, whole_numbers
 
+_CADENCE_STEPS = 20 * PYTHON_STEPS
+"""To look up a client's cadence."""
 _COMPILING_WORK = 5
 """For each day of each client's own cycle, since every period's proof has its own turnovers."""
 
@@ -76,6 +81,36 @@ class Earnings:
                 raise InputError(f"the price of tie {number} ends before {self.turnovers[inner]} days")
             self._add(inner, -toll, prices[price])
             self._add(outer, toll, prices[price])
+        self.by_rules = self._link_to_cadences(prices)
+        """What is earned a day besides."""
+
+    def _link_to_cadences(self, prices: list[list[int]]) -> Fraction:
+        instance, by_denominator = self._proof.instance, defaultdict[int, int](int)
+
+        @cache
+        def most_worth(cadence: Cadence, price: int) -> Fraction:
+            self._budget.spend_on_integers(2 * cadence.pricing_work, max(map(abs, prices[price])))
+            return cadence.most_worth(prices[price])
+
+        @cache
+        def cadences(row: int) -> set[Cadence]:
+            self._budget.spend(_CADENCE_STEPS * len(self.cuts.sets[row]))
+            return {instance.cadence(self.cuts.vertices[node]) for node in self.cuts.sets[row].tolist()}
+
+        entries = sequence(self._proof.certificate.get("cadences", []), '"cadences"', "a list")
+        for number, entry in enumerate(entries, 1):
+            row, price, toll = whole_numbers(entry, f"cadence {number}", "[cut, price, toll]", 3)
+            if min(row, price, toll) < 0 or row >= len(self.turnovers) or price >= len(prices):
+                raise InputError(
+                    f"cadence {number} is {quote(entry)}, not a cut, a price and a toll of 0 or more"
+                )
+            if self.turnovers[row] >= len(prices[price]):
+                raise InputError(f"the price of cadence {number} ends before {self.turnovers[row]} days")
+            self._budget.spend(_CADENCE_STEPS * len(cadences(row)))
+            most = min(most_worth(own, price) for own in cadences(row) if own.longest < len(prices[price]))
+            by_denominator[most.denominator] -= toll * most.numerator
+            self._add(row, toll, prices[price])
+        return sum_of_ratios(by_denominator)
 
     def _add(self, row: int, toll: int, price: list[int]) -> None:
         turnover, weight = self.turnovers[row], self.cuts.weights[row]
@@ -154,7 +189,7 @@ def bound(proof: Proof) -> Exact:
     """With "rest", a bound for a few clients on the legs' reduced costs is added."""
     sets = Earnings(proof)
     sets.cuts.require_no_overpayment()
-    mean = sets.earned_daily(range(len(sets.turnovers))) / sets.cuts.per
+    mean = (sets.earned_daily(range(len(sets.turnovers))) + sets.by_rules) / sets.cuts.per
     if "rest" in proof.certificate:
         rest = proof.part("rest")
         residual = sets.cuts.residual(rest.clients())
@@ -166,10 +201,12 @@ def bound(proof: Proof) -> Exact:
 def _mean_day(proof: Proof, period: int) -> Fraction:
     """No interval is longer than the period, so neither need a turnover be."""
     instance = proof.instance.with_taus([min(tau, period) for tau in proof.instance.taus])
+    if not instance.loose and (unservable := instance.unservable()):
+        raise InputError(f"no schedule of period {period} serves {quote(unservable[0])}")
     sets = Earnings(proof._replace(instance=instance))
     sets.cuts.require_no_overpayment()
     total = sum(sets.earned_in(period, row) for row in range(len(sets.turnovers)))
-    return Fraction(total, sets.cuts.per * period)
+    return (Fraction(total, period) + sets.by_rules) / sets.cuts.per
 
 
 def bounds_for_periods(proof: Proof) -> dict[int, Fraction]:
@@ -181,7 +218,11 @@ def bounds_for_periods(proof: Proof) -> dict[int, Fraction]:
         period = whole(entry.get("period"), f"the period of proof {number}")
         if period % axis.cycle:
             raise InputError(f"the period of proof {number} is no multiple of the rules' {axis.cycle} days")
-        compiling = _COMPILING_WORK * axis.cycle * (1 + len(proof.instance.calendar.clients))
+        compiling = (
+            _COMPILING_WORK
+            * axis.cycle
+            * (1 + len(proof.instance.calendar.clients) + len(proof.instance.visit_rules))
+        )
         proof.budget.spend_on_integers(len(proof.instance.names) + compiling)
         proved[period] = axis.from_mean(_mean_day(proof._replace(certificate=entry), period), proof.objective)
     return proved

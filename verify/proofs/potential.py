@@ -1,6 +1,6 @@
 """The least of floor(factor * cost of a day) + h(state after) - h(state before), over the factor.
 
-Under closed days the costs of a whole cycle of days are added, and the least is shared out among them.
+Where the rules have a cycle, the costs of all its days are added, and the least is shared out among them.
 """
 
 from __future__ import annotations

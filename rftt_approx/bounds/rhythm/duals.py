@@ -57,9 +57,12 @@ class Duals:
         nested = pool.links["inner"] != pool.links["outer"]
         self.links, self.tolls = pool.links[nested & (tolls > 0)], tolls[nested & (tolls > 0)]
         self.fits: Array = pool.links[~nested & (tolls > 0)]
-        """The links of sets with themselves that are of use. A certificate needs none, as its check is exact."""
+        """The links of sets with themselves that are of use."""
         self.graphs, self.keys = pool.graphs, pool.sets["key"].copy()
         self.members, self.turnovers = pool.members, pool.sets["turnover"].copy()
+        by_rules = self._rest_on_visit_rules(self.fits)
+        self.ruled, self.ruled_tolls = self.fits[by_rules], tolls[~nested & (tolls > 0)][by_rules]
+        """Those of them that a certificate needs. What the others say, its check finds in the visit graphs."""
         self.weights = np.rint(pool.sets["weight"].clip(0, longest) * per).astype(np.int64)
         self.overpaid = self._overpaid()
         """Pairs of nodes that the weights overpaid at first."""
@@ -68,6 +71,24 @@ class Duals:
             allowed = self.sites.distance[pairs[:, 0], pairs[:, 1]].astype(np.int64) * per
             relieve(allowed, _pattern(pool.crossings(pairs)), self.weights)
             pairs = self._overpaid()
+
+    def _rest_on_visit_rules(self, fits: Array) -> Array:
+        if not (self.graphs.cadences and len(fits)):
+            return np.zeros(len(fits), bool)
+        members, places = self.members[fits["inner"]], (np.arange(len(fits)), fits["price"])
+        by_graphs = self.graphs.most_worth_by_graphs(members)[places]
+        return np.asarray(self.graphs.cadences.most_worth(members)[places] < by_graphs - _NOISE)
+
+    @cached_property
+    def earned_by_rules(self) -> Fraction:
+        """A day. The ruled sets earn a price on each interval, and give back the most that this can come to."""
+        starts, nodes = self.members.indptr, self.members.indices
+        tolls = defaultdict[Fraction, int](int)
+        for (row, price), toll in zip(
+            self.ruled[["inner", "price"]].tolist(), self.ruled_tolls.tolist(), strict=True
+        ):
+            tolls[self.graphs.cadences.exactly(nodes[starts[row] : starts[row + 1]], price)] += toll
+        return -sum((most * toll for most, toll in tolls.items()), Fraction())
 
     def _overpaid(self) -> Array:
         weighted = np.flatnonzero(self.weights)
@@ -89,6 +110,7 @@ class Duals:
         """What an interval of each set earns, for the lengths from 1 to the longest that is priced."""
         links, shape = self.links, (len(self.weights), len(self.prices.whole))
         collected = csr_array((self.tolls, (links["outer"], links["price"])), shape)
+        collected += csr_array((self.ruled_tolls, (self.ruled["outer"], self.ruled["price"])), shape)
         paid = csr_array((self.tolls, (links["inner"], links["price"])), shape)
         return np.asarray(2 * self.weights[:, None] + (collected - paid) @ self.prices.whole)
 
@@ -139,7 +161,7 @@ class Duals:
     def value(self) -> float:
         """The bound, roughly, in the unit of the sites' distances."""
         amounts, days = self.least_earned
-        return float((amounts / days).sum() / self.per)
+        return float(((amounts / days).sum() + float(self.earned_by_rules)) / self.per)
 
     def as_cost(self, amount: Fraction | int) -> Fraction:
         """An amount of weight in the user's unit."""
@@ -149,7 +171,9 @@ class Duals:
     def used(self) -> Array:
         """The sets that have a weight or a link."""
         return np.unique(
-            np.concatenate([np.flatnonzero(self.weights), self.links["inner"], self.links["outer"]])
+            np.concatenate(
+                [np.flatnonzero(self.weights), self.links["inner"], self.links["outer"], self.ruled["inner"]]
+            )
         )
 
     def certificate(self) -> Certificate:
@@ -157,9 +181,13 @@ class Duals:
         unit, per = sites.unit.numerator, self.per * sites.unit.denominator
         members = self.members[used]
         listed = np.split(members.indices - 1, members.indptr[1:-1]) if len(used) else []
-        prices, price_places = np.unique(links["price"], return_inverse=True)
+        prices = np.union1d(links["price"], self.ruled["price"])
         places = np.column_stack(
-            [used.searchsorted(links["inner"]), used.searchsorted(links["outer"]), price_places]
+            [
+                used.searchsorted(links["inner"]),
+                used.searchsorted(links["outer"]),
+                prices.searchsorted(links["price"]),
+            ]
         )
         certificate: Certificate = {
             "kind": "rhythm",
@@ -174,6 +202,14 @@ class Duals:
                 [*link, toll * unit] for link, toll in zip(places.tolist(), self.tolls.tolist(), strict=True)
             ],
         }
+        if len(self.ruled):
+            places = np.column_stack(
+                [used.searchsorted(self.ruled["inner"]), prices.searchsorted(self.ruled["price"])]
+            )
+            certificate["cadences"] = [
+                [*link, toll * unit]
+                for link, toll in zip(places.tolist(), self.ruled_tolls.tolist(), strict=True)
+            ]
         if sites.heights:
             certificate["heights"] = [sites.heights[vertex] * per for vertex in sites.vertices]
         if self.graphs.period:
@@ -185,7 +221,7 @@ class Duals:
 
     @cached_property
     def earned_daily(self) -> Fraction:
-        return self.earned_daily_by(slice(None))
+        return self.earned_daily_by(slice(None)) + self.as_cost(self.earned_by_rules)
 
     def earned_daily_by(self, sets: Array | slice) -> Fraction:
         """The least that these sets earn a day, in the user's unit."""

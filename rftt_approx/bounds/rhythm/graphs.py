@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from rftt_approx.bounds.rhythm.cadences import CadenceLimits
 from rftt_approx.bounds.rhythm.prices import Prices
 from rftt_approx.bounds.rhythm.sites import Sites
 from rftt_core.base.numbers import Array, integer_type
@@ -81,7 +82,10 @@ def least_rates(earnings: Array, arcs: Array, open_days: list[int]) -> tuple[Arr
 class SetGraphs:
     """For schedules of one period, or of any. A set's graph is that of the days which enter it."""
 
-    def __init__(self, sites: Sites, prices: Prices, period: int | None = None) -> None:
+    def __init__(
+        self, sites: Sites, prices: Prices, cadences: CadenceLimits, period: int | None = None
+    ) -> None:
+        self.cadences = cadences
         self.period, self.axis, self._prices = period, sites.axis, prices
         self.turnovers: Array = sites.turnovers.clip(max=period) if period else sites.turnovers
         """Of each node. No interval is longer than the period."""
@@ -109,6 +113,10 @@ class SetGraphs:
 
     def most_worth(self, members: Any) -> Array:
         """For each of some priced sets and each price, what a day of the set can be worth at most."""
+        by_graphs = self.most_worth_by_graphs(members)
+        return np.minimum(by_graphs, self.cadences.most_worth(members)) if self.cadences else by_graphs
+
+    def most_worth_by_graphs(self, members: Any) -> Array:
         return np.array([*map(self._most_worth_of, self._tables(members))]).reshape(
             -1, len(self._prices.whole)
         )

@@ -52,13 +52,13 @@ def broken_links(pool: Pool, tolerance: float, first: int = 0) -> Array:
     sets = _sets(pool)
     link_kernels.find_links(sets, tolerance, first, np.full(len(pool.sites), -1, np.int32), scores, found)
     nested = found[found[:, :, 0] >= 0]
-    if pool.graphs.uniform:
+    if pool.graphs.uniform and not pool.graphs.cadences:
         return np.asarray(nested)
     return np.concatenate([nested, _overfull(pool, sets, tolerance, first)])
 
 
 def _overfull(pool: Pool, sets: Sets, tolerance: float, first: int) -> Array:
-    """Links with themselves, for the sets whose intervals cannot lead round their visit graphs."""
+    """Links with themselves, for the sets whose intervals cannot lead round their graphs, or break visit rules."""
     longest = pool.longest_places()
     rows = first + np.flatnonzero(longest[first:])
     excess = (sets.worth[rows] - pool.graphs.most_worth(pool.members[rows])) * pool.prices.usable[

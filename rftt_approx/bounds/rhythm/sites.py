@@ -35,7 +35,7 @@ class Sites:
 
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
-        by_need = sorted(instance.stops, key=instance.taus.__getitem__)[:MOST_SITES]
+        by_need = sorted(instance.stops, key=instance.longest_intervals.__getitem__)[:MOST_SITES]
         vertices = np.array([0, *sorted(by_need)])
         fleet, self.heights = instance.fleet, dict[int, int]()
         """Under one-way costs, those that make the legs symmetric."""
@@ -49,8 +49,8 @@ class Sites:
         self.unit = Fraction(coarseness, 2 if fleet.stop_costs else 1)
         """A distance of 1 here is this many of the instance's scaled unit, or more."""
         self.axis = instance.axis if sees_the_axis(instance) else TimeAxis()
-        turnovers = np.array([instance.taus[vertex] for vertex in vertices])
-        alike = instance.axis.plain and not instance.network.one_way
+        turnovers = np.array([instance.longest_intervals[vertex] for vertex in vertices])
+        alike = instance.axis.plain and instance.loose and not instance.network.one_way
         rows = _distinct_spots(exact, turnovers) if alike else np.arange(len(vertices))
         distance = np.empty((len(rows), len(rows)), np.int32)
         for first in range(0, len(rows), _ROWS_AT_A_TIME):

@@ -1,0 +1,181 @@
+"""Why no visits keep a client's own rules, and the smallest change that would help, in a planner's words."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from rftt_core.base.errors import listing
+from rftt_core.base.numbers import plural, show_days
+from rftt_core.model.cadence import Cadence
+from rftt_core.model.instance import Instance
+from rftt_core.model.opening import WEEK, OpenDays
+from rftt_core.model.rules import Rules
+from rftt_core.model.visit_rules import Count, VisitRules
+
+_MOST_NAMED_DAYS = 6
+"""A longer closure is given by its first and last day."""
+_MOST_EXPLAINED, _MOST_NAMED = 100, 1000
+"""Different contradictions that are explained, and clients that are named for each. A solution lists them all."""
+_NO_TURNOVER = 10**6
+"""Longer than any cycle or least gap, so that it forbids nothing."""
+
+
+@dataclass(frozen=True)
+class _Demands:
+    """All that is asked of one client, in the days that a schedule counts."""
+
+    days: OpenDays
+    turnover: int
+    rules: VisitRules
+
+    @property
+    def kept(self) -> bool:
+        return Cadence.of(self.days, self.turnover, self.rules).servable
+
+    def without(self, key: str) -> _Demands:
+        if key == "turnover":  # From a week on, "same_weekday" would ask for something else.
+            week = self.rules.same_weekday
+            return replace(self, turnover=week - 1 if self.turnover < week else _NO_TURNOVER)
+        if key == "open":
+            return replace(self, days=OpenDays())
+        return replace(self, rules=replace(self.rules, **{key: getattr(VisitRules(), key)}))
+
+    def with_gap(self, min_gap: int) -> _Demands:
+        return replace(self, rules=replace(self.rules, min_gap=min_gap))
+
+    def with_count(self, visits: int) -> _Demands:
+        assert self.rules.visit_count
+        return replace(
+            self, rules=replace(self.rules, visit_count=Count(visits, self.rules.visit_count.every))
+        )
+
+
+def closure_reason(instance: Instance, names: Sequence[str]) -> str:
+    """Why these clients cannot be served. Those with the same contradiction share a sentence."""
+    alike: dict[_Demands, list[str]] = {}
+    for name in names:
+        vertex = instance.index[name]
+        rules = instance.visit_rules.get(vertex, VisitRules())
+        alike.setdefault(_Demands(instance.calendar.of(vertex), instance.taus[vertex], rules), []).append(
+            name
+        )
+    groups, sentences = list(alike.items()), []
+    for demands, (first, *others) in groups[:_MOST_EXPLAINED]:
+        by_closure = not (
+            demands.days.days if demands.rules != VisitRules() else demands.days.can_serve(demands.turnover)
+        )
+        sentences.append(
+            _closure(instance, first) if by_closure else _Wording(instance.rules, demands).of(first)
+        )
+        if others:
+            sentences.append(f"The same holds for {listing(others, _MOST_NAMED)}.")
+    if rest := [name for _, clients in groups[_MOST_EXPLAINED:] for name in clients]:
+        sentences.append(f"Nor can {listing(rest, _MOST_NAMED)} be served.")
+    return " ".join(sentences)
+
+
+def _in_days(rules: Rules, days: int) -> str:
+    return show_days(days).replace(" ", " working " if rules.working_days else " ")
+
+
+def _joined(phrases: Sequence[str], word: str) -> str:
+    return f"{', '.join(phrases[:-1])} {word} {phrases[-1]}" if phrases[1:] else phrases[0]
+
+
+def _closure(instance: Instance, name: str) -> str:
+    rules, vertex = instance.rules, instance.index[name]
+    days = instance.calendar.of(vertex)
+    if not days.days:
+        return f"{name} is open only on days when the vehicle does not run. Open one of them."
+    closure = days.longest_closure
+    closed = [rules.day_name(rules.calendar_day(day)) for day in closure]
+    if len(closed) <= _MOST_NAMED_DAYS:
+        which = f"{_joined(closed, 'and')} {'are' if closed[1:] else 'is'}"
+    else:
+        which = f"the {len(closed)} days from {closed[0]} to {closed[-1]} are"
+    own_days = any(day in instance.calendar.vehicle for day in closure)
+    lasts = _in_days(rules, instance.taus[vertex])
+    remedy = f"Open more days, or raise its turnover to {len(closure) + 1}."
+    return f"{name} lasts {lasts}, but {which} closed{' for it' * own_days}. {remedy}"
+
+
+class _Wording:
+    """For a client with visit rules."""
+
+    def __init__(self, rules: Rules, demands: _Demands) -> None:
+        self._rules, self._demands = rules, demands
+
+    def of(self, name: str) -> str:
+        phrases = self._phrases()
+        conflict = [phrases[key] for key in self._conflict(phrases)]
+        together = " together" * (len(conflict) > 1)
+        return f"No visits to {name} keep {_joined(conflict, 'and')}{together}. To help, {self._remedy(phrases)}."
+
+    def _phrases(self) -> dict[str, str]:
+        days, turnover, own = self._demands.days, self._demands.turnover, self._demands.rules
+        phrases = {
+            "turnover": f"a turnover of {_in_days(self._rules, turnover)}",
+            "min_gap": own.min_gap and f"a least gap of {_in_days(self._rules, own.min_gap)}",
+            "same_weekday": own.same_weekday and "the same weekdays",
+            "visit_count": own.visit_count and self._count(own.visit_count.visits),
+            "patterns": own.patterns and "one of its patterns of days",
+            "open": not days.always and "its open days",
+        }
+        return {key: phrase for key, phrase in phrases.items() if phrase}
+
+    def _count(self, visits: int) -> str:
+        assert self._demands.rules.visit_count
+        every, rules = self._demands.rules.visit_count.every, self._rules
+        weekly = rules.calendar_day(every + 1) - rules.calendar_day(1) == WEEK
+        return f"{visits} {plural('visit', visits)} {'a week' if weekly else f'in {_in_days(rules, every)}'}"
+
+    def _conflict(self, keys: Iterable[str]) -> list[str]:
+        """Some of the rules that cannot be kept together, though they can without any one of them."""
+        demands, needed = self._demands, []
+        for key in sorted(keys, key=["open", "turnover"].__contains__, reverse=True):
+            if demands.without(key).kept:
+                needed.append(key)
+            else:
+                demands = demands.without(key)
+        return [key for key in keys if key in needed]
+
+    def _remedy(self, phrases: dict[str, str]) -> str:
+        """Each single change that is enough. If none is, rules are given up until one is."""
+        if changes := list(self._changes(phrases)):
+            return ", or ".join(changes)
+        key = next(key for key in self._conflict(phrases) if key not in ("turnover", "open"))
+        rest = _Wording(self._rules, self._demands.without(key))
+        return f"give up {phrases[key]}, and then also {rest._remedy(rest._phrases())}"
+
+    def _changes(self, phrases: dict[str, str]) -> Iterator[str]:
+        demands, own = self._demands, self._demands.rules
+        if gap := _first(range(own.min_gap - 1, 0, -1), demands.with_gap):
+            yield f"lower its least gap to {gap}"
+        if count := own.visit_count:
+            nearest = sorted(range(count.every, 0, -1), key=lambda visits: abs(visits - count.visits))
+            if visits := _first(nearest, demands.with_count):
+                yield f"ask for {self._count(visits)}"
+        if demands.without("turnover").kept or replace(demands, turnover=_NO_TURNOVER).kept:
+            longer = range(demands.turnover + 1, _NO_TURNOVER + 1)
+            yield f"raise its turnover to {_first(longer, lambda days: replace(demands, turnover=days))}"
+        if "open" in phrases and demands.without("open").kept:
+            yield self._opening()
+        for key in ("same_weekday", "patterns"):
+            if key in phrases and demands.without(key).kept:
+                yield "let its weekdays vary" if key == "same_weekday" else "give it another pattern"
+
+    def _opening(self) -> str:
+        demands, rules = self._demands, self._rules
+        flags = demands.days.flags
+
+        def opened(day: int) -> _Demands:
+            return replace(demands, days=OpenDays((*flags[: day - 1], True, *flags[day:])))
+
+        day = _first((day for day in range(1, len(flags) + 1) if day not in demands.days), opened)
+        return f"open {rules.day_name(rules.calendar_day(day))} for it" if day else "open more days for it"
+
+
+def _first(numbers: Iterable[int], changed: Callable[[int], _Demands]) -> int:
+    """The first number with which the demands can be kept, or 0."""
+    return next((number for number in numbers if changed(number).kept), 0)
