@@ -8,6 +8,8 @@ import rftt
 CORNERS_A_CLIENT = 3
 OWN_DAYS = ([1, 3, 5], [1, 2, 4, 5], [1, 4], [2, 5], [2, 3, 4], [3])
 OWN_DAYS_SHARE = 0.25
+PATTERN_DRAWS = 6
+"""Choices of days for a client with patterns. Those that break its turnover or fall on a closed day are of no use."""
 PINWHEEL_DENSITY = (0.8, 5 / 6)
 """Every pinwheel up to the second has a schedule, and those near it are the hard ones."""
 
@@ -51,7 +53,10 @@ def _longest_interval(days):
 
 
 def under_rules(instance, rules, turnovers, seed):
-    """The instance with new turnovers and some of: "weekends", "service", "own days", "one way", "limit"."""
+    """The instance with new turnovers and some of: "weekends", "service", "own days", "one way", "limit".
+
+    With "visits", most clients get a visit rule too, which they can keep in a weekly plan.
+    """
     rng, data = random.Random(seed), with_turnovers(instance, turnovers, seed).to_dict()
     del data["format"]
     if "weekends" in rules:
@@ -69,7 +74,37 @@ def under_rules(instance, rules, turnovers, seed):
         data |= {"directed": True, "edges": data["edges"] + back}
     if "limit" in rules:  # About a quarter above the least worst day, for some 100 clients in the plane.
         data["day_limit"] = round(58 * math.sqrt(len(instance.clients)))
+    if "visits" in rules:
+        data |= _visit_rules(data, rng)
     return rftt.Instance.from_dict(data)
+
+
+def _draw_visit_rule(name, tau, rng):
+    fewest = math.ceil(7 / tau)
+    choices = [sorted(rng.sample(range(1, 8), fewest + (rng.random() < 0.3))) for _ in range(PATTERN_DRAWS)]
+    return rng.choice(
+        [
+            {"min_gap": {name: rng.randint(2, max(2, tau - 1))}},
+            {"same_weekday": [name]},
+            {"visit_count": {name: {"count": fewest + rng.choice([0, 1, 1, 2]), "every": 7}}},
+            {"patterns": {name: {"choices": choices, "every": 7}}},
+            {},
+        ]
+    )
+
+
+def _visit_rules(data, rng):
+    rules = {"min_gap": {}, "same_weekday": [], "visit_count": {}, "patterns": {}}
+    for name, tau in data["turnover"].items():
+        alone = {"depot": "depot", "turnover": {name: tau}, "edges": [["depot", name, 1]]}
+        alone |= {"open": data["open"]} if "open" in data else {}
+        if name in data.get("client_open", {}):
+            alone["client_open"] = {name: data["client_open"][name]}
+        while rftt.Instance.from_dict(alone | (drawn := _draw_visit_rule(name, tau, rng))).unservable(7):
+            pass
+        for key, entry in drawn.items():
+            rules[key] = rules[key] + entry if key == "same_weekday" else rules[key] | entry
+    return rules
 
 
 def pinwheel(tasks, seed):

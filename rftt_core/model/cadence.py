@@ -100,8 +100,8 @@ class Cadence:
 
     def most_worth(self, price: Sequence[int]) -> Fraction:
         """A limit on what the intervals are worth a day in the long run, if one of l days is worth price[l]."""
-        if self._rhythms:
-            return max(Fraction(sum(price[n] for n in rhythm), sum(rhythm)) for rhythm in self._rhythms)
+        if self.rhythms:
+            return max(Fraction(sum(price[n] for n in rhythm), sum(rhythm)) for rhythm in self.rhythms)
         lengths, best = range(self.lengths.start, self.longest + 1, self.lengths.step), self.lengths.start
         for length in lengths:
             best = length if price[length] * best > price[best] * length else best
@@ -111,18 +111,18 @@ class Cadence:
     @property
     def pricing_work(self) -> int:
         """The prices that `most_worth` looks up."""
-        return sum(map(len, self._rhythms)) or 2 * self.longest
+        return sum(map(len, self.rhythms)) or 2 * self.longest
 
     @cached_property
-    def _rhythms(self) -> set[tuple[int, ...]]:
+    def rhythms(self) -> frozenset[tuple[int, ...]]:
         """The lengths of the intervals in each listed round, whatever their order."""
-        return {tuple(sorted(visits.intervals())) for visits in self.listed_rounds or ()}
+        return frozenset(tuple(sorted(visits.intervals())) for visits in self.listed_rounds or ())
 
     @cached_property
     def longest(self) -> int:
         """No interval is longer."""
-        if self._rhythms:
-            return max(rhythm[-1] for rhythm in self._rhythms)
+        if self.rhythms:
+            return max(rhythm[-1] for rhythm in self.rhythms)
         beside_the_others = self.every - (self.count - 1) * self.lengths.start
         return min(self.lengths[-1], beside_the_others) if self.count else self.lengths[-1]
 

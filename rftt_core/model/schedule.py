@@ -42,6 +42,10 @@ class Visits(NamedTuple):
         """The days from each visit to the next."""
         return [later - day for day, later in pairwise([*self.days, self.days[0] + self.every])]
 
+    def as_bits(self, days: int) -> int:
+        """The visits in so many first days, with day 1 as the lowest bit."""
+        return sum(1 << day - 1 for first in self.days for day in range(first, days + 1, self.every))
+
     def shortest(self) -> Visits:
         """The same visits with the least `every`."""
         count = len(self.days)

@@ -35,10 +35,7 @@ class Places:
             return Places(cadence.lengths)
         if cadence.listed_rounds is None:
             raise LimitError(f"a client has more than {MOST_ROUNDS:,} choices of days")
-        rounds = sorted(
-            sum(1 << day - 1 for first in days for day in range(first, cadence.every + 1, every))
-            for days, every in cadence.listed_rounds
-        )
+        rounds = sorted(visits.as_bits(cadence.every) for visits in cadence.listed_rounds)
         least: list[int] = []
         for days in rounds:
             if cadence.count or not any(other & days == other for other in least):

@@ -8,7 +8,10 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias, TypeVar
 
+import numpy as np
+
 from rftt_approx.rotas import Rota
+from rftt_core.base.numbers import Array
 from rftt_core.model.cadence import Cadence
 from rftt_core.model.visit_graph import VisitGraph
 
@@ -63,6 +66,14 @@ class Route(NamedTuple):
     def crossing(self, inside: Collection[int]) -> Terms:
         terms = {edge: 1 for (i, j), edge in self.edges.items() if (i in inside) != (j in inside)}
         return terms | {trip: 2 for node, trip in self.returns.items() if node in inside}
+
+    def traffic(self, values: Array) -> Array:
+        """In a solution of the linear relaxation, how often each pair of nodes is driven between, either way."""
+        traffic = np.zeros((len(self.nodes),) * 2)
+        for ends, edge in self.edges.items():
+            traffic[ends] = values[edge]
+        traffic[0, list(self.returns)] += 2 * values[list(self.returns.values())]
+        return traffic + traffic.T
 
     def loops(self, values: list[int]) -> list[list[int]]:
         """The nodes of each loop of a solution in order. The first is the depot's, and starts with it."""

@@ -23,9 +23,11 @@ from rftt_core.base.errors import MethodError
 from rftt_core.model.instance import Instance
 from rftt_core.model.schedule import Schedule
 from rftt_core.model.solution import Bound, Found
+from rftt_core.reductions.entries import SHORT_ROUND
 from rftt_core.runtime.clock import Clock
 from rftt_core.runtime.job import Job, finish
 from rftt_exact.horizon.conflicts import keep_cap
+from rftt_exact.horizon.entries import Entries
 from rftt_exact.horizon.exactly import BackEnd, undercut
 from rftt_exact.horizon.formulations import Subsets, add_fleet, edges_suffice, full_model, pin_rotation
 from rftt_exact.horizon.model import Model
@@ -250,7 +252,8 @@ class PeriodSolver:
         if model is None:
             return
         if model.routes and not instance.axis.plain:
-            mean = tighten(model, most, job.clock.share(_ROOT_SHARE)) / period
+            entries = Entries(self._programs.of[period].best) if period <= SHORT_ROUND else None
+            mean = tighten(model, most, entries, job.clock.share(_ROOT_SHARE)) / period
             floor = max(floor, math.ceil(instance.axis.from_mean(mean, job.objective) * days))
 
         def accept(values: list[int]) -> None:

@@ -15,7 +15,8 @@ import numpy as np
 from rftt_approx.bounds.linear import add_columns, add_rows, cut_off, new_program, solved
 from rftt_core.base.numbers import Array
 from rftt_core.runtime.clock import Clock
-from rftt_exact.horizon.model import Model, Route, Row, evaluate
+from rftt_exact.horizon.entries import Entries
+from rftt_exact.horizon.model import Model, Row, evaluate
 
 _TOLERANCE = 0.01
 """The traffic that a set of stops must lack for its cut to be added."""
@@ -34,22 +35,17 @@ def _add(program: Any, rows: list[Row]) -> None:
     add_rows(program, matrix, np.array(lower, float), np.array(upper, float))
 
 
-def _broken_cuts(route: Route, values: Array, clock: Clock) -> Iterator[Row]:
+def _starved_sets(traffic: Array, visited: Array, clock: Clock) -> Iterator[tuple[int, Array]]:
+    """Nodes that one day's traffic does not join to the depot as often as they are visited, each with its set."""
     from scipy.sparse.csgraph import connected_components
 
-    traffic = np.zeros((len(route.nodes),) * 2)
-    for ends, edge in route.edges.items():
-        traffic[ends] = values[edge]
-    traffic[0, list(route.returns)] += 2 * values[list(route.returns.values())]
-    visited = values[route.nodes]
     # Stops that always follow each other are cut off together or not at all, so one of each chain is enough.
     chained = traffic > np.maximum.outer(visited, visited).clip(2 * _TOLERANCE) - _TOLERANCE
     chains = connected_components(chained[1:, 1:], directed=False)[1]
     needs = np.zeros(len(visited))
     firsts = 1 + np.unique(chains, return_index=True)[1]
     needs[firsts] = 2 * visited[firsts] - _TOLERANCE
-    for node, inside in cut_off(traffic + traffic.T, needs, clock):
-        yield Row(route.crossing(set(inside.tolist())) | {route.nodes[node]: -2}, 0, None)
+    return cut_off(traffic, needs, clock)
 
 
 def _bound_and_fix(model: Model, duals: Iterable[tuple[Row, int]], most: int) -> Fraction:
@@ -69,7 +65,7 @@ def _bound_and_fix(model: Model, duals: Iterable[tuple[Row, int]], most: int) ->
     return Fraction(bound, _PER)
 
 
-def tighten(model: Model, most: int, clock: Clock) -> Fraction:
+def tighten(model: Model, most: int, entries: Entries | None, clock: Clock) -> Fraction:
     """Add the cuts to the model, and rule out what no period of at most that cost uses. Returns a bound on its cost."""
     from scipy.sparse import csr_array
 
@@ -85,7 +81,15 @@ def tighten(model: Model, most: int, clock: Clock) -> Fraction:
         duals = [round(Fraction(dual) * dearest * _PER) if dual else 0 for dual in solution.row_dual]
         values = solution.col_value
         broken = [row for row in waiting if evaluate(row.terms, values) < (row.low or 0) - _TOLERANCE]
-        cuts = [cut for route in model.routes for cut in _broken_cuts(route, np.array(values), clock)]
+        point = np.array(values)
+        traffic = [route.traffic(point) for route in model.routes]
+        cuts = []
+        for route, of_day in zip(model.routes, traffic, strict=True):
+            for node, inside in _starved_sets(of_day, point[route.nodes], clock):
+                cuts.append(Row(route.crossing(set(inside.tolist())) | {route.nodes[node]: -2}, 0, None))
+                if entries:
+                    entries.watch(inside)
+        cuts += entries.broken_rows(model.routes, traffic) if entries else []
         if not (broken or cuts):
             break
         model.rows += cuts

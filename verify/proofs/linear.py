@@ -3,7 +3,7 @@
 A day that enters a set of clients pays twice its weight, so each interval between two such days *earns* that
 much. Linking inequalities pass earnings from a set to one around it. The bound is the sum over the sets of
 the least that they can earn a day, on the arcs of their visit graphs. Visit rules come in as links from a
-single client, whose side is settled by the most that its cadence lets it pay.
+set's least entries, whose side is settled by the most that their cadence lets them pay.
 """
 
 from __future__ import annotations
@@ -20,6 +20,7 @@ from rftt_core.base.fields import sequence
 from rftt_core.base.numbers import INT64_ROOM, Exact, sum_of_ratios, whole
 from rftt_core.model.cadence import Cadence
 from rftt_core.model.visit_graph import VisitGraph
+from rftt_core.reductions.entries import least_entries
 
 from .budget import PYTHON_STEPS, number_bytes, number_steps
 from .cuts import Cuts
@@ -54,7 +55,7 @@ def _prices(proof: Proof) -> list[list[int]]:
 class Earnings:
     """What an interval of each length earns for each set, in 1 / `cuts.per` of the instance's scaled unit."""
 
-    def __init__(self, proof: Proof) -> None:
+    def __init__(self, proof: Proof, period: int | None = None) -> None:
         self._proof, self.cuts, self._budget = proof, Cuts(proof), proof.budget
         self.turnovers = self.cuts.turnovers()
         self.linked: dict[int, list[int]] = {}
@@ -81,10 +82,10 @@ class Earnings:
                 raise InputError(f"the price of tie {number} ends before {self.turnovers[inner]} days")
             self._add(inner, -toll, prices[price])
             self._add(outer, toll, prices[price])
-        self.by_rules = self._link_to_cadences(prices)
+        self.by_rules = self._link_to_cadences(prices, period)
         """What is earned a day besides."""
 
-    def _link_to_cadences(self, prices: list[list[int]]) -> Fraction:
+    def _link_to_cadences(self, prices: list[list[int]], period: int | None) -> Fraction:
         instance, by_denominator = self._proof.instance, defaultdict[int, int](int)
 
         @cache
@@ -93,9 +94,10 @@ class Earnings:
             return cadence.most_worth(prices[price])
 
         @cache
-        def cadences(row: int) -> set[Cadence]:
+        def cadences(row: int) -> list[Cadence]:
             self._budget.spend(_CADENCE_STEPS * len(self.cuts.sets[row]))
-            return {instance.cadence(self.cuts.vertices[node]) for node in self.cuts.sets[row].tolist()}
+            kinds = {instance.cadence(self.cuts.vertices[node]) for node in self.cuts.sets[row].tolist()}
+            return least_entries(kinds, period)
 
         entries = sequence(self._proof.certificate.get("cadences", []), '"cadences"', "a list")
         for number, entry in enumerate(entries, 1):
@@ -107,7 +109,10 @@ class Earnings:
             if self.turnovers[row] >= len(prices[price]):
                 raise InputError(f"the price of cadence {number} ends before {self.turnovers[row]} days")
             self._budget.spend(_CADENCE_STEPS * len(cadences(row)))
-            most = min(most_worth(own, price) for own in cadences(row) if own.longest < len(prices[price]))
+            limits = [most_worth(own, price) for own in cadences(row) if own.longest < len(prices[price])]
+            if not limits:
+                raise InputError(f"no visit rule limits the cut of cadence {number} within its price")
+            most = min(limits)
             by_denominator[most.denominator] -= toll * most.numerator
             self._add(row, toll, prices[price])
         return sum_of_ratios(by_denominator)
@@ -203,7 +208,7 @@ def _mean_day(proof: Proof, period: int) -> Fraction:
     instance = proof.instance.with_taus([min(tau, period) for tau in proof.instance.taus])
     if not instance.loose and (unservable := instance.unservable()):
         raise InputError(f"no schedule of period {period} serves {quote(unservable[0])}")
-    sets = Earnings(proof._replace(instance=instance))
+    sets = Earnings(proof._replace(instance=instance), period)
     sets.cuts.require_no_overpayment()
     total = sum(sets.earned_in(period, row) for row in range(len(sets.turnovers)))
     return (Fraction(total, period) + sets.by_rules) / sets.cuts.per

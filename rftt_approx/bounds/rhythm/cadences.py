@@ -1,9 +1,10 @@
-"""What visit rules say of a set's intervals: they are worth no more than those of any client in the set can be."""
+"""What the clients' cadences say of a set's intervals: they are worth no more than those of its least entries."""
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,38 +12,64 @@ from rftt_approx.bounds.rhythm.prices import Prices
 from rftt_approx.bounds.rhythm.sites import Sites
 from rftt_core.base.numbers import Array
 from rftt_core.model.cadence import Cadence
+from rftt_core.reductions.entries import SHORT_ROUND, least_entries
+
+
+class _Limits(NamedTuple):
+    """What a day can be worth at each price: exactly at the whole prices, and roughly at those of depth 1."""
+
+    exact: list[Fraction]
+    scaled: Array
 
 
 class CadenceLimits:
-    """Prices are never positive, so a limit of 0 says nothing."""
+    """For schedules of one period, or of any. Prices are never positive, so a limit of 0 says nothing."""
 
-    def __init__(self, sites: Sites, prices: Prices) -> None:
-        kinds: dict[Cadence, int] = {}
-        self._kind_of = np.zeros(len(sites), int)
-        """For each node, its row of the tables. Row 0 is for those that set no limit."""
-        for node in range(1, len(sites)) if not sites.instance.loose else ():
-            cadence = sites.instance.cadence(sites.vertices[node])
-            if not cadence.loose and cadence.longest <= prices.longest:
-                self._kind_of[node] = kinds.setdefault(cadence, len(kinds) + 1)
-        by_length = [[0, *price] for price in prices.whole.tolist()]
-        self._exact = [[Fraction()] * len(by_length), *([*map(kind.most_worth, by_length)] for kind in kinds)]
-        self._scaled = np.array(self._exact, float) / prices.depth
+    def __init__(self, sites: Sites, prices: Prices, period: int | None) -> None:
+        instance, self._prices, self._period = sites.instance, prices, period
+        self._of_nodes: list[Cadence] = []
+        """Empty where the visit graphs say it all."""
+        if not instance.loose or (period and period <= SHORT_ROUND and instance.calendar.clients):
+            self._of_nodes = [instance.cadence(vertex) for vertex in sites.vertices[1:]]
+        self._kinds = list(dict.fromkeys(self._of_nodes))
+        number = {cadence: kind for kind, cadence in enumerate(self._kinds)}
+        self._kind_of = np.array([0, *(number[cadence] for cadence in self._of_nodes)])
+        self._by_length = [[0, *price] for price in prices.whole.tolist()]
+        self._of_cadence: dict[Hashable, _Limits] = {}
+        self._of_kinds: dict[bytes, list[_Limits]] = {}
 
     def __bool__(self) -> bool:
-        return len(self._exact) > 1
+        return bool(self._of_nodes)
 
     def most_worth(self, members: Any) -> Array:
         """For a sparse matrix of sets by nodes: what a day of each set can be worth, at each price of depth 1."""
-        holds = np.zeros((members.shape[0], len(self._exact)), bool)
+        most = np.zeros((members.shape[0], len(self._by_length)))
+        for row, limits in enumerate(self._limits(members)):
+            for limit in limits:
+                np.minimum(most[row], limit.scaled, out=most[row])
+        return most
+
+    def exactly(self, members: Any, prices: list[int]) -> list[Fraction]:
+        """The same at one whole price for each set, of which it must have a limit."""
+        return [
+            min(limit.exact[price] for limit in limits)
+            for limits, price in zip(self._limits(members), prices, strict=True)
+        ]
+
+    def _limits(self, members: Any) -> list[list[_Limits]]:
+        holds = np.zeros((members.shape[0], len(self._kinds)), bool)
         holds[np.repeat(np.arange(len(holds)), np.diff(members.indptr)), self._kind_of[members.indices]] = (
             True
         )
-        most = np.zeros((len(holds), self._scaled.shape[1]))
-        for kind, limits in enumerate(self._scaled):
-            most[holds[:, kind]] = np.minimum(most[holds[:, kind]], limits)
-        return most
+        for row in holds:
+            if row.tobytes() not in self._of_kinds:
+                entries = least_entries((self._kinds[kind] for kind in np.flatnonzero(row)), self._period)
+                priced = (cadence for cadence in entries if cadence.longest <= self._prices.longest)
+                self._of_kinds[row.tobytes()] = [*map(self._limits_of, priced)]
+        return [self._of_kinds[row.tobytes()] for row in holds]
 
-    def exactly(self, nodes: Array, price: int) -> Fraction:
-        """The same for one set and one whole price."""
-        kinds = self._kind_of[nodes]
-        return self._exact[int(kinds[self._scaled[kinds, price].argmin()])][price]
+    def _limits_of(self, cadence: Cadence) -> _Limits:
+        if (key := cadence.rhythms or cadence) not in self._of_cadence:
+            exact = [*map(cadence.most_worth, self._by_length)]
+            self._of_cadence[key] = _Limits(exact, np.array(exact, float) / self._prices.depth)
+        return self._of_cadence[key]

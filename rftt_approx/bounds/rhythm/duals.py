@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import operator
 from collections import defaultdict
 from fractions import Fraction
 from functools import cached_property
@@ -82,13 +83,10 @@ class Duals:
     @cached_property
     def earned_by_rules(self) -> Fraction:
         """A day. The ruled sets earn a price on each interval, and give back the most that this can come to."""
-        starts, nodes = self.members.indptr, self.members.indices
-        tolls = defaultdict[Fraction, int](int)
-        for (row, price), toll in zip(
-            self.ruled[["inner", "price"]].tolist(), self.ruled_tolls.tolist(), strict=True
-        ):
-            tolls[self.graphs.cadences.exactly(nodes[starts[row] : starts[row + 1]], price)] += toll
-        return -sum((most * toll for most, toll in tolls.items()), Fraction())
+        if not len(self.ruled):
+            return Fraction()
+        limits = self.graphs.cadences.exactly(self.members[self.ruled["inner"]], self.ruled["price"].tolist())
+        return -sum(map(operator.mul, limits, self.ruled_tolls.tolist()), Fraction())
 
     def _overpaid(self) -> Array:
         weighted = np.flatnonzero(self.weights)

@@ -82,10 +82,8 @@ def least_rates(earnings: Array, arcs: Array, open_days: list[int]) -> tuple[Arr
 class SetGraphs:
     """For schedules of one period, or of any. A set's graph is that of the days which enter it."""
 
-    def __init__(
-        self, sites: Sites, prices: Prices, cadences: CadenceLimits, period: int | None = None
-    ) -> None:
-        self.cadences = cadences
+    def __init__(self, sites: Sites, prices: Prices, period: int | None = None) -> None:
+        self.cadences = CadenceLimits(sites, prices, period)
         self.period, self.axis, self._prices = period, sites.axis, prices
         self.turnovers: Array = sites.turnovers.clip(max=period) if period else sites.turnovers
         """Of each node. No interval is longer than the period."""

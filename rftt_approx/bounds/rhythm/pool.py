@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from rftt_approx.bounds.rhythm.cadences import CadenceLimits
 from rftt_approx.bounds.rhythm.graphs import SetGraphs
 from rftt_approx.bounds.rhythm.prices import Prices
 from rftt_approx.bounds.rhythm.sites import Sites
@@ -58,7 +57,7 @@ class Pool:
         self.members = as_rows([], len(sites))
         self.edges: Array = np.zeros(0, _EDGE)
         self.links: Array = np.zeros(0, _LINK)
-        self.graphs = SetGraphs(sites, prices, CadenceLimits(sites, prices))
+        self.graphs = SetGraphs(sites, prices)
         self._node_keys = np.random.default_rng(0).integers(0, 1 << 64, len(sites), np.uint64)
 
     def copy(self) -> Pool:
@@ -68,7 +67,7 @@ class Pool:
 
     def keep_to(self, period: int) -> None:
         """Limit the program to schedules of this period, in place of any other."""
-        self.graphs = SetGraphs(self.sites, self.prices, self.graphs.cadences, period)
+        self.graphs = SetGraphs(self.sites, self.prices, period)
         self.sets["turnover"] = self._least_turnovers(self.members)
         longest, shares = self.longest_places(), self.sets["shares"]
         places = np.arange(shares.shape[1])
