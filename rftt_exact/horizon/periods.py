@@ -53,6 +53,8 @@ _FIRST_TURN_SHARE = 0.15
 """On one core, for CP-SAT, which is quick where it succeeds, and holds the core until it ends."""
 _ROOT_SHARE = 0.7
 """Of an attempt's time, for the model's linear relaxation."""
+_STALL_ROUNDS, _STALL_GAIN = 6, Fraction(1, 20)
+"""A period's program has stalled when so many rounds have closed less than this share of the gap."""
 _FIRST_PERIODS = 8
 """So many of the longest periods are tried for a first schedule."""
 _STRIDE = 4
@@ -154,13 +156,25 @@ class PeriodSolver:
         waiting = sorted(self._counted, key=self._bound)
         for done, period in enumerate(waiting):
             rounds = self._programs.rounds(period, job.share(2 / (len(waiting) - done + 1)))
+            bounds: list[Fraction] = []
             while self._floor(period) < self._cost and next(rounds, None):
-                if self._programs.bound(job.objective, period) >= self._cost:
+                bounds.append(self._programs.bound(job.objective, period))
+                if bounds[-1] >= self._cost or self._left_to_the_model(period, bounds):
                     break
                 if period == waiting[-1]:
                     job.report_horizon(self.horizon())
                 yield
         job.report_horizon(self.horizon())
+
+    def _left_to_the_model(self, period: int, bounds: list[Fraction]) -> bool:
+        """Where days differ, the model's own relaxation sees more than a program that has stalled."""
+        if (
+            self._instance.axis.plain
+            or len(bounds) <= _STALL_ROUNDS
+            or not provable(self._instance, [period])
+        ):
+            return False
+        return bounds[-1] - bounds[-1 - _STALL_ROUNDS] < _STALL_GAIN * (self._cost - bounds[-1])
 
     def by_models(self, back_end: BackEnd) -> Iterator[None]:
         """Take the promising periods first, in equal shares of the time; what one leaves goes to the rest."""
