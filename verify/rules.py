@@ -30,7 +30,10 @@ class BrokenRule:
     rule: str
     """Its key in the instance, such as "open" or "min_gap"; "vehicles" for a day with more shifts than one."""
     day: int | None
-    """None for a day over the limit that is sure to come, but too late to be found."""
+    """None for a day over the limit that is sure to come, but too late to be found.
+
+    For a cycle whose count or pattern is wrong, it is the first day of that cycle.
+    """
     client: str | None = None
     cost: Fraction | None = None
     """Of a day over the limit."""
@@ -40,6 +43,8 @@ class BrokenRule:
     """For a visit rule, the visits at fault: two that follow each other, or those of one cycle of the rule."""
     missing: int | None = None
     """Where visits must repeat and do not: the day, one cycle from the visit on `day`, that has none."""
+    shifts: int | None = None
+    """For "vehicles", how many the day has."""
 
     def to_dict(self) -> dict[str, Any]:
         day = None if self.day is None else as_json_number(self.day)
@@ -48,6 +53,7 @@ class BrokenRule:
         details |= {
             "days": [*map(as_json_number, self.days)],
             "missing": self.missing and as_json_number(self.missing),
+            "shifts": self.shifts,
         }
         return {"rule": self.rule, "day": day} | {key: value for key, value in details.items() if value}
 
@@ -77,7 +83,8 @@ def on_closed_days(table: Timetable) -> list[BrokenRule]:
 
 
 def too_many_shifts(table: Timetable) -> list[BrokenRule]:
-    return [BrokenRule("vehicles", day) for day, shifts in enumerate(table.shifts, 1) if len(shifts) > 1]
+    counts = enumerate(map(len, table.shifts), 1)
+    return [BrokenRule("vehicles", day, shifts=count) for day, count in counts if count > 1]
 
 
 def over_the_limit(table: Timetable, costs: Costs, length: int) -> list[BrokenRule] | None:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import math
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cache
 from itertools import islice
@@ -14,6 +15,8 @@ from .days import Timetable
 from .rules import MOST_LISTED, BrokenRule
 
 _NEVER = Visits((), 1)
+_CYCLES_LOOKED_AT = 53
+"""Of a count or of patterns, so many cycles are judged one by one: the weeks of a year."""
 
 
 def against_visit_rules(table: Timetable) -> list[BrokenRule]:
@@ -35,18 +38,26 @@ def _faults(visits: Visits, turnover: int, rules: VisitRules) -> list[BrokenRule
         else:
             faults += _unrepeated("same_weekday", visits, week)
     if count := rules.visit_count:
-        first_round = _between(visits, 1, count.every)
-        if len(first_round) != count.visits:
-            faults.append(BrokenRule("visit_count", 1, days=first_round))
-        else:
-            faults += _unrepeated("visit_count", visits, count.every)
+        faults += _in_cycles("visit_count", visits, count.every, lambda days: len(days) == count.visits)
     if patterns := rules.patterns:
-        first_round = _between(visits, 1, patterns.every)
-        if first_round not in patterns.choices:
-            faults.append(BrokenRule("patterns", 1, days=first_round))
-        else:
-            faults += _unrepeated("patterns", visits, patterns.every)
+        faults += _in_cycles("patterns", visits, patterns.every, set(patterns.choices).__contains__)
     return faults
+
+
+def _in_cycles(
+    rule: str, visits: Visits, every: int, allowed: Callable[[tuple[int, ...]], bool]
+) -> list[BrokenRule]:
+    """The cycles of the rule whose visits are not allowed, or else the first place where the visits do not repeat.
+
+    Looking at the first cycles only misses nothing, since a later one that is wrong is no repeat of them.
+    """
+    lead_in = max(0, visits.days[-1] - visits.every) if visits.days else 0
+    faults = []
+    for before in range(0, lead_in + math.lcm(visits.every, every), every)[:_CYCLES_LOOKED_AT]:
+        days = _between(visits, before + 1, before + every)
+        if not allowed(tuple(day - before for day in days)):
+            faults.append(BrokenRule(rule, before + 1, days=days))
+    return faults or _unrepeated(rule, visits, every)
 
 
 def _at_steps(rule: str, steps: Iterator[tuple[int, int]]) -> list[BrokenRule]:

@@ -10,20 +10,14 @@ from rich.cells import cell_len, set_cell_size
 from rftt.cli.terminal import encodable, line, styled
 from rftt.files.schedules.on_calendar import on_calendar
 from rftt.planner.judging import Judgement
-from rftt.reporting.stock import BARRED, CLOSED, OUT, PASSED, VISIT, in_reading_order, stock_row
+from rftt.reporting.stock import FAULTS, IDLE, MEANINGS, OUT, PASSED, VISIT, in_reading_order, stock_row
 from rftt.reporting.view import days_in_view, stock_rows
 from rftt_core import Instance, Schedule
 from rftt_core.base.numbers import show
 
 _MOST_CLIENTS, _MOST_VERTICES, _NAME_WIDTH = 16, 20_000, 20
-_COLOURS = {VISIT: "blue", PASSED: "cyan", OUT: "red", BARRED: "red"}
-_KEY = {
-    VISIT: "visit",
-    PASSED: "passed on the way",
-    OUT: "violation",
-    CLOSED: "closed",
-    BARRED: "visit while closed",
-}
+_COLOURS = {VISIT: "blue", PASSED: "cyan"} | dict.fromkeys(FAULTS, "red")
+_KEY = {mark: meaning for mark, meaning in MEANINGS.items() if mark != IDLE}
 
 
 def print_calendar(instance: Instance, schedule: Schedule, judgement: Judgement | None = None) -> None:

@@ -13,9 +13,11 @@ from rftt.judge import verify
 from rftt.planner.allowance import Allowance, OutOfWorkError
 from rftt.planner.repair import Repair
 from rftt.planner.ruled_repair import repair_within_rules
+from rftt.planner.visit_wording import describe_visit_fault
 from rftt_core import Instance, MethodError, NoPlan, Schedule, Solution, Visits
 from rftt_core.base.numbers import as_json_number, plural, show, show_days, show_plainly
 from rftt_core.model.no_plan import schedule_in
+from rftt_core.model.visit_rules import VISIT_KEYS
 
 _MOST_NAMED_DAYS = 20
 _UNASKED_STEPS = 6_000_000
@@ -115,7 +117,11 @@ class Judgement:
         return self._lost_day_name(broken.day) if lost else self.day_name(broken.day)
 
     def describe_rule(self, broken: verify.BrokenRule) -> str:
+        if broken.rule in VISIT_KEYS:
+            return describe_visit_fault(broken, self.laid, self.replay.period)
         when, limit = self._when(broken), self.instance.rules.day_limit
+        if broken.rule == "vehicles":
+            return f"There are {broken.shifts} shifts on {when}, but there is one vehicle"
         if broken.cost is None or limit is None:
             who = f"{broken.client} is visited" if broken.client else "The vehicle runs"
             return f"{who} on {when}, when it is closed"
@@ -143,8 +149,10 @@ class Judgement:
         ]
         others = lost + self._listed(repair.removed, "drop ")
         others += [f"reorder the stops on {self.day_name(day)}" for day in repair.reordered]
+        others += [f"join the shifts on {self.day_name(day)} into one" for day in repair.joined]
         if others:
-            return f"Repair within the rules: {visits}", others + self._listed(repair.added, "add ")
+            heading = "Repair within the rules" + f": {visits}" * bool(repair.count)
+            return heading, others + self._listed(repair.added, "add ")
         if self.replay.feasible is None:
             return f"To be sure: {visits}", self._listed(repair.added)
         quality = "the fewest possible" if repair.fewest else "the fewest found"
@@ -182,6 +190,8 @@ class Judgement:
                     "removed": self._visits_to_dicts(repair.removed),
                     "reordered": repair.reordered,
                 }
+            if repair.joined:
+                data["repair"]["joined"] = repair.joined
         if self.no_repair:
             data["no_repair"] = self.no_repair
         return data

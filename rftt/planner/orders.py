@@ -75,6 +75,12 @@ class Order:
         shortcuts = self._ruler.between(self._ends[:-2], self._ends[2:])
         return np.asarray(self._legs[:-1] + self._legs[1:] - shortcuts)
 
+    def saving(self, vertex: int) -> int:
+        """By how much the day is shorter without this stop."""
+        place = int((self._ends == vertex).argmax())
+        shortcut = self._ruler.between(self._ends[place - 1 : place], self._ends[place + 1 : place + 2])
+        return int(self._legs[place - 1]) + int(self._legs[place]) - int(shortcut[0])
+
     def without(self, vertex: int) -> Order:
         rest = copy(self)
         rest._drive(self._ends[self._ends != vertex])

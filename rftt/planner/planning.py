@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 from rftt.files.kinds import PLAN, check_extension
 from rftt.files.schedules.day_labels import DayLabels
 from rftt.files.schedules.ical_writing import Stop, format_icalendar
-from rftt.files.schedules.on_calendar import OnCalendar, on_calendar
+from rftt.files.schedules.on_calendar import OnCalendar, on_calendar, pattern_cycle
 from rftt.files.storage import PathLike, write_text, writing
 from rftt.judge import verify
 from rftt.planner.antimeridian import cut_at_antimeridian
@@ -84,7 +84,7 @@ def plan(
     """The stops of `days` dates from `start`: by default one period, or four weeks if that is over a year.
 
     Day 1 falls on `start`, unless `labels` say that the schedule has weekdays or dates of its own. Under
-    closed days it falls on the Monday of that week.
+    closed days, or a visit rule that has a cycle, it falls on the Monday of that week.
     """
     laid = on_calendar(instance, schedule_in(schedule), labels)
     replay, rules = replay_on_calendar(laid, strict), laid.instance.rules
@@ -111,12 +111,12 @@ def plan(
 
 def _days_skipped(laid: OnCalendar, first: int, cycle: int) -> int:
     """The calendar days from the schedule's day 1 to the first date."""
-    labels = laid.labels
+    labels, rules = laid.labels, laid.instance.rules
     if labels.kind == "date":
         return first - labels.origin if first >= labels.origin else (first - labels.origin) % cycle
-    if labels.kind == "weekday":
-        return (first - 1 - labels.origin) % WEEK
-    return (first - 1) % WEEK if laid.dated else 0
+    if laid.dated:
+        return ((first - 1) % WEEK - rules.skipped) % pattern_cycle(rules)
+    return (first - 1 - labels.origin) % WEEK if labels.kind == "weekday" else 0
 
 
 def _idle(date: datetime.date) -> PlanRow:

@@ -39,6 +39,8 @@ class Repair:
     """The visits that broke a rule."""
     reordered: list[int] = field(default_factory=list)
     """The days over the limit whose stops were put in a better order."""
+    joined: list[int] = field(default_factory=list)
+    """The days whose shifts were joined into one."""
 
     @property
     def count(self) -> int:
@@ -164,7 +166,7 @@ def _at_least(instance: Instance, needs: dict[str, int], strict: bool) -> int:
 
 
 def failing_clients(instance: Instance, schedule: Schedule, replay: verify.Replay | None) -> _Lapses:
-    """The lapses of each failing client, the farthest first.
+    """The lapses of each failing client, the farthest first. One that only breaks a rule has none.
 
     Without a replay only listed stops count, so no day need be routed, and the lapses are left out.
     """
@@ -178,6 +180,8 @@ def failing_clients(instance: Instance, schedule: Schedule, replay: verify.Repla
         lapses = {name: [] for name in replay.unconfirmed}
         for violation in replay.violations:
             lapses.setdefault(violation.client, []).append(violation)
+        for name in (broken.client for broken in replay.broken_rules if broken.client):
+            lapses.setdefault(name, [])
     farthest_first = sorted(
         lapses, key=lambda name: (-instance.network.from_depot[instance.index[name]], name)
     )

@@ -1,4 +1,4 @@
-"""Repair a schedule within closed days and a day limit, which may take moving visits as well as adding them."""
+"""Repair a schedule within closed days, visit rules and a day limit, by moving visits as well as adding them."""
 
 from __future__ import annotations
 
@@ -11,9 +11,10 @@ from itertools import chain, pairwise
 import numpy as np
 
 from rftt.judge import verify
-from rftt.planner.allowance import Allowance, passing_steps
+from rftt.planner.allowance import Allowance, OutOfWorkError, passing_steps
 from rftt.planner.orders import Order, Ruler, driving_orders
 from rftt.planner.repair import Repair, failing_clients, repair
+from rftt.planner.rounds import Price, best_days
 from rftt_approx.rotas import Rota
 from rftt_core import Instance, MethodError, Schedule, Visits
 from rftt_core.base.errors import quote
@@ -28,6 +29,8 @@ _REORDERING_SHARE = 0.05
 """A day is put in a better order again only once this share of its stops is new. A short day always is."""
 _STEPS_A_DAY_TRIED, _STEPS_A_STOP_WRITTEN = 2, 10
 """Work apart from distances: to look at a day for one client, and to write out and replay one visit."""
+_STEPS_A_PERIOD_TRIED = 30
+"""For one kind of client, and one more for each day of the period."""
 _ASK_SOLVE = "rftt solve --start-from rearranges the whole schedule, or shows that no plan keeps the limit"
 
 
@@ -45,6 +48,7 @@ class _Days:
         for day, route in enumerate(kept):
             for vertex in route:
                 self._visits[vertex].add(day)
+        self._given = [set(route) for route in routes]
         self._new_stops = [len(route) for route in kept]
         """For each day, the stops that it has gained since a better order was last looked for."""
         services = [instance.service.get(vertex, 0) for vertex in range(len(instance.names))]
@@ -91,17 +95,41 @@ class _Days:
                     break
         return best
 
-    def serve(self, client: int) -> bool:
-        """Give the client enough stops of its own, and say whether there was room."""
+    def _price(self, day: int, client: int) -> Price | None:
+        """Of a visit on this day, unless it has no room for one."""
+        order, changes = self._orders[day], -1 if client in self._given[day] else 1
+        service = self._instance.service.get(client, 0)
+        if day in self._visits[client]:
+            return Price(changes, service + order.saving(client))
+        return Price(changes, service + order.detour(client)) if self._has_room(day, client) else None
+
+    def _new_days(self, client: int) -> set[int] | None:
+        """Days with room on which the client keeps its rules. Where more visits do no harm, it loses none."""
+        cadence, period = self._instance.cadence(client), len(self._orders)
+        if not cadence.loose:
+            return best_days(cadence, period, lambda day: self._price(day, client), self._allowance)
         visits = sorted(self._visits[client])
         self._allowance.spend(_STEPS_A_DAY_TRIED * len(visits))
         added = self._closing(client, visits) if visits else self._from_nothing(client)
-        for day in (day % len(self._orders) for day in added or ()):
+        return None if added is None else {*visits, *(day % period for day in added)}
+
+    def serve(self, client: int) -> bool:
+        """Give the client stops of its own that keep its rules, and say whether there was room."""
+        if (days := self._new_days(client)) is None:
+            return False
+        for day in self._visits[client] - days:
+            self._drop(day, client)
+        for day in days - self._visits[client]:
             self._orders[day].insert(client)
             self._service[day] += self._instance.service.get(client, 0)
             self._visits[client].add(day)
             self._new_stops[day] += 1
-        return added is not None
+        return True
+
+    def _drop(self, day: int, stop: int) -> None:
+        self._orders[day] = self._orders[day].without(stop)
+        self._service[day] -= self._instance.service.get(stop, 0)
+        self._visits[stop].remove(day)
 
     def make_room_for(self, client: int) -> bool:
         """Serve the client whatever the limit, and then move others out of its way."""
@@ -149,9 +177,7 @@ class _Days:
 
     def _move(self, day: int, stop: int) -> bool:
         before = self._orders[day], self._service[day]
-        self._orders[day] = self._orders[day].without(stop)
-        self._service[day] -= self._instance.service.get(stop, 0)
-        self._visits[stop].remove(day)
+        self._drop(day, stop)
         if self._instance.taus[stop] and not self.serve(stop):
             self._orders[day], self._service[day] = before
             self._visits[stop].add(day)
@@ -167,25 +193,111 @@ def _changes(instance: Instance, old: list[set[int]], new: list[set[int]]) -> di
     return dict(Schedule.from_days(gained).visits)
 
 
+def _period(instance: Instance, step: int, allowance: Allowance) -> int:
+    """The least multiple of `step` days in which every client can keep its rules."""
+    most = min(_MOST_DAYS, _MOST_CELLS // max(1, len(instance.stops)))
+    if step > most:
+        raise MethodError(f"it repeats with the rules only after {show_days(step)}, too many to write out")
+    particular = [cadence for cadence in instance.kinds if not cadence.loose] if instance.visit_rules else []
+    for period in range(step, most + 1, step):
+        for cadence in particular:
+            allowance.spend(_STEPS_A_PERIOD_TRIED + (cadence.every or period))
+            if not cadence.fits(period):
+                break
+        else:
+            return period
+    raise MethodError(
+        f"its {show_days(step)} and the visit rules do not come round together within {show_days(most)}, "
+        "the most that is written out. rftt solve finds a schedule of another period"
+    )
+
+
 def _written_out(
     instance: Instance, schedule: Schedule, period: int, allowance: Allowance, replayed: verify.Replay | None
 ) -> list[list[int]]:
-    """The routes of one period, once the schedule repeats."""
-    if period > _MOST_DAYS or period * len(instance.stops) > _MOST_CELLS:
-        raise MethodError(
-            f"it repeats with the open days only after {show_days(period)}, too many to write out"
-        )
+    """The routes of one period, once the schedule repeats. Under visit rules they are bare lists of stops."""
     routed_already = replayed and replayed.costs_exact and instance.network.cactus is None
     if replayed and routed_already and not (schedule.routes or schedule.lead_in):
         schedule = replace(schedule, tours=replayed.tours())
     skipped = -(-schedule.lead_in // period) * period
-    return driving_orders(instance, schedule, range(skipped + 1, skipped + period + 1), allowance)
+    routes = driving_orders(instance, schedule, range(skipped + 1, skipped + period + 1), allowance)
+    if instance.rules.visits:
+        return [[stop for stop in dict.fromkeys(route) if stop] for route in routes]
+    return routes
 
 
 def _as_schedule(instance: Instance, routes: list[list[int]], as_driven: bool) -> Schedule:
     if as_driven:
         return Schedule.from_routes([[instance.names[vertex] for vertex in route] for route in routes])
     return Rota.driven(instance, routes).schedule(instance)
+
+
+def _repair_in_period(
+    instance: Instance, schedule: Schedule, routes: list[list[int]], strict: bool, allowance: Allowance
+) -> Repair:
+    """`routes` are the schedule's own, written out for the period that the repair is to have."""
+    days, period, visit_rules = _Days(instance, routes, allowance), len(routes), bool(instance.rules.visits)
+    # Straight lines pass nobody, and under visit rules passing does not count.
+    listed_only = strict or visit_rules or instance.network.implicit is not None
+
+    def judged() -> tuple[Schedule, verify.Replay | None, list[int]]:
+        """The schedule so far, its replay if one was needed, and the clients at fault, the most frequent first."""
+        routes = days.routes
+        allowance.spend(_STEPS_A_STOP_WRITTEN * sum(map(len, routes)))
+        mended = _as_schedule(instance, routes, visit_rules or bool(schedule.routes))
+        passing = not listed_only and allowance.grants(passing_steps(instance, mended))
+        replay = verify.replay(instance, mended) if passing or visit_rules else None
+        failing = sorted(failing_clients(instance, mended, replay), key=lambda n: (instance.turnover[n], n))
+        return mended, replay, [instance.index[name] for name in failing]
+
+    if instance.day_limit is not None and not instance.loose:
+        # Visits that must go anyway may make all the room that a day over the limit needs.
+        for client in judged()[2]:
+            if not instance.cadence(client).loose:
+                days.serve(client)
+    if not days.relieve_all():
+        raise MethodError(f"no other day has room for the stops of a day over the limit. {_ASK_SOLVE}")
+    while True:  # New stops change routes, and so who is passed. Each client is mended at most once.
+        mended, replay, failing = judged()
+        if not failing:
+            break
+        for client in failing:
+            if not (days.serve(client) or days.make_room_for(client)):
+                name = quote(instance.names[client])
+                raise MethodError(f"no day within the limit has room for {name}. {_ASK_SOLVE}")
+    if not (replay or verify.replay(instance, mended, strict=True)).feasible:
+        raise MethodError(f"the verifier's routes for the mended days do not keep the limit. {_ASK_SOLVE}")
+    old = [{instance.index[name] for name in schedule.stops_on(day)} for day in range(1, period + 1)]
+    new = [set(route) for route in days.routes]
+    only_added = instance.loose and instance.day_limit is None
+    fewest = listed_only and only_added and period == schedule.period and not schedule.lead_in
+    return Repair(
+        mended, _changes(instance, old, new), fewest, _changes(instance, new, old), sorted(days.reordered)
+    )
+
+
+def _repair_routes(
+    instance: Instance, schedule: Schedule, strict: bool, allowance: Allowance, replayed: verify.Replay | None
+) -> Repair:
+    if not instance.rules.beyond(Rule.SERVICE | Rule.DIRECTED):  # No added visit can break these.
+        return repair(instance, schedule, strict, allowance, replayed)
+    if unservable := instance.unservable():
+        raise MethodError(closure_reason(instance, unservable).rstrip("."))
+
+    # The shorter period comes first, but whole cycles of the visit rules may offer more days with room.
+    steps = dict.fromkeys(
+        math.lcm(schedule.period, days) for days in (instance.calendar.cycle, instance.cycle)
+    )
+    failures = []
+    for step in steps:
+        try:
+            routes = _written_out(instance, schedule, _period(instance, step, allowance), allowance, replayed)
+            return _repair_in_period(instance, schedule, routes, strict, allowance)
+        except OutOfWorkError:
+            raise
+        except MethodError as failure:
+            failures.append(failure)
+    raise failures[0]
 
 
 def repair_within_rules(
@@ -198,34 +310,17 @@ def repair_within_rules(
     """A repair that keeps every rule, or MethodError with the reason why none was found.
 
     Beyond the allowance, that is an OutOfWorkError. `replayed` saves a replay of the schedule as it is.
+    The repair is in shifts, one a day, if the schedule is or if there are visit rules.
     """
-    allowance = allowance or Allowance()
-    if not instance.rules.beyond(Rule.SERVICE | Rule.DIRECTED):  # No added visit can break these.
-        return repair(instance, schedule, strict, allowance, replayed)
-    if unservable := instance.unservable():
-        raise MethodError(closure_reason(instance, unservable).rstrip("."))
-    period = math.lcm(schedule.period, instance.calendar.cycle)
-    listed_only = strict or instance.network.implicit is not None  # Straight lines pass nobody.
-    days = _Days(instance, _written_out(instance, schedule, period, allowance, replayed), allowance)
-    if not days.relieve_all():
-        raise MethodError(f"no other day has room for the stops of a day over the limit. {_ASK_SOLVE}")
-    while True:  # New stops change routes, and so who is passed. Each client is mended at most once.
-        routes = days.routes
-        allowance.spend(_STEPS_A_STOP_WRITTEN * sum(map(len, routes)))
-        mended = _as_schedule(instance, routes, bool(schedule.routes))
-        passing = not listed_only and allowance.grants(passing_steps(instance, mended))
-        replay = verify.replay(instance, mended) if passing else None
-        if not (failing := sorted(failing_clients(instance, mended, replay))):
-            break
-        for name in sorted(failing, key=instance.turnover.__getitem__):
-            client = instance.index[name]
-            if not (days.serve(client) or days.make_room_for(client)):
-                raise MethodError(f"no day within the limit has room for {quote(name)}. {_ASK_SOLVE}")
-    if not (replay or verify.replay(instance, mended, strict=True)).feasible:
-        raise MethodError(f"the verifier's routes for the mended days do not keep the limit. {_ASK_SOLVE}")
-    old = [{instance.index[name] for name in schedule.stops_on(day)} for day in range(1, period + 1)]
-    new = [set(route) for route in routes]
-    fewest = listed_only and instance.day_limit is None and period == schedule.period and not schedule.lead_in
-    return Repair(
-        mended, _changes(instance, old, new), fewest, _changes(instance, new, old), sorted(days.reordered)
-    )
+    as_shifts = bool(schedule.shifts or instance.rules.visits)
+    joined = []
+    if schedule.shifts:
+        driven = ([stops for stops in shifts if set(stops) - {instance.depot}] for shifts in schedule.shifts)
+        joined = [day for day, shifts in enumerate(driven, 1) if len(shifts) > 1]
+        routes = [[stop for stop in route if stop != instance.depot] for route in schedule.routes]
+        schedule, replayed = Schedule.from_routes(routes), None
+    found = _repair_routes(instance, schedule, strict, allowance or Allowance(), replayed)
+    if as_shifts and found.schedule.routes:
+        shifts = [[route] if route else [] for route in found.schedule.routes]
+        found = replace(found, schedule=Schedule.from_shifts(shifts))
+    return replace(found, joined=joined)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from rftt.files.storage import PathLike, writing
-from rftt.reporting.stock import BARRED, CLOSED, IDLE, OUT, PASSED, VISIT
+from rftt.reporting.stock import AMISS, BARRED, CLOSED, FAULTS, IDLE, MEANINGS, OUT, PASSED, VISIT
 from rftt.reporting.view import View
 from rftt_core import InputError
 
@@ -137,7 +137,7 @@ def _calendar(axes: Any, view: View) -> None:
     from matplotlib.patches import Patch, Rectangle
 
     rows, days = view.rows, len(view.window)
-    colours = {VISIT: BLUE, PASSED: PALE, IDLE: "#eef2f6", OUT: RED, CLOSED: SAND, BARRED: RED}
+    colours = {VISIT: BLUE, PASSED: PALE, IDLE: "#eef2f6", CLOSED: SAND} | dict.fromkeys(FAULTS, RED)
     cells = [
         [
             to_rgb("#d9e1ea" if (mark, left) == (IDLE, 1) else colours[mark])
@@ -148,11 +148,11 @@ def _calendar(axes: Any, view: View) -> None:
     lines = {"edgecolors": "white", "linewidth": 0.5} if len(rows) <= 60 else {"rasterized": True}
     if rows:
         axes.pcolormesh(np.arange(days + 1) - 0.5, np.arange(len(rows) + 1) - 0.5, np.array(cells), **lines)
-    signs = {VISIT: ("●", "white"), BARRED: ("●", "white"), PASSED: ("○", INK), OUT: ("✕", "white")}
+    signs = dict.fromkeys((VISIT, BARRED, AMISS), ("●", "white")) | {PASSED: ("○", INK), OUT: ("✕", "white")}
     roomy = len(rows) <= 32 and days <= 32
     for y, row in enumerate(rows):
         for x, (mark, left) in enumerate(zip(row.marks, row.left, strict=True)):
-            if roomy or mark in (OUT, BARRED):
+            if roomy or mark in FAULTS:
                 sign, colour = signs.get(mark, (str(left), SOFT))
                 axes.text(x, y, sign, color=colour, ha="center", va="center", size=7 if roomy else 5)
     axes.add_patch(
@@ -172,14 +172,17 @@ def _calendar(axes: Any, view: View) -> None:
     _day_ticks(axes, view, 70)
     axes.set_title("Days of stock left", loc="left", size=10)
     used = {mark for row in rows for mark in row.marks}
-    names = {VISIT: "visit", PASSED: "passed on the way", IDLE: "in stock", OUT: "violation"}
-    names |= {CLOSED: "closed", BARRED: "visit while closed"}
-    _legend(axes, [Patch(color=colours[mark], label=name) for mark, name in names.items() if mark in used], 2)
+    _legend(
+        axes, [Patch(color=colours[mark], label=name) for mark, name in MEANINGS.items() if mark in used], 2
+    )
 
 
 def _costs(axes: Any, view: View) -> None:
     places = range(len(view.days))
-    colours = [RED if view.over[k] or view.closed[k] else BLUE if k == view.chosen else PALE for k in places]
+    colours = [
+        RED if view.over[k] or view.closed[k] or view.shifts[k] else BLUE if k == view.chosen else PALE
+        for k in places
+    ]
     axes.bar(places, [float(day.cost) for day in view.days], color=colours)
     shaded = [
         axes.axvspan(k - 0.5, k + 0.5, color=SAND, lw=0, zorder=0, label="closed")

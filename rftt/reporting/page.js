@@ -4,7 +4,7 @@ const data = JSON.parse(document.getElementById("data").textContent);
 const byId = (id) => document.getElementById(id);
 const state = { day: data.chosen, client: null, timer: null, whole: !data.closeUp };
 const rowOf = new Map(data.rows.map((row) => [row.vertex, row]));
-const MARKS = { x: ["visit", "●"], o: ["passed", "○"], "!": ["violation", "✕"], "#": ["violation", "●"] };
+const MARKS = { x: ["visit", "●"], o: ["passed", "○"], "!": ["violation", "✕"], "#": ["violation", "●"], "*": ["violation", "●"] };
 const painters = {};
 
 function add(parent, tag, attributes = {}, text = null) {
@@ -20,14 +20,14 @@ function select(change) {
   byId("day").value = state.day + 1;
   byId("day").setAttribute("aria-valuetext", day.name);
   const stops = `${count || "no"} stop${count === 1 ? "" : "s"}, cost ${day.costText}`;
-  const remark = day.closed ? ", though closed" : day.over ? ", over the limit" : "";
+  const remark = (day.shifts ? `, in ${day.shifts} shifts` : "") + (day.closed ? ", though closed" : day.over ? ", over the limit" : "");
   byId("today").textContent = `${day.name}: ${day.closed && !count ? "closed" : stops + remark}`;
   const order = [0, ...day.stops, 0].map((vertex) => data.names[vertex]).join(" → ");
   byId("itinerary").textContent = count ? (day.routing === "good" ? "A good tour, not proved optimal: " : "") + order : "";
   const row = rowOf.get(state.client);
   const visits = data.days.filter((other) => other.stops.includes(state.client)).map((other) => other.name);
   byId("client").textContent = state.client === null ? ""
-    : `${data.names[state.client]}${row ? `, turnover ${row.turnover}` : ""}. Visits: ${visits.join(", ") || "none in view"}.`;
+    : `${data.names[state.client]}${row ? [`, turnover ${row.turnover}`, ...row.rules].join("; ") : ""}. Visits: ${visits.join(", ") || "none in view"}.`;
   Object.values(painters).forEach((paint) => paint());
 }
 
@@ -146,7 +146,7 @@ function drawCosts() {
   const bars = data.days.map((day, k) => {
     const x = left + k * slot;
     if (day.closed) add(svg, "rect", { class: "shut", x, y: 10, width: slot, height: base - 10 });
-    const bar = add(svg, "rect", { class: day.over || day.closed ? "bar broken" : "bar", x: x + slot * 0.12, y: y(day.cost), width: slot * 0.76, height: base - y(day.cost) });
+    const bar = add(svg, "rect", { class: day.over || day.closed || day.shifts ? "bar broken" : "bar", x: x + slot * 0.12, y: y(day.cost), width: slot * 0.76, height: base - y(day.cost) });
     const target = add(svg, "rect", { class: "slot", x, y: 0, width: slot, height });
     add(target, "title", {}, `${day.name}: ${day.costText}`);
     target.addEventListener("click", () => select({ day: k }));
@@ -188,6 +188,7 @@ function fit() {
 }
 
 document.body.classList.toggle("has-out", data.rows.some((row) => /[!#]/.test(row.marks)));
+document.body.classList.toggle("has-amiss", data.rows.some((row) => row.marks.includes("*")));
 document.body.classList.toggle("has-closed", data.rows.some((row) => row.marks.includes("-")));
 document.body.classList.toggle("has-passed", data.rows.some((row) => row.marks.includes("o")));
 byId("day").max = data.days.length;

@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from rftt.planner.visit_wording import visit_rules_in_words
 from rftt.reporting.trade_off import trade_off_section
 from rftt.reporting.view import View
 from rftt_core.base.numbers import Array
@@ -34,13 +35,14 @@ def _data(view: View) -> dict[str, Any]:
             "short": judgement.laid.head(day.day),
             "closed": closed,
             "over": over,
+            "shifts": shifts,
             "cost": float(day.cost),
             "costText": view.amount(day.cost),
             "routing": day.routing,
             "stops": [instance.index[name] for name in day.stops],
             "route": routes.setdefault(tuple(day.walk), len(routes)),
         }
-        for day, closed, over in zip(view.days, view.closed, view.over, strict=True)
+        for day, closed, over, shifts in zip(view.days, view.closed, view.over, view.shifts, strict=True)
     ]
     close_up = placement.close_up()
     lines = [("mean", view.replay.avg), ("bound", view.bound), ("limit", view.limit)]
@@ -62,6 +64,7 @@ def _data(view: View) -> dict[str, Any]:
             {
                 "vertex": instance.index[row.client],
                 "turnover": row.turnover,
+                "rules": visit_rules_in_words(instance.rules, row.client),
                 "marks": row.marks,
                 "left": row.left,
             }

@@ -12,13 +12,25 @@ from rftt_core import Instance, Schedule, Visits
 VISIT, PASSED, IDLE, OUT = "x", "o", ".", "!"
 CLOSED, BARRED = "-", "#"
 """A day on which the client cannot be a stop, and a visit on such a day."""
+AMISS = "*"
+"""A visit that breaks a visit rule."""
+FAULTS = (OUT, BARRED, AMISS)
+MEANINGS = {
+    VISIT: "visit",
+    PASSED: "passed on the way",
+    IDLE: "in stock",
+    OUT: "violation",
+    CLOSED: "closed",
+    BARRED: "visit while closed",
+    AMISS: "visit against a rule",
+}
 
 
 class StockRow(NamedTuple):
     client: str
     turnover: int
     marks: str
-    """One of VISIT, PASSED, IDLE, OUT, CLOSED and BARRED for each day."""
+    """One of VISIT, PASSED, IDLE, OUT, CLOSED, BARRED and AMISS for each day."""
     left: list[int]
     """Days until the next visit is due at the latest; 0 or less once one was missed."""
 
@@ -45,9 +57,17 @@ def _last_before(visits: Visits | None, day: int) -> int:
 
 
 def stock_row(
-    instance: Instance, schedule: Schedule, client: str, days: range, walks: Sequence[Collection[str]] = ()
+    instance: Instance,
+    schedule: Schedule,
+    client: str,
+    days: range,
+    walks: Sequence[Collection[str]] = (),
+    amiss: Collection[int] = (),
 ) -> StockRow:
-    """Everyone is full before day 1. `walks`, if passing counts, end on the last of the days and may start earlier."""
+    """Everyone is full before day 1. `walks`, if passing counts, end on the last of the days and may start earlier.
+
+    The visits on the days `amiss` break a visit rule.
+    """
     visits, turnover = schedule.visits.get(client), instance.turnover[client]
     first = min(days.start, days.stop - len(walks))
     last, marks, left = _last_before(visits, first), "", []
@@ -62,7 +82,7 @@ def stock_row(
             and vertex not in instance.service
         )
         last = day if listed or passed else last
-        visit, idle = (VISIT, IDLE) if day in open_days else (BARRED, CLOSED)
+        visit, idle = (AMISS if day in amiss else VISIT, IDLE) if day in open_days else (BARRED, CLOSED)
         marks += visit if listed else PASSED if passed else idle if day - last < turnover else OUT
         left.append(turnover - (day - last))
     return StockRow(client, turnover, marks[-len(days) :], left[-len(days) :])

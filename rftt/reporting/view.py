@@ -2,19 +2,25 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from fractions import Fraction
 from functools import cached_property
 
 from rftt.judge import verify
 from rftt.planner.judging import Judgement
 from rftt.reporting.placement import Placement
-from rftt.reporting.stock import BARRED, OUT, StockRow, in_reading_order, stock_row
+from rftt.reporting.stock import FAULTS, StockRow, in_reading_order, stock_row
 from rftt_core.base.errors import listing
 from rftt_core.base.numbers import Exact, gap_in_words, show, show_days, whole
 from rftt_core.model.solution import MARKS, TITLES
 from rftt_core.model.trade_off import Compromise
 
 _MOST_DAYS, _MOST_CLIENTS, _MOST_CELLS, _MOST_WALKED = 120, 600, 17_000, 300_000
+
+
+def _visits_at_fault(broken: verify.BrokenRule) -> tuple[int, ...]:
+    """All of a cycle that is wrong, but of two visits at a wrong interval only the later."""
+    return broken.days if broken.rule in ("visit_count", "patterns") else broken.days[-1:]
 
 
 def days_in_view(judgement: Judgement, most: int, around: int | None = None) -> range:
@@ -26,6 +32,7 @@ def days_in_view(judgement: Judgement, most: int, around: int | None = None) -> 
         [
             replay.period,
             *broken,
+            *(day for rule in replay.broken_rules for day in _visits_at_fault(rule)),
             *(v.to_day if v.never else v.to_day + 1 for v in replay.violations if v.to_day > replay.period),
         ]
     )
@@ -39,13 +46,16 @@ def stock_rows(judgement: Judgement, days: range, most: int) -> list[StockRow]:
     faults: list[verify.Violation | verify.BrokenRule] = [*replay.violations, *replay.broken_rules]
     clients = in_reading_order(instance, (fault.client or "" for fault in faults), most)
     walks = []
-    if not judgement.strict and (replay.passed_through or replay.violations):
+    if not (judgement.strict or instance.rules.visits) and (replay.passed_through or replay.violations):
         look_back = min(days.start - 1, max(instance.taus), 400)
         walks = [
             set(clients).intersection(replay.day(day).walk)
             for day in range(days.start - look_back, days.stop)
         ]
-    return [stock_row(instance, judgement.schedule, client, days, walks) for client in clients]
+    amiss: dict[str | None, set[int]] = defaultdict(set)
+    for broken in replay.broken_rules:
+        amiss[broken.client].update(_visits_at_fault(broken))
+    return [stock_row(instance, judgement.schedule, client, days, walks, amiss[client]) for client in clients]
 
 
 class View:
@@ -65,8 +75,11 @@ class View:
         self.over = [self.limit is not None and day.cost > self.limit for day in self.days]
         """For each day in view, whether it costs more than the limit."""
         self.closed = [number not in self.instance.calendar.vehicle for number in self.window]
-        failing = [row.marks.index(mark) for row in self.rows for mark in (OUT, BARRED) if mark in row.marks]
-        failing += [index for index, over in enumerate(self.over) if over]
+        shared = {broken.day: broken.shifts for broken in self.replay.broken_rules if broken.shifts}
+        self.shifts = [shared.get((number - 1) % self.replay.period + 1, 0) for number in self.window]
+        """For each day in view, its shifts if they are too many, and else 0."""
+        failing = [row.marks.index(mark) for row in self.rows for mark in FAULTS if mark in row.marks]
+        failing += [index for index, over in enumerate(self.over) if over or self.shifts[index]]
         busiest = max(range(min(len(self.days), 14)), key=lambda index: self.days[index].cost)
         self.chosen = min(failing, default=busiest) if day is None else day - self.window.start
         """The index of the day shown first."""

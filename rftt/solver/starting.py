@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from itertools import chain
 
@@ -54,11 +54,17 @@ def _suited(value: Schedule | Solution | NoPlan, instance: Instance, objective: 
 
 def _keeping(instance: Instance, schedule: Schedule, kept: Collection[str]) -> Schedule:
     """The schedule with no other stops. Days that now have the same stops all take the shortest of their orders."""
+
+    def rest_of(stops: Sequence[str]) -> list[str]:
+        return [name for name in stops if name in kept]
+
+    if schedule.shifts:
+        return Schedule.from_shifts([[*map(rest_of, shifts)] for shifts in schedule.shifts])
     if schedule.routes:
-        return Schedule.from_routes([[name for name in route if name in kept] for route in schedule.routes])
+        return Schedule.from_routes([*map(rest_of, schedule.routes)])
     orders: dict[frozenset[str], list[list[str]]] = {}
     for tour in schedule.tours:
-        if rest := [name for name in tour if name in kept]:
+        if rest := rest_of(tour):
             orders.setdefault(frozenset(rest), []).append(rest)
 
     def length(tour: list[str]) -> int:
@@ -114,7 +120,8 @@ def _replayed(instance: Instance, schedule: Schedule, allowance: Allowance) -> v
 
     The day limit is left out, since listing the days that break it would walk each of them.
     """
-    may_help = instance.network.implicit is None and bool(failing_clients(instance, schedule, None))
+    may_serve = instance.network.implicit is None and not instance.rules.visits
+    may_help = may_serve and bool(failing_clients(instance, schedule, None))
     passing = may_help and allowance.grants(passing_steps(instance, schedule))
     unlimited = instance if instance.day_limit is None else instance.without_limit()
     return verify.replay(unlimited, schedule, strict=not passing)
@@ -122,6 +129,11 @@ def _replayed(instance: Instance, schedule: Schedule, allowance: Allowance) -> v
 
 def _fault(instance: Instance, replay: verify.Replay) -> str | None:
     limit, (least, most) = instance.rules.day_limit, replay.max_range
+    if shared := next((broken for broken in replay.broken_rules if broken.shifts), None):
+        return (
+            f"has {shared.shifts} shifts on day {shared.day}, but there is one vehicle; "
+            "each day's shifts are joined to repair it."
+        )
     if replay.broken_rules or (limit is not None and least > limit):
         rule = replay.broken_rules[0].rule if replay.broken_rules else "day_limit"
         return f"breaks the rule {rule!r}; visits are moved to repair it."
@@ -167,8 +179,8 @@ def prepare_start(instance: Instance, content: Schedule | Solution | NoPlan, job
         return None
     if not _allowed(start, job):
         warn(
-            f"{_SOURCE} needs a period of {show(start.period)} to keep its stops on open "
-            "days, so the result may cost more. Ask for a multiple of that."
+            f"{_SOURCE} needs a period of {show(start.period)} to keep the rules, "
+            "so the result may cost more. Ask for a multiple of that."
         )
     return start
 

@@ -34,6 +34,7 @@ from rftt_core.base.arrays import archive_path, archive_references, digest, writ
 from rftt_core.base.errors import listing, warn
 from rftt_core.base.numbers import Array
 from rftt_core.model.no_plan import outcome_from_dict
+from rftt_core.model.schedule import FORMS
 
 
 def _from_json(data: Any, folder: Path, period: int | None) -> Schedule | Solution | NoPlan:
@@ -51,7 +52,7 @@ def _from_json(data: Any, folder: Path, period: int | None) -> Schedule | Soluti
         raise InputError(
             f"the schedule has {schedule.period} days, more than --period {period}. Raise the period."
         )
-    key = "days" if "days" in data else "routes"
+    key = next(form for form in FORMS if form in data)
     return Schedule.from_dict(data | {key: data[key] + [[]] * (period - schedule.period)})
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
 from rftt.files.schedules.day_labels import DayLabels
@@ -10,12 +11,15 @@ from rftt_core import InputError, Instance, Schedule, Visits
 from rftt_core.base import limits
 from rftt_core.base.errors import quote
 from rftt_core.model.opening import WEEK, WEEKDAYS, OpenDays
+from rftt_core.model.rules import Rules
+
+_SUNDAY = WEEK - 1
 
 
 @dataclass(frozen=True)
 class OnCalendar:
     instance: Instance
-    """With its open days turned, so that they start on the schedule's first day."""
+    """With its open days and patterns turned, so that they start on the schedule's first day."""
     schedule: Schedule
     """In the days that the instance counts, which may be working days."""
     labels: DayLabels
@@ -30,7 +34,9 @@ class OnCalendar:
     def calendar_days(self, days: int) -> int:
         """The calendar days after which a period of so many days, and the open days, repeat together."""
         rules = self.instance.rules
-        return rules.cycle * math.lcm(days, rules.days_a_cycle) // rules.days_a_cycle
+        cycle = math.lcm(rules.open.every, *{own.every for own in rules.client_open.values()})
+        counted = rules.open.count_until(cycle) if rules.working_days else cycle
+        return cycle * math.lcm(days, counted) // counted
 
     def name(self, day: int, period: int) -> str:
         """The day in the file's own terms, with its weekday if those do not show it."""
@@ -50,22 +56,36 @@ class OnCalendar:
 
     def from_monday(self, schedule: Schedule) -> Schedule:
         """A schedule in these days as one whose day 1 is a Monday, as JSON and the solvers have it."""
-        earlier = _first_weekday(self.labels) if self.dated else 0
+        earlier = self.instance.rules.skipped
         if self.instance.rules.working_days:
             earlier = -self.instance.rules.open.count_until(-earlier)
         return _delayed(schedule, earlier) if earlier else schedule
 
 
-def _first_weekday(labels: DayLabels) -> int:
-    """Of day 1, with Monday as 0."""
+def pattern_cycle(rules: Rules) -> int:
+    """The days after which the weekdays and all patterns repeat together."""
+    return math.lcm(WEEK, *{own.patterns.every for own in rules.visits.values() if own.patterns})
+
+
+def _days_after_monday(labels: DayLabels, rules: Rules) -> int:
+    """From the rules' day 1 to the table's. Where weeks start on Sunday, week 1 is still a pattern's first."""
+    if (labels.kind, labels.origin) == ("weekday", _SUNDAY) and pattern_cycle(rules) > WEEK:
+        return -1
     return {"weekday": labels.origin, "date": (labels.origin - 1) % WEEK}.get(labels.kind, 0)
+
+
+def _rearranged(schedule: Schedule, days: Iterable[int | None]) -> Schedule:
+    """These days of a schedule that is driven as written, in its own form. They count from 0, and None is a day off."""
+    period = schedule.period
+    if schedule.shifts:
+        return Schedule.from_shifts([() if day is None else schedule.shifts[day % period] for day in days])
+    return Schedule.from_routes([() if day is None else schedule.routes[day % period] for day in days])
 
 
 def _delayed(schedule: Schedule, days: int) -> Schedule:
     """Turn the cycle by so many days."""
     if schedule.routes:
-        cut = -days % len(schedule.routes)
-        return Schedule.from_routes([*schedule.routes[cut:], *schedule.routes[:cut]])
+        return _rearranged(schedule, range(-days, schedule.period - days))
     turned = {
         visits: Visits(
             tuple(sorted((day + days - 1) % visits.every + 1 for day in visits.days)), visits.every
@@ -93,10 +113,8 @@ def _in_working_days(
         kept = tuple(working.count_until(day) for day in spelt_out if day in working)
         visits.update(dict.fromkeys(names, Visits(kept, working.count_until(cycle))))
     lost = {day: names for day, names in sorted(lost.items()) if names}
-    if routes := schedule.routes:
-        return Schedule.from_routes(
-            [routes[d % len(routes)] for d in range(length) if d + 1 in working]
-        ), lost
+    if schedule.routes:
+        return _rearranged(schedule, (day for day in range(length) if day + 1 in working)), lost
     return Schedule(visits, schedule.tours, length=working.count_until(length)), lost
 
 
@@ -105,7 +123,7 @@ def on_calendar(instance: Instance, schedule: Schedule, labels: DayLabels | None
     labels = labels or DayLabels()
     if instance.rules.cycle == 1 or labels.kind == "number":
         return OnCalendar(instance, schedule, labels)
-    instance = replace(instance, rules=instance.rules.skipping(_first_weekday(labels)))
+    instance = replace(instance, rules=instance.rules.skipping(_days_after_monday(labels, instance.rules)))
     if not instance.rules.working_days:
         return OnCalendar(instance, schedule, labels)
     schedule, lost = _in_working_days(schedule, instance.rules.open, instance.depot)
@@ -128,12 +146,12 @@ def with_closed_days(instance: Instance, schedule: Schedule, labels: DayLabels) 
     rules = instance.rules
     if rules.working_days and labels.kind == "number":
         return schedule
-    vehicle, period = rules.open.skipping(_first_weekday(labels)), schedule.period
+    vehicle, period = rules.open.skipping(_days_after_monday(labels, rules)), schedule.period
     rest = range(period + 1, period + 1 + -period % vehicle.every)
     in_one_cycle = not schedule.lead_in and all(visits.every == period for visits in schedule.groups)
     if not rest or not in_one_cycle or any(day in vehicle for day in rest):
         return schedule
     if schedule.routes:
-        return Schedule.from_routes([*schedule.routes, *[()] * len(rest)])
+        return _rearranged(schedule, [*range(period), *[None] * len(rest)])
     visits = {name: own._replace(every=rest[-1]) for name, own in schedule.visits.items()}
     return Schedule(visits, schedule.tours, length=rest[-1])
