@@ -134,9 +134,8 @@ class Judgement:
         for name, (days, every) in changes.items():
             more = len(days) - _MOST_NAMED_DAYS
             separator = "; " if self.laid.dated else ", "
-            when = separator.join(map(self.day_name, days[:_MOST_NAMED_DAYS])) + f" and {more} more" * (
-                more > 0
-            )
+            named = (self.laid.name(day, max(every, self.replay.period)) for day in days[:_MOST_NAMED_DAYS])
+            when = separator.join(named) + f" and {more} more" * (more > 0)
             lines.append(
                 f"{lead}{name} on {when}" + f", every {show_days(every)}" * (every != self.replay.period)
             )

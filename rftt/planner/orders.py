@@ -15,19 +15,37 @@ from rftt_core.model.schedule import tours_by_stops
 
 _STEPS_A_LOOKUP, _PAIRS_A_STEP = 60, 8
 """For one array of distances and what is done with it: a fixed part, and a part that grows with the array."""
+_STEPS_A_RECALL, _RECALLED_A_STEP = 20, 100
+"""The same for distances that are remembered."""
 
 
 class Ruler:
     """Looks up distances between the depot, the clients and the vertices `also`, and counts that as work."""
 
     def __init__(self, instance: Instance, allowance: Allowance, also: Iterable[int] = ()) -> None:
-        self._table = instance.network.table(sorted({0, *instance.stops, *also}))
-        self._allowance = allowance
-        self.one_way = instance.network.one_way
+        vertices = sorted({0, *instance.stops, *also})
+        self._table, self._vertices = instance.network.table(vertices), np.array(vertices)
+        self._place = np.zeros(len(instance.names), np.int64)
+        self._place[self._vertices] = np.arange(len(vertices))
+        self._allowance, self._one_way = allowance, instance.network.one_way
+        self._remembered: tuple[int, Array, Array] | None = None
 
     def between(self, tails: Array, heads: Array) -> Array:
         self._allowance.spend(_STEPS_A_LOOKUP + max(len(tails), len(heads)) / _PAIRS_A_STEP)
         return self._table.between(tails, heads)
+
+    def to_and_from(self, vertex: int, others: Array) -> tuple[Array, Array]:
+        """The distances from the others to the vertex, and from the vertex to them."""
+        if self._remembered and self._remembered[0] == vertex:
+            self._allowance.spend(_STEPS_A_RECALL + len(others) / _RECALLED_A_STEP)
+            places = self._place[others]
+            return self._remembered[1][places], self._remembered[2][places]
+        onward = self.between(np.array([vertex]), others)
+        return self.between(others, np.array([vertex])) if self._one_way else onward, onward
+
+    def remember(self, vertex: int) -> None:
+        """Look up all distances of a vertex at once, before it is tried on many days."""
+        self._remembered = vertex, *self.to_and_from(vertex, self._vertices)
 
 
 class Order:
@@ -49,8 +67,7 @@ class Order:
     def _ways(self, vertex: int) -> tuple[Array, Array]:
         """For each leg, the distances from its tail to the vertex and from there to its head."""
         if self._priced is None or self._priced[0] != vertex:
-            onward = self._ruler.between(np.array([vertex]), self._ends)
-            inward = self._ruler.between(self._ends, np.array([vertex])) if self._ruler.one_way else onward
+            inward, onward = self._ruler.to_and_from(vertex, self._ends)
             self._priced = vertex, inward[:-1], onward[1:]
         return self._priced[1:]
 

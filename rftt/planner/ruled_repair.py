@@ -107,6 +107,7 @@ class _Days:
         """Days with room on which the client keeps its rules. Where more visits do no harm, it loses none."""
         cadence, period = self._instance.cadence(client), len(self._orders)
         if not cadence.loose:
+            self._ruler.remember(client)
             return best_days(cadence, period, lambda day: self._price(day, client), self._allowance)
         visits = sorted(self._visits[client])
         self._allowance.spend(_STEPS_A_DAY_TRIED * len(visits))

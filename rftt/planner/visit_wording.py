@@ -104,9 +104,9 @@ class _Fault:
         return self._wrong_count() if rule == "visit_count" else self._wrong_pattern()
 
     def _cycle(self) -> str:
-        """The cycle of the rule in which the fault lies: by its weeks if the schedule has such, else by its days."""
+        """The cycle of the rule in which the fault lies: by its weeks, or by its ends if the days have dates."""
         every, counted = self._own.cycles[self._broken.rule], self._counted.cycles[self._broken.rule]
-        if self._laid.labels.kind == "weekday" and every % WEEK == 0:
+        if self._laid.labels.kind != "date" and every % WEEK == 0:
             before, weeks = (self._day - 1) // counted * every // WEEK, every // WEEK
             if weeks > 1:
                 return f"in weeks {before + 1} {'and' if weeks == 2 else 'to'} {before + weeks}"

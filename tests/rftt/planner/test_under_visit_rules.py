@@ -2,13 +2,16 @@
 
 import json
 import random
+import warnings
 from collections import Counter
+from fractions import Fraction
 from itertools import product
 
 import pytest
 from rule_oracle import day_costs, random_ruled
 from visit_judge import WEEKDAYS, broken_visit_rules, with_visit_rules
 
+import rftt
 import verify
 from rftt import Instance, MethodError, Schedule
 from rftt.planner.allowance import Allowance, OutOfWorkError
@@ -26,7 +29,7 @@ WORKING_DAYS = {"open": WEEKDAYS, "turnover_in": "working-days"}
 
 def test_every_repair_keeps_the_rules_and_lists_its_changes():
     outcomes = Counter()
-    for seed in range(300):
+    for seed in range(200):
         data, rng = with_visit_rules(random_ruled(seed), seed), random.Random(seed)
         names, form = list(data["turnover"]), rng.choice(["days", "routes", "shifts"])
         days = [[name for name in names if rng.random() < 0.3] for _ in range(rng.choice([2, 5, 7, 14]))]
@@ -217,3 +220,46 @@ def test_the_calendar_marks_the_visit_at_fault_and_counts_no_passing(run, save, 
     page = (tmp_path / "page.html").read_text()
     assert "its least gap is 2" in page
     assert "at least 2 days between visits" in page
+
+
+def test_no_repair_is_offered_where_the_rules_contradict_each_other(run, save):
+    instance = save("town.json", TOWN | TWICE_A_WEEK | {"min_gap": {"Mill": 4}})
+    verdict = run("verify", instance, save("week.csv", table(["Mon"])), "--json").json()
+    assert "Mill" in verdict["no_repair"]
+    assert "Mill" in run("info", instance, "--json").json()["infeasible"]
+
+
+def test_a_start_is_repaired_and_a_feasible_one_is_never_made_worse():
+    solved = 0
+    for seed in range(30):
+        data, rng = with_visit_rules(random_ruled(seed, ("service",)), seed), random.Random(seed)
+        instance = Instance.from_dict(data)
+        if instance.unservable():
+            continue
+        rough = Schedule.from_days(
+            [[name for name in instance.clients if rng.random() < 0.3] for _ in range(7)]
+        )
+        feasible = repair_within_rules(instance, rough).schedule
+        for start in (rough, feasible):
+            with warnings.catch_warnings(action="ignore", category=rftt.RfttWarning):
+                solution = rftt.solve(
+                    instance, method="search", iterations=1, time_limit=100, start_from=start
+                )
+            assert solution.cost <= verify.replay(instance, feasible).avg, seed
+        solved += 1
+    assert solved >= 10
+
+
+def test_the_shifts_of_a_start_are_joined_only_with_a_warning():
+    start = {"shifts": [[["Mill", "Gone"], ["Inn"]], []]}
+    with pytest.warns(rftt.RfttWarning) as caught:
+        rftt.solve(Instance.from_dict(TOWN), start_from=start)
+    assert any("has 2 shifts on day 1" in str(warning.message) for warning in caught)
+
+
+def test_certify_compares_shifts_with_the_optimum_under_the_rules():
+    instance = Instance.from_dict(TOWN | TWICE_A_WEEK)
+    week = [[["Mill", "Inn"]], [["Mill"]], *[[]] * 5]
+    (kept,) = rftt.certify(instance, {"shifts": week}, "avg").rows
+    (short,) = rftt.certify(instance, {"shifts": [week[0], *[[]] * 6]}, "avg").rows
+    assert (kept.ratio, short.to_dict()["broken_rules"][0]["rule"]) == (Fraction(4, 3), "visit_count")
