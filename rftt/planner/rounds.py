@@ -11,8 +11,8 @@ from rftt_core.model.cadence import Cadence
 
 _MOST_ANCHORS = 31
 """Once a round is found, at most so many first visits are tried. That is all of them for a turnover up to a month."""
-_LENGTHS_A_STEP = 30
-"""Work: a day of the dynamic program takes a step, and one more for so many lengths of an interval."""
+_STEPS_A_DAY, _LENGTHS_A_STEP = 2, 30
+"""The work for one day of the dynamic program: a fixed part, and a part that grows with the lengths of an interval."""
 
 
 class Price(NamedTuple):
@@ -89,7 +89,7 @@ def _best_from_day_zero(cadence: Cadence, weights: list[float], allowance: Allow
             first = max(done * shortest, every - left * longest)
             days = range(first, min(done * longest, every - left * shortest) + 1)
             layers.append([math.inf] * (every + 1))
-        allowance.spend(len(days) * (1 + len(lengths) / _LENGTHS_A_STEP))
+        allowance.spend(len(days) * (_STEPS_A_DAY + len(lengths) / _LENGTHS_A_STEP))
         for day in days:
             weight, least = weights[day % every], min(earlier[before(day)], default=math.inf)
             if weight != math.inf and least != math.inf:
