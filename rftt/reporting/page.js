@@ -20,9 +20,10 @@ function select(change) {
   byId("day").value = state.day + 1;
   byId("day").setAttribute("aria-valuetext", day.name);
   const stops = `${count || "no"} stop${count === 1 ? "" : "s"}, cost ${day.costText}`;
-  const remark = (day.shifts ? `, in ${day.shifts} shifts` : "") + (day.closed ? ", though closed" : day.over ? ", over the limit" : "");
+  const remark = (day.shifts.length ? `, in ${day.shifts.length} shifts` : "") + (day.closed ? ", though closed" : day.over ? ", over the limit" : "");
   byId("today").textContent = `${day.name}: ${day.closed && !count ? "closed" : stops + remark}`;
-  const order = [0, ...day.stops, 0].map((vertex) => data.names[vertex]).join(" → ");
+  const driven = (shift) => [0, ...shift, 0].map((vertex) => data.names[vertex]).join(" → ");
+  const order = (day.shifts.length ? day.shifts : [day.stops]).map(driven).join("; ");
   byId("itinerary").textContent = count ? (day.routing === "good" ? "A good tour, not proved optimal: " : "") + order : "";
   const row = rowOf.get(state.client);
   const visits = data.days.filter((other) => other.stops.includes(state.client)).map((other) => other.name);
@@ -146,7 +147,7 @@ function drawCosts() {
   const bars = data.days.map((day, k) => {
     const x = left + k * slot;
     if (day.closed) add(svg, "rect", { class: "shut", x, y: 10, width: slot, height: base - 10 });
-    const bar = add(svg, "rect", { class: day.over || day.closed || day.shifts ? "bar broken" : "bar", x: x + slot * 0.12, y: y(day.cost), width: slot * 0.76, height: base - y(day.cost) });
+    const bar = add(svg, "rect", { class: day.over || day.closed || day.shifts.length ? "bar broken" : "bar", x: x + slot * 0.12, y: y(day.cost), width: slot * 0.76, height: base - y(day.cost) });
     const target = add(svg, "rect", { class: "slot", x, y: 0, width: slot, height });
     add(target, "title", {}, `${day.name}: ${day.costText}`);
     target.addEventListener("click", () => select({ day: k }));

@@ -35,7 +35,7 @@ def _data(view: View) -> dict[str, Any]:
             "short": judgement.laid.head(day.day),
             "closed": closed,
             "over": over,
-            "shifts": shifts,
+            "shifts": [[instance.index[name] for name in stops] for stops in shifts],
             "cost": float(day.cost),
             "costText": view.amount(day.cost),
             "routing": day.routing,

@@ -75,9 +75,12 @@ class View:
         self.over = [self.limit is not None and day.cost > self.limit for day in self.days]
         """For each day in view, whether it costs more than the limit."""
         self.closed = [number not in self.instance.calendar.vehicle for number in self.window]
-        shared = {broken.day: broken.shifts for broken in self.replay.broken_rules if broken.shifts}
-        self.shifts = [shared.get((number - 1) % self.replay.period + 1, 0) for number in self.window]
-        """For each day in view, its shifts if they are too many, and else 0."""
+        shared = {broken.day for broken in self.replay.broken_rules if broken.shifts}
+        within = ((number - 1) % self.replay.period for number in self.window)
+        self.shifts = [
+            [*filter(None, judgement.schedule.shifts[day])] if day + 1 in shared else [] for day in within
+        ]
+        """For each day in view, its shifts if it has too many."""
         failing = [row.marks.index(mark) for row in self.rows for mark in FAULTS if mark in row.marks]
         failing += [index for index, over in enumerate(self.over) if over or self.shifts[index]]
         busiest = max(range(min(len(self.days), 14)), key=lambda index: self.days[index].cost)

@@ -63,6 +63,18 @@ def test_the_page_links_its_three_views(run, show, tmp_path):
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
 
 
+def test_the_page_keeps_shifts_apart_and_shows_visit_rules(show, tmp_path):
+    edges = [["Yard", "Mill", 1], ["Yard", "Inn", 2]]
+    data = {"depot": "Yard", "turnover": {"Mill": 4, "Inn": 4}, "edges": edges, "min_gap": {"Mill": 2}}
+    shifts = rftt.Schedule.from_shifts([[["Mill"], ["Inn"]], [["Mill"]], []])
+    rftt.report(rftt.Instance.from_dict(data), shifts, tmp_path / "p.html")
+    page = show(tmp_path / "p.html")
+    assert page.inner_text("#itinerary") == "Yard → Mill → Yard; Yard → Inn → Yard"
+    page.locator("td.violation").click()
+    assert page.input_value("#day") == "2"
+    assert page.inner_text("#client").startswith("Mill, turnover 4; at least 2 days between visits.")
+
+
 def test_names_stay_text_on_the_page(show, tmp_path):
     instance = hostile(HOSTILE)
     rftt.report(instance, rftt.Schedule.from_days([HOSTILE[1:]]), tmp_path / "p.html")
