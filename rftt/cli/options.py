@@ -127,6 +127,15 @@ _FOR_INSTANCES = {
     "cost_unit": click.option(
         "--cost-unit", metavar="UNIT", help="The costs' unit where the file gives none, as km or s."
     ),
+    "min_gap": click.option(
+        "--min-gap", metavar="N", help="The fewest days between visits, for clients that have no gap."
+    ),
+    "same_weekday": click.option("--same-weekday", is_flag=True, help="Keep each client to its weekdays."),
+    "counts": click.option(
+        "--counts",
+        type=click.Choice(CHOICES["counts"]),
+        help="Keep visits a week exactly, or as a turnover.  [default: exact under any rule]",
+    ),
 }
 
 

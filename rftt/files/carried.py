@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -21,6 +21,7 @@ from rftt_core import InputError, Instance
 from rftt_core.base.errors import quote, warn
 from rftt_core.base.units import METRE
 from rftt_core.model.rules import BY_CLIENT, MADE_UNDER, Rules, read_made_under
+from rftt_core.model.visit_rules import listed_clients
 
 _UNITS = ("speed", "unit")
 """The keys that decide what a cost means, and so what the user's own day limit means."""
@@ -146,13 +147,12 @@ def _loosens(own: Rules, other: Rules) -> bool:
 def _outcome(made_under: Rules, reading: _Reading) -> Carried:
     rules = reading.instance.rules
     judged, taken = rules.with_unit(), dict(reading.taken)
-    clients = {key: taken.get(key, {}) for key in BY_CLIENT}
-    only_taken = replace(
-        rules,
-        client_open={name: on for name, on in rules.client_open.items() if name in clients["client_open"]},
-        service={name: cost for name, cost in rules.service.items() if name in clients["service"]},
-    )
+    others = {key: rule for key, rule in judged.items() if key not in BY_CLIENT}
+    by_client = {key: taken[key] for key in BY_CLIENT if key in taken and key in judged}
+    only_taken = Rules.from_dict(others | by_client, reading.instance.turnover)
     phrases = {key: phrase for key, phrase in only_taken.phrases().items() if key in taken}
+    if "counts" in taken:
+        phrases["counts"] = "counts of visits are only turnovers"
     not_taken = {
         key: _why_not(made_under.phrases()[key], rules.phrases().get(key))
         for key, rule in made_under.with_unit().items()
@@ -163,7 +163,8 @@ def _outcome(made_under: Rules, reading: _Reading) -> Carried:
 
 def _applies(key: str, rule: Any, judged: Mapping[str, Any]) -> bool:
     if key in BY_CLIENT:
-        return all(judged.get(key, {}).get(name) == entry for name, entry in rule.items())
+        ours = listed_clients(judged, key)
+        return all(ours.get(name) == entry for name, entry in listed_clients({key: rule}, key).items())
     return bool(judged.get(key) == rule)
 
 

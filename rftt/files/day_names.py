@@ -134,7 +134,7 @@ def _spelt_out(chain: list[int]) -> list[int]:
 
 def _lettered(text: str) -> list[int | str] | None:
     parts = re.findall(r"Tu|Th|Sa|Su|\S", text)
-    if len(parts) < 2 or not all(part in _LETTERS or part in ",/-" for part in parts):
+    if len(parts) < 2 or not all(part in _LETTERS or part in ",/-+&" for part in parts):
         return None
     items: list[int | str] = [_LETTERS.get(part, part) for part in parts]
     days = [item for item in items if isinstance(item, int)]

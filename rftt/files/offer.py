@@ -6,6 +6,8 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from rftt_core.model.visit_rules import listed_clients
+
 
 @dataclass(frozen=True)
 class Offer:
@@ -22,7 +24,17 @@ class Offer:
 
     def take_for(self, key: str, clients: Collection[str]) -> dict[str, Any]:
         """What a rule that lists clients says of these."""
-        entries = {name: entry for name, entry in self.rules.get(key, {}).items() if name in clients}
+        entries = {name: entry for name, entry in listed_clients(self.rules, key).items() if name in clients}
         if entries:
-            self.taken[key] = entries
+            self.taken[key] = as_listed(key, listed_clients(self.taken, key) | entries)
         return entries
+
+    def take_alike(self, key: str, own: Mapping[str, Any]) -> None:
+        """For entries that the file gives, but that would not apply without the solution."""
+        offered = listed_clients(self.rules, key)
+        self.take_for(key, {name for name, entry in own.items() if offered.get(name) == entry})
+
+
+def as_listed(key: str, entries: Mapping[str, Any]) -> Any:
+    """The JSON form of a key that lists clients. It is the reverse of `listed_clients`."""
+    return list(entries) if key == "same_weekday" else dict(entries)

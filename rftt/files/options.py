@@ -28,8 +28,15 @@ CHOICES = {
     "decimal": ("point", "comma"),
     "dates": ("dmy", "mdy"),
     "turnover_in": TURNOVER_UNITS,
+    "counts": ("exact", "gaps"),
 }
 _LONGEST_MONTH = 31
+_LARGEST = {
+    "turnover": limits.TURNOVER,
+    "min_gap": limits.PATTERN_DAYS,
+    "period": limits.TABLE_DAYS,
+    "month_days": _LONGEST_MONTH,
+}
 
 
 @dataclass(frozen=True)
@@ -59,6 +66,9 @@ class ReadOptions:
     turnover_in: str | None = None
     speed: Any = None
     cost_unit: str | None = None
+    min_gap: int | str | None = None
+    same_weekday: bool = False
+    counts: str | None = None
     mentioned: tuple[str, ...] = ()
     """The names that --depot and --clients use."""
     offer: Offer = field(default_factory=Offer)
@@ -79,9 +89,10 @@ class ReadOptions:
                 raise InputError(
                     f"--{key.replace('_', '-')} is {quote(options[key])}. Choose from {listing(choices)}."
                 )
-        largest = {"turnover": limits.TURNOVER, "period": limits.TABLE_DAYS, "month_days": _LONGEST_MONTH}
-        for key, most in largest.items():
-            worded = key == "turnover" and re.search("[a-df-z]", str(options.get(key)).casefold())
+        for key, most in _LARGEST.items():
+            worded = key in ("turnover", "min_gap") and re.search(
+                "[a-df-z]", str(options.get(key)).casefold()
+            )
             if key in options and not worded:
                 options[key] = whole(options[key], f"--{key.replace('_', '-')}", most=most)
         if isinstance(options.get("ignore_columns"), str):
@@ -90,6 +101,14 @@ class ReadOptions:
             locale_of(options["language"])
         options |= {key: str(options[key]) for key in ("depot", "cost_unit") if key in options}
         check_keys(options.get("columns", {}), ROLES, "--column")
+        if "visit_count" in options.get("columns", {}):
+            columns = dict(options["columns"])
+            columns["visits"] = columns.pop("visit_count")
+            options = {"counts": "exact"} | options | {"columns": columns}
+        if not isinstance(options.get("same_weekday", False), bool):
+            raise InputError(
+                f"same_weekday is {quote(options['same_weekday'])}. Give True, or mark clients in a column."
+            )
         try:
             b"a".decode(codecs.lookup(options.get("encoding", "utf-8")).name, "replace")
         except (LookupError, ValueError):

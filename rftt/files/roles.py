@@ -42,6 +42,17 @@ LEAST_GAP = (
     r"|\b(not?|never) (more often|sooner|earlier|within)\b|\bcool ?down\b"
 )
 """Titles that limit how often a site may be visited, where a turnover says how often it must be."""
+_MIN_GAP = (
+    rf"^(?=.*\b(min|minimum|minimal|least|shortest)\b)(?=.*\b({_APART}|rest|since|(before|until) next)\b)"
+    r"|^(min|minimum) (day|week)$|\b(not?|never) (more often|sooner|within)\b|\bcool ?down\b"
+)
+_NO_MIN_GAP = r"\b(distance|dist|km|miles|met(er|re)s|minutes|stock|cover|max|maximum|least (once )?every)\b"
+_CALL = "(visit|delivery|collection|pick ?up|service|call|refill|drop|route|round|emptying)"
+_OTHER_DAYS = (
+    r"\b(no|not|non|never|except|excluded?|avoid|clos\w+|off|rest|blocked|blackout|unavailable|holidays?"
+    r"|open|opening|hour|last|next|first|previous|old|prefer\w*)\b"
+)
+"""Titles over weekdays on which visits are barred, were made or are only wished for."""
 _STAY = (
     "(service|visit|stop|call|job|dwell|site|onsite|handling|(un)?load(ing)?|fill(ing)?|refill|pump(ing)?)"
 )
@@ -59,7 +70,8 @@ ROLES = {
     "lonlat": Role("", r"(lon|lng)\w* ?(per )?lat"),
     "xy": Role("xy,x y"),
     "turnover": Role(_TURNOVER, rf"{_BETWEEN}|^turnover\b.* {_SPAN}$", LEAST_GAP),
-    "visits": Role("", _OFTEN, LEAST_GAP),
+    "visits": Role("", f"{_OFTEN}|^visit count$", LEAST_GAP),
+    "visit_count": Role(""),  # `ReadOptions` turns it into "visits" with exact counts.
     "capacity": Role("capacity,tank capacity,tank size,storage,volume", r"^(?!vehicle|truck|van)\w+ capacity\b"),
     "demand": Role(
         "demand,daily demand,demand per day,consumption,daily consumption,usage,daily usage,daily use,fill rate",
@@ -73,8 +85,28 @@ ROLES = {
         rf"|(time|minutes|mins) (on|at|per) {_STAY}|duration of {_STAY})( in)?( \w+){{0,2}}$",
         _BETWEEN,
     ),
-    "open_days": Role("open days,opening days,days open,open on"),
+    "open_days": Role(
+        "open days,opening days,days open,open on",
+        rf"^(allowed|permitted|possible|available) ({_CALL} )?(day|weekdays?)$|^day (allowed|available)$",
+    ),
     "closed_days": Role("closed days,closed on,days closed,closing days,closing day,closed day,closed"),
+    "min_gap": Role("min gap,mingap", _MIN_GAP, _NO_MIN_GAP),
+    "same_weekday": Role(
+        "same weekday,sameweekday",
+        rf"\b(same|fixed|consistent|constant) ({_CALL} )?(day|weekdays?)\b|^(day|weekday) (consistency|fixed)$",
+        r"^same day (delivery|service|shipping|dispatch)$",
+    ),
+    "patterns": Role(
+        "patterns,pattern",
+        rf"\b(patterns?|combinations?|combos?)\b|\b(day|weekday|schedule) (options|choices|sets)$|^must \w+( \w+)? on$"
+        rf"|^(required|fixed|mandatory|set) ({_CALL} )?(day|weekdays?)$",
+        _OTHER_DAYS,
+    ),
+    "usual_days": Role(
+        "",
+        rf"^((usual|regular|normal|current|scheduled) )?({_CALL} )?(day|weekdays?)( s)?( of (the )?week)?$"
+        rf"|^day (of {_CALL}|visited|served|serviced|collected|delivered)$|^{_CALL} (schedule|on)$|^schedule$",
+    ),
     # Edges
     "from": Role(
         "from,source,u,origin,start,tail,node1,node 1,from node,from id",

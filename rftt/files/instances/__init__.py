@@ -67,7 +67,8 @@ def read_instance(path: PathLike, **options: Any) -> Instance:
 
     The options are those of the command line: depot, turnover, clients, columns (a dict of role to title),
     ignore_columns, number_duplicates, sheet, clients_sheet, encoding, decimal, month_days and format;
-    and for the rules of docs/rules.md, closed, service, day_limit, directed, turnover_in, speed and cost_unit.
+    and for the rules of docs/rules.md, closed, service, day_limit, directed, turnover_in, speed, cost_unit,
+    min_gap, same_weekday and counts.
     """
     return parse_instance(path, *instance_bytes(path, options.get("clients")), None, **options)
 

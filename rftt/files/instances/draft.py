@@ -8,21 +8,19 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from rftt.files.instances.costs import Costs
-from rftt.files.instances.open_paces import Turnover, settled
+from rftt.files.instances.open_paces import Turnover, counted_clients, with_settled_turnovers
 from rftt.files.instances.rule_options import with_rule_options
 from rftt.files.instances.site_rules import SiteRules
-from rftt.files.instances.turnovers import worded_turnover
+from rftt.files.instances.turnovers import PaceReader
 from rftt.files.options import ReadOptions
-from rftt.files.tables.cells import Names, Numbers, fold
-from rftt.files.tables.rows import Table
-from rftt.files.tables.units import DAYS, Units
+from rftt.files.tables.cells import Names, fold
+from rftt.files.tables.units import bare_numbers
 from rftt_core import InputError, Instance
 from rftt_core.base.errors import listing, quote, warn
 from rftt_core.base.numbers import Array, Exact
 from rftt_core.base.units import UNKNOWN, Unit
 from rftt_core.graphs.complete import CompleteNetwork
 from rftt_core.graphs.globe import Position
-from rftt_core.model.rules import Rules
 
 Arc: TypeAlias = tuple[str, str, Exact]
 _LARGEST_IN_ARRAYS = 1 << 61
@@ -52,8 +50,8 @@ def asymmetry(count: int, example: tuple[str, str]) -> str:
 def _usual_turnover(options: ReadOptions) -> int | Turnover | None:
     if not isinstance(options.turnover, str):
         return options.turnover
-    units = Units(Numbers(Table([]), replace(options, decimal="point"), ()), options)
-    return worded_turnover(units, options.turnover, DAYS, "--turnover", "--turnover")
+    reader = PaceReader("--turnover", bare_numbers(options), options)
+    return reader.read(options.turnover, "--turnover", quote(options.turnover))
 
 
 @dataclass
@@ -136,7 +134,9 @@ class Draft:
         ):
             warn(f"{listing(former)} is not the depot now and has no turnover, so it needs no visits.")
             lacking = [name for name in lacking if name not in former]
-        if lacking and options.turnover is None:
+        self.rules.settle_usual_days(given, paced=bool(options.turnover) or any(given.values()))
+        patterned = self.rules.visits.by_key.get("patterns", {}).keys()
+        if options.turnover is None and (lacking := [name for name in lacking if name not in patterned]):
             raise InputError(
                 f"no turnover is given for {listing(lacking, 4)}. Use --turnover N for all that lack one, or give "
                 "them in a 'turnover' column, here or in --clients FILE."
@@ -144,11 +144,12 @@ class Draft:
         if options.turnover and given and not lacking:
             warn("--turnover changes nothing: every client has a turnover of its own.")
         usual = _usual_turnover(options)
-        turnover = {name: days for name, tau in given.items() if (days := tau or usual)}
+        turnover = {name: days for name, tau in given.items() if (days := tau or usual) or name in patterned}
         costs = Costs(self.unit, self.network.get("speed"), options)
         data = {"depot": depot, "turnover": turnover, "positions": self.positions, **self.network}
-        data = with_rule_options(data | self.rules.keys(depot, turnover, costs), costs, options)
-        return self._build(data | {"turnover": settled(turnover, Rules.from_dict(data, turnover))})
+        stated = {**self.rules.visits.by_key, "visit_count": counted_clients(turnover)}
+        data = with_rule_options(data | self.rules.keys(depot, turnover, costs), costs, options, stated)
+        return self._build(with_settled_turnovers(data, options))
 
     def _build(self, data: dict[str, Any]) -> Instance:
         if self.all_pairs is None:

@@ -3,25 +3,28 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from decimal import Context
 from fractions import Fraction
+from functools import partial
 from xml.parsers import expat
 
 from rftt.files.account import account
 from rftt.files.decoding import decode, marked_encoding
 from rftt.files.instances.draft import Arc, Draft
 from rftt.files.instances.naming import told_apart
+from rftt.files.instances.open_paces import Turnover
 from rftt.files.instances.projections import is_in_degrees
 from rftt.files.instances.suspects import of_roads, of_sites, spare_fields, warn_of_suspects
-from rftt.files.instances.turnovers import title_span, worded_turnover
+from rftt.files.instances.turnovers import PaceReader, count_column, with_second
+from rftt.files.instances.visit_columns import VISIT_ROLES, VisitColumns
 from rftt.files.options import ReadOptions
 from rftt.files.source import Source
-from rftt.files.tables.cells import Names, Numbers, fold, is_missing, is_number, mark
-from rftt.files.tables.columns import Column, is_like
+from rftt.files.tables.cells import Names, fold, is_missing, is_number, mark
+from rftt.files.tables.columns import Column, Header, is_like
 from rftt.files.tables.measures import is_quantity, unit_in_title
-from rftt.files.tables.rows import Table
-from rftt.files.tables.units import DAYS, Units, names_a_span
+from rftt.files.tables.rows import Row, Table
+from rftt.files.tables.units import bare_numbers, names_a_span
 from rftt_core import InputError
 from rftt_core.base import limits
 from rftt_core.base.errors import listing, quote, warn
@@ -175,7 +178,7 @@ def _names(nodes: list[_Element], source: Source) -> list[str]:
 
 def _read_rules(nodes: list[_Element], draft: Draft, options: ReadOptions) -> None:
     """OpenStreetMap's own "service" is a kind of road, so the attribute counts only where it holds numbers."""
-    numbers = Numbers(Table([]), replace(options, decimal="point"), ())
+    numbers = bare_numbers(options)
     present = dict.fromkeys(key for node in nodes for key in node.data)
     titled = (key for key in present if is_like("service", key) and "service" not in present)
     service = options.columns.get("service", next(titled, "service")).casefold()
@@ -198,28 +201,70 @@ def _read_rules(nodes: list[_Element], draft: Draft, options: ReadOptions) -> No
             draft.rules.add_closed_days(name, node.data[closed_days], place)
 
 
+def _as_table(nodes: list[_Element], options: ReadOptions) -> Header:
+    """The nodes' attributes as columns, with those taken that have a role already."""
+    titles = list(dict.fromkeys(key for node in nodes for key in node.data))
+    rows = [Row(node.line, [node.data.get(title, "") for title in titles]) for node in nodes]
+    header = Header(Table([Row(0, titles), *rows]), 0, options)
+    taken = {title for _, title in account().columns}
+    header.take_all(index for index, title in enumerate(titles) if title in taken)
+    return header
+
+
+def _pace_attributes(header: Header, options: ReadOptions) -> dict[str, Column]:
+    """By role, those for turnovers and for counts of visits. The first gives the turnover of the plain problem."""
+    by_title = {column.title: column for column in header.free()}
+    with_unit = (key for key in by_title if key.startswith("turnover") and names_a_span(key))
+    usual = "turnover" if "turnover" in by_title else next(with_unit, "")
+    turnover = by_title.get(options.columns.get("turnover", usual).casefold())
+    if "visits" in options.columns:
+        found = {"visits": by_title.get(options.columns["visits"].casefold()), "turnover": turnover}
+    else:
+        header.take_all([turnover.index] if turnover else [])
+        found = {"turnover": turnover, "visits": count_column(header, options)}
+    return {role: column for role, column in found.items() if column}
+
+
+def _read_visits(nodes: list[_Element], draft: Draft, options: ReadOptions) -> None:
+    """The turnovers and the visit rules. A node that has neither a turnover nor listed days is a junction."""
+    header, numbers = _as_table(nodes, options), bare_numbers(options)
+    rows = dict(zip(draft.vertices, header.below, strict=True))
+
+    def place(name: str) -> str:
+        return f"line {rows[name].number}: node {quote(name)}"
+
+    if options.clients is None:
+        header.require_chosen(VISIT_ROLES)
+    visits = draft.rules.visits = VisitColumns(header).read(rows, place, numbers, options)
+    paced = _pace_attributes(header, options)
+    for name, node in zip(draft.vertices, nodes, strict=True):
+        if mark(node.data.get("depot", "")) or any(
+            fold(rows[name].at(c.index)) == "depot" for c in paced.values()
+        ):
+            draft.depots.append(name)
+    turnover: dict[str, Turnover | None] = {}
+    for role, column in paced.items():
+        reader = PaceReader.of(column, role, numbers, options)
+        for name, row in rows.items():
+            if not is_missing(text := row.at(column.index)) and name not in draft.depots:
+                read = partial(
+                    reader.read, text, f"{place(name)}: the {role}", f"{quote(text)} at {quote(name)}"
+                )
+                turnover[name] = with_second(turnover.get(name), read)
+                account().take(role, column.title, str(reader.span))
+    if turnover:
+        turnover = dict.fromkeys(visits.by_key.get("patterns", ())) | turnover
+    elif not options.turnover:
+        turnover = dict.fromkeys(visits.with_days)
+    draft.turnover = turnover or None
+
+
 def _read_nodes(nodes: list[_Element], draft: Draft, options: ReadOptions) -> None:
-    role = "visits" if "visits" in options.columns else "turnover"
     present = dict.fromkeys(key for node in nodes for key in node.data)
-    with_unit = (key for key in present if key.startswith("turnover") and names_a_span(key))
-    key = options.columns.get(
-        role, "turnover" if "turnover" in present else next(with_unit, "turnover")
-    ).casefold()
-    units = Units(Numbers(Table([]), replace(options, decimal="point"), ()), options)
-    span = title_span(units, Column(0, key), role, role in options.columns) if key in present else DAYS
-    turnover = {}
     for name, node in zip(draft.vertices, nodes, strict=True):
         place = f"line {node.line}: node {quote(name)}"
         if node.data.get("x") and node.data.get("y"):
             draft.positions[name] = exact(node.data["x"], f"{place}: x"), exact(node.data["y"], f"{place}: y")
-        tau, place = node.data.get(key, ""), f"{place}: the turnover"
-        if fold(tau) == "depot" or mark(node.data.get("depot", "")):
-            draft.depots.append(name)
-        elif not is_missing(tau):
-            turnover[name] = worded_turnover(units, tau, span, place, quote(key))
-    draft.turnover = turnover or None
-    if turnover:
-        account().take(role, key, str(span))
     for used in ("x", "y", "depot"):
         if used in present:
             account().take(used, used)
@@ -282,6 +327,7 @@ def read_graphml(source: Source) -> Draft:
     graph, nodes = found["graph"][0], found["node"]
     draft = Draft(_names(nodes, source))
     _read_rules(nodes, draft, source.options)
+    _read_visits(nodes, draft, source.options)
     _read_nodes(nodes, draft, source.options)
     name_of = {node.attributes.get("id", ""): name for node, name in zip(nodes, draft.vertices, strict=True)}
     key = (source.options.columns.get("cost") or _cost_attribute(found["edge"])).casefold()

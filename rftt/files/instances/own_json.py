@@ -9,12 +9,14 @@ from rftt.files.instances.costs import Costs
 from rftt.files.instances.draft import Draft
 from rftt.files.instances.rule_options import with_rule_options
 from rftt.files.instances.site_rules import SiteRules
+from rftt.files.instances.visit_columns import VisitCells
 from rftt.files.options import ReadOptions
 from rftt.files.source import Source
 from rftt.files.tables.measures import Quantity
 from rftt_core import InputError, Instance
 from rftt_core.base.errors import listing, quote, warn
 from rftt_core.model.rules import read_unit
+from rftt_core.model.visit_rules import VISIT_KEYS, listed_clients
 
 _OWN_KEYS = {"format", "depot", "turnover", "edges", "positions", "metric"}
 _OTHER_FORMS = (
@@ -53,12 +55,14 @@ def read_own_json(source: Source) -> Instance | Draft:
     network.pop("service", None)
     own_days = {name: days for name, days in network.pop("client_open", {}).items() if name != options.depot}
     service = {name: Quantity(cost) for name, cost in whole.rules.service.items()}
+    visits = VisitCells({key: listed_clients(network, key) for key in VISIT_KEYS})
+    network = {key: value for key, value in network.items() if key not in VISIT_KEYS}
     return Draft(
         list(whole.names),
         dict(whole.turnover) or None,
         [whole.depot],
         dict(whole.positions),
         network,
-        rules=SiteRules(service, open_days=own_days),
+        rules=SiteRules(service, open_days=own_days, visits=visits),
         unit=whole.rules.unit,
     )

@@ -2,17 +2,27 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection, Mapping
 from dataclasses import replace
-from typing import Any
+from types import MappingProxyType
+from typing import Any, TypeAlias
 
 from rftt.files.instances.costs import Costs
+from rftt.files.instances.open_paces import counted_days
 from rftt.files.instances.site_rules import open_despite
-from rftt.files.offer import Offer
+from rftt.files.instances.visit_columns import least_gap
+from rftt.files.offer import Offer, as_listed
 from rftt.files.options import ReadOptions
 from rftt.files.source import Source
+from rftt.files.tables.units import DAYS, Pace, Units, bare_numbers
 from rftt_core.base.errors import warn
-from rftt_core.model.rules import BY_CLIENT
+from rftt_core.model.rules import BY_CLIENT, Rules
+from rftt_core.model.visit_rules import VISIT_KEYS, listed_clients
+
+Stated: TypeAlias = Mapping[str, Collection[str]]
+"""By key, the clients of which a table speaks, even if only to say that they have no such rule."""
+_OF_ITS_OWN = {"service": "a service cost", "min_gap": "a least gap", "same_weekday": "a yes or no"}
 
 
 def _vehicle_days(closed: str | Collection[str], stated: object) -> dict[str, Any]:
@@ -22,18 +32,34 @@ def _vehicle_days(closed: str | Collection[str], stated: object) -> dict[str, An
     return days
 
 
-def _service_for_all(data: Mapping[str, Any], cost: object) -> object:
-    """Keys that are not of their proper form are left for `Instance.from_dict` to complain of."""
-    own, turnover = data.get("service", {}), data.get("turnover")
-    if not (isinstance(own, Mapping) and isinstance(turnover, Mapping)):
-        return own
-    lacking = [name for name in turnover if name not in own and name != str(data.get("depot"))]
-    if turnover and not lacking:
-        warn("--service changes nothing: every client has a service cost of its own.")
-    return {**dict.fromkeys(lacking, cost), **own}
+def _lacking(data: Mapping[str, Any], key: str, stated: Stated) -> list[str]:
+    """The clients of which the file says nothing under this key."""
+    own, turnover = {*listed_clients(data, key), *stated.get(key, ())}, data.get("turnover")
+    clients = turnover if isinstance(turnover, Mapping) else ()  # `Instance.from_dict` will complain of it.
+    return [name for name in clients if name not in own and name != str(data.get("depot"))]
 
 
-def with_rule_options(data: dict[str, Any], costs: Costs, options: ReadOptions) -> dict[str, Any]:
+def _for_all(data: Mapping[str, Any], key: str, value: object, stated: Stated) -> Any:
+    """The key's JSON form, with an option's value for the clients that have none."""
+    lacking = _lacking(data, key, stated)
+    if data.get("turnover") and not lacking:
+        warn(f"--{key.replace('_', '-')} changes nothing: every client has {_OF_ITS_OWN[key]} of its own.")
+    return as_listed(key, dict.fromkeys(lacking, value) | listed_clients(data, key))
+
+
+def _with_gaps_in_days(data: dict[str, Any]) -> dict[str, Any]:
+    """A least gap of a week is as many working days as a week has. Part of a day is rounded up."""
+    gaps = listed_clients(data, "min_gap")
+    if not (worded := {name: gap for name, gap in gaps.items() if isinstance(gap, Pace)}):
+        return data
+    calendar = Rules.from_dict({key: data[key] for key in ("open", "turnover_in") if key in data}, ())
+    days = {name: math.ceil(counted_days(gap, calendar)) for name, gap in worded.items()}
+    return data | {"min_gap": gaps | days}
+
+
+def with_rule_options(
+    data: dict[str, Any], costs: Costs, options: ReadOptions, stated: Stated = MappingProxyType({})
+) -> dict[str, Any]:
     """An instance's JSON form, with the rules that the options give in place of its own."""
     keys = costs.keys()
     if options.turnover_in is not None:
@@ -43,10 +69,19 @@ def with_rule_options(data: dict[str, Any], costs: Costs, options: ReadOptions) 
     if options.closed:
         keys["open"] = _vehicle_days(options.closed, data.get("open"))
     if options.service is not None:
-        keys["service"] = _service_for_all(data, costs.of_option(options.service, "--service"))
+        keys["service"] = _for_all(data, "service", costs.of_option(options.service, "--service"), stated)
     if options.day_limit is not None:
         keys["day_limit"] = costs.of_option(options.day_limit, "--day-limit")
-    return data | keys | _offered_rules(data | keys, options.offer, own_calendar="open" in data)
+    if options.min_gap and (
+        gap := least_gap(Units(bare_numbers(options), options), str(options.min_gap), DAYS, "--min-gap")
+    ):
+        keys["min_gap"] = _for_all(data, "min_gap", gap, stated)
+    if options.same_weekday:
+        keys["same_weekday"] = _for_all(data, "same_weekday", True, stated)
+    if options.counts and not stated.get("visit_count"):
+        warn("--counts changes nothing: no column of a table counts visits, as 'visits a week' would.")
+    offered = _offered_rules(data | keys, options.offer, stated, own_calendar="open" in data)
+    return _with_gaps_in_days(data | keys | offered)
 
 
 def with_offered_options(source: Source, offer: Offer) -> ReadOptions:
@@ -60,11 +95,13 @@ def with_offered_options(source: Source, offer: Offer) -> ReadOptions:
     return options
 
 
-def _offered_rules(data: Mapping[str, Any], offer: Offer, own_calendar: bool) -> dict[str, Any]:
+def _offered_rules(
+    data: Mapping[str, Any], offer: Offer, stated: Stated, own_calendar: bool
+) -> dict[str, Any]:
     """The other rules of a solution, where `data` has none. `own_calendar` says that the file closes days."""
     if not offer.rules:
         return {}
-    wanted = ["open", "client_open"]
+    wanted = ["open", "client_open", *VISIT_KEYS]
     # A cost in minutes must not be taken for a length, nor the reverse.
     if ("speed" in data) == ("speed" in offer.rules):
         wanted += ["service", "day_limit"]
@@ -74,9 +111,8 @@ def _offered_rules(data: Mapping[str, Any], offer: Offer, own_calendar: bool) ->
     keys = {}
     for key in wanted:
         if key in BY_CLIENT:
-            own = data.get(key, {})
-            if isinstance(own, Mapping) and isinstance(data.get("turnover"), Mapping):
-                keys[key] = {**offer.take_for(key, data["turnover"].keys() - own.keys()), **own}
+            taken = offer.take_for(key, set(_lacking(data, key, stated)))
+            keys[key] = as_listed(key, taken | listed_clients(data, key))
         elif key in offer.rules and key not in data:
             keys[key] = offer.take(key)
     return keys

@@ -7,8 +7,12 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from rftt.files.day_names import ENGLISH, likeliest_languages, weekday_lists
+from rftt.files.day_names import weekday_lists
 from rftt.files.instances.costs import Costs
+from rftt.files.instances.day_choices import weekdays_in
+from rftt.files.instances.visit_columns import VISIT_ROLES, VisitCells, VisitColumns, as_patterns
+from rftt.files.offer import as_listed
+from rftt.files.options import ReadOptions
 from rftt.files.tables.cells import NO, Numbers, fold, is_missing
 from rftt.files.tables.columns import Column, Header
 from rftt.files.tables.measures import Quantity, is_quantity, read_quantity, unit_in_title
@@ -22,17 +26,6 @@ from rftt_core.model.opening import WEEK
 _NO_SERVICE_UNITS = ("day", "week", "month")
 """A column "service days" says when or how often, not how long."""
 _NO_DAY = NO | {"none", "never", "n/a"}
-
-
-def weekdays_in(text: str, place: str) -> set[int]:
-    """From 0 for Monday. Another language than English counts if all that fit agree."""
-    readings = [ENGLISH.several_weekdays(text)]
-    if not readings[0]:
-        readings = [language.several_weekdays(text) for language in likeliest_languages([text])]
-    found = {frozenset(days) for days in readings if days}
-    if len(found) != 1:
-        raise InputError(f"{place} is {quote(text)}. Name weekdays, such as 'sat,sun' or 'Mon-Fri'.")
-    return set(found.pop())
 
 
 def _as_week(weekdays: Collection[int]) -> dict[str, Any]:
@@ -54,6 +47,7 @@ class SiteRules:
     """Empty for the service costs of rftt's own JSON, which are in the unit of its costs."""
     open_days: dict[str, Any] = field(default_factory=dict)
     """In the JSON form."""
+    visits: VisitCells = field(default_factory=VisitCells)
 
     def add_service(self, name: str, text: str, numbers: Numbers, place: str) -> None:
         if not is_missing(text):
@@ -79,6 +73,51 @@ class SiteRules:
             self.service_title = other.service_title
         if other.open_days:
             self.open_days = {name_of[name]: days for name, days in other.open_days.items()}
+        self.visits.absorb(other.visits, name_of)
+
+    def settle_usual_days(self, clients: Collection[str], paced: bool) -> None:
+        """They are allowed days if something else says how often to come (`paced`), and otherwise required ones."""
+        if not self.visits.usual:
+            return
+        title, listed = self.visits.usual
+        listed = {name: choices for name, choices in listed.items() if name in clients}
+        if not paced:
+            patterns = {name: as_patterns(choices) for name, choices in listed.items()}
+            self.visits.by_key["patterns"] = patterns | self.visits.by_key.get("patterns", {})
+            warn(
+                f"column {quote(title)} is taken as required days, since no turnover is given: a site gets a visit on "
+                "each of its days, every week. If they are only allowed days, use --column open_days=TITLE and "
+                "give turnovers. To confirm the reading, use --column patterns=TITLE."
+            )
+            return
+        for name, choices in listed.items():
+            stated = self.open_days.get(name, _as_week(range(WEEK)))
+            allowed = {day for days in choices for day in days if day + 1 in stated["days"]}
+            if not allowed or stated["every"] != WEEK:
+                raise InputError(
+                    f"column {quote(title)} does not fit the open days of {quote(name)}. Correct one of them, or "
+                    "leave the column out with --ignore-column TITLE."
+                )
+            self.open_days[name] = _as_week(allowed)
+        warn(
+            f"column {quote(title)} is taken as allowed days: a site is visited only on its days, and need not be on "
+            "each. If they are required days, use --column patterns=TITLE. To confirm the reading, use --column "
+            "open_days=TITLE, and to leave it out, --ignore-column TITLE."
+        )
+
+    def _visit_keys(self, clients: Collection[str]) -> dict[str, Any]:
+        in_use = {
+            key: {name: own for name, own in listed.items() if own}
+            for key, listed in self.visits.by_key.items()
+        }
+        if idle := dict.fromkeys(
+            name for listed in in_use.values() for name in listed if name not in clients
+        ):
+            warn(f"{listing(idle)} is no client, so its visit rules are left out.")
+        return {
+            key: as_listed(key, {name: own for name, own in listed.items() if name in clients})
+            for key, listed in in_use.items()
+        }
 
     def _title_unit(self) -> Unit:
         """Nobody measures a stop in metres, so "service (m)" is in minutes."""
@@ -98,23 +137,37 @@ class SiteRules:
             "open": self.open_days.get(depot),
             "client_open": {name: days for name, days in self.open_days.items() if name in clients},
             "service": paid,
+            **self._visit_keys(clients),
         }
         return {key: value for key, value in keys.items() if value}
 
 
 class RuleColumns:
-    """The columns for service and open days. Take them first, as their cells may look like other things."""
+    """The columns for the rules of each site. Take them first, as their cells may look like other things."""
 
     def __init__(self, header: Header) -> None:
-        header.require_chosen(("service", "open_days", "closed_days"))
+        header.require_chosen(("service", "open_days", "closed_days", *VISIT_ROLES))
         self._service = self._service_column(header)
-        self._open_days = header.column("open_days")
+        self._open_days = self._open_column(header)
         self._closed_days = self._closed_column(header)
         if self._service:
             header.take("service", self._service, unit_in_title(self._service.title).symbol)
         for role, column in (("open_days", self._open_days), ("closed_days", self._closed_days)):
             if column:
                 header.take(role, column)
+        self._visits = VisitColumns(header)
+
+    @staticmethod
+    def _open_column(header: Header) -> Column | None:
+        """Under "available days" some write how many there are."""
+        if header.usual("open_days"):
+            return header.column("open_days")
+        listing_days = (
+            column
+            for column in header.matching("open_days")
+            if (cells := header.values(column)) and all(weekday_lists([cell]) for cell in cells)
+        )
+        return next(listing_days, None)
 
     @staticmethod
     def _service_column(header: Header) -> Column | None:
@@ -139,7 +192,7 @@ class RuleColumns:
                 return column
         return None
 
-    def read(self, rows: Mapping[str, Row], numbers: Numbers) -> SiteRules:
+    def read(self, rows: Mapping[str, Row], numbers: Numbers, options: ReadOptions) -> SiteRules:
         rules = SiteRules(service_title=self._service.label if self._service else "")
         for name, row in rows.items():
             if self._service:
@@ -148,4 +201,5 @@ class RuleColumns:
                 rules.add_open_days(name, row.at(self._open_days.index), f"row {row.number}")
             if self._closed_days:
                 rules.add_closed_days(name, row.at(self._closed_days.index), f"row {row.number}")
+        rules.visits = self._visits.read(rows, lambda name: f"row {rows[name].number}", numbers, options)
         return rules

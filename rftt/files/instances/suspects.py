@@ -112,13 +112,25 @@ _OF_SITES = (
     Suspicion(
         lambda spare: re.search(LEAST_GAP, plain_words(spare.title)),
         "limits how often a site may be visited, and a plan may come sooner",
+        "If it is the least time between two visits, use --column min_gap=TITLE",
+    ),
+    Suspicion(
+        lambda spare: is_like("same_weekday", spare.title) and not signs.holds_weekdays(spare.telling),
+        "may keep a site to one weekday",
+        "If it does, write yes or no in it and use --column same_weekday=TITLE",
+    ),
+    Suspicion(
+        lambda spare: is_like("patterns", spare.title) and not signs.holds_weekdays(spare.telling),
+        "may give patterns of days",
+        "If it does, write them as 'Mon+Thu or Tue+Fri' and use --column patterns=TITLE",
     ),
     _OUT_OF_USE,
     _UNITS,
     Suspicion(
         lambda spare: signs.holds_weekdays(spare.telling),
         "holds weekdays",
-        "If a site takes visits only on these, use --column open_days=TITLE, and if never, --column closed_days=TITLE",
+        "If a site takes visits only on these, use --column open_days=TITLE; if on each of them, --column "
+        "patterns=TITLE; and if never, --column closed_days=TITLE",
     ),
     Suspicion(_is_weekday_column, "may mark the days of visits", "List them in one column, 'open days'"),
     Suspicion(

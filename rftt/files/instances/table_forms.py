@@ -71,9 +71,13 @@ def _instance(table: Table, options: ReadOptions) -> Draft:
     )
 
 
+def _says_when(header: Header) -> bool:
+    return has_turnovers(header) or header.has("patterns") or header.has("usual_days")
+
+
 def _clients(table: Table, options: ReadOptions) -> Draft:
     headers = list(Header.candidates(table, options))
-    named = [h for h in headers if h.usual("name") and (options.turnover or has_turnovers(h))]
+    named = [h for h in headers if h.usual("name") and (options.turnover or _says_when(h))]
     if not named and (draft := read_bare_clients(table, options)):
         return draft
     titled = [h for h in headers if len(h.row.cells) > 1 and not any(map(is_number, h.row.cells))]

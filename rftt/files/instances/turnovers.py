@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 from fractions import Fraction
 
+from rftt.files.instances.counts import COUNTED_MONTH
 from rftt.files.instances.open_paces import Turnover
 from rftt.files.instances.stock import Stock, has_stock
 from rftt.files.instances.suspects import ABOUT_TIME
 from rftt.files.languages import in_english
 from rftt.files.options import ReadOptions
-from rftt.files.tables.cells import Numbers, fold, is_number
+from rftt.files.tables.cells import Numbers, fold, is_missing, is_number
 from rftt.files.tables.columns import Column, Header, is_like, is_unlike
 from rftt.files.tables.rows import Row
 from rftt.files.tables.units import (
@@ -21,16 +23,21 @@ from rftt.files.tables.units import (
     Pace,
     Span,
     Units,
+    counts_visits,
     is_pace,
+    names_a_rate,
     names_a_span,
     plain_words,
 )
 from rftt_core import InputError
 from rftt_core.base import limits
-from rftt_core.base.errors import listing, quote
+from rftt_core.base.errors import listing, quote, warn
 from rftt_core.base.numbers import whole
+from rftt_core.model.opening import WEEK
 
 _ABOUT_UNITS = re.compile(r"\b(units?|uom|basis|per|period)\b")
+_NO_EXACT_COUNT = re.compile(r"\b(last|previous|past|old|actual|average|avg|mean|min|minimum|least)\b")
+"""Beside a turnover, such a title is over a record or a floor, and not over the count that is asked for."""
 _HOW_TO_SAY = (
     "Say which with --column turnover=TITLE (days between visits) or --column visits=TITLE (visits a week)"
 )
@@ -66,9 +73,62 @@ def _is_bare(cell: str) -> bool:
     return is_number(cell) and not is_pace(cell) and fold(cell) != "0"
 
 
-def worded_turnover(units: Units, text: str, span: Span, place: str, title: str) -> Turnover:
-    pace = units.pace(text, span, place)
-    return Turnover(whole_days(pace, place), pace, title, quote(text))
+class PaceReader:
+    """Reads the cells of a column of turnovers or of counts. Whether a month is clear is settled later."""
+
+    def __init__(self, title: str, numbers: Numbers, options: ReadOptions) -> None:
+        self._title, self.span = title, DAYS
+        self._units = Units(numbers, replace(options, month_days=options.month_days or COUNTED_MONTH))
+
+    @classmethod
+    def of(cls, column: Column, role: str, numbers: Numbers, options: ReadOptions) -> PaceReader:
+        reader = cls(quote(column.title), numbers, options)
+        reader.span = title_span(reader._units, column, role, role in options.columns)
+        return reader
+
+    def read(self, text: str, place: str, cell: str) -> Turnover:
+        pace = self._units.pace(text, self.span, place)
+        return Turnover(whole_days(pace, place), pace, self._title, cell)
+
+
+def with_second(first: Turnover | None, read_second: Callable[[], Turnover]) -> Turnover:
+    """A site's turnover with what a second column says. A fault in that counts only once the column is needed."""
+    if first is None:
+        return read_second()
+    try:
+        return first._replace(beside=read_second())
+    except InputError as error:
+        return first._replace(beside=error)
+
+
+def _bare_numbers_are_visits(header: Header, column: Column, options: ReadOptions) -> bool:
+    """Under "Frequency" they are if --counts is given, or if other cells count visits and none counts days."""
+    cells = header.values(column)
+    if options.counts:
+        return True
+    in_days = any(re.search(r"\d.* day$", plain_words(cell)) and not counts_visits(cell) for cell in cells)
+    few = all(len(cell) == 1 and cell <= str(WEEK) for cell in cells if _is_bare(cell))
+    return any(map(counts_visits, cells)) and few and not in_days
+
+
+def count_column(header: Header, options: ReadOptions) -> Column | None:
+    """The one free column that surely counts visits."""
+
+    def counts(column: Column) -> bool:
+        cells = header.values(column)
+        if not any(is_pace(cell) or is_number(cell) for cell in cells):
+            return False
+        if names_a_span(column.title) or not any(map(_is_bare, cells)):
+            return names_a_rate(column.title) or any(map(counts_visits, cells))
+        return _bare_numbers_are_visits(header, column, options)
+
+    titled = header.matching("visits")
+    found = [
+        c
+        for c in header.free()
+        if c in titled and not _NO_EXACT_COUNT.search(plain_words(c.title)) and counts(c)
+    ]
+    return found[0] if len(found) == 1 else None
 
 
 def is_about_turnover(title: str) -> bool:
@@ -96,19 +156,35 @@ class Turnovers:
         evidence = (row.at(column.index) for row in header.below for column in numeric)
         self.numbers = Numbers(header.table, options, evidence)
         self._units = Units(self.numbers, options)
+        self._readers: dict[Column, PaceReader] = {}
         if self._paced:
-            role = "visits" if header.chose("visits") else "turnover"
-            self._span = title_span(self._units, self._paced, role, header.chose(role))
-            header.take("turnover", self._paced, unit_in_words(header, self._paced, self._span))
+            self._take(self._paced, "turnover", counts=header.chose("visits"))
         if self._stock:
             self._stock.take(self._units)
+        self._second = self._second_column() if self.columns else None
+        if self._second:
+            counts = not header.chose("visits")
+            self._take(self._second, "visits" if counts else "turnover", counts)
+            self.columns.insert(0, self._second)
+
+    def _take(self, column: Column, role: str, counts: bool) -> None:
+        header, title = self._header, column.title
+        guessed = not (names_a_span(title) or header.chose("visits") or column in header.matching("turnover"))
+        guessed = guessed and any(map(_is_bare, header.values(column)))
+        if guessed:
+            warn(f"bare numbers under {quote(title)} are taken as visits a week. {_HOW_TO_SAY}.")
+        reader = PaceReader.of(
+            column, "visits" if counts or guessed else "turnover", self.numbers, self._options
+        )
+        self._readers[column] = reader
+        header.take(role, column, unit_in_words(header, column, reader.span))
 
     def _pace_column(self) -> Column | None:
         header = self._header
         if header.chose("visits"):
             return header.column("visits")
-        if header.usual("turnover"):
-            return header.column("turnover")
+        if header.usual("turnover") and (column := header.column("turnover")):
+            return column
         if has_stock(header):
             return None
         if column := header.column("turnover"):
@@ -116,15 +192,26 @@ class Turnovers:
         column = header.column("visits") or self._worded_column()
         return column if column and (names_a_span(column.title) or self._speaks_for_itself(column)) else None
 
+    def _second_column(self) -> Column | None:
+        """Counts beside the turnovers or, where --column names the counts, turnovers beside those."""
+        header = self._header
+        if not header.chose("visits"):
+            return count_column(header, self._options)
+        titled = [column for column in header.matching("turnover") if column in header.spare()]
+        plain = [c for c in titled if header.chose("turnover") or not c.unit or names_a_span(c.title)]
+        return plain[0] if len(plain) == 1 else None
+
     def _speaks_for_itself(self, column: Column) -> bool:
-        """Whether no cell is a bare number, which under "Frequency" could be days or visits."""
+        """Whether it is clear what a bare number means, which under "Frequency" could be days or visits."""
         cells = ((row.number, row.at(column.index)) for row in self._header.below)
         bare = next(((number, cell) for number, cell in cells if _is_bare(cell)), None)
-        if bare and not self._options.turnover:
+        if not bare or _bare_numbers_are_visits(self._header, column, self._options):
+            return True
+        if not self._options.turnover:
             raise InputError(
                 f"row {bare[0]}: {quote(bare[1])} under {quote(column.title)} is ambiguous. {_HOW_TO_SAY}."
             )
-        return not bare
+        return False
 
     def _worded_column(self) -> Column | None:
         """The one column, whatever its title, that mostly holds words such as "weekly"."""
@@ -137,11 +224,21 @@ class Turnovers:
         return self._stock is not None
 
     def of(self, row: Row) -> Turnover | None:
+        first, second = self._first(row), self._second
+        if second and not is_missing(row.at(second.index)):
+            return with_second(first, lambda: self._read(row, second))
+        return first
+
+    def _read(self, row: Row, column: Column) -> Turnover:
+        text, place = row.at(column.index), f"row {row.number}"
+        return self._readers[column].read(
+            text, f"{place}: {quote(column.title)}", f"{quote(text)} in {place}"
+        )
+
+    def _first(self, row: Row) -> Turnover | None:
         place = f"row {row.number}: the turnover"
-        if self._paced and (text := row.at(self._paced.index)):
-            pace = self._units.pace(text, self._span, f"row {row.number}: {quote(self._paced.title)}")
-            cell = f"{quote(text)} in row {row.number}"
-            return Turnover(whole_days(pace, place), pace, quote(self._paced.title), cell)
+        if self._paced and row.at(self._paced.index):
+            return self._read(row, self._paced)
         if lasting := self._stock.pace(row) if self._stock else None:
             return Turnover(
                 whole(math.floor(lasting.days), place, most=limits.TURNOVER), lasting, "the stock"
@@ -162,10 +259,10 @@ class Turnovers:
                     "one out with --ignore-column TITLE."
                 )
 
-    def check_spare(self) -> None:
+    def check_spare(self, days_are_listed: bool) -> None:
         """Refuse a column that may give a unit or, where nothing else does, the turnovers."""
         self._refuse_unit_column()
-        if self.columns or self._options.turnover:
+        if self.columns or self._options.turnover or days_are_listed:
             return
         if titles := [column.title for column in self._header.spare() if _may_give_turnovers(column.title)]:
             raise InputError(

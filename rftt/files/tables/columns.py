@@ -120,7 +120,8 @@ class Header:
     def chose(self, role: str) -> bool:
         return role in self._chosen
 
-    def _free_for(self, role: str) -> list[Column]:
+    def free_for(self, role: str) -> list[Column]:
+        """The columns that --column gives to no other role."""
         taken = {_words(title) for other, title in self._chosen.items() if other != role}
         return [column for column in self.columns if _words(column.title) not in taken]
 
@@ -135,7 +136,7 @@ class Header:
             ]
         ranks = {
             column: _RANK[role][name]
-            for column in self._free_for(role)
+            for column in self.free_for(role)
             for name, _ in reversed(list(_readings(column.title)))
             if name in _RANK[role] and not is_unlike(role, column.title)
         }
@@ -145,7 +146,7 @@ class Header:
         """The columns that could play the role: by a usual title or, failing that, by a like one."""
         if (usual := self.usual(role)) or role in self._chosen:
             return usual
-        return [column for column in self._free_for(role) if is_like(role, column.title)]
+        return [column for column in self.free_for(role) if is_like(role, column.title)]
 
     def has(self, *roles: str) -> bool:
         return all(self.matching(role) for role in roles)

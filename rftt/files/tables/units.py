@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
@@ -11,7 +12,7 @@ from rftt.files.languages import in_english
 from rftt.files.options import ReadOptions
 from rftt.files.tables.cells import Numbers, is_number
 from rftt.files.tables.measures import has_unit
-from rftt.files.tables.rows import shown
+from rftt.files.tables.rows import Table, shown
 from rftt_core import InputError
 from rftt_core.base.errors import quote, warn
 from rftt_core.base.numbers import Exact
@@ -106,6 +107,7 @@ class Pace(NamedTuple):
     """Whether it was given as a count of visits, and not as the time between two."""
     by_calendar: bool = False
     """Whether the days run on while the vehicle rests, as those of a week do. A bare day may be a working day."""
+    in_months: bool = False
 
 
 class Span(NamedTuple):
@@ -116,10 +118,11 @@ class Span(NamedTuple):
     per: bool
     """Whether the column counts something in that time, and not in that unit."""
     by_calendar: bool = False
+    in_months: bool = False
 
     def pace(self, number: Exact) -> Pace:
         visits, days = (number, self.days) if self.per else (1, number * self.days)
-        return Pace(visits, days, self.per, self.by_calendar)
+        return Pace(visits, days, self.per, self.by_calendar, self.in_months)
 
     def __str__(self) -> str:
         return f"visits a {self.name}" if self.per else f"{self.name}s"
@@ -162,13 +165,30 @@ def _by_calendar(span: str, words: str) -> bool:
     return span not in ("hour", "day") or "calendar" in words
 
 
+def unclear_month(place: str, span: str = "month") -> str:
+    return (
+        f"{place} counts in {span}s, and a month has no fixed length. Say how many days it has with "
+        "--month-days, such as 28 or 30."
+    )
+
+
 def names_a_span(title: str) -> bool:
     return bool(_SPAN_TITLE.search(plain_words(title)))
+
+
+def names_a_rate(title: str) -> bool:
+    return bool(_RATE_TITLE.search(plain_words(title)))
 
 
 def is_pace(cell: str) -> bool:
     """Whether the cell says how often, with a unit of its own."""
     return _pace_phrase(cell) is not None
+
+
+def counts_visits(cell: str) -> bool:
+    """Whether the cell is like "twice a week", and not like "weekly"."""
+    phrase = _pace_phrase(cell)
+    return phrase is not None and "visits" in phrase.groupdict()
 
 
 class Units:
@@ -183,10 +203,7 @@ class Units:
         if span in _DAYS:
             return _DAYS[span]
         if self._month is None:
-            raise InputError(
-                f"{place} counts in {span}s, and a month has no fixed length. Say how many days it has with "
-                "--month-days, such as 28 or 30."
-            )
+            raise InputError(unclear_month(place, span))
         return _MONTHS[span] * self._month
 
     def span(self, title: str, foreign: bool = False) -> Span | None:
@@ -202,9 +219,10 @@ class Units:
         if rate := _RATE_TITLE.search(words):
             name = f"{rate['times']}-{rate['span']} cycle" if rate["times"] else rate["span"]
             days = self._days(rate["span"], place) * int(rate["times"] or 1)
-            return Span(days, name, True, _by_calendar(rate["span"], words))
+            return Span(days, name, True, _by_calendar(rate["span"], words), rate["span"] in _MONTHS)
         if spans := _SPAN_TITLE.findall(words):
-            return Span(self._days(spans[-1], place), spans[-1], False, _by_calendar(spans[-1], words))
+            last = spans[-1]
+            return Span(self._days(last, place), last, False, _by_calendar(last, words), last in _MONTHS)
         return None
 
     def pace(self, cell: str, span: Span, place: str) -> Pace:
@@ -230,7 +248,7 @@ class Units:
         days = times * self._days(phrase["span"], f"{place}, {quote(cell)},")
         visits = phrase.groupdict().get("visits")
         count = self._numbers.read(visits, place) if visits else 1
-        return Pace(count, days, bool(visits), _by_calendar(phrase["span"], ""))
+        return Pace(count, days, bool(visits), _by_calendar(phrase["span"], ""), phrase["span"] in _MONTHS)
 
     def amount(self, cell: str, unit: str, span: Span | None, place: str) -> Amount:
         """A capacity or a demand. `unit` and `span` are what its title says."""
@@ -238,6 +256,11 @@ class Units:
         cell, words = (worded[1], worded[2]) if worded else (cell, shown(cell)[len(cell) :])
         unit, span = amount_unit(words) or unit, self.span(words) or span or DAYS
         return Amount(self._numbers.read(cell, place), unit, span.days, span.by_calendar)
+
+
+def bare_numbers(options: ReadOptions) -> Numbers:
+    """For values that stand in no table, such as options and attributes."""
+    return Numbers(Table([]), replace(options, decimal="point"), ())
 
 
 def amount_unit(phrase: str) -> str:

@@ -225,7 +225,7 @@ def test_weeks_count_only_their_working_days(convert):
 def test_five_visits_a_week_can_be_made_on_five_open_days(run, save):
     shops = save("shops.csv", text(sites("Visits per week", 5, 1, turnover=False)))
     result = run("verify", shops, save("week.csv", "Client,Day\nS1,Mon-Fri\nS2,Wed\n"), "--closed", "sat,sun")
-    assert result.code == 0 and "fewer visits than are asked for" in result.err
+    assert result.code == 0 and "counts of visits are exact" in result.err
 
 
 def test_a_row_below_the_header_may_give_the_units(convert):

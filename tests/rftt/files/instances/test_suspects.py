@@ -28,7 +28,7 @@ def roads(title, cells):
 
 
 WORDED = [
-    ("Delivery days", "Tue|Mon-Fri|Wed, Fri", "holds weekdays"),
+    ("Preferred days", "Tue|Mon-Fri|Wed, Fri", "holds weekdays"),
     ("Ruhetag", "Montag|Dienstag|", "holds weekdays"),
     ("Hours", "24/7|Mo-Fr 08:00-12:00|24/7", "holds weekdays"),
     ("Window", "8-12|9-17|13-16", "may give opening hours"),
@@ -45,12 +45,14 @@ WORDED = [
     ("form", "title", "cells", "meaning"),
     [
         *((form, *case) for form in (sites, matrix) for case in WORDED),
-        (sites, "Min days between visits", "5|10|3", "limits how often"),
+        (sites, "Min days between visits", "short|long|short", "limits how often"),
+        (sites, "Same weekday", "ja|nein|ja", "may keep a site to one weekday"),
+        (sites, "Visit pattern", "1|2|3", "may give patterns"),
         (sites, "Max visits per week", "1|2|3", "limits how often"),
         (sites, "Mindestabstand (Tage)", "2|3|4", "may say when"),
         (sites, "Opens", "08:00|14:00|08:00", "may give opening hours"),
         (sites, "Ab", "0800|0900|1300", "may give opening hours"),
-        (sites, "Pattern", "1010100|0101000|1111100", "may mark the days"),
+        (sites, "Mask", "1010100|0101000|1111100", "may mark the days"),
         (sites, "Standzeit (Min)", "5|6|7", "holds durations"),
         (sites, "Service", "20'|5'|10'", "holds durations"),
         (sites, "Service", "10-15 min|5-10 min|5 min", "holds durations"),
