@@ -93,7 +93,7 @@ ROLES = {
     "min_gap": Role("min gap,mingap", _MIN_GAP, _NO_MIN_GAP),
     "same_weekday": Role(
         "same weekday,sameweekday",
-        rf"\b(same|fixed|consistent|constant) ({_CALL} )?(day|weekdays?)\b|^(day|weekday) (consistency|fixed)$",
+        rf"\b(same|fixed|consistent|constant|keep) ({_CALL} )?(day|weekdays?)\b|^(day|weekday) (consistency|fixed)$",
         r"^same day (delivery|service|shipping|dispatch)$",
     ),
     "patterns": Role(

@@ -6,7 +6,6 @@ import re
 from dataclasses import dataclass, field
 from decimal import Context
 from fractions import Fraction
-from functools import partial
 from xml.parsers import expat
 
 from rftt.files.account import account
@@ -16,7 +15,7 @@ from rftt.files.instances.naming import told_apart
 from rftt.files.instances.open_paces import Turnover
 from rftt.files.instances.projections import is_in_degrees
 from rftt.files.instances.suspects import of_roads, of_sites, spare_fields, warn_of_suspects
-from rftt.files.instances.turnovers import PaceReader, count_column, with_second
+from rftt.files.instances.turnovers import PaceReader, count_column
 from rftt.files.instances.visit_columns import VISIT_ROLES, VisitColumns
 from rftt.files.options import ReadOptions
 from rftt.files.source import Source
@@ -247,10 +246,8 @@ def _read_visits(nodes: list[_Element], draft: Draft, options: ReadOptions) -> N
         reader = PaceReader.of(column, role, numbers, options)
         for name, row in rows.items():
             if not is_missing(text := row.at(column.index)) and name not in draft.depots:
-                read = partial(
-                    reader.read, text, f"{place(name)}: the {role}", f"{quote(text)} at {quote(name)}"
-                )
-                turnover[name] = with_second(turnover.get(name), read)
+                where, cell = f"{place(name)}: the {role}", f"{quote(text)} at {quote(name)}"
+                turnover[name] = reader.read_beside(turnover.get(name), text, where, cell)
                 account().take(role, column.title, str(reader.span))
     if turnover:
         turnover = dict.fromkeys(visits.by_key.get("patterns", ())) | turnover

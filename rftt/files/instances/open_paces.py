@@ -28,6 +28,13 @@ from rftt_core.model.visit_graph import VisitGraph
 from rftt_core.model.visit_rules import Count
 
 
+class Unreadable(NamedTuple):
+    """A cell whose fault counts only once its column is needed."""
+
+    title: str
+    error: InputError
+
+
 class Turnover(NamedTuple):
     """A turnover as a file worded it."""
 
@@ -37,12 +44,12 @@ class Turnover(NamedTuple):
     title: str
     cell: str = ""
     """Its text and place, for a message."""
-    beside: Turnover | InputError | None = None
+    beside: Turnover | Unreadable | None = None
     """What a second column says, where a table has both turnovers and counts. Only exact counts need it."""
 
     def both(self) -> list[Turnover]:
-        if isinstance(self.beside, InputError):
-            raise self.beside
+        if isinstance(self.beside, Unreadable):
+            raise self.beside.error
         return [self, self.beside] if self.beside else [self]
 
 
@@ -100,16 +107,19 @@ def _check_months(worded: Collection[Turnover], exact: bool, options: ReadOption
         )
 
 
-def _warn_of_several_a_day(worded: Collection[Turnover]) -> None:
+def _explain_cells(worded: Collection[Turnover], rules: Rules, exact: bool, options: ReadOptions) -> None:
+    _check_months(worded, exact, options)
     if tau := next((tau for tau in worded if tau.pace.counted and tau.pace.visits > tau.pace.days), None):
         warn(f"{tau.title} asks for more than one visit a day, but a day has one route: {tau.cell} is daily.")
+    if rules.working_days and any(tau.pace.by_calendar for tau in worded):
+        account().remark(f"a week counts as {show_plainly(WEEK * rules.open.share)} working days")
 
 
 def _warn_of_unused_column(worded: Collection[Turnover]) -> None:
-    if tau := next((tau for tau in worded if tau.beside), None):
-        second = tau.beside.title if isinstance(tau.beside, Turnover) else "a second column"
+    if titles := next(((tau.title, tau.beside.title) for tau in worded if tau.beside), None):
+        first, second = titles
         warn(
-            f"{second} may say how often a site needs a visit, but is left out where {tau.title} gives the turnover. "
+            f"{second} may say how often a site needs a visit, but is left out where {first} gives the turnover. "
             "To keep both, use --counts exact. Otherwise confirm it with --ignore-column TITLE."
         )
 
@@ -126,6 +136,16 @@ def _warn_of_fewer_visits(
                 "asked for. To keep each count, use --counts exact."
             )
             return
+
+
+def _warn_of_weekly_patterns(worded: Mapping[str, Turnover], rules: Rules) -> None:
+    """A fixed day beside "fortnightly" was hardly meant to double the visits."""
+    weekly = (name for name, own in rules.visits.items() if own.patterns and own.patterns.every == WEEK)
+    if lasting := [name for name in weekly if name in worded and worded[name].days >= 2 * WEEK]:
+        warn(
+            f"{listing(lasting, 4)} would last two weeks or more, but a pattern gives visits in every week. If its "
+            "days are only allowed days, use --column open_days=TITLE."
+        )
 
 
 def _explain_exact(
@@ -161,6 +181,23 @@ def _count_keys(counts: Mapping[str, Count], data: Mapping[str, Any], rules: Rul
     }
 
 
+def _with_counts(
+    data: dict[str, Any], counts: Mapping[str, Count], rules: Rules, options: ReadOptions
+) -> dict[str, Any]:
+    keys = _count_keys(counts, data, rules)
+    own_rules = rules.to_dict().keys() - options.offer.taken.keys()
+    if not (options.counts or own_rules):  # Then the counts are exact only because of the solution.
+        options.offer.take_alike("visit_count", keys["visit_count"])
+    return data | keys
+
+
+def _turnover(name: str, stated: Collection[Turnover], rules: Rules, open_days: OpenDays) -> int:
+    """What the cells state or, where they state only an exact count or patterns, what those imply."""
+    if stated:
+        return min(_days(tau, rules, open_days) for tau in stated)
+    return implied_turnover(open_days, rules.visits_in_schedule_days[name])
+
+
 def with_settled_turnovers(data: dict[str, Any], options: ReadOptions) -> dict[str, Any]:
     """An instance's JSON form with its exact counts, and each turnover in the days that it counts.
 
@@ -169,36 +206,25 @@ def with_settled_turnovers(data: dict[str, Any], options: ReadOptions) -> dict[s
     given = data["turnover"]
     rules = Rules.from_dict(data, given)
     worded = {name: tau for name, tau in given.items() if isinstance(tau, Turnover)}
-    exact = bool(counted_clients(given)) and counts_are_exact(rules, options)
-    read = {name: tau.both() if exact else [tau] for name, tau in worded.items()}
-    every_cell = [tau for cells in read.values() for tau in cells]
-    _check_months(every_cell, exact, options)
-    _warn_of_several_a_day(every_cell)
-    if rules.working_days and any(tau.pace.by_calendar for tau in every_cell):
-        account().remark(f"a week counts as {show_plainly(WEEK * rules.open.share)} working days")
+    exact = bool(counted_clients(worded)) and counts_are_exact(rules, options)
+    cells = {name: tau.both() if exact else [tau] for name, tau in worded.items()}
+    _explain_cells([tau for own in cells.values() for tau in own], rules, exact, options)
 
-    counted = {name: tau for name, cells in read.items() for tau in cells if exact and tau.pace.counted}
+    counted = {name: tau for name, own in cells.items() for tau in own if exact and tau.pace.counted}
     counts = exact_counts({name: tau.pace for name, tau in counted.items()}, rules, options)
     if counts:
-        keys = _count_keys(counts, data, rules)
-        if not (options.counts or rules.to_dict().keys() - options.offer.taken.keys()):
-            options.offer.take_alike("visit_count", keys["visit_count"])
-        data = data | keys
+        data = _with_counts(data, counts, rules, options)
         rules = Rules.from_dict(data, given)
 
-    index = {name: number for number, name in enumerate(given)}
-    calendar = rules.calendar(index)
-    open_days = {name: calendar.of(number) for name, number in index.items()}
+    unsettled = [name for name, tau in given.items() if not isinstance(tau, int)]
+    calendar = rules.calendar({name: number for number, name in enumerate(unsettled)})
+    open_days = {name: calendar.of(number) for number, name in enumerate(unsettled)}
+    days = dict(given)
+    for name in unsettled:
+        stated = [tau for tau in cells.get(name, ()) if not (name in counts and tau.pace.counted)]
+        days[name] = _turnover(name, stated, rules, open_days[name])
 
-    def settled(name: str) -> int:
-        stated = [tau for tau in read.get(name, ()) if not (name in counts and tau.pace.counted)]
-        if stated:
-            return min(_days(tau, rules, open_days[name]) for tau in stated)
-        if name in counts or given[name] is None:
-            return implied_turnover(open_days[name], rules.visits_in_schedule_days[name])
-        return int(given[name])
-
-    days = {name: settled(name) for name in given}
+    _warn_of_weekly_patterns(worded, rules)
     if exact:
         _explain_exact(counted, counts, days)
     else:

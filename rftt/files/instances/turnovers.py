@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import replace
 from fractions import Fraction
 
 from rftt.files.instances.counts import COUNTED_MONTH
-from rftt.files.instances.open_paces import Turnover
+from rftt.files.instances.open_paces import Turnover, Unreadable
 from rftt.files.instances.stock import Stock, has_stock
 from rftt.files.instances.suspects import ABOUT_TIME
 from rftt.files.languages import in_english
@@ -90,15 +90,20 @@ class PaceReader:
         pace = self._units.pace(text, self.span, place)
         return Turnover(whole_days(pace, place), pace, self._title, cell)
 
+    def read_beside(self, first: Turnover | None, text: str, place: str, cell: str) -> Turnover:
+        """A site's turnover from an earlier column, if it has one, with what this column says."""
+        if first is None:
+            return self.read(text, place, cell)
+        try:
+            return first._replace(beside=self.read(text, place, cell))
+        except InputError as error:
+            return first._replace(beside=Unreadable(self._title, error))
 
-def with_second(first: Turnover | None, read_second: Callable[[], Turnover]) -> Turnover:
-    """A site's turnover with what a second column says. A fault in that counts only once the column is needed."""
-    if first is None:
-        return read_second()
-    try:
-        return first._replace(beside=read_second())
-    except InputError as error:
-        return first._replace(beside=error)
+
+def _is_bare_count(title: str) -> bool:
+    """Whether the title counts visits or their days, but does not say in what time."""
+    done = "serviced|served|visited|collected|delivered|emptied"
+    return bool(re.fullmatch(rf"((no|number) of )?(visits|(day|times) ({done}))", plain_words(title)))
 
 
 def _bare_numbers_are_visits(header: Header, column: Column, options: ReadOptions) -> bool:
@@ -169,8 +174,9 @@ class Turnovers:
 
     def _take(self, column: Column, role: str, counts: bool) -> None:
         header, title = self._header, column.title
-        guessed = not (names_a_span(title) or header.chose("visits") or column in header.matching("turnover"))
-        guessed = guessed and any(map(_is_bare, header.values(column)))
+        has_unit = names_a_span(title) and not _is_bare_count(title)
+        titled = has_unit or header.chose("visits") or column in header.matching("turnover")
+        guessed = not titled and any(map(_is_bare, header.values(column)))
         if guessed:
             warn(f"bare numbers under {quote(title)} are taken as visits a week. {_HOW_TO_SAY}.")
         reader = PaceReader.of(
@@ -189,7 +195,7 @@ class Turnovers:
             return None
         if column := header.column("turnover"):
             return column
-        column = header.column("visits") or self._worded_column()
+        column = header.column("visits") or self._worded_column() or self._announced_column()
         return column if column and (names_a_span(column.title) or self._speaks_for_itself(column)) else None
 
     def _second_column(self) -> Column | None:
@@ -219,6 +225,11 @@ class Turnovers:
         found = [column for column in found if not is_unlike("turnover", column.title)]
         return found[0] if len(found) == 1 and not self._options.turnover else None
 
+    def _announced_column(self) -> Column | None:
+        """--counts says that some column counts visits, so a title such as "Days serviced" is then clear enough."""
+        found = [column for column in self._header.spare() if _is_bare_count(column.title)]
+        return found[0] if len(found) == 1 and self._options.counts else None
+
     @property
     def from_stock(self) -> bool:
         return self._stock is not None
@@ -226,13 +237,13 @@ class Turnovers:
     def of(self, row: Row) -> Turnover | None:
         first, second = self._first(row), self._second
         if second and not is_missing(row.at(second.index)):
-            return with_second(first, lambda: self._read(row, second))
+            return self._read(row, second, first)
         return first
 
-    def _read(self, row: Row, column: Column) -> Turnover:
+    def _read(self, row: Row, column: Column, first: Turnover | None = None) -> Turnover:
         text, place = row.at(column.index), f"row {row.number}"
-        return self._readers[column].read(
-            text, f"{place}: {quote(column.title)}", f"{quote(text)} in {place}"
+        return self._readers[column].read_beside(
+            first, text, f"{place}: {quote(column.title)}", f"{quote(text)} in {place}"
         )
 
     def _first(self, row: Row) -> Turnover | None:

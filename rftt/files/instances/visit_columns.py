@@ -23,6 +23,8 @@ from rftt_core.model.opening import WEEK, WEEKDAYS
 VISIT_ROLES = ("min_gap", "same_weekday", "patterns", "usual_days")
 _FEWEST_IN_CHOICES = 3
 """Weekdays in a cell that offers a choice of combinations, as "Mon+Thu or Wed" does."""
+_LONGEST_CHOICES = 60
+"""Characters of a cell within which those weekdays must stand."""
 
 
 class UsualDays(NamedTuple):
@@ -73,6 +75,11 @@ def _says_nothing(cell: str) -> bool:
     return not signs.telling([cell]) or mark(cell) is False
 
 
+def _has_several_english_weekdays(cell: str) -> bool:
+    weekdays = (word for word in ENGLISH.scan(cell[:_LONGEST_CHOICES]) if isinstance(word, int))
+    return len(list(weekdays)) >= _FEWEST_IN_CHOICES
+
+
 def _in_words(choices: Choices) -> str:
     return ", or ".join(" + ".join(WEEKDAYS[day] for day in days) for days in choices)
 
@@ -98,8 +105,9 @@ class VisitColumns:
         if header.chose(role):
             column = header.column(role)
             return column and header.take(role, column)
-        free = [column for column in header.free() if column in header.free_for(role)]
-        titled = [c for c in free if c in header.usual(role) or is_like(role, c.title)]
+        unclaimed, usual = set(header.free_for(role)), header.usual(role)
+        free = [column for column in header.free() if column in unclaimed]
+        titled = [column for column in free if column in usual or is_like(role, column.title)]
         found = list(filter(fits, titled)) or list(filter(evident, free))
         if len(found) > 1:
             raise InputError(
@@ -129,12 +137,9 @@ class VisitColumns:
         title = column.title
         if signs.is_descriptive(title) or is_unlike("patterns", title):
             return False
-        listed = [
-            cell
-            for cell in dict.fromkeys(self._header.sample(column))
-            if sum(isinstance(word, int) for word in ENGLISH.scan(cell)) >= _FEWEST_IN_CHOICES
-            or is_like("usual_days", title)
-        ]
+        listed = list(dict.fromkeys(self._header.sample(column)))
+        if not is_like("usual_days", title):  # Trying every language on every column would be slow.
+            listed = list(filter(_has_several_english_weekdays, listed))
         found = map(DayChoices(listed).find, listed)
         return any(len(choices) > 1 and max(map(len, choices)) > 1 for choices in found)
 

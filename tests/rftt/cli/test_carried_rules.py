@@ -96,9 +96,12 @@ def test_the_file_is_read_as_it_was_for_the_solution(run, save, solved, name, te
         assert (result.code, "asymmetric" in result.err) == (0, False)
 
 
-def test_a_count_of_visits_is_read_under_the_carried_closed_days(run, save, solved):
+@pytest.mark.parametrize(
+    "options", [["--closed", "sat,sun"], ["--counts", "exact"], ["--closed", "sun", "--counts", "gaps"]]
+)
+def test_a_count_of_visits_is_read_as_it_was_for_the_solution(run, save, solved, options):
     sites = save("sites.csv", "name,x,y,visits a week\nDepot,0,0,\nMill,3,0,5\n")
-    assert run("verify", sites, solved(sites, "--closed", "sat,sun")).code == 0
+    assert run("verify", sites, solved(sites, *options)).code == 0
 
 
 def test_a_limit_with_a_unit_gets_the_speed_that_it_needs(run, sites, solved):

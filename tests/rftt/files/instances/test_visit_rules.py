@@ -100,6 +100,16 @@ def test_a_choice_of_combinations_needs_no_title(convert):
     assert [own["choices"] for own in data["patterns"].values()] == [[[1, 4], [2, 5]], [[1], [2]]]
 
 
+def test_a_weekly_pattern_beside_a_long_turnover_is_pointed_out(convert):
+    result = convert(sites("Frequency|Fixed day", ("fortnightly", "Tue"), ("weekly", "Wed")))
+    assert "warning: 'Mill' would last two weeks or more" in result.err
+
+
+def test_an_unused_column_of_counts_is_named_and_may_hold_anything(convert):
+    result = convert(sites("turnover|visits a week", (3, "2-3"), (3, 2)))
+    assert (result.code, "warning: 'visits a week' may say how often" in result.err) == (0, True)
+
+
 def test_open_days_stay_open_days(convert):
     data = convert(sites("open days|turnover", ("Mon/Thu; Tue/Fri", 7))).json()
     assert (data["client_open"]["Mill"]["days"], "patterns" in data) == ([1, 2, 4, 5], False)
@@ -136,6 +146,7 @@ def test_usual_days_are_taken_one_way_and_the_other_is_named(convert, options, k
         ("n|max days", (2, 6), ["--column", "visit_count=n"], count(2), 6),
         ("visits a week|capacity|demand", (2, 50, 10), EXACT, count(2), 5),
         ("Frequency", 3, EXACT, count(3), 3),
+        ("DAYS SERVICED", 4, EXACT, count(4), 2),
         ("Frequency", "3x/week", WEEKEND, count(3), 3),
         ("Frequency", "twice a month", WEEKEND, count(1, 14), 14),
         ("Frequency", "twice a month", [*EXACT, "--month-days", 30], count(1, 15), 15),
