@@ -35,6 +35,13 @@ def counts_are_exact(rules: Rules, options: ReadOptions) -> bool:
     return bool(rules.to_dict() or options.offer.rules)
 
 
+def counts_are_announced(options: ReadOptions) -> bool:
+    """Whether some column is known to count visits. A solution may not say so where that could displace --turnover."""
+    if options.counts:
+        return options.counts == "exact"
+    return "visit_count" in options.offer.rules and not options.turnover
+
+
 def _count(pace: Pace, name: str, rules: Rules) -> Count:
     """In the shortest cycle of calendar days that has whole visits, and in which the client's days come round."""
     rate = min(Fraction(pace.visits) / pace.days, Fraction(1))

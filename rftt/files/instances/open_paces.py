@@ -207,14 +207,13 @@ def with_settled_turnovers(data: dict[str, Any], options: ReadOptions) -> dict[s
     rules = Rules.from_dict(data, given)
     worded = {name: tau for name, tau in given.items() if isinstance(tau, Turnover)}
     exact = bool(counted_clients(worded)) and counts_are_exact(rules, options)
-    cells = {name: tau.both() if exact else [tau] for name, tau in worded.items()}
-    _explain_cells([tau for own in cells.values() for tau in own], rules, exact, options)
-
-    counted = {name: tau for name, own in cells.items() for tau in own if exact and tau.pace.counted}
+    counted = {name: tau for name in worded if exact for tau in worded[name].both() if tau.pace.counted}
     counts = exact_counts({name: tau.pace for name, tau in counted.items()}, rules, options)
     if counts:
         data = _with_counts(data, counts, rules, options)
         rules = Rules.from_dict(data, given)
+    cells = {name: tau.both() if counts else [tau] for name, tau in worded.items()}
+    _explain_cells([tau for own in cells.values() for tau in own], rules, bool(counts), options)
 
     unsettled = [name for name, tau in given.items() if not isinstance(tau, int)]
     calendar = rules.calendar({name: number for number, name in enumerate(unsettled)})
@@ -225,9 +224,9 @@ def with_settled_turnovers(data: dict[str, Any], options: ReadOptions) -> dict[s
         days[name] = _turnover(name, stated, rules, open_days[name])
 
     _warn_of_weekly_patterns(worded, rules)
-    if exact:
-        _explain_exact(counted, counts, days)
-    else:
+    _explain_exact(counted, counts, days)
+    if not counts:
         _warn_of_unused_column(worded.values())
+    if not exact:
         _warn_of_fewer_visits(worded, days, rules, open_days)
     return data | {"turnover": days}

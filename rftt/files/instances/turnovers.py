@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from fractions import Fraction
 
-from rftt.files.instances.counts import COUNTED_MONTH
+from rftt.files.instances.counts import COUNTED_MONTH, counts_are_announced
 from rftt.files.instances.open_paces import Turnover, Unreadable
 from rftt.files.instances.stock import Stock, has_stock
 from rftt.files.instances.suspects import ABOUT_TIME
@@ -107,9 +107,9 @@ def _is_bare_count(title: str) -> bool:
 
 
 def _bare_numbers_are_visits(header: Header, column: Column, options: ReadOptions) -> bool:
-    """Under "Frequency" they are if --counts is given, or if other cells count visits and none counts days."""
+    """Under "Frequency" they are if counts are announced, or if other cells count visits and none counts days."""
     cells = header.values(column)
-    if options.counts:
+    if counts_are_announced(options):
         return True
     in_days = any(re.search(r"\d.* day$", plain_words(cell)) and not counts_visits(cell) for cell in cells)
     few = all(len(cell) == 1 and cell <= str(WEEK) for cell in cells if _is_bare(cell))
@@ -226,9 +226,9 @@ class Turnovers:
         return found[0] if len(found) == 1 and not self._options.turnover else None
 
     def _announced_column(self) -> Column | None:
-        """--counts says that some column counts visits, so a title such as "Days serviced" is then clear enough."""
+        """Once some column is known to count visits, a title such as "Days serviced" is clear enough."""
         found = [column for column in self._header.spare() if _is_bare_count(column.title)]
-        return found[0] if len(found) == 1 and self._options.counts else None
+        return found[0] if len(found) == 1 and counts_are_announced(self._options) else None
 
     @property
     def from_stock(self) -> bool:

@@ -104,6 +104,12 @@ def test_a_count_of_visits_is_read_as_it_was_for_the_solution(run, save, solved,
     assert run("verify", sites, solved(sites, *options)).code == 0
 
 
+def test_a_solution_with_counts_settles_what_a_bare_frequency_is(run, save, solved):
+    sites = save("sites.csv", "name,x,y,Frequency\nDepot,0,0,\nMill,3,0,5\n")
+    verdict = run("verify", sites, solved(sites, "--counts", "exact"), "--json").json()
+    assert (verdict["proof"], list(verdict["rules_from_solution"])) == ("checked", ["visit_count"])
+
+
 def test_a_limit_with_a_unit_gets_the_speed_that_it_needs(run, sites, solved):
     solution = solved(sites, "--speed", 30, "--day-limit", "2h")
     assert run("verify", sites, solution, "--day-limit", "2h").code == 0
