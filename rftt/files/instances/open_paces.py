@@ -220,7 +220,7 @@ def with_settled_turnovers(data: dict[str, Any], options: ReadOptions) -> dict[s
     open_days = {name: calendar.of(number) for number, name in enumerate(unsettled)}
     days = dict(given)
     for name in unsettled:
-        stated = [tau for tau in cells.get(name, ()) if not (name in counts and tau.pace.counted)]
+        stated = [tau for tau in cells.get(name, ()) if not (name in counts and tau is counted[name])]
         days[name] = _turnover(name, stated, rules, open_days[name])
 
     _warn_of_weekly_patterns(worded, rules)
