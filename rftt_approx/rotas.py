@@ -18,6 +18,8 @@ _MOST_DAYS = 10_000
 """The longest period that is written out, since each of its days needs a route."""
 _MOST_CELLS = 20_000_000
 """The most days times clients that are written out, which limits the memory for the lists of stops."""
+_MOST_ROUTED_DAYS = 40
+"""A first schedule with more distinct days takes the order of each from one tour through all clients."""
 _OWN_PERIODS = 12
 """So many of the shortest periods that suit a client are compared, if it needs one of its own."""
 _EXACT_STOPS = 11
@@ -94,7 +96,10 @@ def first_rota(instance: Instance, period: int) -> Rota:
         for first in on:
             for day in range(first - 1, period, every):
                 days[day] += clients
-    return Rota.routed(instance, map(sorted, days))
+    if len(set(map(tuple, days))) <= _MOST_ROUTED_DAYS:
+        return Rota.routed(instance, map(sorted, days))
+    place = {stop: place for place, stop in enumerate(Rota.routed(instance, [instance.stops]).days[0])}
+    return Rota.driven(instance, [sorted(stops, key=place.__getitem__) for stops in days])
 
 
 def _first_visits(instance: Instance, cadence: Cadence, period: int) -> Visits:
@@ -111,7 +116,7 @@ def all_together(instance: Instance, periods: Sequence[int] = ()) -> Schedule:
         if periods:
             interval = math.gcd(interval, periods[-1])
         return Schedule(dict.fromkeys(instance.turnover, Visits.hp(interval, interval)))
-    if period := periods[-1] if periods else next(instance.fitting_periods(), 0):
+    if period := periods[-1] if periods else instance.least_period:
         return first_rota(instance, period).schedule(instance)
     return _each_with_its_own_period(instance)
 

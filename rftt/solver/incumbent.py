@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from rftt.judge import verify
 from rftt_approx.bounds.quick import strongest
-from rftt_core import Horizon, Instance, MethodError, RfttError, Schedule, Solution
+from rftt_core import Horizon, InputError, Instance, MethodError, RfttError, Schedule, Solution
 from rftt_core.base.numbers import show_gap
 from rftt_core.model.solution import Bound, Found
 from rftt_core.model.trade_off import Compromise
@@ -155,6 +155,11 @@ class Incumbent:
         self, trade_off: tuple[Compromise, ...] = (), earlier: verify.Verdict | None = None
     ) -> Solution:
         """The claims, once the verifier has accepted every one of them. `earlier` is for the same certificate."""
+        if self.best is None and not self.instance.least_period:
+            raise InputError(
+                "every schedule that keeps the least gaps repeats too seldom to be costed exactly. "
+                "Leave more room between the least gaps and the turnovers, or use fewer different ones."
+            )
         if self.best is None:
             raise MethodError("its schedule has so long a period that the cost can only be bracketed")
         cost, method, schedule, replay = self.best

@@ -121,7 +121,7 @@ def _room_for_arms(instance: Instance, _: Job) -> None:
 def default_periods(instance: Instance) -> Sequence[int]:
     """For the methods that need periods, where none are given."""
     if instance.cycle > 1 or not instance.loose:
-        least = next(instance.fitting_periods(), instance.cycle)
+        least = instance.least_period or instance.cycle
         return range(least, max(least + 1, DEFAULT_MAX_PERIOD + instance.cycle), instance.cycle)
     return range(1, (DEFAULT_MAX_PERIOD if max(instance.taus) > 1 else 1) + 1)
 

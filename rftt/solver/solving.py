@@ -155,7 +155,7 @@ def fitting_the_rules(instance: Instance, periods: Sequence[int]) -> Sequence[in
     if fitting := [p for p in periods if not unservable(math.gcd(p, cycle) if instance.loose else p)]:
         return fitting
     allowed = f"{periods[-1]} or less" if len(periods) > 1 else periods[-1]
-    name, least = unservable(periods[-1])[0], next(instance.fitting_periods(), None)
+    name, least = unservable(periods[-1])[0], instance.least_period
     fault = "break its visit rules" if name in instance.rules.visits else "fall on closed days"
     remedy = f"Allow a multiple of {least}." if least else "Give no period, and use the default method."
     raise InputError(f"with a period of {allowed}, visits to {quote(name)} would {fault}. {remedy}")

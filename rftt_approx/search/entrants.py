@@ -99,7 +99,7 @@ _WEEKS = (*range(1, 13), 15, 16, 18, 20, 24, 30, 36, 48, 60)
 def shortest_period(instance: Instance, job: Job) -> int:
     """The shortest of the job's periods that is sure to have a schedule, or 0 if that is too long to search."""
     if not job.periods:
-        return next(instance.fitting_periods(), 0)
+        return instance.least_period
     longest = job.periods[-1]
     step = math.gcd(longest, instance.cycle)
     divisors = (period for period in range(step, longest + 1, step) if longest % period == 0)

@@ -85,7 +85,7 @@ class Cadence:
     def servable(self) -> bool:
         """Whether any endless run of visits keeps the rules."""
         if self.every:
-            return any(self.rounds())
+            return self._lengths_add_up if self.choices is None and self.days.always else any(self.rounds())
         return self.days.can_serve(self.lengths[-1]) if self.loose else bool(self._lasting_days.days)
 
     def fits(self, period: int | None) -> bool:

@@ -108,9 +108,10 @@ class _Wording:
 
     def of(self, name: str) -> str:
         phrases = self._phrases()
-        conflict = [phrases[key] for key in self._conflict(phrases)]
-        together = " together" * (len(conflict) > 1)
-        return f"No visits to {name} keep {_joined(conflict, 'and')}{together}. To help, {self._remedy(phrases)}."
+        first, *others = (phrases[key] for key in self._conflict(phrases))
+        rest = _joined(others or ["the working days"], "and")  # Patterns lose their choices with a day off.
+        remedy = self._remedy(phrases)
+        return f"{name} cannot have {first} together with {rest}. {remedy[0].upper()}{remedy[1:]}."
 
     def _phrases(self) -> dict[str, str]:
         days, turnover, own = self._demands.days, self._demands.turnover, self._demands.rules
@@ -146,7 +147,7 @@ class _Wording:
             return ", or ".join(changes)
         key = next(key for key in self._conflict(phrases) if key not in ("turnover", "open"))
         rest = _Wording(self._rules, self._demands.without(key))
-        return f"give up {phrases[key]}, and then also {rest._remedy(rest._phrases())}"
+        return f"give up {phrases[key]}, and also {rest._remedy(rest._phrases())}"
 
     def _changes(self, phrases: dict[str, str]) -> Iterator[str]:
         demands, own = self._demands, self._demands.rules

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
@@ -185,11 +185,16 @@ class Instance:
         failing = (clients for cadence, clients in self.kinds.items() if not cadence.fits(period))
         return [self.names[vertex] for vertex in sorted(chain(*failing))]
 
-    def fitting_periods(self) -> Iterator[int]:
-        """The multiples of `cycle` in which every client can be served, up to a length that can be written out."""
+    @cached_property
+    def least_period(self) -> int:
+        """The least multiple of `cycle` in which every client can be served, or 0 if it is too long to write out."""
+        kinds = list(self.kinds) if not self.loose else []
         for period in range(self.cycle, _LONGEST_COMMON_PERIOD + 1, self.cycle):
-            if not self.visit_rules or all(cadence.fits(period) for cadence in self.kinds):
-                yield period
+            misfit = next((place for place, cadence in enumerate(kinds) if not cadence.fits(period)), None)
+            if misfit is None:
+                return period
+            kinds.insert(0, kinds.pop(misfit))  # It is the likeliest to rule out the next period too.
+        return 0
 
     def require_plain(self, what: str) -> None:
         """For a public function whose claim holds only without rules."""

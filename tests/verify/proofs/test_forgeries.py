@@ -14,7 +14,7 @@ from pathlib import Path
 
 import pytest
 from oracles import ROOT, best_of_period
-from rule_oracle import RULES, cycle_of, ruled_optimum
+from rule_oracle import RULES, VISIT_RULES, cycle_of, ruled_optimum
 
 import rftt
 import verify
@@ -115,7 +115,7 @@ def relatives(data, rng):
     client, other = rng.sample(list(data["turnover"]), 2)
     turnover, edges = data["turnover"], data["edges"]
     dearest = max(edges, key=lambda edge: Fraction(edge[2]))
-    for rule in RULES:
+    for rule in RULES + VISIT_RULES:
         if rule in data:
             yield {key: value for key, value in data.items() if key != rule}
     yield data | {"edges": [*edges, [data["depot"], client, 1], [client, other, 1]]}
