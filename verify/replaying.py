@@ -30,8 +30,9 @@ from rftt_core.model.schedule import Schedule
 from .day_costs import drive_days, flags
 from .days import Day, Timetable, visit_days
 from .long_periods.long_period import Costs, Range, long_run_costs, never_passed, surely_passed
-from .rules import BrokenRule, on_closed_days, over_the_limit, too_many_shifts, with_service
+from .rules import BrokenRule, on_closed_days, over_the_limit, with_service
 from .service import Lapse, Violation, listed_lapses, replayed_lapses
+from .shifts import Shift, against_the_fleet, drive_shifts
 from .visit_rules import against_visit_rules
 
 QUICK_DAYS = 200_000
@@ -62,6 +63,8 @@ class Replay(Summary):
     broken_rules: list[BrokenRule] = field(default_factory=list)
     limit_unconfirmed: bool = False
     """Whether the worst day could only be bracketed, with the day limit inside the bracket."""
+    shifts: list[list[Shift]] = field(default_factory=list, compare=False)
+    """For each day of a schedule that is given as shifts. The worst day is then the longest shift."""
 
     @property
     def feasible(self) -> bool | None:
@@ -161,7 +164,7 @@ def replay(instance: Instance, schedule: Schedule, strict: bool = False) -> Repl
     """Judge a schedule. With `strict`, only listed stops count as visits; else passing through does too.
 
     Passing never serves a client that has a service cost, or on a day when it is closed.
-    Under any visit rule it serves nobody.
+    Under visit rules or a fleet it serves nobody.
     """
     if not isinstance(schedule, Schedule):
         raise InputError(
@@ -171,8 +174,16 @@ def replay(instance: Instance, schedule: Schedule, strict: bool = False) -> Repl
         table, listed = Timetable(instance, schedule), _listed(instance, schedule)
         only_stops = strict or instance.rules.in_shifts
         watched = [] if only_stops else [vertex for vertex in listed if vertex not in instance.service]
-        costs, passing, unconfirmed = _follow(table, watched)
-        too_dear = over_the_limit(table, costs, table.lead_in + schedule.period)
+        if not (schedule.shifts or instance.rules.fleet.one_route):
+            raise InputError('under a fleet a schedule must give each day\'s shifts. Write it as "shifts".')
+        shifts = drive_shifts(instance, schedule.shifts) if schedule.shifts else []
+        if shifts:
+            costs, unconfirmed = _costs_of(instance, shifts), list[int]()
+            passing = _follow(table, watched)[1] if watched else {}
+            of_days: list[BrokenRule] | None = against_the_fleet(instance, shifts)
+        else:
+            costs, passing, unconfirmed = _follow(table, watched)
+            of_days = over_the_limit(table, costs, table.lead_in + schedule.period)
     names, undecided = instance.names, set(unconfirmed)
     lapses = {v: passing.get(v, own) for v, own in listed.items() if v not in undecided}
     return Replay(
@@ -184,9 +195,17 @@ def replay(instance: Instance, schedule: Schedule, strict: bool = False) -> Repl
         [names[vertex] for vertex in unconfirmed],
         dict(costs.routing),
         table,
-        [*on_closed_days(table), *against_visit_rules(table), *too_many_shifts(table), *(too_dear or [])],
-        too_dear is None,
+        [*on_closed_days(table), *against_visit_rules(table), *(of_days or [])],
+        of_days is None,
+        shifts,
     )
+
+
+def _costs_of(instance: Instance, shifts: list[list[Shift]]) -> Costs:
+    costs = [shift.cost * instance.scale for of_day in shifts for shift in of_day]
+    mean, longest = Fraction(sum(costs), len(shifts)), max(costs, default=Fraction())
+    days = {tuple(tuple(shift.stops) for shift in of_day) for of_day in shifts if of_day}
+    return Costs((mean, mean), (longest, longest), +Counter(given=len(days)))
 
 
 def _listed(instance: Instance, schedule: Schedule) -> dict[int, list[Lapse]]:

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from rftt_core.base.numbers import as_json_number, as_text
+from rftt_core.base.numbers import Exact, as_json_number, as_text
 from rftt_core.model.opening import OpenDays
 from rftt_core.model.schedule import Visits
 
@@ -28,7 +28,7 @@ _SEARCHED_DAYS = (20_000, 400)
 @dataclass(frozen=True)
 class BrokenRule:
     rule: str
-    """Its key in the instance, such as "open" or "min_gap"; "vehicles" for a day with more shifts than one."""
+    """Its key in the instance, such as "open" or "min_gap"."""
     day: int | None
     """None for a day over the limit that is sure to come, but too late to be found.
 
@@ -45,6 +45,11 @@ class BrokenRule:
     """Where visits must repeat and do not: the day, one cycle from the visit on `day`, that has none."""
     shifts: int | None = None
     """For "vehicles", how many the day has."""
+    vehicle: int | None = None
+    """The place of the shift among those of its day, from 1."""
+    amount: Exact | None = None
+    limit: Exact | None = None
+    """For a rule of the fleet: what the day or shift has, and what it may have."""
 
     def to_dict(self) -> dict[str, Any]:
         day = None if self.day is None else as_json_number(self.day)
@@ -54,6 +59,9 @@ class BrokenRule:
             "days": [*map(as_json_number, self.days)],
             "missing": self.missing and as_json_number(self.missing),
             "shifts": self.shifts,
+            "vehicle": self.vehicle,
+            "amount": None if self.amount is None else as_text(self.amount),
+            "limit": None if self.limit is None else as_text(self.limit),
         }
         return {"rule": self.rule, "day": day} | {key: value for key, value in details.items() if value}
 
@@ -80,11 +88,6 @@ def on_closed_days(table: Timetable) -> list[BrokenRule]:
             ]
     broken += [BrokenRule("open", day) for day in driven]
     return sorted(broken, key=lambda entry: (entry.day, entry.client or ""))
-
-
-def too_many_shifts(table: Timetable) -> list[BrokenRule]:
-    counts = enumerate(map(len, table.shifts), 1)
-    return [BrokenRule("vehicles", day, shifts=count) for day, count in counts if count > 1]
 
 
 def over_the_limit(table: Timetable, costs: Costs, length: int) -> list[BrokenRule] | None:

@@ -29,7 +29,7 @@ class PeriodPrograms:
     def bound(self, objective: str, period: int) -> Fraction:
         if period not in self.of:
             return Fraction()
-        bound = self.instance.axis.from_mean(self.of[period].best.earned_daily, objective)
+        bound = self.instance.from_mean(self.of[period].best.earned_daily, objective)
         return self.instance.attainable(bound, objective, period)
 
     def rounds(self, period: int, job: Job) -> Iterator[object]:

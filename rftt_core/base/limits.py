@@ -10,6 +10,8 @@ SCHEDULE_VISITS = 10_000_000
 """Visits that a table or a calendar may stand for, once its ranges and repeats are spelt out."""
 PATTERN_DAYS = 366
 """Days in a least gap, in the cycle of a visit count or of patterns, and in a periodic routing file's horizon."""
+VEHICLES = 1_000
+RELOAD_SITES = 200
 PATTERNS = 2_000
 """Choices of days for one client."""
 COMPLETE_VERTICES = 2_500

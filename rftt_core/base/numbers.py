@@ -80,6 +80,13 @@ def whole(value: object, place: str, least: int = 1, most: int | None = None) ->
     return number
 
 
+def not_negative(value: object, place: str) -> Exact:
+    number = exact(value, place)
+    if number < 0:
+        raise InputError(f"{place} is {quote(value)}. Give 0 or more.")
+    return number
+
+
 def integer_type(largest: int) -> np.dtype[Any]:
     """int64 where sums of two values up to `largest` fit in it, else Python's own integers."""
     return np.dtype(np.int64 if largest < INT64_ROOM else object)

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
-from rftt_core.base.numbers import Array, integer_type
+from rftt_core.base.numbers import Array, Exact, integer_type
 from rftt_core.graphs.network import Network
 
 
@@ -20,7 +20,42 @@ class Fleet:
     network: Network
     stop_costs: Mapping[int, int]
     limit: int | None
-    """The most that a day may cost."""
+    """The most that a shift may cost."""
+    vehicles: int | None = 1
+    """The most shifts on a day, or None for any number."""
+    most_stops: int | None = None
+    """Clients in one shift."""
+    capacity: Exact | None = None
+    """The most that is moved between two reloads. Like the next two it is in the user's unit."""
+    loads: Mapping[int, Exact] = field(default_factory=dict)
+    uses: Mapping[int, Exact] = field(default_factory=dict)
+    reloads: Mapping[int, int] = field(default_factory=dict)
+    """The cost of a stop at each reload site."""
+    must_empty: bool = False
+    """Whether a shift that carries anything has to stop at a reload site on its way home."""
+
+    @property
+    def one_route(self) -> bool:
+        """Whether a day is one route through its stops, whichever they are."""
+        return self.vehicles == 1 and not (self.most_stops or self.capacity or self.must_empty)
+
+    def longest_wait(self, client: int) -> int | None:
+        """The most days' use that a visit can move, if the capacity sets a limit."""
+        if not (self.capacity and self.uses.get(client)):
+            return None
+        return int((self.capacity - self.loads.get(client, 0)) // self.uses[client])
+
+    def shift_cost(self, stops: Sequence[int]) -> int:
+        """The cost of a shift that makes these stops, reloads among them, in this order."""
+        stopping = sum(self.stop_costs.get(stop, 0) + self.reloads.get(stop, 0) for stop in stops)
+        return self.network.length(stops) + stopping
+
+    def alone(self, client: int) -> int:
+        """The least that a shift costs which visits the client."""
+        carries = self.must_empty and (self.loads.get(client) or self.uses.get(client))
+        if carries:
+            return min(self.shift_cost([client, site]) for site in self.reloads)
+        return self.network.round_trip(client) + self.stop_costs.get(client, 0)
 
     def day_cost(self, stops: Sequence[int]) -> int:
         """The cost of a day that makes these stops: in this order, or on a cactus in the best one."""
@@ -34,8 +69,8 @@ class Fleet:
 
     @cached_property
     def grain(self) -> int:
-        """A number that divides the cost of every day."""
-        return math.gcd(self.network.grain, *self.stop_costs.values())
+        """A number that divides the cost of every shift."""
+        return math.gcd(self.network.grain, *self.stop_costs.values(), *self.reloads.values())
 
     def heights(self, vertices: list[int]) -> list[int]:
         """The heights that make the two directions of `two_way` most alike, in least squares."""

@@ -25,7 +25,8 @@ from rftt_core.model.visit_graph import TimeAxis, VisitGraph
 from rftt_core.model.visit_rules import VisitRules
 
 FORMATS = ("rftt-instance/1", "rftt-instance/2", "rftt-instance/3")
-"""An instance is written in the first that can hold it: the second has operating rules, the third visit rules."""
+"""An instance is written in the first that can hold it: the second has operating rules, the third visit rules
+or a fleet."""
 _LONGEST_COMMON_PERIOD = 2520
 """The least multiple of every interval up to 10 days."""
 _KEYS = (
@@ -166,7 +167,25 @@ class Instance:
 
     @cached_property
     def fleet(self) -> Fleet:
-        return Fleet(self.network, self.service, self.day_limit)
+        rules, index = self.rules.fleet, self.index
+        return Fleet(
+            self.network,
+            self.service,
+            self.day_limit,
+            rules.most_shifts,
+            rules.max_stops,
+            rules.vehicle_capacity,
+            {index[name]: load for name, load in rules.load.items()},
+            {index[name]: use for name, use in rules.use.items()},
+            {index[name]: int(cost * self.scale) for name, cost in rules.reload.items()},
+            rules.return_empty and self.depot not in rules.reload,
+        )
+
+    def from_mean(self, mean: Fraction, objective: str) -> Fraction:
+        """What a bound on the mean day proves: the longest shift is at least the mean of all that may be driven."""
+        if objective == "avg":
+            return mean
+        return mean / self.axis.share / self.fleet.vehicles if self.fleet.vehicles else Fraction()
 
     @property
     def plain(self) -> bool:
@@ -206,6 +225,9 @@ class Instance:
 
     def with_limit(self, day_limit: Exact) -> Instance:
         return replace(self, rules=replace(self.rules, day_limit=day_limit))
+
+    def with_vehicles(self, vehicles: int | str) -> Instance:
+        return replace(self, rules=replace(self.rules, fleet=replace(self.rules.fleet, vehicles=vehicles)))
 
     def vertex(self, name: str, place: str) -> int:
         """The number of a vertex that a route can stop at."""

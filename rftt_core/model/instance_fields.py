@@ -62,6 +62,7 @@ def read_fields(data: Mapping[str, Any]) -> dict[str, Any]:
                 cut_off[0], (name for name in index if name not in turnover and network.reaches(index[name]))
             )
         )
+    _check_reload_sites(rules, index, network)
     taus = [0, *turnover.values()] + [0] * (len(index) - len(turnover) - 1)
     name, note = (name_of(data[key], key) if data.get(key) else "" for key in ("name", "note"))
     return {
@@ -77,12 +78,24 @@ def read_fields(data: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
+def _check_reload_sites(rules: Rules, index: dict[str, int], network: Network) -> None:
+    for name in rules.fleet.reload:
+        if name not in index:
+            hint = suggestion(name, index) or " Give it a position or an edge."
+            raise InputError(f"reload site {quote(name)} is not in the network.{hint}")
+        if not network.reaches(index[name]):
+            raise InputError(
+                f"reload site {quote(name)} cannot be reached from the depot"
+                f"{', or has no way back along the one-way edges' * rules.directed}. Add an edge that leads there."
+            )
+
+
 def _scale_for(rules: Rules, length_scale: int) -> tuple[int, int]:
     """A scale that makes every cost whole, and the scaled cost of 1 / `length_scale` of a length."""
-    if not (rules.speed or rules.service):
+    if not (rules.speed or rules.service or rules.fleet.reload):
         return length_scale, 1
     step = rules.cost_of_length / length_scale
-    scale = _common_denominator([step, *rules.service.values()])
+    scale = _common_denominator([step, *rules.service.values(), *rules.fleet.reload.values()])
     return scale, int(step * scale)
 
 

@@ -13,8 +13,9 @@ from typing import Any
 from rftt_core.base import limits
 from rftt_core.base.errors import InputError, check_keys, listing, quote
 from rftt_core.base.fields import sequence
-from rftt_core.base.numbers import Exact, as_json_number, exact, plural, show_plainly, whole
+from rftt_core.base.numbers import Exact, as_json_number, exact, not_negative, plural, show_plainly, whole
 from rftt_core.base.units import KILOMETRE, LENGTH, METRE, MINUTE, UNITS, UNKNOWN, Unit
+from rftt_core.model.fleet_rules import FLEET_KEYS, FleetRules
 from rftt_core.model.opening import WEEK, WEEKDAYS, Calendar, OpenDays
 from rftt_core.model.visit_rules import (
     VISIT_KEYS,
@@ -35,8 +36,9 @@ KEYS = (
     "speed",
     "unit",
     *VISIT_KEYS,
+    *FLEET_KEYS,
 )
-BY_CLIENT = ("client_open", "service", *VISIT_KEYS)
+BY_CLIENT = ("client_open", "service", *VISIT_KEYS, "load", "use")
 """The keys that list clients. `listed_clients` reads each of them."""
 MADE_UNDER = "made_under"
 """The key under which a solution carries its rules."""
@@ -54,6 +56,7 @@ class Rule(Flag):
     DAY_LIMIT = auto()
     DIRECTED = auto()
     VISITS = auto()
+    FLEET = auto()
 
     def describe(self) -> str:
         return ", ".join(_IN_WORDS[rule] for rule in self)
@@ -66,6 +69,7 @@ _IN_WORDS = {
     Rule.DAY_LIMIT: "a day limit",
     Rule.DIRECTED: "one-way costs",
     Rule.VISITS: "visit rules",
+    Rule.FLEET: "a fleet",
 }
 
 
@@ -88,6 +92,7 @@ class Rules:
     """The unit in which the network is written."""
     visits: Mapping[str, VisitRules] = field(default_factory=dict)
     """For the clients that have visit rules."""
+    fleet: FleetRules = FleetRules()
 
     @cached_property
     def active(self) -> Rule:
@@ -99,13 +104,14 @@ class Rules:
             Rule.DAY_LIMIT: self.day_limit is not None,
             Rule.DIRECTED: self.directed,
             Rule.VISITS: bool(self.visits),
+            Rule.FLEET: not self.fleet.one_route,
         }
         return Rule(sum(rule.value for rule, holds in present.items() if holds))
 
     @property
     def in_shifts(self) -> bool:
         """Whether a schedule is written as shifts, and only a listed stop serves a client."""
-        return bool(self.visits)
+        return bool(self.visits or self.fleet)
 
     def beyond(self, honoured: Rule) -> Rule:
         """The active rules that are not among those honoured."""
@@ -206,7 +212,8 @@ class Rules:
             "same_weekday": f"fixed weekdays for {clients['same_weekday']}",
             "visit_count": f"visit counts for {clients['visit_count']}",
             "patterns": f"patterns of days for {clients['patterns']}",
-            "day_limit": f"at most {show_plainly(self.day_limit or 0)} a day",
+            "day_limit": f"at most {show_plainly(self.day_limit or 0)} a {'shift' if self.fleet else 'day'}",
+            **self.fleet.phrases(),
             "directed": "one-way edges",
             "speed": f"minutes at {show_plainly(self.speed or 0)} km/h",
             "unit": f"edges in {self.unit.name}",
@@ -225,6 +232,7 @@ class Rules:
             "speed": None if self.speed is None else as_json_number(self.speed),
         }
         data |= {key: listed or None for key, listed in visit_rules_to_dict(self.visits).items()}
+        data |= self.fleet.to_dict()
         return {key: value for key, value in data.items() if value is not None}
 
     def with_unit(self) -> dict[str, Any]:
@@ -251,19 +259,20 @@ class Rules:
             _check_whole_weeks(visits, vehicle)
         binding = {days: (days & vehicle).share < vehicle.share for days in set(own_days.values())}
         service = {
-            name: _not_negative(cost, f"the service cost of {quote(name)}")
+            name: not_negative(cost, f"the service cost of {quote(name)}")
             for name, cost in by_client(data, "service", clients).items()
         }
         return cls(
             vehicle,
             {name: days for name, days in own_days.items() if binding[days]},
             {name: cost for name, cost in service.items() if cost},
-            _not_negative(data["day_limit"], "the day limit") if "day_limit" in data else None,
+            not_negative(data["day_limit"], "the day limit") if "day_limit" in data else None,
             _read_directed(data),
             working_days,
             _read_speed(data["speed"]) if "speed" in data else None,
             unit=read_unit(data),
             visits=visits,
+            fleet=FleetRules.from_dict(data, clients),
         )
 
 
@@ -319,13 +328,6 @@ def _check_whole_weeks(visits: Mapping[str, VisitRules], working: OpenDays) -> N
                     f'"{key}" of {quote(name)} repeats every {days} calendar days, and the working days every '
                     f"{working.every}. Make the first a multiple of the second, or count in calendar days."
                 )
-
-
-def _not_negative(value: object, place: str) -> Exact:
-    number = exact(value, place)
-    if number < 0:
-        raise InputError(f"{place} is {quote(value)}. Give 0 or more.")
-    return number
 
 
 def _read_directed(data: Mapping[str, Any]) -> bool:

@@ -28,10 +28,6 @@ class TimeAxis(OpenDays):
     def plain(self) -> bool:
         return self.cycle == 1
 
-    def from_mean(self, mean: Fraction, objective: str) -> Fraction:
-        """What a bound on the mean day proves: the worst day is at least the mean of the open ones."""
-        return mean if objective == "avg" else mean / self.share
-
 
 @dataclass(frozen=True)
 class VisitGraph:

@@ -126,7 +126,7 @@ class Relaxation:
         """What a bound on `instance` proves for this objective on `whole`. Both are in the user's unit."""
         if self.objective == "max":
             return bound
-        return self.whole.axis.from_mean(bound * self.days_for_each + self._mean_service, objective)
+        return self.whole.from_mean(bound * self.days_for_each + self._mean_service, objective)
 
     def lower(self, bound: Fraction) -> Fraction:
         """The inverse of `lift`, for the relaxation's own objective."""

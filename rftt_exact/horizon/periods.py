@@ -268,7 +268,7 @@ class PeriodSolver:
         if model.routes and not instance.axis.plain:
             entries = Entries(self._programs.of[period].best) if period <= SHORT_ROUND else None
             mean = tighten(model, most, entries, job.clock.share(_ROOT_SHARE)) / period
-            floor = max(floor, math.ceil(instance.axis.from_mean(mean, job.objective) * days))
+            floor = max(floor, math.ceil(instance.from_mean(mean, job.objective) * days))
 
         def accept(values: list[int]) -> None:
             job.report(model.decode(values).schedule(instance))

@@ -92,8 +92,8 @@ def test_a_second_shift_needs_a_second_vehicle_and_is_driven_from_the_depot():
     schedule = Schedule.from_dict({"shifts": [[["1"], [], ["2"]], []]})
     replay = verify.replay(Instance.from_dict(PATH), schedule)
     assert (replay.max, replay.to_dict()["broken_rules"]) == (
-        8,
-        [{"rule": "vehicles", "day": 1, "shifts": 2}],
+        6,
+        [{"rule": "vehicles", "day": 1, "shifts": 2, "amount": "2", "limit": "1"}],
     )
 
 

@@ -200,7 +200,7 @@ def bound(proof: Proof) -> Exact:
         residual = sets.cuts.residual(rest.clients())
         more = proof.checker.scaled_bound(residual, "avg", rest.certificate.get("proof"))
         mean += residual.value(more) * proof.instance.scale
-    return proof.instance.axis.from_mean(mean, proof.objective)
+    return proof.instance.from_mean(mean, proof.objective)
 
 
 def _mean_day(proof: Proof, period: int) -> Fraction:
@@ -229,5 +229,7 @@ def bounds_for_periods(proof: Proof) -> dict[int, Fraction]:
             * (1 + len(proof.instance.calendar.clients) + len(proof.instance.visit_rules))
         )
         proof.budget.spend_on_integers(len(proof.instance.names) + compiling)
-        proved[period] = axis.from_mean(_mean_day(proof._replace(certificate=entry), period), proof.objective)
+        proved[period] = proof.instance.from_mean(
+            _mean_day(proof._replace(certificate=entry), period), proof.objective
+        )
     return proved

@@ -51,7 +51,7 @@ def rhythm_bounds(instance: Instance, job: Job) -> Iterator[Bound]:
     """Ever better bounds. Later engines of the same job find the program as this leaves it."""
     for duals in job.once(new_rhythm_program, instance).solve(job.clock):
         mean, certificate = duals.bound()
-        yield Bound(instance.axis.from_mean(mean, job.objective), certificate)
+        yield Bound(instance.from_mean(mean, job.objective), certificate)
 
 
 def rhythm_bound(instance: Instance, clock: Clock | None = None) -> Bound:
