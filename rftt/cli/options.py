@@ -136,6 +136,9 @@ _FOR_INSTANCES = {
         type=click.Choice(CHOICES["counts"]),
         help="Keep visits a week exactly, or as a turnover.  [default: exact under any rule]",
     ),
+    "with_fleet": click.option(
+        "--with-fleet", is_flag=True, help="Take the fleet of a Cordeau, VRPLIB or inventory-routing file."
+    ),
 }
 
 

@@ -69,6 +69,7 @@ class ReadOptions:
     min_gap: int | str | None = None
     same_weekday: bool = False
     counts: str | None = None
+    with_fleet: bool = False
     mentioned: tuple[str, ...] = ()
     """The names that --depot and --clients use."""
     offer: Offer = field(default_factory=Offer)

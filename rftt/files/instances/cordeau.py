@@ -6,15 +6,19 @@ A header `type vehicles clients days`, a line `duration load` for each day, and 
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 from rftt.files.account import account
 from rftt.files.instances.coordinates import Lines, draft_of, read_points
 from rftt.files.instances.draft import Draft
+from rftt.files.instances.fleets import WITHOUT_FLEET
 from rftt.files.source import Source
 from rftt.files.tables.cells import is_number
+from rftt.files.tables.measures import Quantity
 from rftt_core import InputError
 from rftt_core.base import limits
 from rftt_core.base.errors import listing, quote, warn
-from rftt_core.base.numbers import exact, whole
+from rftt_core.base.numbers import Exact, exact, not_negative, whole
 
 _PERIODIC, _SALESMAN, _WITH_WINDOWS = 1, 3, 5
 _OTHER_TYPES = {
@@ -25,8 +29,18 @@ _OTHER_TYPES = {
     6: "a multi-depot VRP with time windows",
     7: "a site-dependent VRP with time windows",
 }
-_VISITS, _PATTERN_COUNT, _PATTERNS = 5, 6, 7
+_SERVICE, _DEMAND, _VISITS, _PATTERN_COUNT, _PATTERNS = 3, 4, 5, 6, 7
 """Where these stand in a client's line."""
+_DECIMALS = 6
+"""Published costs are sums of unrounded distances, to a hundredth. A thousand legs lose a tenth of that."""
+
+
+class _Client(NamedTuple):
+    number: int
+    """Of its line."""
+    words: list[str]
+    visits: int
+    patterns: list[int]
 
 
 def is_cordeau(source: Source) -> bool:
@@ -54,8 +68,7 @@ def _longest_gap(pattern: int, days: int) -> int:
     return max(map(len, (f"{pattern:0{days}b}" * 2).split("1"))) + 1
 
 
-def _turnover(number: int, words: list[str], days: int) -> tuple[int, bool]:
-    """The least gap that the client's visits can keep, and whether all its patterns keep it."""
+def _client(number: int, words: list[str], days: int) -> _Client:
     if len(words) < _PATTERNS:
         raise InputError(
             f"line {number} has {len(words)} values, where a client has {_PATTERNS} or more. Correct it."
@@ -63,8 +76,67 @@ def _turnover(number: int, words: list[str], days: int) -> tuple[int, bool]:
     visits = whole(words[_VISITS], f"line {number}: the number of visits", most=days)
     count = whole(words[_PATTERN_COUNT], f"line {number}: the number of patterns", 0, len(words) - _PATTERNS)
     patterns = [whole(word, f"line {number}: a pattern") for word in words[_PATTERNS : _PATTERNS + count]]
-    turnover = -(-days // visits)
-    return turnover, all(_longest_gap(pattern, days) == turnover for pattern in patterns)
+    return _Client(number, words, visits, patterns)
+
+
+def _leave_out_fleet(clients: dict[str, _Client], days: int) -> None:
+    uneven = [
+        name
+        for name, client in clients.items()
+        if any(_longest_gap(pattern, days) != -(-days // client.visits) for pattern in client.patterns)
+    ]
+    if uneven:
+        warn(
+            f"client {listing(uneven)} has visit patterns that are not evenly spaced. Only their number of "
+            "visits counts."
+        )
+    account().take("turnover", f"{days} days / visits", "days, rounded up")
+    unused = ["vehicles", "duration", "load", "service", "demand", "patterns"]
+    account().leave_out("field", unused, WITHOUT_FLEET)
+
+
+def _shift_limits(day_lines: Lines) -> dict[str, Exact]:
+    """A limit of 0 is none."""
+    if not day_lines:
+        raise InputError("no line gives a duration and a load. Add one for each day, below the header.")
+    (first, usual), *others = [
+        (number, [not_negative(word, f"line {number}: a limit") for word in words])
+        for number, words in day_lines
+    ]
+    if other := next((number for number, own in others if own != usual), None):
+        raise InputError(
+            f"lines {first} and {other} give two days different limits, but rftt has one duration and one "
+            "capacity for all days. Make the lines equal, or leave out --with-fleet and give a fleet by options."
+        )
+    return {key: limit for key, limit in zip(("day_limit", "vehicle_capacity"), usual, strict=True) if limit}
+
+
+def _days_of(pattern: int, client: _Client, days: int) -> list[int]:
+    """The highest bit is day 1."""
+    if pattern >> days or pattern.bit_count() != client.visits:
+        raise InputError(
+            f"line {client.number}: the pattern {pattern} is {pattern:0{days}b} in bits, which does not mark "
+            f"{client.visits} of {days} days. Correct the pattern or the number of visits."
+        )
+    return [day for day, bit in enumerate(f"{pattern:0{days}b}", 1) if bit == "1"]
+
+
+def _take_clients(draft: Draft, clients: dict[str, _Client], days: int) -> None:
+    """A client that lists no pattern may have its visits on any days."""
+    patterns, counts, draft.turnover = {}, {}, {}
+    for name, client in clients.items():
+        place = f"line {client.number}"
+        draft.rules.service[name] = Quantity(not_negative(client.words[_SERVICE], f"{place}: the service"))
+        draft.rules.fleet.load[name] = not_negative(client.words[_DEMAND], f"{place}: the demand")
+        if client.patterns:
+            choices = [_days_of(pattern, client, days) for pattern in client.patterns]
+            patterns[name] = {"choices": choices, "every": days}
+        else:
+            counts[name] = {"count": client.visits, "every": days}
+        gaps = (_longest_gap(pattern, days) for pattern in client.patterns)
+        draft.turnover[name] = max(gaps, default=days - client.visits + 1)
+    draft.rules.visits.by_key = {"patterns": patterns, "visit_count": counts}
+    account().take("turnover", "the longest gap in a client's patterns", "days")
 
 
 def read_cordeau(source: Source) -> Draft:
@@ -78,20 +150,20 @@ def read_cordeau(source: Source) -> Draft:
     start = next((k for k, (_, words) in enumerate(lines) if len(words) != 2), len(lines))
     _check_type(kind, vehicles, lines[:start])
     draft = draft_of(read_points(lines[start:], count + 1, width=None))
-    draft.turnover, uneven = {}, []
-    for name, (number, words) in zip(draft.vertices[1:], lines[start + 1 :], strict=True):
-        draft.turnover[name], even = _turnover(number, words, days)
-        uneven += [] if even else [name]
-    if uneven:
-        warn(
-            f"client {listing(uneven)} has visit patterns that are not evenly spaced. Only their number of "
-            "visits counts."
-        )
+    named = zip(draft.vertices[1:], lines[start + 1 :], strict=True)
+    clients = {name: _client(*line, days) for name, line in named}
     draft.network = {"metric": "euclidean"}
-    account().form = "Cordeau's periodic format"
-    account().take("turnover", f"{days} days / visits", "days, rounded up")
-    unused = ["vehicles", "duration", "load", "service", "demand", "patterns"] + ["time windows"] * (
-        kind == _WITH_WINDOWS
-    )
-    account().leave_out("field", unused, "one vehicle drives without a limit")
+    account().form = "Cordeau's periodic format" + ", with its fleet" * source.options.with_fleet
+    if source.options.with_fleet:
+        _take_clients(draft, clients, days)
+        whole(vehicles, f"line {number}: the number of vehicles", most=limits.VEHICLES)
+        draft.rules.fleet.limits = {"vehicles": vehicles, **_shift_limits(lines[:start])}
+        draft.network["decimals"] = _DECIMALS
+    else:
+        draft.turnover = {name: -(-days // client.visits) for name, client in clients.items()}
+        _leave_out_fleet(clients, days)
+    if kind == _WITH_WINDOWS:
+        account().leave_out("field", ["time windows"], "rftt plans days, not hours")
+        if source.options.with_fleet:
+            warn("the file's time windows are left out, so a schedule may break them.")
     return draft

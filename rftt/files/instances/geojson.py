@@ -15,6 +15,7 @@ from rftt.files.instances.json_matrix import matrix_arcs, matrix_keys, matrix_un
 from rftt.files.instances.points import ORDERS, geojson_point
 from rftt.files.instances.projections import is_in_degrees, placed_in
 from rftt.files.instances.sites import read_sites
+from rftt.files.instances.waste_rounds import is_waste_round, read_waste_round
 from rftt.files.options import ReadOptions
 from rftt.files.source import Source
 from rftt.files.tables.cells import fold
@@ -76,6 +77,8 @@ def read_geojson(source: Source) -> Draft:
         raise InputError(
             'it has no points among its "features". Save the sites as a FeatureCollection of points.'
         )
+    if is_waste_round(data, source.options):
+        return read_waste_round(data, records, source.options)
     titles = list(dict.fromkeys(key for record in records.values() for key in record))
     texts = (key for record in records.values() for key, value in record.items() if isinstance(value, str))
     if not any(is_like("name", title) for title in titles) and set(texts) == {_GEOMETRY}:

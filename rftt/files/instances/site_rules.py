@@ -10,6 +10,7 @@ from typing import Any
 from rftt.files.day_names import weekday_lists
 from rftt.files.instances.costs import Costs
 from rftt.files.instances.day_choices import weekdays_in
+from rftt.files.instances.fleets import FileFleet
 from rftt.files.instances.visit_columns import VISIT_ROLES, VisitCells, VisitColumns, as_patterns
 from rftt.files.offer import as_listed
 from rftt.files.options import ReadOptions
@@ -48,6 +49,7 @@ class SiteRules:
     open_days: dict[str, Any] = field(default_factory=dict)
     """In the JSON form."""
     visits: VisitCells = field(default_factory=VisitCells)
+    fleet: FileFleet = field(default_factory=FileFleet)
 
     def add_service(self, name: str, text: str, numbers: Numbers, place: str) -> None:
         if not is_missing(text):
@@ -138,6 +140,7 @@ class SiteRules:
             "client_open": {name: days for name, days in self.open_days.items() if name in clients},
             "service": paid,
             **self._visit_keys(clients),
+            **self.fleet.keys(clients),
         }
         return {key: value for key, value in keys.items() if value}
 

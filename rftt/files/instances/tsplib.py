@@ -10,6 +10,8 @@ from rftt.files.account import account
 from rftt.files.instances import coordinates
 from rftt.files.instances.distances import warn_of_suspect_costs
 from rftt.files.instances.draft import AllPairs, Draft, asymmetry, both_ways
+from rftt.files.instances.fleets import WITHOUT_FLEET
+from rftt.files.instances.vrplib import FLEET_KEYWORDS, take_fleet
 from rftt.files.source import Source
 from rftt_core import InputError
 from rftt_core.base import limits
@@ -187,7 +189,17 @@ def read_tsplib(source: Source) -> Draft:
         )
     unread = [key for key in file.header if not _READ_OR_IDLE_KEYS.fullmatch(key)]
     unread += [key for key in file.sections if key not in _READ_SECTIONS]
-    if unread:
-        warn(f"one vehicle drives without a limit, so these are ignored: {listing(unread)}.")
-        account().leave_out("keyword", unread, "no meaning here")
+    of_fleet = [key for key in unread if key in FLEET_KEYWORDS]
+    if of_fleet and source.options.with_fleet:
+        take_fleet(draft, file.header, {key: file.lines(key) for key in of_fleet if key in file.sections})
+        if source.options.turnover is None and source.options.clients is None:
+            draft.turnover = {name: 1 for name in draft.vertices if name not in draft.depots}
+            account().remark("the file is for one day, so every turnover is 1; --turnover changes that")
+        if others := [key for key in unread if key not in of_fleet]:
+            warn(f"rftt has no rule for these, so a schedule may break them: {listing(others)}.")
+    elif unread:
+        hint = " To take the fleet, use --with-fleet." * bool(of_fleet)
+        warn(f"one vehicle drives without a limit, so these are ignored: {listing(unread)}.{hint}")
+        account().leave_out("keyword", of_fleet, WITHOUT_FLEET)
+    account().leave_out("keyword", (key for key in unread if key not in of_fleet), "no meaning here")
     return draft
