@@ -185,6 +185,8 @@ def check(
             return by_own_rules(instance, solution)
         checked = check(instance.without_limit(), nearest, strict, limited=limited)
         return by_day_limit(instance, solution, nearest, checked)
+    if instance.fleet.vehicles is None and solution.schedule.shifts:  # The bound is for as many as it uses.
+        instance = instance.with_vehicles(max(1, *(sum(map(bool, day)) for day in solution.schedule.shifts)))
     played = replayed or replay(instance, solution.schedule, strict)
     to_derive = solution.certificates[1:] if earlier else solution.certificates
     budget = Budget(input_bytes(instance, to_derive, solution.folder), enforced=limited)

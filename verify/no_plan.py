@@ -75,6 +75,8 @@ def by_own_rules(instance: Instance, claimed: NoPlan) -> NoPlanVerdict:
     if served := [name for name in claimed.unservable if name not in unservable]:
         hindrance = "its visit rules" if served[0] in instance.rules.visits else "closed days"
         return _refusal(claimed, f"{hindrance} do not keep {quote(served[0])} from being served")
+    if claimed.status == "unknown" and not (claimed.unservable or instance.fleet.one_route):
+        return NoPlanVerdict(claimed, {"status": "checked"}, [])  # It claims nothing.
     if not claimed.unservable or claimed.status != "infeasible":
         return _refusal(claimed, "it gives no grounds for that")
     return NoPlanVerdict(claimed, {"status": "checked"}, [], closure_reason(instance, claimed.unservable))

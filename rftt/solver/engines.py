@@ -14,6 +14,7 @@ from rftt_approx.bounds.radial import radial_bounds
 from rftt_approx.bounds.relaxed import lifted, rate_bounds, relax
 from rftt_approx.bounds.rhythm import load_rhythm, rhythm_bounds, rhythm_fits
 from rftt_approx.bounds.rhythm.sites import sees_the_axis
+from rftt_approx.fleet import fleet_rounds
 from rftt_approx.search import search_rounds
 from rftt_approx.search.entrants import shortest_period
 from rftt_core import Instance
@@ -103,7 +104,8 @@ def searchable(instance: Instance, job: Job) -> bool:
 
 
 def _search(seed_offset: int, instance: Instance, job: Job) -> Steps:
-    return search_rounds(instance, replace(job, seed=2 * job.seed + seed_offset))
+    rounds = search_rounds if instance.fleet.one_route else fleet_rounds
+    return rounds(instance, replace(job, seed=2 * job.seed + seed_offset))
 
 
 def _few_decide(instance: Instance, job: Job) -> bool:
@@ -119,16 +121,23 @@ def _small_cactus(instance: Instance, job: Job) -> bool:
 
 def _has_groups(instance: Instance, job: Job) -> bool:
     few = len(instance.stops) <= _RESIDUAL_CLIENTS
-    return job.objective == "avg" and not job.periods and few and instance.axis.plain and instance.loose
+    return (
+        job.objective == "avg"
+        and not job.periods
+        and few
+        and instance.axis.plain
+        and instance.loose
+        and instance.fleet.one_route
+    )
 
 
-def _has_periods(_: Instance, job: Job) -> bool:
-    return bool(job.periods)
+def _has_a_model(instance: Instance, job: Job) -> bool:
+    return bool(job.periods) and instance.fleet.one_route
 
 
 def _worth_a_second_solver(instance: Instance, job: Job) -> bool:
     """HiGHS keeps no count of its work that could be relied on."""
-    return provable(instance, job.periods) and not job.clock.counted
+    return _has_a_model(instance, job) and provable(instance, job.periods) and not job.clock.counted
 
 
 # An engine that is listed twice can keep both workers busy.
@@ -139,7 +148,7 @@ ENGINES = (
     Engine("capped mean", _small_cactus, partial(on_relaxation, capped_mean_bounds), after="linear"),
     Engine("residual", _has_groups, residual_bounds, after="linear", patience=4),
     Engine("residual", _has_groups, residual_bounds, after="linear", patience=4),
-    Engine("cpsat", _has_periods, partial(model_steps, back_end=CPSAT), after="linear", patience=4),
+    Engine("cpsat", _has_a_model, partial(model_steps, back_end=CPSAT), after="linear", patience=4),
     Engine("milp", _worth_a_second_solver, partial(model_steps, back_end=MILP), after="linear", patience=4),
     Engine("search", searchable, partial(_search, 1), for_bounds=False),
 )

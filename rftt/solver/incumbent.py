@@ -15,6 +15,8 @@ from rftt_core.model.trade_off import Compromise
 from rftt_core.runtime.job import Job, Known, Progress
 from rftt_exact.bounds.subsets import check_seconds
 
+_LIMITS = ("day_limit", "vehicles", "max_stops", "vehicle_capacity")
+"""The rules that a method may break on its way to a schedule that keeps them."""
 _TOURED_DAYS = 20_000
 """The longest period for which each day's order of stops is written into the solution."""
 _WRITTEN_CELLS = 5_000_000
@@ -99,11 +101,11 @@ class Incumbent:
         return replace(self.job, report=lambda schedule: self.offer(Found(schedule), method))
 
     def offer(self, found: Found, method: str, from_user: bool = False) -> None:
-        """Take whatever is an improvement. A schedule over the day limit, or of bracketed cost, is passed over."""
+        """Take whatever is an improvement. A schedule over a limit, or of bracketed cost, is passed over."""
         method, began = found.method or method, self.job.clock.share()
         replay = verify.replay(self.instance, found.schedule, strict=True)
         self._replay_seconds = began.elapsed
-        if faults := [*replay.violations, *(b for b in replay.broken_rules if b.rule != "day_limit")]:
+        if faults := [*replay.violations, *(b for b in replay.broken_rules if b.rule not in _LIMITS)]:
             raise RfttError(f"internal error: {method} made an infeasible schedule: {faults[0]}")
         cost, most = replay.cost_range(self.job.objective)
         allowed = not self.job.periods or any(period % replay.period == 0 for period in self.job.periods)

@@ -81,17 +81,19 @@ def _over_the_limit(state: Incumbent, nearest: Solution) -> NoPlan:
     assert instance.rules.day_limit is not None
     status = "infeasible" if nearest.lower_bound > instance.rules.day_limit else "unknown"
     reason = limit_reason(instance, nearest, nearest.standing)
-    return _checked(instance, NoPlan(state.job.objective, status, reason, without_limit=nearest))
+    return checked_no_plan(instance, NoPlan(state.job.objective, status, reason, without_limit=nearest))
 
 
 def closed_out(instance: Instance, objective: str) -> NoPlan | None:
     """The answer, if the rules of single clients rule every schedule out."""
     if not (names := instance.unservable()):
         return None
-    return _checked(instance, NoPlan(objective, "infeasible", closure_reason(instance, names), tuple(names)))
+    return checked_no_plan(
+        instance, NoPlan(objective, "infeasible", closure_reason(instance, names), tuple(names))
+    )
 
 
-def _checked(instance: Instance, claim: NoPlan) -> NoPlan:
+def checked_no_plan(instance: Instance, claim: NoPlan) -> NoPlan:
     verdict = verify.check(instance, claim, limited=False)
     if verdict.problems:
         raise RfttError(

@@ -12,6 +12,7 @@ import rftt_approx as approx
 from rftt_approx.calendars import real_periods, require_room_for_nested
 from rftt_approx.classes import class_count
 from rftt_approx.cycles import CYCLE_TREES
+from rftt_approx.fleet import search_on_all_workers
 from rftt_approx.search import search
 from rftt_core import InputError, Instance, MethodError, Schedule
 from rftt_core.base.errors import listing, quote, suggestion
@@ -53,6 +54,8 @@ class Method:
     needs_periods: bool = False
     any_rules: bool = False
     """Whether it works on the compiled problem, and not only on the plain one."""
+    for_fleets: bool = False
+    """Whether it also does where a day may have several shifts, or reloads."""
     require_room: Callable[[Instance, Job], object] = lambda *_: None
     """Raises at once the MethodError with which `run` would decline an instance that is too large."""
 
@@ -71,6 +74,8 @@ class Method:
             return f"it solves {TITLES[self.objectives[0]]}, not {TITLES[objective]}"
         if not (instance.plain or self.any_rules):
             return f"it knows nothing of {instance.rules.active.describe()}"
+        if not (instance.fleet.one_route or self.for_fleets):
+            return "it knows nothing of a fleet"
         if instance.shape not in self.shapes:
             return f"it needs the shape {' or '.join(self.shapes)}, and this network's is {instance.shape}"
         if periodic and not self.periodic:
@@ -139,7 +144,13 @@ def _horizon(back_end: BackEnd) -> Callable[[Instance, Job], Found]:
 
 
 def _search(instance: Instance, job: Job) -> Found:
-    return Found(search(instance, job.share(_SEARCH_SHARE)).schedule(instance))
+    job = job.share(_SEARCH_SHARE)
+    if instance.fleet.one_route:
+        return Found(search(instance, job).schedule(instance))
+    search_on_all_workers(instance, job)
+    best = job.known().schedule
+    assert best is not None
+    return Found(best)
 
 
 _TREES, _RINGS, _CACTI = ("path", "tree"), ("path", "cycle"), SHAPES[:-1]
@@ -176,7 +187,7 @@ METHODS = {method.name: method for method in (
     _approximation("metric-avg", "avg", SHAPES, "within 4 x turnover classes", approx.metric_avg, _by_classes(4)),
     _approximation("metric-max", "max", SHAPES, "within 5 x turnover classes", approx.metric_max, _by_classes(5)),
     Method("search", OBJECTIVES, SHAPES, "no guarantee; the best on large instances",
-           _search, periodic=True, any_rules=True),
+           _search, periodic=True, any_rules=True, for_fleets=True),
 )}
 # fmt: on
 

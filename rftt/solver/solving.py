@@ -11,11 +11,13 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from rftt.files.storage import PathLike, writing
+from rftt.judge import verify
 from rftt.solver.auto import auto
+from rftt.solver.fleets import first_plan, with_fewest_vehicles
 from rftt.solver.incumbent import Incumbent
 from rftt.solver.inheriting import inherit_bounds
 from rftt.solver.jobs import DEFAULT_SECONDS, make_job, watched
-from rftt.solver.limit import closed_out, solve_under_limit
+from rftt.solver.limit import checked_no_plan, closed_out, solve_under_limit
 from rftt.solver.methods import METHODS, Method, default_periods, find_method, usable
 from rftt.solver.starting import as_content, prepare_start
 from rftt.solver.trimming import TRIMMING_SHARE, trim
@@ -112,7 +114,6 @@ def run_job(
     start = None if start_from is None else as_content(start_from)
     given = None if start is None else prepare_start(instance, start, job)
     trimming = job.objective == "max" and method is None
-    state = Incumbent(instance, job.share(1 - TRIMMING_SHARE) if trimming else job)
     announce = cache(lambda: job.say("compiling for this machine, once; the time limit waits meanwhile"))
     TIME.listeners.append(announce)
     try:
@@ -120,13 +121,23 @@ def run_job(
             raise MethodError(reason)
         if write_model is not None:
             _write_model(instance, job, Path(write_model))
-        if given:
-            state.offer(Found(given), "given", from_user=True)
+        if instance.fleet.vehicles is None:
+            instance, given = (
+                with_fewest_vehicles(instance, job, given)
+                if instance.stops
+                else (instance.with_vehicles(1), None)
+            )
+        state = Incumbent(instance, job.share(1 - TRIMMING_SHARE) if trimming else job)
+        if given and not _left_to_the_search(instance, given):
+            state.offer(Found(given), "given" if start else "search", from_user=True)
         if isinstance(start, Solution):
             inherit_bounds(start, state)
         run = partial(_run_method, method) if method else auto
         if not instance.stops:
             state.offer(Found(Schedule({})), method.name if method else "auto")
+        elif not instance.fleet.one_route:
+            if no_plan := _solve_with_fleet(state, run, given):
+                return no_plan
         elif instance.fleet.limit is None:
             run(state)
         elif no_plan := solve_under_limit(state, run, given):
@@ -137,6 +148,24 @@ def run_job(
     finally:
         job.clock.stop()
         TIME.listeners.remove(announce)
+
+
+def _left_to_the_search(instance: Instance, given: Schedule) -> bool:
+    """Whether it is a start for a fleet that breaks some rule, which the fleet's search mends."""
+    return not instance.fleet.one_route and not verify.replay(instance, given).feasible
+
+
+def _solve_with_fleet(
+    state: Incumbent, run: Callable[[Incumbent], None], given: Schedule | None
+) -> NoPlan | None:
+    if state.best is None:
+        first = first_plan(state.instance, state.job, given)
+        if isinstance(first, NoPlan):
+            return checked_no_plan(state.instance, first)
+        state.offer(Found(first), "search")
+    state.built = True
+    run(state)
+    return None
 
 
 def solve_feasible(instance: Instance, *arguments: Any, **options: Any) -> Solution:

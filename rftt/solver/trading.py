@@ -146,6 +146,8 @@ def trade_off(
     flattest = run_job(instance, replace(job.share(_MAX_SHARE), objective="max"))
     if isinstance(flattest, NoPlan):
         return replace(flattest, objective=objective)
+    if instance.fleet.vehicles is None:
+        instance = instance.with_vehicles(flattest.made_under.fleet.most_shifts or 1)
     cheapest = run_job(
         instance, replace(job.share(_AVG_SHARE), objective="avg"), start_from=flattest.schedule
     )

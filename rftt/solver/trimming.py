@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 
@@ -10,6 +11,7 @@ from rftt.solver.auto import attempt
 from rftt.solver.engines import searchable
 from rftt.solver.incumbent import Incumbent
 from rftt_approx.bounds.relaxed import under_the_limit
+from rftt_approx.fleet import search_on_all_workers
 from rftt_approx.search import search, search_near
 from rftt_core import Instance
 from rftt_core.model.solution import Found
@@ -54,7 +56,8 @@ def lower_the_mean(
         attempt("nested", _by_formula_despite_limit, state, exact.share(_FORMULA_SHARE))
         attempt("states", if_it_fits, state, exact.share(_STATES_SHARE))
     job = state.reporting("search").share(most=search_seconds)
-    for run, share in ((search_near, _NEAR_SHARE), (search, 1)):
+    runs: list[tuple[Callable[[Instance, Job], object], float]] = [(search_near, _NEAR_SHARE), (search, 1)]
+    for run, share in runs if state.instance.fleet.one_route else [(search_on_all_workers, 1)]:
         if searchable(state.instance, job):
             run(state.instance, job.share(share))
     state.log("search", job.clock.elapsed)

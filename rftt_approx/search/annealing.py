@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import random
-from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -11,6 +10,7 @@ import numpy as np
 
 from rftt_approx.search import ITERATIONS_A_SECOND, kernels, tour_kernels
 from rftt_approx.search.layout import Layout
+from rftt_approx.search.steps import steps
 from rftt_core.base.numbers import Array
 from rftt_core.runtime.clock import Clock
 from rftt_core.runtime.job import Job
@@ -62,26 +62,8 @@ _MOST_POLISH_SHARE = 0.15
 _STOPS_FOR_WHOLE_SHARE = 1500
 """Below that limit, polishing gets the mean stops of a day over this: longer tours need more kicks."""
 
-_FEWEST_STEPS, _LONGEST_STEP_SECONDS = 40, 0.02
-"""The temperature only changes between steps, so a run needs many. A kernel cannot be interrupted within one."""
-_FIRST_STEP_ITERATIONS, _MOST_GROWTH = 10, 4
-"""Steps start small and grow by at most this factor, so that one lucky timing cannot cause a long one."""
-_CLOCK_TICK_SECONDS = 1e-6
-"""Stands in for a step too short to measure."""
 _SECONDS_A_PRICE, _SECONDS_A_KICK = 3e-7, 2e-4
 """The work of pricing one visit on one day, with its share of all else; and of one kick to a long tour."""
-
-
-def _steps(clock: Clock) -> Iterator[tuple[int, float]]:
-    """The iterations in each step, and how far through the clock's time it starts."""
-    began, total = clock.elapsed, clock.left
-    step_seconds = min(_LONGEST_STEP_SECONDS, total / _FEWEST_STEPS)
-    size = _FIRST_STEP_ITERATIONS
-    while not clock.expired:
-        before = clock.elapsed
-        yield size, (before - began) / total
-        took = max(clock.elapsed - before, _CLOCK_TICK_SECONDS)
-        size = max(1, int(size * min(_MOST_GROWTH, step_seconds / took)))
 
 
 class Result(NamedTuple):
@@ -124,7 +106,7 @@ class Run:
         soft = clock.share(1 - pressing)
         for stage in range(stages):
             own = soft.share(1 / (stages - stage))
-            for iterations, progress in _steps(own.share(1 - polishing)):
+            for iterations, progress in steps(own.share(1 - polishing)):
                 done = (stage + progress) / stages
                 temperature, softness = self._cooled(warmth, visit_cost, done)
                 within = kernels.anneal(self._ground, days, iterations, temperature, softness, self._penalty)
@@ -147,7 +129,7 @@ class Run:
 
     def _press(self, visit_cost: float, clock: Clock) -> None:
         hot, cold = self._climate.pressed
-        for iterations, done in _steps(clock):
+        for iterations, done in steps(clock):
             kernels.press(self._ground, self._days, iterations, visit_cost * hot * (cold / hot) ** done)
             self._spend(iterations)
 
@@ -212,7 +194,7 @@ class Run:
         near = tour_kernels.candidates(distance)
         order = np.arange(len(stops))
         tour_kernels.improve(distance, near, order, kicks=0, thorough=True, seed=0)
-        for kicks, _ in _steps(clock):
+        for kicks, _ in steps(clock):
             tour_kernels.improve(distance, near, order, kicks, thorough=False, seed=self._rng.getrandbits(31))
             self._spend(kicks, kicks * _SECONDS_A_KICK)
         return np.asarray(stops[order[1:]])

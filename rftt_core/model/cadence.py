@@ -36,10 +36,13 @@ class Cadence:
 
     @staticmethod
     @lru_cache(KEPT_KINDS)
-    def of(days: OpenDays, turnover: int, rules: VisitRules | None = None) -> Cadence:
-        """`rules` count in the days of a schedule."""
+    def of(
+        days: OpenDays, turnover: int, rules: VisitRules | None = None, longest_wait: int | None = None
+    ) -> Cadence:
+        """`rules` count in the days of a schedule. After `longest_wait` days a visit fills a whole vehicle."""
+        longest = min(turnover, longest_wait or turnover)
         if rules is None:
-            return Cadence(days, range(1, turnover + 1))
+            return Cadence(days, range(1, longest + 1))
         week, cycles = rules.same_weekday, rules.cycles
         step = week if 0 < week <= turnover else 1
         shortest = step * math.ceil(max(1, rules.min_gap) / step)
@@ -49,7 +52,7 @@ class Cadence:
         choices = None
         if rules.patterns:
             choices = tuple(Visits(on, rules.patterns.every).shortest() for on in rules.patterns.choices)
-        cadence = Cadence(days, range(shortest, turnover + 1, step), 0, rate, choices)
+        cadence = Cadence(days, range(shortest, longest + 1, step), 0, rate, choices)
         return cadence.for_period(math.gcd(*cycles.values())) if cycles else cadence
 
     @property
@@ -65,6 +68,18 @@ class Cadence:
     def for_period(self, period: int) -> Cadence:
         """What is left to the client in a schedule that repeats after so many days."""
         return _repeating(self, math.gcd(self.every, period))
+
+    def allows(self, visits: Visits) -> bool:
+        """For visits that must repeat. Those given are in their shortest form, and start in their first cycle."""
+        counted = self.rate in (None, Fraction(len(visits.days), visits.every))
+        on_open_days = all(day in self.days.for_period(visits.every) for day in visits.days)
+        spaced = all(interval in self.lengths for interval in visits.intervals())
+        chosen = self.choices is None or visits in self._choices
+        return self.every % visits.every == 0 and counted and on_open_days and spaced and chosen
+
+    @cached_property
+    def _choices(self) -> frozenset[Visits]:
+        return frozenset(self.choices or ())
 
     def rounds(self) -> Iterator[Visits]:
         """Every round that the client may have, those with late visits first."""
@@ -203,14 +218,10 @@ def _repeating(cadence: Cadence, every: int) -> Cadence:
     days, lengths = cadence.days.for_period(every), cadence.lengths
     lengths = range(lengths.start, min(lengths.stop, every + 1), lengths.step)
 
-    def allowed(visits: Visits) -> bool:
-        counted = cadence.rate in (None, Fraction(len(visits.days), visits.every))
-        on_open_days = all(day in days.for_period(visits.every) for day in visits.days)
-        spaced = all(interval in lengths for interval in visits.intervals())
-        return every % visits.every == 0 and counted and on_open_days and spaced
-
-    choices = None if cadence.choices is None else tuple(filter(allowed, cadence.choices))
-    return replace(cadence, days=days, lengths=lengths, every=every, choices=choices)
+    repeating = replace(cadence, days=days, lengths=lengths, every=every)
+    if cadence.choices is None:
+        return repeating
+    return replace(repeating, choices=tuple(filter(repeating.allows, cadence.choices)))
 
 
 @lru_cache(KEPT_KINDS)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from rftt_core.base.errors import listing
-from rftt_core.base.numbers import plural, show_days
+from rftt_core.base.numbers import plural, show_days, show_plainly
 from rftt_core.model.cadence import Cadence
 from rftt_core.model.instance import Instance
 from rftt_core.model.opening import WEEK, OpenDays
@@ -28,15 +28,24 @@ class _Demands:
     days: OpenDays
     turnover: int
     rules: VisitRules
+    longest_wait: int | None
+    """After so many days a visit fills a whole vehicle."""
 
     @property
     def kept(self) -> bool:
-        return Cadence.of(self.days, self.turnover, self.rules).servable
+        return Cadence.of(self.days, self.turnover, self.rules, self.longest_wait).servable
+
+    @property
+    def by_closure(self) -> bool:
+        """Whether nothing is at fault but the closed days and the turnover."""
+        return not self.days.days or (self.rules == VisitRules() and self.longest_wait is None)
 
     def without(self, key: str) -> _Demands:
         if key == "turnover":  # From a week on, "same_weekday" would ask for something else.
             week = self.rules.same_weekday
             return replace(self, turnover=week - 1 if self.turnover < week else _NO_TURNOVER)
+        if key == "capacity":
+            return replace(self, longest_wait=None)
         if key == "open":
             return replace(self, days=OpenDays())
         return replace(self, rules=replace(self.rules, **{key: getattr(VisitRules(), key)}))
@@ -54,25 +63,37 @@ class _Demands:
 def closure_reason(instance: Instance, names: Sequence[str]) -> str:
     """Why these clients cannot be served. Those with the same contradiction share a sentence."""
     alike: dict[_Demands, list[str]] = {}
+    too_far = []
     for name in names:
-        vertex = instance.index[name]
-        rules = instance.visit_rules.get(vertex, VisitRules())
-        alike.setdefault(_Demands(instance.calendar.of(vertex), instance.taus[vertex], rules), []).append(
-            name
-        )
-    groups, sentences = list(alike.items()), []
+        if (demands := _demands_of(instance, instance.index[name])).kept:
+            too_far.append(name)
+        else:
+            alike.setdefault(demands, []).append(name)
+    groups, sentences = list(alike.items()), [_too_far(instance, too_far)] if too_far else []
     for demands, (first, *others) in groups[:_MOST_EXPLAINED]:
-        by_closure = not (
-            demands.days.days if demands.rules != VisitRules() else demands.days.can_serve(demands.turnover)
-        )
         sentences.append(
-            _closure(instance, first) if by_closure else _Wording(instance.rules, demands).of(first)
+            _closure(instance, first) if demands.by_closure else _Wording(instance.rules, demands).of(first)
         )
         if others:
             sentences.append(f"The same holds for {listing(others, _MOST_NAMED)}.")
     if rest := [name for _, clients in groups[_MOST_EXPLAINED:] for name in clients]:
         sentences.append(f"Nor can {listing(rest, _MOST_NAMED)} be served.")
     return " ".join(sentences)
+
+
+def _demands_of(instance: Instance, vertex: int) -> _Demands:
+    turnover, wait = instance.taus[vertex], instance.fleet.longest_wait(vertex)
+    rules = instance.visit_rules.get(vertex, VisitRules())
+    return _Demands(instance.calendar.of(vertex), turnover, rules, wait if wait and wait < turnover else None)
+
+
+def _too_far(instance: Instance, names: Sequence[str]) -> str:
+    alone = {name: instance.value(instance.fleet.alone(instance.index[name])) for name in names}
+    farthest, *others = sorted(names, key=alone.__getitem__, reverse=True)
+    cost, limit = show_plainly(alone[farthest]), show_plainly(instance.rules.day_limit or 0)
+    also = f" So does one for {listing(others, _MOST_NAMED)}." if others else ""
+    fault = f"A shift for {farthest} alone costs {cost}, and so breaks the day limit of {limit}."
+    return f"{fault}{also} Raise it to {cost} or more."
 
 
 def _in_days(rules: Rules, days: int) -> str:
@@ -115,12 +136,14 @@ class _Wording:
 
     def _phrases(self) -> dict[str, str]:
         days, turnover, own = self._demands.days, self._demands.turnover, self._demands.rules
+        wait = self._demands.longest_wait
         phrases = {
             "turnover": f"a turnover of {_in_days(self._rules, turnover)}",
             "min_gap": own.min_gap and f"a least gap of {_in_days(self._rules, own.min_gap)}",
             "same_weekday": own.same_weekday and "the same weekdays",
             "visit_count": own.visit_count and self._count(own.visit_count.visits),
             "patterns": own.patterns and "one of its patterns of days",
+            "capacity": wait and f"a use that fills a whole vehicle in {_in_days(self._rules, wait)}",
             "open": not days.always and "its open days",
         }
         return {key: phrase for key, phrase in phrases.items() if phrase}
@@ -147,7 +170,8 @@ class _Wording:
             return ", or ".join(changes)
         key = next(key for key in self._conflict(phrases) if key not in ("turnover", "open"))
         rest = _Wording(self._rules, self._demands.without(key))
-        return f"give up {phrases[key]}, and also {rest._remedy(rest._phrases())}"
+        change = "raise the vehicle capacity" if key == "capacity" else f"give up {phrases[key]}"
+        return f"{change}, and also {rest._remedy(rest._phrases())}"
 
     def _changes(self, phrases: dict[str, str]) -> Iterator[str]:
         demands, own = self._demands, self._demands.rules
@@ -160,6 +184,10 @@ class _Wording:
         if demands.without("turnover").kept or replace(demands, turnover=_NO_TURNOVER).kept:
             longer = range(demands.turnover + 1, _NO_TURNOVER + 1)
             yield f"raise its turnover to {_first(longer, lambda days: replace(demands, turnover=days))}"
+        if "capacity" in phrases and demands.without("capacity").kept:
+            longer = range((demands.longest_wait or 0) + 1, demands.turnover + 1)
+            wait = _first(longer, lambda days: replace(demands, longest_wait=days))
+            yield f"raise the vehicle capacity to what it uses in {_in_days(self._rules, wait)}"
         if "open" in phrases and demands.without("open").kept:
             yield self._opening()
         for key in ("same_weekday", "patterns"):

@@ -7,7 +7,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
-from itertools import chain
 from typing import Any
 
 from rftt_core.base.collector import paused_collector
@@ -136,7 +135,8 @@ class Instance:
         return math.lcm(self.axis.cycle, *of_visits)
 
     def cadence(self, client: int) -> Cadence:
-        return Cadence.of(self.calendar.of(client), self.taus[client], self.visit_rules.get(client))
+        rules, longest_wait = self.visit_rules.get(client), self.fleet.longest_wait(client)
+        return Cadence.of(self.calendar.of(client), self.taus[client], rules, longest_wait)
 
     @cached_property
     def kinds(self) -> dict[Cadence, list[int]]:
@@ -153,8 +153,8 @@ class Instance:
 
     @cached_property
     def longest_intervals(self) -> Sequence[int]:
-        """The turnovers, lowered where visit rules leave no room for so long an interval. All can be served."""
-        if self.loose:
+        """The turnovers, lowered where visit rules or the capacity forbid so long a wait. All can be served."""
+        if self.loose and not self.fleet.uses:
             return self.taus
         return [tau and self.cadence(vertex).longest for vertex, tau in enumerate(self.taus)]
 
@@ -199,10 +199,20 @@ class Instance:
 
     def unservable(self, period: int | None = None) -> list[str]:
         """The clients whose own rules no schedule keeps, or none of this period."""
-        if self.calendar.always_open and not self.visit_rules:
+        failing = set[int]()
+        if not self.calendar.always_open or self.visit_rules:
+            failing.update(*(clients for cadence, clients in self.kinds.items() if not cadence.fits(period)))
+        return [self.names[vertex] for vertex in sorted(failing.union(self.too_far))]
+
+    @cached_property
+    def too_far(self) -> list[int]:
+        """Under a fleet, the clients that break the day limit even in a shift of their own."""
+        fleet = self.fleet
+        if fleet.one_route or fleet.limit is None:
             return []
-        failing = (clients for cadence, clients in self.kinds.items() if not cadence.fits(period))
-        return [self.names[vertex] for vertex in sorted(chain(*failing))]
+        if fleet.must_empty and not (self.network.implicit or self.network.cactus):
+            self.network.distances([0, *self.stops, *(site for site in fleet.reloads if site)])
+        return [client for client in self.stops if fleet.alone(client) > fleet.limit]
 
     @cached_property
     def least_period(self) -> int:

@@ -125,9 +125,19 @@ class Relaxation:
     def lift(self, bound: Fraction, objective: str) -> Fraction:
         """What a bound on `instance` proves for this objective on `whole`. Both are in the user's unit."""
         if self.objective == "max":
-            return bound
+            return self._of_one_shift(bound)
         return self.whole.from_mean(bound * self.days_for_each + self._mean_service, objective)
+
+    def _of_one_shift(self, worst_day: Fraction) -> Fraction:
+        """A day's shifts, driven one after another, are one route. And every client is in some shift."""
+        whole, fleet = self.whole, self.whole.fleet
+        if fleet.one_route:
+            return worst_day
+        farthest = whole.value(max(map(fleet.alone, whole.stops), default=0))
+        return max(farthest, worst_day / fleet.vehicles) if fleet.vehicles else farthest
 
     def lower(self, bound: Fraction) -> Fraction:
         """The inverse of `lift`, for the relaxation's own objective."""
-        return bound if self.objective == "max" else (bound - self._mean_service) / self.days_for_each
+        if self.objective == "max":
+            return bound * (self.whole.fleet.vehicles or 1)
+        return (bound - self._mean_service) / self.days_for_each

@@ -58,9 +58,21 @@ def lean_kernel(function: F) -> F:
     return kernel(function, _nrt=False)
 
 
-def helper(function: F) -> F:
+def helper(function: F, **options: object) -> F:
     """A lean kernel that only other kernels call. Leaving out its Python entry halves the compile time."""
     return cast(
         F,
-        numba.njit(function, error_model="numpy", _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True),
+        numba.njit(
+            function,
+            error_model="numpy",
+            _nrt=False,
+            no_cpython_wrapper=True,
+            no_cfunc_wrapper=True,
+            **options,
+        ),
     )
+
+
+def inlined(function: F) -> F:
+    """A helper that is copied into its callers. A call would pass every array of its arguments anew."""
+    return helper(function, forceinline=True)

@@ -170,6 +170,7 @@ class PeriodSolver:
         """Where days differ, the model's own relaxation sees more than a program that has stalled."""
         if (
             self._instance.axis.plain
+            or not self._instance.fleet.one_route
             or len(bounds) <= _STALL_ROUNDS
             or not provable(self._instance, [period])
         ):

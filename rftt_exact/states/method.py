@@ -133,6 +133,8 @@ def _has_formula(instance: Instance) -> bool:
 
 
 def _essential_axes(instance: Instance, job: Job) -> Axes:
+    if not instance.fleet.one_route:
+        raise MethodError("it knows nothing of a fleet")
     axes = Axes(instance, essential(instance))
     axes.require_room(job)
     return axes

@@ -57,11 +57,13 @@ KINDS = {
     "doomed": Kind(nogoods.bound),
     "beyond": Kind(radial.bound),
     "gaps": Kind(intervals.bound),
-    **dict.fromkeys(("cuts", "rhythm", "weekdays"), Kind(linear.bound, _WITHIN_A_DAY | _OF_DAYS)),
+    **dict.fromkeys(
+        ("cuts", "rhythm", "weekdays"), Kind(linear.bound, _WITHIN_A_DAY | _OF_DAYS | Rule.FLEET)
+    ),
     "residual": Kind(residual.bound, _WITHIN_A_DAY),
     "parts": Kind(parts.bound),
     "tour": Kind(tour.bound),
-    "relaxed": Kind(relaxed.bound, _WITHIN_A_DAY | _OF_DAYS),
+    "relaxed": Kind(relaxed.bound, _WITHIN_A_DAY | _OF_DAYS | Rule.FLEET),
 }
 _DEPTH = 8
 

@@ -172,7 +172,7 @@ def test_verify_says_what_is_wrong_and_writes_a_repair_in_shifts(
 def test_shifts_are_kept_apart_when_the_period_is_lengthened(run, save):
     shifts = save("shifts.json", {"shifts": [[["Mill"], ["Inn"]]]})
     verdict = run("verify", save("town.json", TOWN), shifts, "--period", 7, "--json").json()
-    assert (verdict["period"], verdict["max"], verdict["repair"]["joined"]) == (7, "8", [1])
+    assert (verdict["period"], verdict["max"], verdict["repair"]["joined"]) == (7, "6", [1])
 
 
 def test_a_week_is_not_padded_to_the_cycle_of_a_count(run, save):

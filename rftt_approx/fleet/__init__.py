@@ -1,0 +1,37 @@
+"""The search for a fleet: several shifts a day, with loads and reloads. It promises nothing.
+
+`population` picks the runs, `runs` is one of them, and `crossing` makes a start of two plans. `sizing` looks for a
+plan within the limits, and for the fewest vehicles. `layout` holds the arrays for `kernels`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+from rftt_approx.fleet.layout import Layout
+from rftt_core.model.instance import Instance
+from rftt_core.runtime.job import Job, finish
+
+
+def fleet_rounds(instance: Instance, job: Job, workers: int = 2) -> Iterator[None]:
+    """The part of one of so many workers, with a pause after each run. The job hears of every better schedule."""
+    from rftt_approx.fleet.population import Population
+
+    with job.clock.turn():
+        if (key := (Population, instance, job.objective)) not in job.made:
+            layout, known = job.once(Layout, instance), job.known().schedule
+            job.made[key] = Population(layout, job, instance.fleet.vehicles or 1, workers)
+            if known and known.shifts:
+                job.made[key].start_from(layout.shifts_of(known))
+    for schedule in job.made[key].rounds(job):
+        if schedule:
+            job.report(schedule)
+        yield
+
+
+def search_on_all_workers(instance: Instance, job: Job) -> None:
+    seeds = range(job.seed * job.workers, (job.seed + 1) * job.workers)
+    parts = (fleet_rounds(instance, replace(job, seed=seed), job.workers) for seed in seeds)
+    job.clock.together([partial(finish, part) for part in parts])

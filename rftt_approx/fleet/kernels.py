@@ -1,0 +1,809 @@
+"""Ruin and recreate for a fleet, compiled: cut strings of stops out of nearby shifts, and put each back.
+
+The ruin is that of Christiaens and Vanden Berghe (Transportation Science 54, 2020). A visit goes back on its own
+day, or its client chooses new days. A shift may be over a limit, at a price for each unit that follows how
+often the limit has lately been kept. For Min-Max the limit on a shift's cost is a *cap* just under the best so far.
+
+`Ground`, `Week` and `Plan` say what each array holds. The kernels and their tuning values share one file because
+Numba's cache sees changes to no other.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+from rftt_approx.fleet.layout import (
+    CLIENTS,
+    COST,
+    COUNT,
+    END_CHOICE,
+    EVERY,
+    FIRST_CHOICE,
+    LOAD,
+    LONGEST,
+    MOST_PENDING,
+    MOVABLE,
+    NO_LIMIT,
+    OVERLOAD,
+    SHORTEST,
+    SIZE,
+    STEP,
+    Ground,
+    Plan,
+    Week,
+)
+from rftt_core.base.numbers import Array
+from rftt_core.runtime.compiled import helper, inlined, lean_kernel
+
+RANDOM, TOUCHED, PENDING, STAMP, SCANNED, CAP, BEST, TOTAL = range(8)
+"""Places in `Plan.counters`: the random state, the lengths of two lists, the latest stamp, the legs that have been
+priced, the cap, the best value and the present cost. Then comes by how much each of the three limits is exceeded."""
+EXCESS = 8
+BY_LOAD, BY_COST, BY_STOPS, BEST_EXCESS = range(4)
+"""Places in `Plan.prices`. The first three also count on from EXCESS."""
+_TOUCHED, _CHANGED, _SEEN = range(3)
+"""Columns of `Plan.marks`."""
+_CLIENT, _DAY, _LENGTH, _AMOUNT = range(4)
+"""Columns of `Plan.pending`. With the length 0 a visit goes back on its day. Otherwise the client gets the visits
+of so many days after that day, of which the last is one; or with the day _ANEW all its visits."""
+_ANEW, _DONE = -1, -2
+_NO_RELOAD, _RELOAD_AFTER, _RELOAD_BEFORE, _KINDS = range(4)
+"""A slot is (route * width + leg) * _KINDS + one of the others."""
+
+_FEWEST_FIRST_DAYS, _FIRST_DAY_WORK = 2, 3000
+"""A client with no visits tries 2 first days, and as many more as take 3000 steps of the dynamic program."""
+_VISITS_TO_KEEP_SOME = 5
+"""A client with at least so many visits, which need not repeat, loses only a few of them to a ruin."""
+_NEAR_ROUTES = 3
+"""On a large day a stop is priced in so many shifts that pass near it, and elsewhere only if those are full."""
+_STEERING_ITERATIONS = 100
+"""The prices move after so many iterations."""
+_LEAST_DRAW = 1e-300
+"""Keeps a random number's logarithm finite."""
+
+
+class Tuning(NamedTuple):
+    """What a run sets for its instance. `runs.py` gives the reasons."""
+
+    mean_removed: float
+    longest_string: float
+    new_days: float
+    """The chance that the clients of a ruin choose their days anew."""
+    second_day: float
+    """The chance that such a ruin strikes on two days."""
+    bias: float
+    """The most by which such a ruin makes a stop dearer on some days, so that its clients move together."""
+    bias_chance: float
+    blink: float
+    """The chance of overlooking a place."""
+    kept_share: float
+    """The prices steer for each limit to be kept after this share of the iterations."""
+    price_step: float
+    near_only: bool
+    worst_shift: bool
+
+
+@inlined
+def _uniform(counters: Array) -> float:
+    """A number in [0, 1): the top 40 bits of a linear congruential generator."""
+    counters[RANDOM] = counters[RANDOM] * 6364136223846793005 + 1442695040888963407
+    return float((counters[RANDOM] >> 24 & (1 << 40) - 1) * (1 / (1 << 40)))
+
+
+@inlined
+def _below(counters: Array, end: int) -> int:
+    """A random whole number from 0 to `end` - 1."""
+    return int(_uniform(counters) * end)
+
+
+@inlined
+def _copy_route(plan: Plan, source: int, target: int) -> None:
+    for place in range(plan.tally[source, SIZE] + 2):
+        plan.stops[target, place] = plan.stops[source, place]
+        plan.legs[target, place] = plan.legs[source, place]
+        plan.amounts[target, place] = plan.amounts[source, place]
+    for column in range(OVERLOAD + 1):
+        plan.tally[target, column] = plan.tally[source, column]
+
+
+@inlined
+def _touch(plan: Plan, route: int) -> None:
+    """Before its first change in an iteration, a route is copied."""
+    if not plan.marks[route, _TOUCHED]:
+        plan.marks[route, _TOUCHED] = plan.marks[route, _CHANGED] = 1
+        plan.touched[plan.counters[TOUCHED]] = route
+        plan.counters[TOUCHED] += 1
+        _copy_route(plan, route, route + len(plan.marks))
+
+
+@inlined
+def _weigh(ground: Ground, plan: Plan, route: int) -> None:
+    """Work out by how much the route's trips are too heavy, and where there are reloads what each carries."""
+    if not len(plan.trip):
+        plan.tally[route, OVERLOAD] = max(0, plan.tally[route, LOAD] - ground.capacity)
+        return
+    first = carried = overload = 0
+    for place in range(plan.tally[route, SIZE] + 1):
+        carried += plan.amounts[route, place]
+        plan.carried[route, place] = carried
+        if plan.stops[route, place + 1] >= ground.first_reload:
+            for leg in range(first, place + 1):
+                plan.trip[route, leg] = carried
+            overload += max(0, carried - ground.capacity)
+            first, carried = place + 1, 0
+    plan.tally[route, OVERLOAD] = overload
+
+
+@inlined
+def _cut(ground: Ground, plan: Plan, route: int, first: int, count: int, pend: bool) -> None:
+    """Take so many stops out of a route, from the place `first` on. With `pend` they are listed to be put back."""
+    _touch(plan, route)
+    stops, legs, amounts, tally = plan.stops[route], plan.legs[route], plan.amounts[route], plan.tally[route]
+    day = route // plan.vehicles
+    for place in range(first, first + count):
+        stop = stops[place]
+        tally[COST] -= legs[place] + ground.service[stop]
+        if stop < ground.first_reload:
+            tally[CLIENTS] -= 1
+            tally[LOAD] -= amounts[place]
+            plan.route_of[stop, day] = -1
+            if pend:
+                entry = plan.pending[plan.counters[PENDING]]
+                entry[_CLIENT], entry[_DAY], entry[_LENGTH], entry[_AMOUNT] = stop, day, 0, amounts[place]
+                plan.counters[PENDING] += 1
+    shortcut = ground.distance[stops[first - 1], stops[first + count]]
+    tally[COST] += shortcut - legs[first - 1]
+    legs[first - 1] = shortcut
+    tally[SIZE] -= count
+    for place in range(first, tally[SIZE] + 2):
+        stops[place], legs[place], amounts[place] = (
+            stops[place + count],
+            legs[place + count],
+            amounts[place + count],
+        )
+    _weigh(ground, plan, route)
+
+
+@inlined
+def _place_of(plan: Plan, route: int, client: int) -> int:
+    place = 1
+    while plan.stops[route, place] != client:
+        place += 1
+    return place
+
+
+@inlined
+def _put(ground: Ground, plan: Plan, route: int, leg: int, stop: int, amount: int) -> None:
+    """Make a stop on that leg of a route that has been touched."""
+    stops, legs, amounts, tally = plan.stops[route], plan.legs[route], plan.amounts[route], plan.tally[route]
+    for place in range(tally[SIZE] + 1, leg, -1):
+        stops[place + 1], legs[place + 1], amounts[place + 1] = stops[place], legs[place], amounts[place]
+    there, onward = ground.inward[stop, stops[leg]], ground.distance[stop, stops[leg + 2]]
+    tally[COST] += there + onward - legs[leg] + ground.service[stop]
+    stops[leg + 1], amounts[leg + 1], legs[leg], legs[leg + 1] = stop, amount, there, onward
+    tally[SIZE] += 1
+
+
+@inlined
+def _by_a_reload(ground: Ground, tail: int, head: int) -> tuple[int, int]:
+    """The cost of the cheapest way that stops at a reload site, and that site."""
+    least, best = NO_LIMIT, ground.first_reload
+    for site in range(ground.first_reload, ground.end):
+        cost = ground.inward[site, tail] + ground.service[site] + ground.distance[site, head]
+        if cost < least:
+            least, best = cost, site
+    return least, best
+
+
+@inlined
+def _insert(ground: Ground, plan: Plan, client: int, slot: int, amount: int) -> None:
+    place, kind = divmod(slot, _KINDS)
+    route, leg = divmod(place, plan.stops.shape[1])
+    _touch(plan, route)
+    _put(ground, plan, route, leg, client, amount)
+    if kind != _NO_RELOAD:
+        leg += kind == _RELOAD_AFTER
+        site = _by_a_reload(ground, plan.stops[route, leg], plan.stops[route, leg + 1])[1]
+        _put(ground, plan, route, leg, site, 0)
+    plan.tally[route, CLIENTS] += 1
+    plan.tally[route, LOAD] += amount
+    plan.route_of[client, route // plan.vehicles] = route
+    _weigh(ground, plan, route)
+
+
+@helper
+def _place_reloads(ground: Ground, plan: Plan, route: int) -> None:
+    """Keep the order of the route's clients, and give it the cheapest reloads under which every trip fits."""
+    stops, amounts = plan.stops[route], plan.amounts[route]
+    least, before, queue, moved = plan.table[0], plan.links[0], plan.links[1], plan.links[2]
+    count = moved[0] = 0
+    for place in range(1, plan.tally[route, SIZE] + 1):
+        if stops[place] < ground.first_reload:
+            count += 1
+            stops[count], moved[count] = stops[place], moved[count - 1] + amounts[place]
+    # least[k] is what reloads add, if the latest comes after k clients. The queue holds the k that can be that.
+    least[0], queue[0], head, tail = 0.0, 0, 0, 1
+    for place in range(1, count + 1):
+        while queue[head] < place - 1 and moved[place] - moved[queue[head]] > ground.capacity:
+            head += 1
+        before[place] = queue[head]
+        if place < count:
+            here, onward = stops[place], stops[place + 1]
+            least[place] = (
+                least[queue[head]] + _by_a_reload(ground, here, onward)[0] - ground.distance[here, onward]
+            )
+            while tail > head and least[queue[tail - 1]] > least[place]:
+                tail -= 1
+            queue[tail] = place
+            tail += 1
+    size = client = count
+    while client and before[client]:
+        size, client = size + 1, before[client]
+    plan.tally[route, SIZE] = place = size
+    stops[size + 1], amounts[size + 1], reload_after = ground.end, 0, before[count]
+    for client in range(count, 0, -1):
+        if client == reload_after:
+            stops[place], amounts[place] = _by_a_reload(ground, stops[client], stops[place + 1])[1], 0
+            place, reload_after = place - 1, before[client]
+        stops[place], amounts[place] = stops[client], moved[client] - moved[client - 1]
+        place -= 1
+    _measure(ground, plan, route)
+
+
+@inlined
+def _measure(ground: Ground, plan: Plan, route: int) -> None:
+    """Work out a route's legs and tally from its stops and amounts."""
+    stops, tally = plan.stops[route], plan.tally[route]
+    tally[COST] = tally[LOAD] = tally[CLIENTS] = 0
+    for place in range(tally[SIZE] + 1):
+        plan.legs[route, place] = ground.distance[stops[place], stops[place + 1]]
+        tally[COST] += plan.legs[route, place] + ground.service[stops[place]]
+        tally[LOAD] += plan.amounts[route, place]
+        tally[CLIENTS] += 0 < stops[place] < ground.first_reload
+    _weigh(ground, plan, route)
+
+
+class _Offer(NamedTuple):
+    """The cheapest stop that has been found for a client."""
+
+    price: float
+    slot: int
+    fits: int
+    """The greatest amount for which the stop is sure to cost no more."""
+    penalised: bool
+
+
+@inlined
+def _rise(amount: int, more: int, limit: int) -> int:
+    """By how much more the amount is over the limit, once it has grown."""
+    return max(0, amount + more - limit) - max(0, amount - limit)
+
+
+@inlined
+def _in_one_trip(
+    ground: Ground, plan: Plan, client: int, route: int, amount: int, blink: float, rival: _Offer
+) -> _Offer:
+    """The better of the rival and the cheapest stop in a route, where there are no reload sites."""
+    tally, prices, cap, service = plan.tally[route], plan.prices, plan.counters[CAP], ground.service[client]
+    penalty = prices[BY_LOAD] * _rise(tally[LOAD], amount, ground.capacity)
+    penalty += prices[BY_STOPS] * (tally[CLIENTS] >= ground.most_stops)
+    if service + penalty + prices[BY_COST] * _rise(tally[COST], service, cap) >= rival.price:
+        return rival
+    inward, outward, stops, legs = (
+        ground.inward[client],
+        ground.distance[client],
+        plan.stops[route],
+        plan.legs[route],
+    )
+    least, best = inward[0] + outward[stops[1]] - legs[0], 0
+    for leg in range(1, tally[SIZE] + 1):
+        added = inward[stops[leg]] + outward[stops[leg + 1]] - legs[leg]
+        if added < least and _uniform(plan.counters) >= blink:
+            least, best = added, leg
+    plan.counters[SCANNED] += tally[SIZE]
+    penalty += prices[BY_COST] * _rise(tally[COST], least + service, cap)
+    if least + service + penalty >= rival.price:
+        return rival
+    slot = (route * len(stops) + best) * _KINDS
+    return _Offer(least + service + penalty, slot, ground.capacity - tally[LOAD], penalty > 0)
+
+
+@inlined
+def _among_trips(
+    ground: Ground, plan: Plan, client: int, route: int, amount: int, blink: float, best: _Offer
+) -> _Offer:
+    """The same where there are. A stop that overloads its trip is also priced with a new reload on either side."""
+    tally, prices, cap, capacity = plan.tally[route], plan.prices, plan.counters[CAP], ground.capacity
+    inward, outward, stops, legs = (
+        ground.inward[client],
+        ground.distance[client],
+        plan.stops[route],
+        plan.legs[route],
+    )
+    service, crowding = ground.service[client], prices[BY_STOPS] * (tally[CLIENTS] >= ground.most_stops)
+    floor = service + crowding + prices[BY_COST] * _rise(tally[COST], service, cap)
+    if floor >= best.price:
+        return best
+    plan.counters[SCANNED] += tally[SIZE]
+    for leg in range(tally[SIZE] + 1):
+        tail, head = stops[leg], stops[leg + 1]
+        if inward[tail] + outward[head] - legs[leg] + floor >= best.price:
+            continue
+        if best.slot >= 0 and _uniform(plan.counters) < blink:
+            continue
+        trip, earlier = plan.trip[route, leg], plan.carried[route, leg]
+        for kind in range(_KINDS if trip + amount > capacity else 1):
+            ways, beside, apart = inward[tail] + outward[head], trip, 0
+            if kind == _RELOAD_AFTER:
+                ways, beside, apart = (
+                    inward[tail] + _by_a_reload(ground, client, head)[0],
+                    earlier,
+                    trip - earlier,
+                )
+            elif kind == _RELOAD_BEFORE:
+                ways, beside, apart = (
+                    _by_a_reload(ground, tail, client)[0] + outward[head],
+                    trip - earlier,
+                    earlier,
+                )
+            added = ways - legs[leg] + service
+            overload = max(0, beside + amount - capacity) + max(0, apart - capacity) - max(0, trip - capacity)
+            late = prices[BY_COST] * _rise(tally[COST], added, cap)
+            price = added + crowding + late + prices[BY_LOAD] * max(0, overload)
+            if price < best.price:
+                best = _Offer(
+                    price, (route * len(stops) + leg) * _KINDS + kind, capacity - beside, crowding + late > 0
+                )
+    return best
+
+
+@inlined
+def _in_route(
+    ground: Ground, plan: Plan, client: int, route: int, amount: int, blink: float, rival: _Offer
+) -> _Offer:
+    if plan.tally[route, CLIENTS] >= plan.room:
+        return rival
+    if len(plan.trip):
+        return _among_trips(ground, plan, client, route, amount, blink, rival)
+    return _in_one_trip(ground, plan, client, route, amount, blink, rival)
+
+
+@helper
+def _cheapest(ground: Ground, plan: Plan, tuning: Tuning, client: int, day: int, amount: int) -> _Offer:
+    """The cheapest stop on that day. Of the vehicles that stay at home, only the first is tried."""
+    best, near = _Offer(math.inf, -1, 0, True), 0
+    plan.counters[STAMP] += 1
+    if tuning.near_only:
+        for other in ground.near[client]:
+            route = plan.route_of[other, day]
+            if route >= 0 and plan.marks[route, _SEEN] != plan.counters[STAMP]:
+                plan.marks[route, _SEEN] = plan.counters[STAMP]
+                best, near = _in_route(ground, plan, client, route, amount, tuning.blink, best), near + 1
+                if near >= _NEAR_ROUTES:
+                    break
+    everywhere, idle = best.penalised, 0
+    for route in range(day * plan.vehicles, (day + 1) * plan.vehicles):
+        at_home = plan.tally[route, SIZE] == 0
+        idle += at_home
+        if idle == 1 if at_home else everywhere and plan.marks[route, _SEEN] != plan.counters[STAMP]:
+            best = _in_route(ground, plan, client, route, amount, tuning.blink, best)
+    return best
+
+
+@inlined
+def _moved(ground: Ground, client: int, interval: int) -> int:
+    """The cadence allows no interval that the capacity does not, so only rounding could exceed it."""
+    return int(min(ground.load[client] + ground.use[client] * interval, ground.capacity))
+
+
+@inlined
+def _price_day(ground: Ground, week: Week, plan: Plan, tuning: Tuning, client: int, day: int) -> None:
+    """Fill in the day's row of `price` and `slot`: for each interval if it changes the amount, or else in column 0."""
+    cadence, offer = week.cadence[client], _Offer(math.inf, -1, -1, True)
+    first, last = (cadence[SHORTEST], cadence[LONGEST]) if ground.use[client] else (0, 0)
+    for interval in range(first, last + 1, cadence[STEP]):
+        amount = _moved(ground, client, interval)
+        if amount > offer.fits and not week.closed[client, day]:
+            offer = _cheapest(ground, plan, tuning, client, day, amount)
+        plan.price[day, interval], plan.slot[day, interval] = offer.price + plan.bias[day], offer.slot
+
+
+@inlined
+def _visit(ground: Ground, plan: Plan, client: int, day: int, interval: int, span: int) -> None:
+    """Make the priced stop on that day, and on all that are whole spans from it."""
+    column = interval if ground.use[client] else 0
+    for each in range(day % span, len(plan.price), span):
+        _insert(ground, plan, client, plan.slot[each, column], _moved(ground, client, interval))
+
+
+@helper
+def _bridge(plan: Plan, cadence: Array, by_interval: bool, start: int, length: int, span: int) -> float:
+    """The cheapest visits after the day `start`, of which the last is `length` days later.
+
+    Counted visits fill a row of `table` each, and others row 0 alone. `links` has the interval before each.
+    """
+    table, visits, step = plan.table, cadence[COUNT], cadence[STEP]
+    for row in range(min(visits, 1), visits + 1):
+        source = max(row - 1, 0)
+        table[row, 0] = math.inf
+        table[0, 0] = 0.0
+        for at in range(step, length + 1, step):
+            price, least = plan.price[(start + at) % span], math.inf
+            for interval in range(at if row == 1 else cadence[SHORTEST], min(cadence[LONGEST], at) + 1, step):
+                total = table[source, at - interval] + price[interval * by_interval]
+                if total < least and interval >= cadence[SHORTEST]:
+                    least, plan.links[row, at] = total, interval
+            table[row, at] = least
+    plan.counters[SCANNED] += max(visits, 1) * length * (cadence[LONGEST] - cadence[SHORTEST] + 1) // step
+    return float(table[visits, length])
+
+
+@inlined
+def _take_bridge(
+    ground: Ground, week: Week, plan: Plan, client: int, start: int, length: int, span: int
+) -> None:
+    _bridge(plan, week.cadence[client], ground.use[client] > 0, start, length, span)
+    row, at = week.cadence[client, COUNT], length
+    while at:
+        interval = plan.links[row, at]
+        _visit(ground, plan, client, start + at, interval, span)
+        row, at = max(row - 1, 0), at - interval
+
+
+@inlined
+def _cheapest_first_day(ground: Ground, week: Week, plan: Plan, client: int, span: int) -> int:
+    cadence = week.cadence[client]
+    work = span * max(cadence[COUNT], 1) * (cadence[LONGEST] - cadence[SHORTEST] + 1) // cadence[STEP] + 1
+    tries, offset = (
+        min(cadence[LONGEST], _FEWEST_FIRST_DAYS + _FIRST_DAY_WORK // work),
+        _below(plan.counters, span),
+    )
+    least, cheapest = math.inf, span
+    for shift in range(span):
+        if shift >= tries and cheapest < span:
+            break
+        day = (offset + shift) % span
+        if not week.closed[client, day]:
+            total = _bridge(plan, cadence, ground.use[client] > 0, day, span, span)
+            if total < least:
+                least, cheapest = total, day
+    return cheapest
+
+
+@inlined
+def _take_cheapest_choice(
+    ground: Ground, week: Week, plan: Plan, client: int, span: int, blink: float
+) -> None:
+    starts, visits, by_interval = week.choice_starts, week.choice_visits, ground.use[client] > 0
+    least, cheapest = math.inf, -1
+    for choice in range(week.cadence[client, FIRST_CHOICE], week.cadence[client, END_CHOICE]):
+        total = 0.0
+        for place in range(starts[choice], starts[choice + 1]):
+            total += plan.price[visits[place, 0], visits[place, 1] * by_interval]
+        if total < least and (cheapest < 0 or _uniform(plan.counters) >= blink):
+            least, cheapest = total, choice
+    for place in range(starts[cheapest], starts[cheapest + 1]):
+        _visit(ground, plan, client, visits[place, 0], visits[place, 1], span)
+
+
+@helper
+def _serve_anew(ground: Ground, week: Week, plan: Plan, tuning: Tuning, client: int) -> None:
+    """Give a client with no visits its cheapest round. A day of it has the price of all on which it repeats."""
+    period, cadence = len(plan.price), week.cadence[client]
+    span = cadence[EVERY] or period
+    for day in range(period):
+        _price_day(ground, week, plan, tuning, client, day)
+        for column in range((cadence[LONGEST] + 1 if ground.use[client] else 1) if day >= span else 0):
+            plan.price[day % span, column] += plan.price[day, column]
+    if cadence[FIRST_CHOICE] < cadence[END_CHOICE]:
+        _take_cheapest_choice(ground, week, plan, client, span, tuning.blink)
+    else:
+        _take_bridge(
+            ground, week, plan, client, _cheapest_first_day(ground, week, plan, client, span), span, span
+        )
+
+
+@inlined
+def _cut_string(ground: Ground, plan: Plan, route: int, client: int, longest: float) -> None:
+    """Cut out consecutive stops with the client among them. Half the time some in the middle are spared."""
+    counters, size = plan.counters, plan.tally[route, SIZE]
+    length = min(1 + int(_uniform(counters) * min(size, longest)), MOST_PENDING - counters[PENDING])
+    spared = 0
+    if 1 < length < size and _uniform(counters) < 0.5:
+        spared = 1 + int(_uniform(counters) ** 2 * min(size - length, longest))
+    place, reach = _place_of(plan, route, client), length + spared
+    lowest = max(1, place - reach + 1)
+    first = lowest + _below(counters, min(place, size - reach + 1) - lowest + 1)
+    later = 1 + _below(counters, length - 1) if spared else length
+    _cut(ground, plan, route, first + reach - later, later, True)
+    if spared:
+        _cut(ground, plan, route, first, length - later, True)
+
+
+@helper
+def _ruin(ground: Ground, plan: Plan, tuning: Tuning, new_days: bool) -> None:
+    """Cut a string out of each of a few shifts near a random client, on one of its days and perhaps another."""
+    counters, period = plan.counters, len(plan.price)
+    centre, day = 1 + _below(counters, ground.first_reload - 1), _below(counters, period)
+    while plan.route_of[centre, day] < 0:
+        day = (day + 1) % period
+    days = 2 if new_days and period > 1 and _uniform(counters) < tuning.second_day else 1
+    removed = tuning.mean_removed / 2 if new_days else tuning.mean_removed
+    for _ in range(days):
+        strings = 1 + int(_uniform(counters) * max(0.0, 4 * removed / (1 + tuning.longest_string) - 1))
+        for client in ground.near[centre]:
+            if not strings or counters[PENDING] == MOST_PENDING:
+                break
+            route = plan.route_of[client, day]
+            # A long shift passes the same place twice, so it may lose several strings.
+            if route >= 0 and (
+                not plan.marks[route, _TOUCHED] or plan.tally[route, SIZE] > 3 * tuning.longest_string
+            ):
+                _cut_string(ground, plan, route, client, tuning.longest_string)
+                strings -= 1
+        day = (day + 1 + _below(counters, period - 1)) % period
+
+
+@inlined
+def _drop_visit(ground: Ground, plan: Plan, client: int, day: int) -> None:
+    route = plan.route_of[client, day]
+    if route >= 0:
+        _cut(ground, plan, route, _place_of(plan, route, client), 1, False)
+
+
+@helper
+def _free_the_days(ground: Ground, week: Week, plan: Plan) -> None:
+    """Let the pending clients choose other days: a few visits about the one that was cut, or else all."""
+    pending, count, period = plan.pending, plan.counters[PENDING], len(plan.price)
+    for entry in range(count):
+        client, day = pending[entry, _CLIENT], pending[entry, _DAY]
+        if day == _DONE or not week.cadence[client, MOVABLE]:
+            continue
+        anew, visits = week.cadence[client, EVERY] > 0, 0
+        for other in range(entry + 1, count):
+            if pending[other, _CLIENT] == client:
+                pending[other, _DAY], anew = _DONE, True
+        for each in range(0 if anew else period):
+            visits += plan.route_of[client, each] >= 0
+        if visits < _VISITS_TO_KEEP_SOME:
+            for each in range(period):
+                _drop_visit(ground, plan, client, each)
+            pending[entry, _DAY] = _ANEW
+            continue
+        start, end = day + period, day + period
+        while plan.route_of[client, start % period] < 0:
+            start -= 1
+        for _ in range(1 + _below(plan.counters, _VISITS_TO_KEEP_SOME - 2)):
+            while plan.route_of[client, end % period] < 0:
+                end += 1
+            _drop_visit(ground, plan, client, end % period)
+        pending[entry, _DAY], pending[entry, _LENGTH] = start % period, end - start
+
+
+@inlined
+def _sort_pending(ground: Ground, plan: Plan) -> None:
+    """By insertion: at random, the heavy first, the far first or the near first, with odds of 4, 4, 2 and 1."""
+    pending, keys, order = plan.pending, plan.keys, _below(plan.counters, 11)
+    for entry in range(plan.counters[PENDING]):
+        client, day, length, amount = (
+            pending[entry, 0],
+            pending[entry, 1],
+            pending[entry, 2],
+            pending[entry, 3],
+        )
+        far = ground.distance[0, client]
+        key = _uniform(plan.counters) + (
+            0 if order < 4 else -amount if order < 8 else -far if order < 10 else far
+        )
+        place = entry
+        while place and keys[place - 1] > key:
+            keys[place] = keys[place - 1]
+            for column in range(4):
+                pending[place, column] = pending[place - 1, column]
+            place -= 1
+        keys[place] = key
+        pending[place, 0], pending[place, 1], pending[place, 2], pending[place, 3] = (
+            client,
+            day,
+            length,
+            amount,
+        )
+
+
+@helper
+def _recreate(ground: Ground, week: Week, plan: Plan, tuning: Tuning) -> None:
+    period = len(plan.price)
+    _sort_pending(ground, plan)
+    for entry in range(plan.counters[PENDING]):
+        client, day, length, amount = (
+            plan.pending[entry, 0],
+            plan.pending[entry, 1],
+            plan.pending[entry, 2],
+            plan.pending[entry, 3],
+        )
+        if day == _ANEW:
+            _serve_anew(ground, week, plan, tuning, client)
+        elif day != _DONE and length:
+            for later in range(day + 1, day + length + 1):
+                _price_day(ground, week, plan, tuning, client, later % period)
+            _take_bridge(ground, week, plan, client, day, length, period)
+        elif day != _DONE:
+            _insert(ground, plan, client, _cheapest(ground, plan, tuning, client, day, amount).slot, amount)
+    plan.counters[PENDING] = 0
+    for place in range(plan.counters[TOUCHED] if len(plan.trip) else 0):
+        _place_reloads(ground, plan, plan.touched[place])
+
+
+@inlined
+def _count_route(ground: Ground, plan: Plan, route: int, sign: int) -> float:
+    """Add a route to the totals, or take it off. Returns by how much that changes their price."""
+    tally, counters, prices = plan.tally[route], plan.counters, plan.prices
+    late, crowded = max(0, tally[COST] - counters[CAP]), max(0, tally[CLIENTS] - ground.most_stops)
+    counters[TOTAL] += sign * tally[COST]
+    counters[EXCESS + BY_LOAD] += sign * tally[OVERLOAD]
+    counters[EXCESS + BY_COST] += sign * late
+    counters[EXCESS + BY_STOPS] += sign * crowded
+    return float(
+        sign
+        * (
+            tally[COST]
+            + prices[BY_LOAD] * tally[OVERLOAD]
+            + prices[BY_COST] * late
+            + prices[BY_STOPS] * crowded
+        )
+    )
+
+
+@inlined
+def _count_touched(ground: Ground, plan: Plan, sign: int) -> float:
+    """Put the touched routes into the totals in place of their copies, or the other way round."""
+    rise = 0.0
+    for place in range(plan.counters[TOUCHED]):
+        route = plan.touched[place]
+        rise += _count_route(ground, plan, route, sign) + _count_route(
+            ground, plan, route + len(plan.marks), -sign
+        )
+    return rise
+
+
+@helper
+def _count_all(ground: Ground, plan: Plan) -> None:
+    for place in range(TOTAL, EXCESS + BY_STOPS + 1):
+        plan.counters[place] = 0
+    for route in range(len(plan.marks)):
+        _count_route(ground, plan, route, 1)
+
+
+@inlined
+def _mark_stops(ground: Ground, plan: Plan, route: int, mark: int) -> None:
+    day = route // plan.vehicles
+    for place in range(1, plan.tally[route, SIZE] + 1):
+        if plan.stops[route, place] < ground.first_reload:
+            plan.route_of[plan.stops[route, place], day] = mark
+
+
+@inlined
+def _end_iteration(ground: Ground, plan: Plan, undo: bool) -> None:
+    touched = plan.counters[TOUCHED]
+    for place in range(touched if undo else 0):
+        _mark_stops(ground, plan, plan.touched[place], -1)
+    for place in range(touched):
+        route = plan.touched[place]
+        plan.marks[route, _TOUCHED] = 0
+        if undo:
+            _copy_route(plan, route + len(plan.marks), route)
+            _mark_stops(ground, plan, route, route)
+            _weigh(ground, plan, route)
+            plan.marks[route, _CHANGED] = 1
+    plan.counters[TOUCHED] = 0
+
+
+@inlined
+def _remember(ground: Ground, plan: Plan, worst_shift: bool) -> bool:
+    """Keep the plan as `best` if it is less over the limits, or else cheaper. Say whether the cap is to be lowered."""
+    counters = plan.counters
+    excess = counters[EXCESS + BY_LOAD] / ground.capacity + counters[EXCESS + BY_STOPS] / ground.most_stops
+    excess += counters[EXCESS + BY_COST] / max(1, counters[CAP])
+    cheaper = worst_shift or counters[TOTAL] < counters[BEST]
+    if not (excess < plan.prices[BEST_EXCESS] or (excess == 0 and cheaper)):
+        return False
+    plan.prices[BEST_EXCESS], counters[BEST] = excess, 0 if worst_shift else counters[TOTAL]
+    for route in range(len(plan.marks)):
+        if worst_shift:
+            counters[BEST] = max(counters[BEST], plan.tally[route, COST])
+        if plan.marks[route, _CHANGED]:
+            plan.marks[route, _CHANGED] = 0
+            for place in range(plan.tally[route, SIZE] + 2):
+                plan.best[route, place] = plan.stops[route, place]
+    return worst_shift and excess == 0
+
+
+@inlined
+def _lower_the_cap(ground: Ground, plan: Plan) -> None:
+    plan.counters[CAP] = plan.counters[BEST] - ground.grain
+    _count_all(ground, plan)
+
+
+@inlined
+def _steer(plan: Plan, tuning: Tuning, limit: int, kept: int, ranges: Array) -> None:
+    step = tuning.price_step if kept < tuning.kept_share * _STEERING_ITERATIONS else 1 / tuning.price_step
+    plan.prices[limit] = min(max(plan.prices[limit] * step, ranges[limit, 0]), ranges[limit, 1])
+
+
+@lean_kernel
+def anneal(
+    ground: Ground, week: Week, plan: Plan, tuning: Tuning, ranges: Array, iterations: int, temperature: float
+) -> None:
+    """Ruin and recreate so many times, keeping a change for the worse with chance exp(-rise / temperature).
+
+    `ranges` has the least and the greatest of each price.
+    """
+    counters, kept = plan.counters, EXCESS + BY_STOPS + 1
+    for _ in range(iterations):
+        new_days = _uniform(counters) < tuning.new_days
+        _ruin(ground, plan, tuning, new_days)
+        if new_days:
+            bias = tuning.bias if _uniform(counters) < tuning.bias_chance else 0.0
+            for day in range(len(plan.bias)):
+                plan.bias[day] = bias * _uniform(counters) if bias else 0.0
+            _free_the_days(ground, week, plan)
+        _recreate(ground, week, plan, tuning)
+        rise = _count_touched(ground, plan, 1)
+        record = _remember(ground, plan, tuning.worst_shift)
+        undo = not record and rise > -temperature * math.log(_uniform(counters) + _LEAST_DRAW)
+        if undo:
+            _count_touched(ground, plan, -1)
+        _end_iteration(ground, plan, undo)
+        if record:
+            _lower_the_cap(ground, plan)
+        counters[kept + 3] += 1
+        for limit in range(3):
+            counters[kept + limit] += counters[EXCESS + limit] == 0
+            if counters[kept + 3] % _STEERING_ITERATIONS == 0:
+                _steer(plan, tuning, limit, counters[kept + limit], ranges)
+                counters[kept + limit] = 0
+
+
+@inlined
+def _interval_before(wanted: Array, day: int) -> int:
+    interval = 1
+    while not wanted[(day - interval + len(wanted)) % len(wanted)]:
+        interval += 1
+    return interval
+
+
+@lean_kernel
+def begin(ground: Ground, week: Week, plan: Plan, tuning: Tuning, wanted: Array, order: Array) -> None:
+    """Take up the clients that have been written into `stops`, and add the visits that they lack, in this order.
+
+    `wanted` has a row of days for each client. It is a round of its own that holds the written visits, or else empty.
+    """
+    for route in range(len(plan.marks)):
+        size = plan.tally[route, SIZE]
+        plan.stops[route, size + 1], plan.marks[route, _CHANGED] = ground.end, 1
+        for place in range(1, size + 1):
+            client = plan.stops[route, place]
+            plan.amounts[route, place] = _moved(
+                ground, client, _interval_before(wanted[client], route // plan.vehicles)
+            )
+        _mark_stops(ground, plan, route, route)
+        _measure(ground, plan, route)
+        if len(plan.trip):
+            _place_reloads(ground, plan, route)
+    for client in order:
+        anew = True
+        for day in range(len(plan.price)):
+            anew &= not wanted[client, day]
+            if wanted[client, day] and plan.route_of[client, day] < 0:
+                amount = _moved(ground, client, _interval_before(wanted[client], day))
+                _insert(
+                    ground, plan, client, _cheapest(ground, plan, tuning, client, day, amount).slot, amount
+                )
+        if anew:
+            _serve_anew(ground, week, plan, tuning, client)
+        _recreate(ground, week, plan, tuning)
+        _end_iteration(ground, plan, False)
+    _count_all(ground, plan)
+    if _remember(ground, plan, tuning.worst_shift):
+        _lower_the_cap(ground, plan)

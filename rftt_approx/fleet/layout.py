@@ -1,0 +1,315 @@
+"""The arrays that the fleet's search works on, and the way between them and schedules.
+
+Node 0 is the depot, and the clients follow. Then come the reload sites, and last the depot again, as the end of
+every shift. A *route* is the place of one shift: day * vehicles + vehicle.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from itertools import islice
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from rftt_core.base.numbers import Array, Exact
+from rftt_core.model.instance import Instance
+from rftt_core.model.schedule import Schedule, Visits
+
+Shifts: TypeAlias = list[list[list[int]]]
+"""For each day, the nodes of each shift."""
+
+NO_LIMIT = 1 << 60
+MOST_PENDING = 160
+"""Visits that one ruin may cut out."""
+SHORTEST, LONGEST, STEP, EVERY, COUNT, FIRST_CHOICE, END_CHOICE, MOVABLE = range(8)
+"""Columns of `Week.cadence`. The last says whether the client has more than one round."""
+SIZE, CLIENTS, COST, LOAD, OVERLOAD = range(5)
+"""Columns of `Plan.tally`. SIZE counts reloads too, and OVERLOAD is summed over the trips between them."""
+
+_NEIGHBOURS = 128
+"""Nearest clients listed for each: enough to meet several shifts of a day on which few of them are visited."""
+_LONGEST_DISTANCE = 1 << 27
+"""Costs are coarsened to below this, so that a way by a reload site fits in 32 bits."""
+_FINEST_CAPACITY = 1 << 36
+"""Amounts are coarsened until the capacity is below this, so that those of a whole period fit in 64 bits."""
+_LISTED_ROUNDS = 64
+"""A client with at most so many rounds has them tried one by one, which is quicker than a dynamic program."""
+_ROOM_FACTOR, _LEAST_ROOM = 4, 64
+"""A shift has room for so many times its even share of all clients, and at least for so many."""
+_ROWS_AT_A_TIME = 256
+"""Of the matrix, to keep temporary arrays small."""
+
+
+class Ground(NamedTuple):
+    """What never changes. Costs and amounts are rounded up, so that what keeps a limit here truly does."""
+
+    distance: Array
+    """Where vehicles must return empty, a client's way to the end leads by a reload site."""
+    inward: Array
+    """The transpose of `distance`, and the same array unless costs are one-way."""
+    near: Array
+    """For each client, itself and then its nearest others."""
+    service: Array
+    """What a stop at each node costs."""
+    load: Array
+    use: Array
+    first_reload: int
+    """The first node that is no client."""
+    end: int
+    capacity: int
+    limit: int
+    most_stops: int
+    grain: int
+    """The least by which two shifts' costs can differ."""
+
+
+class Week(NamedTuple):
+    """What the clients' rules ask in one period, which need not be a week."""
+
+    closed: Array
+    """For each client and day, whether no stop is allowed."""
+    cadence: Array
+    """For each client. EVERY is 0 unless its visits must repeat, and COUNT is 0 unless they are counted."""
+    choice_starts: Array
+    choice_visits: Array
+    """The visits of one listed round after another: the day, from 0, and the interval that ends on it."""
+
+
+class Plan(NamedTuple):
+    """One run's state and scratch space. The first four have a second copy of each route, to undo a change."""
+
+    stops: Array
+    """Of each route: the depot, its stops in order, and the end."""
+    legs: Array
+    """The cost of driving on from each of those."""
+    amounts: Array
+    """What is moved at each."""
+    tally: Array
+    carried: Array
+    trip: Array
+    """Where there are reload sites: for each leg, what its trip has moved so far, and what it moves in all."""
+    route_of: Array
+    """For each client and day, its route or -1."""
+    best: Array
+    """`stops` as they were at the best value so far."""
+    marks: Array
+    """For each route: whether this iteration has touched it, whether it differs from `best`, and a stamp."""
+    touched: Array
+    """The routes of this iteration."""
+    counters: Array
+    """The kernels name its entries."""
+    prices: Array
+    """For each unit of load, of cost and of stops by which a shift is over its limit. Then the best's excess."""
+    pending: Array
+    """What is to be put back: a client, a day, a length and an amount. The kernels say what they mean."""
+    keys: Array
+    """What that is sorted by."""
+    bias: Array
+    """This iteration's surcharge on each day, for clients that choose their days anew."""
+    price: Array
+    slot: Array
+    """For the client in hand, by day and interval: the price of its cheapest stop, and where that is."""
+    table: Array
+    links: Array
+    """For the dynamic programs: least prices, and the step before each."""
+    vehicles: int
+    room: int
+    """The most clients that the arrays hold for a route."""
+
+
+def days_of(shifts: Shifts, clients: int) -> Array:
+    """For each node up to the last client, a flag for each day that visits it."""
+    days = np.zeros((clients + 1, len(shifts)), bool)
+    for day, of_day in enumerate(shifts):
+        nodes = np.array([node for stops in of_day for node in stops], int)
+        days[nodes[nodes <= clients], day] = True
+    return days
+
+
+class Layout:
+    def __init__(self, instance: Instance) -> None:
+        self.instance, fleet = instance, instance.fleet
+        self.clients = len(instance.stops)
+        self.vertices = [0, *instance.stops, *(fleet.reloads if fleet.capacity else ())]
+        """Of each node but the end."""
+        stop_costs = [fleet.stop_costs.get(vertex, 0) for vertex in self.vertices[: self.clients + 1]]
+        stop_costs += [fleet.reloads[site] for site in self.vertices[self.clients + 1 :]]
+        distance = self._distances(max([0, *stop_costs, *fleet.reloads.values()]))
+        amounts = [*fleet.loads.values(), *fleet.uses.values()]
+        self._amount_unit = _unit_of(fleet.capacity, amounts) if fleet.capacity else Fraction()
+        capacity = int(fleet.capacity / self._amount_unit) if fleet.capacity else NO_LIMIT
+        self.ground = Ground(
+            distance,
+            np.ascontiguousarray(distance.T) if instance.network.one_way else distance,
+            _nearest(distance, self.clients),
+            np.array([*map(self._coarse, stop_costs), 0], np.int64),
+            np.array([self._amount(fleet.loads.get(vertex, 0)) for vertex in self.vertices], np.int64),
+            np.array([self._amount(fleet.uses.get(vertex, 0)) for vertex in self.vertices], np.int64),
+            self.clients + 1,
+            len(self.vertices),
+            capacity,
+            NO_LIMIT if fleet.limit is None else min(fleet.limit // self.unit, NO_LIMIT),
+            min(fleet.most_stops or self.clients, self.clients),
+            max(1, instance.grain // self.unit),
+        )
+
+    def _coarse(self, cost: Any) -> Any:
+        return cost if self.unit == 1 else -(-cost // self.unit)
+
+    def _amount(self, amount: Exact) -> int:
+        return math.ceil(amount / self._amount_unit) if self._amount_unit else 0
+
+    def _distances(self, dearest_stop: int) -> Array:
+        fleet, count = self.instance.fleet, len(self.vertices)
+        sites = list(fleet.reloads)
+        self._known = list(dict.fromkeys([*self.vertices, *sites]))
+        row_of = {vertex: row for row, vertex in enumerate(self._known)}
+        exact, rows = self.instance.network.distances(self._known), [row_of[v] for v in self.vertices]
+        self.unit = max(int(exact.max()), dearest_stop) // _LONGEST_DISTANCE + 1
+        """The scaled cost that counts as 1 in the arrays."""
+        if self.unit > _LONGEST_DISTANCE:  # A stop may cost too much for the matrix's own type.
+            exact = exact.astype(object)
+        distance = np.zeros((count + 1, count + 1), np.int32)
+        for first in range(0, count, _ROWS_AT_A_TIME):
+            block = rows[first : first + _ROWS_AT_A_TIME]
+            distance[first : first + len(block), :count] = self._coarse(exact[block][:, rows])
+        distance[:, count] = distance[:, 0]
+        self._last_site = [0] * count
+        """For each client, the reload site on its best way home, if the vehicle must be emptied."""
+        if fleet.must_empty:
+            at, clients = [row_of[site] for site in sites], slice(1, self.clients + 1)
+            onward = np.array([*fleet.reloads.values()], exact.dtype) + exact[at, 0]
+            ways = exact[clients, at] + onward
+            distance[clients, count] = self._coarse(ways.min(axis=1))
+            self._last_site[clients] = [sites[best] for best in ways.argmin(axis=1).tolist()]
+        return distance
+
+    def week(self, period: int) -> Week:
+        instance, number = (
+            self.instance,
+            {vertex: node for node, vertex in enumerate(self.vertices[: self.clients + 1])},
+        )
+        closed = np.zeros((self.clients + 1, period), bool)
+        table = np.zeros((self.clients + 1, MOVABLE + 1), np.int64)
+        choices: list[list[tuple[int, int]]] = []
+        for cadence, clients in instance.kinds.items():
+            own, first, nodes = cadence.for_period(period), len(choices), [number[v] for v in clients]
+            rounds = list(islice(own.rounds(), None if own.choices else _LISTED_ROUNDS + 1))
+            listed = own.choices or len(rounds) <= _LISTED_ROUNDS
+            for visits in rounds if listed else ():
+                waits = np.roll(visits.intervals(), 1).tolist()
+                laps = range(0, own.every, visits.every)
+                choices.append(
+                    [
+                        (day - 1 + lap, wait)
+                        for lap in laps
+                        for day, wait in zip(visits.days, waits, strict=True)
+                    ]
+                )
+            lengths, every = own.lengths, own.every if cadence.every or listed else 0
+            table[nodes] = (
+                lengths[0],
+                lengths[-1],
+                lengths.step,
+                every,
+                own.count,
+                first,
+                len(choices),
+                len(rounds) > 1,
+            )
+            closed[nodes] = ~np.resize(instance.visit_graph(clients[0], period).days.flags, period)
+        visits_of_all = np.array([visit for visits in choices for visit in visits], np.int64).reshape(-1, 2)
+        return Week(closed, table, np.cumsum([0, *map(len, choices)]), visits_of_all)
+
+    def blank(self, week: Week, vehicles: int) -> Plan:
+        """A plan whose routes are yet to be written."""
+        ground, period = self.ground, week.closed.shape[1]
+        reloading, routes = ground.first_reload < ground.end, period * vehicles
+        room = min(self.clients, max(_LEAST_ROOM, _ROOM_FACTOR * math.ceil(self.clients / vehicles)))
+        width = 2 + room * (
+            3 if reloading else 1
+        )  # Reloads: one a client from before a ruin, and one from after.
+        intervals = 1 + int(week.cadence[ground.use[: self.clients + 1] > 0, LONGEST].max(initial=0))
+        steps = (1 + int(week.cadence[:, COUNT].max()), max(period, width) + 1)
+        return Plan(
+            stops=np.zeros((2 * routes, width), np.uint16),
+            legs=np.zeros((2 * routes, width), np.int32),
+            amounts=np.zeros((2 * routes, width), np.int64),
+            tally=np.zeros((2 * routes, OVERLOAD + 1), np.int64),
+            carried=np.zeros((routes * reloading, width), np.int64),
+            trip=np.zeros((routes * reloading, width), np.int64),
+            route_of=np.full((self.clients + 1, period), -1, np.int32),
+            best=np.zeros((routes, width), np.uint16),
+            marks=np.zeros((routes, 3), np.int64),
+            touched=np.zeros(routes, np.int64),
+            counters=np.zeros(16, np.int64),
+            prices=np.zeros(4),
+            pending=np.zeros((MOST_PENDING, 4), np.int64),
+            keys=np.zeros(MOST_PENDING),
+            bias=np.zeros(period),
+            price=np.zeros((period, intervals)),
+            slot=np.zeros((period, intervals), np.int64),
+            table=np.zeros(steps),
+            links=np.zeros((max(steps[0], 3), steps[1]), np.int64),
+            vehicles=vehicles,
+            room=room,
+        )
+
+    def shifts_of(self, schedule: Schedule) -> Shifts:
+        """Of a schedule that is given as shifts. Its reloads are left out, as the search places them itself."""
+        names = self.instance.names
+        node_of = {
+            names[vertex]: node for node, vertex in enumerate(self.vertices[: self.clients + 1]) if node
+        }
+        days = (
+            [[node_of[name] for name in stops if name in node_of] for stops in day] for day in schedule.shifts
+        )
+        return [[stops for stops in day if stops] for day in days]
+
+    def allowed_days(self, shifts: Shifts) -> Array:
+        """As `days_of`, but with none for a client whose days break its rules."""
+        days = days_of(shifts, self.clients)
+        for node, vertex in enumerate(self.vertices[1 : self.clients + 1], 1):
+            visits = Visits(tuple((np.flatnonzero(days[node]) + 1).tolist()), len(shifts)).shortest()
+            days[node] &= bool(visits.days) and self.instance.cadence(vertex).for_period(len(shifts)).allows(
+                visits
+            )
+        return days
+
+    def schedule(self, shifts: Shifts) -> Schedule:
+        names = self.instance.names
+        return Schedule.from_shifts(
+            [[[names[v] for v in self._driven(stops)] for stops in day] for day in shifts]
+        )
+
+    def _driven(self, nodes: Sequence[int]) -> list[int]:
+        """The vertices, with the last reload if anything is on board."""
+        fleet, vertices = self.instance.fleet, [self.vertices[node] for node in nodes]
+        for node, vertex in zip(reversed(nodes), reversed(vertices), strict=True) if fleet.must_empty else ():
+            if node > self.clients:
+                break
+            if fleet.loads.get(vertex) or fleet.uses.get(vertex):
+                return [*vertices, self._last_site[nodes[-1]]]
+        return vertices
+
+
+def _unit_of(capacity: Exact, amounts: list[Exact]) -> Fraction:
+    """The amount that counts as 1 in the arrays: one that all amounts are multiples of, unless that is too fine."""
+    denominator = capacity.denominator
+    for other in {amount.denominator for amount in amounts}:
+        if capacity * (denominator := math.lcm(denominator, other)) > _FINEST_CAPACITY:
+            break
+    return max(Fraction(1, denominator), Fraction(capacity, _FINEST_CAPACITY))
+
+
+def _nearest(distance: Array, clients: int) -> Array:
+    near = np.zeros((clients + 1, min(_NEIGHBOURS, clients)), np.uint16)
+    for client in range(1, clients + 1):
+        row = distance[client, 1 : clients + 1].copy()
+        row[client - 1] = -1
+        nearest = np.argpartition(row, near.shape[1] - 1)[: near.shape[1]]
+        near[client] = nearest[np.lexsort((nearest, row[nearest]))] + 1
+    return near

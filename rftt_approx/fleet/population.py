@@ -1,0 +1,149 @@
+"""The fleet's search as a whole: a few plans are annealed from scratch, and then crossed and annealed again."""
+
+from __future__ import annotations
+
+import random
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from rftt_approx.fleet.crossing import allowed_turns, crossed, difference, legs_of
+from rftt_approx.fleet.layout import Layout, Shifts, days_of
+from rftt_approx.fleet.runs import Result, Run, T
+from rftt_approx.search.entrants import Entrants
+from rftt_core.base.numbers import Array
+from rftt_core.model.schedule import Schedule
+from rftt_core.runtime.clock import Clock
+from rftt_core.runtime.job import Job
+
+T.update(per_visit=3e-3, runs_a_member=12, most=16, founder=2.0, warmth=0.25, apart=0.2, cross=1)
+_ENDLESS_SECONDS = 1e4
+_PERIOD_EFFORT_A_SECOND = 10_000
+_START_WARMTH = 0.1
+
+
+class _Member(NamedTuple):
+    result: Result
+    legs: Counter[tuple[int, int]]
+
+
+class _Task(NamedTuple):
+    """What a run starts from."""
+
+    shifts: Shifts
+    wanted: Array
+    warmth: float
+    seconds: float
+    prices: tuple[float, ...] = ()
+
+
+class Population:
+    """Several workers may share it. With `until_kept` it only looks for a plan that keeps the limits."""
+
+    def __init__(
+        self, layout: Layout, job: Job, vehicles: int, workers: int, until_kept: bool = False
+    ) -> None:
+        self._layout, self._vehicles, self._until_kept = layout, vehicles, until_kept
+        self._worst_shift = job.objective == "max" and not until_kept
+        instance, self._seconds = layout.instance, min(job.clock.left, _ENDLESS_SECONDS)
+        kinds = Counter(
+            {instance.visit_graph(clients[0]): len(clients) for clients in instance.kinds.values()}
+        )
+        effort = max(1.0, self._seconds * workers * _PERIOD_EFFORT_A_SECOND / layout.clients)
+        self._entrants = Entrants(instance, kinds, replace(job, objective="max"), effort)
+        self._periods = [
+            *dict.fromkeys(task.period for task in self._entrants.first_round(random.Random(0), False))
+        ]
+        visits = float(sum(graph.least_rate * count for graph, count in kinds.items())) * self._periods[0]
+        self._run_seconds = T["per_visit"] * max(visits, 30)
+        runs = self._seconds * workers / self._run_seconds
+        self._size = int(min(T["most"], max(workers, runs / T["runs_a_member"])))
+        self._founders = max(self._size, min(len(self._periods), int(runs / T["runs_a_member"] * 2)))
+        self._founder_seconds = max(T["founder"] * self._run_seconds, 0)
+        if runs < T["runs_a_member"] * workers:
+            self._founder_seconds = self._seconds * (1 if runs < 4 * workers else 0.5)
+        self._began = job.clock.elapsed
+        self._week = cache(layout.week)
+        self._turns = cache(lambda period: allowed_turns(self._week(period)))
+        self._members: list[_Member] = []
+        self._differences: dict[tuple[int, int], float] = {}
+        self._starts: list[_Task] = []
+        self._started = 0
+        self.best: Result | None = None
+
+    def start_from(self, shifts: Shifts, warmth: float = _START_WARMTH) -> None:
+        """A client whose days there break its rules chooses others."""
+        if self._entrants.admit(len(shifts)):
+            self._starts.append(
+                _Task(shifts, self._layout.allowed_days(shifts), warmth, self._founder_seconds)
+            )
+
+    @property
+    def kept(self) -> bool:
+        """Whether the best plan keeps every limit."""
+        return self.best is not None and not self.best.excess
+
+    def greedy(self, rng: np.random.Generator) -> Result:
+        """A plan made in one pass, which is over a limit only where a visit fits nowhere."""
+        period = self._periods[0]
+        run = Run(self._layout, self._week(period), self._vehicles, False, rng)
+        run.begin([], np.zeros((self._layout.clients + 1, period), bool), strict=True)
+        return run.result()
+
+    def rounds(self, job: Job) -> Iterator[Schedule | None]:
+        """One worker's runs. After each it yields the new best schedule, if that keeps the limits."""
+        rng, clock = np.random.default_rng(job.seed), job.clock
+        while not (self.best and (clock.expired or (self._until_kept and self.kept))):
+            with clock.turn():
+                task = self._next_task(rng)
+            run = Run(self._layout, self._week(len(task.wanted[0])), self._vehicles, self._worst_shift, rng)
+            run.begin(task.shifts, task.wanted, task.prices)
+            last = clock.left < 1.5 * task.seconds
+            own = clock.share() if last else clock.share(most=task.seconds)
+            result = run.anneal(task.warmth, own, lambda excess: self._enough(excess, clock))
+            with clock.turn():
+                record = self._take(result, 1 - clock.left / max(self._seconds, clock.left))
+            yield self._layout.schedule(result.shifts) if record and not result.excess else None
+
+    def _enough(self, excess: float, clock: Clock) -> bool:
+        if not self._until_kept:
+            return False
+        with clock.turn():
+            return not excess or self.kept
+
+    def _next_task(self, rng: np.random.Generator) -> _Task:
+        if self._starts:
+            return self._starts.pop()
+        self._started += 1
+        if self._started <= self._founders or not self._members:
+            period = self._periods[(self._started - 1) % len(self._periods)]
+            return _Task([], np.zeros((self._layout.clients + 1, period), bool), 1.0, self._founder_seconds)
+        first = self._members[rng.integers(len(self._members), size=2).min()].result
+        period, seconds = len(first.shifts), self._run_seconds
+        mates = [
+            m.result for m in self._members if m.result is not first and period % len(m.result.shifts) == 0
+        ]
+        if mates and T["cross"]:
+            second = mates[rng.integers(len(mates))].shifts
+            child = crossed(
+                self._layout, first.shifts, second * (period // len(second)), self._turns(period), rng
+            )
+            return _Task(*child, T["warmth"], seconds, first.prices)
+        return _Task(
+            first.shifts, days_of(first.shifts, self._layout.clients), T["warmth"], seconds, first.prices
+        )
+
+    def _take(self, result: Result, progress: float) -> bool:
+        """Returns whether it is the best so far. Of two plans that are too alike the worse goes, and else the worst."""
+        new = _Member(result, legs_of(result.shifts))
+        alike = [m for m in self._members if difference(m.legs, new.legs) <= T["apart"] * (1 - progress)]
+        if all(result.rank < member.result.rank for member in alike):
+            others = [member for member in self._members if not any(member is each for each in alike)]
+            self._members = sorted([*others, new], key=lambda member: member.result.rank)[: self._size]
+        if record := self.best is None or result.rank < self.best.rank:
+            self.best = result
+        return record

@@ -1,0 +1,80 @@
+"""Look for any plan that keeps a fleet's limits, and for the fewest vehicles with which one does."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from rftt_approx.fleet.layout import NO_LIMIT, Layout, Shifts
+from rftt_approx.fleet.population import Population
+from rftt_approx.fleet.runs import Result
+from rftt_core.base import limits
+from rftt_core.model.instance import Instance
+from rftt_core.model.schedule import Schedule
+from rftt_core.runtime.job import Job, finish
+
+_FIRST_VEHICLES = 4
+"""The first plan is tried with so many, and then with twice as many until it keeps the limits."""
+_SHARE_OF_A_TRY = 0.6
+"""Of the time left, for a number of vehicles that skips some. A try with one vehicle less may take all."""
+_START_WARMTH = 0.5
+"""For a plan that has lost a shift on its full days: warm enough for the rest to make room."""
+
+
+def _within_limits(layout: Layout, job: Job, vehicles: int, start: Shifts | None) -> Result:
+    population = Population(layout, job, vehicles, job.workers, until_kept=True)
+    if start:
+        population.start_from(start, _START_WARMTH)
+    seeds = range(job.seed * job.workers, (job.seed + 1) * job.workers)
+    job.clock.together([partial(finish, population.rounds(replace(job, seed=seed))) for seed in seeds])
+    assert population.best is not None
+    return population.best
+
+
+def nearest_plan(instance: Instance, job: Job, start: Schedule | None) -> Schedule:
+    """The first plan that keeps the limits or, when the time is up, the one that is least over them."""
+    layout = job.once(Layout, instance)
+    shifts = layout.shifts_of(start) if start else None
+    return layout.schedule(_within_limits(layout, job, instance.fleet.vehicles or 1, shifts).shifts)
+
+
+def with_fewest_vehicles(instance: Instance, job: Job, start: Schedule | None) -> Schedule:
+    """It keeps the limits, unless even the most vehicles that are allowed do not."""
+    layout, most = Layout(instance), min(limits.VEHICLES, len(instance.stops))
+    vehicles, rng = min(_FIRST_VEHICLES, most), np.random.default_rng(job.seed)
+    while (best := Population(layout, job, vehicles, job.workers).greedy(rng)).excess and vehicles < most:
+        vehicles = min(2 * vehicles, most)
+    if start and (given := max(map(len, shifts := layout.shifts_of(start)))) and given <= best.vehicles:
+        tried = _within_limits(layout, job.share(_SHARE_OF_A_TRY / 2), given, shifts)
+        best = best if tried.excess else tried
+    too_few = _vehicles_for_the_loads(layout) - 1
+    while not best.excess and not job.clock.expired:
+        least = too_few + 1
+        if best.vehicles <= least:
+            break
+        vehicles = min(
+            best.vehicles - 1, max(least, (best.vehicles + _vehicles_for_the_costs(layout, best)) // 2)
+        )
+        share = 1 if vehicles == best.vehicles - 1 else _SHARE_OF_A_TRY
+        tried = _within_limits(layout, job.share(share), vehicles, best.shifts)
+        best, too_few = (best, vehicles) if tried.excess else (tried, too_few)
+    return layout.schedule(best.shifts)
+
+
+def _vehicles_for_the_loads(layout: Layout) -> int:
+    """No fewer can make the least visits, or without reloads carry what those move."""
+    instance, ground = layout.instance, layout.ground
+    rates = np.array([0, *(instance.visit_graph(vertex).least_rate for vertex in instance.stops)], object)
+    shifts = rates.sum() / ground.most_stops
+    if ground.first_reload == ground.end:
+        shifts = max(shifts, (rates @ ground.load.astype(object) + int(ground.use.sum())) / ground.capacity)
+    return max(1, math.ceil(shifts / instance.axis.share))
+
+
+def _vehicles_for_the_costs(layout: Layout, plan: Result) -> int:
+    """So many could drive as much as the plan does, if every shift were full. It is only a guess at the fewest."""
+    limit = layout.ground.limit
+    return 1 if limit in (0, NO_LIMIT) else math.ceil(plan.value / layout.instance.axis.share / limit)
