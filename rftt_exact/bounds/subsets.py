@@ -13,7 +13,6 @@ import numpy as np
 from rftt_approx.dominance import essential
 from rftt_core.base import limits
 from rftt_core.base.errors import InputError, LimitError
-from rftt_core.base.fields import name_of
 from rftt_core.base.numbers import as_text, whole
 from rftt_core.model.instance import Instance
 from rftt_core.model.schedule import Schedule
@@ -22,7 +21,7 @@ from rftt_core.reductions.full_days import FullDays, maximal_sets
 from rftt_core.runtime.clock import Clock
 from rftt_core.runtime.job import Job
 from rftt_exact.bounds.misfits import Misfits
-from rftt_exact.states.axes import Axes
+from rftt_exact.states.axes import Axes, table_seconds
 
 _MOST_WALKED = 33
 """Clients in a subset. A walk's tables double with every three."""
@@ -185,6 +184,5 @@ def check_seconds(instance: Instance, certificate: Certificate) -> float:
         proof = proof["proof"]
     if proof.get("kind") != "doomed":
         return 0.0
-    axes = Axes(instance, [instance.index[name_of(name, "a client")] for name in proof["clients"]])
     walking = whole(proof["length"], '"length"') * _CHECK_SECONDS_AN_ENTRY
-    return walking + (0 if instance.network.cactus else axes.table_seconds)
+    return walking + (0 if instance.network.cactus else table_seconds(len(proof["clients"])))

@@ -34,6 +34,11 @@ _TABLE_SECONDS = 1.5e-6
 """For each set of clients whose route is costed."""
 
 
+def table_seconds(clients: int) -> float:
+    """Roughly what costing every set of so many clients takes."""
+    return _TABLE_SECONDS * (1 << clients)
+
+
 class Axes:
     """The chosen clients of an instance: daily ones are always visited, and each other has an axis."""
 
@@ -74,8 +79,7 @@ class Axes:
     @property
     def table_seconds(self) -> float:
         """Roughly what costing every set takes. Off a cactus the daily clients enlarge the table too."""
-        clients = len(self.free) + (0 if self.instance.network.cactus else len(self.daily))
-        return _TABLE_SECONDS * (1 << clients)
+        return table_seconds(len(self.free) + (0 if self.instance.network.cactus else len(self.daily)))
 
     def check_seconds(self, objective: str) -> float:
         """Roughly what the verifier will need for a certificate over these axes."""

@@ -53,3 +53,13 @@ def test_clients_without_a_short_common_period_each_keep_their_own():
     solution = rftt.solve(star(turnover, min_gap=turnover), effort=0.2, memory="1MB")
     assert solution.status == "optimal"
     assert {name: visits.every for name, visits in solution.schedule.visits.items()} == turnover
+
+
+def test_a_proof_by_nogoods_may_name_a_client_with_too_many_rounds_to_list():
+    """The proof is about a relaxation, so the state space of the visit rules must not be asked for."""
+    count = {"A": {"count": 16, "every": 28}}
+    edges = [["depot", name, cost] for name, cost in zip("ABCD", (6, 1, 6, 3), strict=True)]
+    data = {"depot": "depot", "turnover": {"A": 2, "B": 3, "C": 4, "D": 2}, "edges": edges}
+    solution = rftt.solve(rftt.Instance.from_dict(data | {"visit_count": count}), "max", effort=0.3)
+    assert (solution.cost, solution.status) == (18, "optimal")
+    assert "doomed" in str(solution.certificate)
