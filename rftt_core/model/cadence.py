@@ -7,7 +7,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property, lru_cache
-from itertools import islice
+from itertools import accumulate
+
+import numpy as np
 
 from rftt_core.model.opening import OpenDays
 from rftt_core.model.schedule import Visits
@@ -85,16 +87,14 @@ class Cadence:
         """Every round that the client may have, those with late visits first."""
         if self.choices is not None:
             yield from self.choices
-        elif self._lengths_add_up:
-            for first in range(1, self.lengths[-1] + 1):
-                if first in self.days:
-                    yield from (Visits(days, self.every) for days in self._rounds_from(first))
+        else:
+            for first in self._first_days():
+                yield from (Visits(days, self.every) for days in self._rounds_from(first))
 
     @cached_property
     def listed_rounds(self) -> list[Visits] | None:
         """All rounds, unless the visits need not repeat or the rounds are too many."""
-        rounds = list(islice(self.rounds(), MOST_ROUNDS + 1)) if self.every else None
-        return rounds if rounds is not None and len(rounds) <= MOST_ROUNDS else None
+        return list(self.rounds()) if self.every and self._has_few_rounds() else None
 
     @cached_property
     def servable(self) -> bool:
@@ -149,6 +149,31 @@ class Cadence:
             return False
         visits = self.count or math.ceil(every / lengths[-1])
         return visits * lengths[0] <= every <= visits * lengths[-1]
+
+    def _has_few_rounds(self) -> bool:
+        """Whether there are at most MOST_ROUNDS. Long rounds are counted far sooner than they are listed."""
+        if self.choices is not None:
+            return len(self.choices) <= MOST_ROUNDS
+        return all(total <= MOST_ROUNDS for total in accumulate(map(self._count_from, self._first_days())))
+
+    def _first_days(self) -> Iterator[int]:
+        """The days on which a round might have its first visit."""
+        latest = self.lengths[-1] if self._lengths_add_up else 0
+        return (day for day in range(1, latest + 1) if day in self.days)
+
+    def _count_from(self, first: int) -> int:
+        """The rounds that begin on this day. Any number above MOST_ROUNDS stands for too many."""
+        every, later_days = self.every, self._day_bits >> first
+        is_length = np.zeros(self.lengths[-1] + 1)
+        is_length[self.lengths] = 1
+        allows_a_visit = np.array([later_days >> days & 1 for days in range(every)])
+        ways, rounds = np.ones(1), 0  # Entry d has the ways to a latest visit d days after the first.
+        for visits in range(1, (self.count or every) + 1):
+            ways = np.convolve(ways, is_length).clip(max=MOST_ROUNDS + 1)
+            if self.count in (0, visits) and len(ways) > every:
+                rounds += int(ways[every])
+            ways = ways[:every] * allows_a_visit[: len(ways)]
+        return rounds
 
     def _rounds_from(self, first: int) -> Iterator[tuple[int, ...]]:
         """Depth first, and only ever to a day from which the round can be finished."""
@@ -219,9 +244,15 @@ def _repeating(cadence: Cadence, every: int) -> Cadence:
     lengths = range(lengths.start, min(lengths.stop, every + 1), lengths.step)
 
     repeating = replace(cadence, days=days, lengths=lengths, every=every)
-    if cadence.choices is None:
-        return repeating
-    return replace(repeating, choices=tuple(filter(repeating.allows, cadence.choices)))
+    if cadence.choices is not None:
+        repeating = replace(repeating, choices=tuple(filter(repeating.allows, cadence.choices)))
+    return _first_equal(repeating)
+
+
+@lru_cache(KEPT_KINDS)
+def _first_equal(cadence: Cadence) -> Cadence:
+    """Different turnovers often leave the same cadence, whose rounds are then listed only once."""
+    return cadence
 
 
 @lru_cache(KEPT_KINDS)

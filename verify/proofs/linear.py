@@ -22,12 +22,16 @@ from rftt_core.model.cadence import Cadence
 from rftt_core.model.visit_graph import VisitGraph
 from rftt_core.reductions.entries import least_entries
 
-from .budget import PYTHON_STEPS, number_bytes, number_steps
+from .budget import PYTHON_STEPS, Budget, number_bytes, number_steps
 from .cuts import Cuts
 from .proof import Proof, whole_numbers
 
 _CADENCE_STEPS = 20 * PYTHON_STEPS
 """To look up a client's cadence."""
+_LISTING_STEPS = 100 * PYTHON_STEPS
+"""For each day of a cadence's round, to count its rounds, and for each round that is listed."""
+_VISIT_STEPS = 30 * PYTHON_STEPS
+"""For each visit in a listed round."""
 _COMPILING_WORK = 5
 """For each day of each client's own cycle, since every period's proof has its own turnovers."""
 
@@ -182,9 +186,10 @@ class Earnings:
 
 def _cheapest_round(graph: VisitGraph, earned: list[int], first: int, period: int) -> int | None:
     """The least earned on the way from the day `first` to the same day a period later, if there is a way."""
-    until = {first: 0}
+    until, cycle = {first: 0}, graph.days.every
+    intervals_from = cache(lambda day: tuple(graph.intervals_from(day)))
     for day in range(first, first + period):
-        for length in graph.intervals_from(day) if day in until else ():
+        for length in intervals_from((day - 1) % cycle + 1) if day in until else ():
             total = until[day] + earned[length - 1]
             until[day + length] = min(total, until.get(day + length, total))
     return until.get(first + period)
@@ -203,11 +208,23 @@ def bound(proof: Proof) -> Exact:
     return proof.instance.from_mean(mean, proof.objective)
 
 
-def _mean_day(proof: Proof, period: int) -> Fraction:
-    """No interval is longer than the period, so neither need a turnover be."""
+def _spend_on_listing(cadence: Cadence, budget: Budget) -> None:
+    rounds = cadence.listed_rounds or []
+    visits = sum(len(each.days) for each in rounds)
+    budget.spend(_CADENCE_STEPS + _LISTING_STEPS * (cadence.every + len(rounds)) + _VISIT_STEPS * visits)
+
+
+def _mean_day(proof: Proof, period: int, listed: set[Cadence]) -> Fraction:
+    """No interval is longer than the period, so neither need a turnover be.
+
+    That can make new cadences. Those that are not yet in `listed` are paid for, and added to it.
+    """
     instance = proof.instance.with_taus([min(tau, period) for tau in proof.instance.taus])
     if not instance.loose and (unservable := instance.unservable()):
         raise InputError(f"no schedule of period {period} serves {quote(unservable[0])}")
+    for cadence in () if instance.loose else instance.kinds.keys() - listed:
+        _spend_on_listing(cadence, proof.budget)
+        listed.add(cadence)
     sets = Earnings(proof._replace(instance=instance), period)
     sets.cuts.require_no_overpayment()
     total = sum(sets.earned_in(period, row) for row in range(len(sets.turnovers)))
@@ -217,6 +234,7 @@ def _mean_day(proof: Proof, period: int) -> Fraction:
 def bounds_for_periods(proof: Proof) -> dict[int, Fraction]:
     """For each period that a horizon's certificate names, a scaled bound on schedules whose period divides it."""
     axis, proved = proof.instance.axis, {}
+    listed = set() if proof.instance.loose else set(proof.instance.kinds)
     for number, entry in enumerate(sequence(proof.certificate.get("proofs"), '"proofs"', "a list"), 1):
         if not isinstance(entry, Mapping):
             raise InputError(f"proof {number} is {quote(entry)}, not an object")
@@ -230,6 +248,6 @@ def bounds_for_periods(proof: Proof) -> dict[int, Fraction]:
         )
         proof.budget.spend_on_integers(len(proof.instance.names) + compiling)
         proved[period] = proof.instance.from_mean(
-            _mean_day(proof._replace(certificate=entry), period), proof.objective
+            _mean_day(proof._replace(certificate=entry), period, listed), proof.objective
         )
     return proved

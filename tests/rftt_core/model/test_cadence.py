@@ -9,6 +9,7 @@ import pytest
 from rule_oracle import broken_visit_rules, is_open, random_with_visit_rules, unservable
 
 import rftt
+from rftt_core.model.cadence import Cadence
 from rftt_core.model.contradictions import closure_reason
 from rftt_core.reductions.entries import least_entries
 
@@ -91,3 +92,16 @@ def test_each_number_that_is_advised_helps_and_no_nearer_one_does():
                 between = range(min(number, asked[key]) + 1, max(number, asked[key]))
                 assert all(unservable(data(**asked | {key: nearer})) for nearer in between), reason
     assert advised > 50
+
+
+@pytest.mark.parametrize(
+    ("turnover", "count", "every", "listed"),
+    [(63, 2, 63, 1953), (64, 2, 64, None), (9, 4, 28, 1155), (20, 330, 364, None)],
+)
+def test_rounds_are_counted_and_only_few_are_listed(turnover, count, every, listed, monkeypatch):
+    data = {"depot": 0, "turnover": {"a": turnover}, "edges": [[0, "a", 1]]}
+    instance = rftt.Instance.from_dict(data | {"visit_count": {"a": {"count": count, "every": every}}})
+    if listed is None:  # Listing two thousand long rounds, only to drop them, takes seconds.
+        monkeypatch.delattr(Cadence, "rounds")
+    rounds = instance.cadence(1).listed_rounds
+    assert (rounds and len(rounds)) == listed

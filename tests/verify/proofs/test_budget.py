@@ -12,7 +12,8 @@ import rftt
 import verify
 from rftt_core.base import limits
 from rftt_core.base.arrays import pack
-from verify.proofs import budget
+from rftt_core.base.errors import LimitError
+from verify.proofs import Checker, budget
 
 
 def claiming_nothing(instance, certificate):
@@ -116,3 +117,18 @@ def test_an_absent_archive_is_unchecked_and_a_wrong_name_refused(run, save, name
     values = {"type": "uint8", "entries": 4, "file": name, "member": "0"}
     data = claiming_nothing(instance, {}).to_dict() | {"certificate": potential(instance, values)}
     assert run("verify", save("i.json", instance.to_dict()), save("s.json", data)).code == code
+
+
+def test_the_rounds_that_each_period_lists_anew_are_paid_for(monkeypatch):
+    monkeypatch.setattr(budget, "FREE_STEPS", 10**7)
+    rule = {"visit_count": {"a": {"count": 59, "every": 60}}}
+    instance = rftt.Instance.from_dict({"depot": 0, "turnover": {"a": 60}, "edges": [[0, "a", 1]]} | rule)
+
+    def derive(periods):
+        proofs = [{"period": period, "clients": ["a"], "per": 1, "cuts": [[1, [0]]]} for period in periods]
+        checker = Checker(None, budget.Budget(enforced=True))
+        return checker.derive_periods(instance, "avg", {"kind": "horizon", "proofs": proofs})
+
+    assert derive([60, 120]) == {60: 1, 120: 1}  # It is entered at least every other day.
+    with pytest.raises(LimitError, match="more work"):
+        derive(range(2, 60))
