@@ -62,7 +62,8 @@ def batch(
         raise InputError(
             "--certify compares with the optimum over all periods. Leave out the period, effort and iterations."
         )
-    reading = {key: value for key, value in (reading or {}).items() if value}
+    # An option that is not in use stays out of a row's key, so that rows from before the option still count.
+    reading = {key: value for key, value in (reading or {}).items() if value or type(value) is int}
     clients_path, clients = ReadOptions.of(reading).clients, None
     if clients_path:
         with located(clients_path):

@@ -116,7 +116,7 @@ _FOR_INSTANCES = {
     **_FOR_TABLES,
     "closed": click.option("--closed", metavar="DAYS", help="Weekdays without a route, such as sat,sun."),
     "service": click.option("--service", metavar="N", help="A stop's cost where none is given, as 10min."),
-    "day_limit": click.option("--day-limit", metavar="C", help="The most for a day with service, as 8h."),
+    "day_limit": click.option("--day-limit", metavar="C", help="The most for a shift with service, as 8h."),
     "directed": click.option("--directed", is_flag=True, help="Edges run one way only."),
     "turnover_in": click.option(
         "--turnover-in",
@@ -136,6 +136,20 @@ _FOR_INSTANCES = {
         type=click.Choice(CHOICES["counts"]),
         help="Keep visits a week exactly, or as a turnover.  [default: exact under any rule]",
     ),
+    "vehicles": click.option(
+        "--vehicles", metavar="N|fewest", help="The most shifts on one day.  [default: 1]"
+    ),
+    "max_stops": click.option("--max-stops", metavar="N", help="The most clients in one shift."),
+    "vehicle_capacity": click.option(
+        "--vehicle-capacity", metavar="Q", help="The most that a vehicle holds, as 80 or 7.5t."
+    ),
+    "reload_at": click.option(
+        "--reload-at",
+        multiple=True,
+        metavar="SITE[=COST]",
+        help="A site that refills or empties a vehicle, as Tip=20min. Repeat it for more.",
+    ),
+    "return_empty": click.option("--return-empty", is_flag=True, help="End each loaded shift with a reload."),
     "with_fleet": click.option(
         "--with-fleet", is_flag=True, help="Take the fleet of a Cordeau, VRPLIB or inventory-routing file."
     ),

@@ -96,7 +96,7 @@ def _most_that_fits(
     whole = attempt(offered)
     if whole and not _changes_units_of_own_limit(whole.result):
         return whole.keep()
-    left_out = (*_UNITS, "service", "day_limit") if "speed" in offered else _UNITS
+    left_out = (*_UNITS, "service", "day_limit", "reload", "return_empty") if "speed" in offered else _UNITS
     cautious = attempt({key: rule for key, rule in offered.items() if key not in left_out})
     in_own_units = cautious.result.instance if cautious else None
     if whole and _units_are_safe(whole.result.instance, in_own_units, limit_is_option):
@@ -153,6 +153,8 @@ def _outcome(made_under: Rules, reading: _Reading) -> Carried:
     phrases = {key: phrase for key, phrase in only_taken.phrases().items() if key in taken}
     if "counts" in taken:
         phrases["counts"] = "counts of visits are only turnovers"
+    if "with_fleet" in taken:
+        phrases["with_fleet"] = "the instance file's own fleet, as under --with-fleet"
     not_taken = {
         key: _why_not(made_under.phrases()[key], rules.phrases().get(key))
         for key, rule in made_under.with_unit().items()

@@ -15,6 +15,7 @@ from rftt_core import InputError
 from rftt_core.base import limits
 from rftt_core.base.errors import check_keys, listing, quote
 from rftt_core.base.numbers import whole
+from rftt_core.model.fleet_rules import FEWEST
 from rftt_core.model.rules import TURNOVER_UNITS
 
 FORMATS = (
@@ -36,12 +37,47 @@ _LARGEST = {
     "min_gap": limits.PATTERN_DAYS,
     "period": limits.TABLE_DAYS,
     "month_days": _LONGEST_MONTH,
+    "max_stops": limits.VERTICES,
 }
+_DERIVED = ("loads_count", "mentioned", "offer")
+
+
+def read_vehicles(given: object) -> int | str:
+    text = str(given).strip().casefold()
+    if text == FEWEST:
+        return FEWEST
+    if text == "0" or re.search("[a-z]", text):
+        raise InputError(f"--vehicles is {quote(given)}. Give 1 or more, or {FEWEST}.")
+    return whole(given, "--vehicles", most=limits.VEHICLES)
+
+
+def _reload_sites(given: object) -> dict[str, Any]:
+    """From a mapping of sites to costs, or from one or more of SITE and SITE=COST."""
+    if isinstance(given, Mapping):
+        return {str(site): cost for site, cost in given.items()}
+    sites: dict[str, Any] = {}
+    for text in map(str, given if isinstance(given, list | tuple | set) else [given]):
+        costed = re.fullmatch(r"(.+?) ?= ?([-\d.][^=]*)", text)
+        site, cost = costed.groups() if costed else (text, None)
+        if sites.setdefault(site, cost) != cost:
+            raise InputError(f"--reload-at gives {quote(site)} twice, with different costs. Keep one.")
+    return sites
+
+
+def _fleet_options(options: Mapping[str, Any]) -> dict[str, Any]:
+    for key in ("with_fleet", "return_empty"):
+        if not isinstance(options.get(key, False), bool):
+            raise InputError(f"{key} is {quote(options[key])}. Give True or False.")
+    return {
+        "vehicles": read_vehicles(options["vehicles"]) if "vehicles" in options else None,
+        "reload_at": _reload_sites(options.get("reload_at", ())),
+        "loads_count": "vehicle_capacity" in options or options.get("return_empty", False),
+    }
 
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """Each but the last two is also a command-line option of the same name; docs/files.md describes them."""
+    """Each but the last three is also a command-line option of the same name; docs/files.md describes them."""
 
     format: str | None = None
     depot: str | None = None
@@ -70,6 +106,14 @@ class ReadOptions:
     same_weekday: bool = False
     counts: str | None = None
     with_fleet: bool = False
+    vehicles: int | str | None = None
+    max_stops: int | None = None
+    vehicle_capacity: Any = None
+    reload_at: Mapping[str, Any] = field(default_factory=dict)
+    """For each site, its cost or None."""
+    return_empty: bool = False
+    loads_count: bool = False
+    """Whether a vehicle has a capacity or returns empty, by the options, the instance file or a solution."""
     mentioned: tuple[str, ...] = ()
     """The names that --depot and --clients use."""
     offer: Offer = field(default_factory=Offer)
@@ -80,9 +124,15 @@ class ReadOptions:
         """Vertices without names count from 1, unless the options speak of a vertex 0."""
         return 0 if "0" in self.mentioned else 1
 
+    @property
+    def named_reload_sites(self) -> list[str]:
+        """Those of --reload-at, or else a solution's. Under --turnover a site that lacks one is a client."""
+        offered = () if self.turnover else self.offer.rules.get("reload", ())
+        return list(self.reload_at or offered)
+
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> ReadOptions:
-        names = [option.name for option in fields(cls) if option.name not in ("mentioned", "offer")]
+        names = [option.name for option in fields(cls) if option.name not in _DERIVED]
         check_keys(given, names, "options")
         options = {key: value for key, value in given.items() if value is not None}
         for key, choices in CHOICES.items():
@@ -116,4 +166,4 @@ class ReadOptions:
             raise InputError(
                 f"--encoding is {quote(options['encoding'])}. Name one such as cp1250 or utf-8."
             ) from None
-        return cls(**options)
+        return cls(**options | _fleet_options(options))

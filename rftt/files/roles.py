@@ -57,6 +57,15 @@ _STAY = (
     "(service|visit|stop|call|job|dwell|site|onsite|handling|(un)?load(ing)?|fill(ing)?|refill|pump(ing)?)"
 )
 _AVERAGE = "(avg|average|mean|est|estimated)"
+_AMOUNT = (
+    r"\b(loads?|demand|requirements?|quantity|qty|amount|weight|volume|waste|yield|output|production"
+    r"|use|usage|consumption|kgs?|kilo(gram)?s|lbs|tonnes|tons|tonnage|lit(re|er)s|m3|gallons|pallets|crates|cases)\b"
+    rf"|^(l|t|gal|units|bags|boxes|parcels) per ({_SPAN}|{_CALL}|stop)$|^({_CALL}|order) size\b"
+)
+_NO_AMOUNT = (
+    r"\b(capacity|tank|storage|max|maximum|min|minimum|limit|level|stock|current|last|total|vehicle|truck"
+    r"|time|minutes|duration|date|price|cost|value|eur|usd|gbp|€|invoice|id|code|type|class|land|priority)\b"
+)
 
 # fmt: off
 ROLES = {
@@ -64,8 +73,8 @@ ROLES = {
     "name": Role(_WHO + ",stop", rf"\b{_TAG}$|^name\b|\w(name|id)$"),
     "lat": Role("lat,latitude", r"^(?!.*\b(lon|long|lng|longitude)\b).*\b(lat|latitude)\b"),
     "lon": Role("lon,long,lng,longitude", r"^(?!.*\b(lat|latitude)\b).*\b(lon|long|lng|longitude)\b"),
-    "x": Role("x,easting,x coord,x coordinate,xcoord", "^(point|pos|coord) x$"),
-    "y": Role("y,northing,y coord,y coordinate,ycoord", "^(point|pos|coord) y$"),
+    "x": Role("x,easting,x coord,x coordinate,xcoord", r"^(point|pos|coord) x$|^east( \w{1,5})?$"),
+    "y": Role("y,northing,y coord,y coordinate,ycoord", r"^(point|pos|coord) y$|^north( \w{1,5})?$"),
     "latlon": Role("", r"lat\w* ?(per )?(lon|lng)"),
     "lonlat": Role("", r"(lon|lng)\w* ?(per )?lat"),
     "xy": Role("xy,x y"),
@@ -78,6 +87,9 @@ ROLES = {
         rf"^(?=.*\bper (\d+ )?{_SPAN}).*\b(demand|consumption|usage|use|used|fill|percent)\b"
         rf"|^{_AVERAGE} (demand|usage)$",
     ),
+    # A title shows an amount. Whether that is a load or a use also depends on the cells: see `fleet_columns`.
+    "load": Role("", _AMOUNT, _NO_AMOUNT),
+    "use": Role(""),
     "depot": Role("depot,is depot,type,role,kind,category,site type"),
     "service": Role(
         "service,service time,service cost,service minutes,service duration,stop time,time on site",

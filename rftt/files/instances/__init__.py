@@ -36,6 +36,8 @@ class Form(NamedTuple):
     """What `batch` picks up. A file's form is told by its content, as extensions vary."""
     fits: Callable[[Source], bool]
     read: Callable[[Source], Instance | Draft]
+    hides_fleet: bool = False
+    """Whether its fleet is read only under --with-fleet."""
 
 
 FORMS = (
@@ -44,9 +46,9 @@ FORMS = (
     Form(("json",), (".json",), lambda source: source.is_json, read_own_json),
     Form(("graphml",), (".graphml", ".xml"), is_graphml, read_graphml),
     Form(("epanet",), (".inp",), is_epanet, read_epanet),
-    Form(("tsplib",), (".tsp", ".atsp", ".vrp"), is_tsplib, read_tsplib),
-    Form(("irp",), (".dat",), is_irp, read_irp),
-    Form(("cordeau",), (), is_cordeau, read_cordeau),
+    Form(("tsplib",), (".tsp", ".atsp", ".vrp"), is_tsplib, read_tsplib, hides_fleet=True),
+    Form(("irp",), (".dat",), is_irp, read_irp, hides_fleet=True),
+    Form(("cordeau",), (), is_cordeau, read_cordeau, hides_fleet=True),
     Form(
         ("sites", "edges", "matrix"), (".csv", ".tsv", ".txt", ".xlsx"), lambda _: True, read_instance_table
     ),
@@ -62,13 +64,45 @@ def _form(source: Source) -> Form:
     return next(form for form in FORMS if (wanted in form.names if wanted else form.fits(source)))
 
 
+def _loads_count(options: ReadOptions, data: bytes, offer: Offer | None) -> bool:
+    """A table of clients is read before the instance's file, so that file is only glanced at."""
+    keys = ("vehicle_capacity", "return_empty")
+    offered = offer is not None and any(key in offer.rules for key in keys)
+    in_file = options.clients is not None and (
+        options.with_fleet or any(f'"{key}"'.encode() in data for key in keys)
+    )
+    return options.loads_count or offered or in_file
+
+
+def _reload_sites_of(offer: Offer | None) -> Offer:
+    """All that a table of clients needs to know of a solution."""
+    return Offer({"reload": offer.rules["reload"]} if offer and "reload" in offer.rules else {})
+
+
+def _read(source: Source) -> Instance | Draft:
+    """A solution with loads, for a file that is their only source, was made with that file's fleet."""
+    form, given = _form(source), source.options
+    implied = form.hides_fleet and given.clients is None and bool(given.offer.rules.keys() & {"load", "use"})
+    source.options = replace(given, with_fleet=given.with_fleet or implied)
+    found = form.read(source)
+    has_fleet = isinstance(found, Draft) and (found.rules.fleet.limits or found.rules.fleet.open_ended)
+    if implied and has_fleet and not given.with_fleet:
+        given.offer.taken["with_fleet"] = True
+    if given.with_fleet and not has_fleet:
+        warn(
+            "--with-fleet changes nothing: it is for the fleet in a Cordeau, VRPLIB or inventory-routing file."
+        )
+    return found
+
+
 def read_instance(path: PathLike, **options: Any) -> Instance:
     """Read any of the forms in docs/files.md.
 
     The options are those of the command line: depot, turnover, clients, columns (a dict of role to title),
     ignore_columns, number_duplicates, sheet, clients_sheet, encoding, decimal, month_days and format;
     and for the rules of docs/rules.md, closed, service, day_limit, directed, turnover_in, speed, cost_unit,
-    min_gap, same_weekday and counts.
+    min_gap, same_weekday and counts; and for the fleets of docs/fleets.md, vehicles, max_stops,
+    vehicle_capacity, reload_at (a site, a list of sites, or a dict of site to cost), return_empty and with_fleet.
     """
     return parse_instance(path, *instance_bytes(path, options.get("clients")), None, **options)
 
@@ -93,16 +127,18 @@ def parse_instance(
 ) -> Instance:
     """The same from the files' bytes; paths serve only as names."""
     given, clients = ReadOptions.of(options), None
+    given = replace(given, loads_count=_loads_count(given, data, offer))
     mentioned = [given.depot] if given.depot else []
     if clients_data is not None:
         with reading(given.clients):
-            clients = read_clients_table(clients_data, replace(given, sheet=given.clients_sheet))
+            of_table = replace(given, sheet=given.clients_sheet, offer=_reload_sites_of(offer))
+            clients = read_clients_table(clients_data, of_table)
         mentioned += clients.vertices
     with reading(path), paused_collector():
         source = Source(path, data, replace(given, mentioned=tuple(mentioned)))
         if offer:
             source.options = with_offered_options(source, offer)
-        found = _form(source).read(source)
+        found = _read(source)
         if isinstance(found, Draft):
             if clients:
                 if any((found.turnover or {}).values()):

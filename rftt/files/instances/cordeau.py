@@ -127,7 +127,7 @@ def _take_clients(draft: Draft, clients: dict[str, _Client], days: int) -> None:
     for name, client in clients.items():
         place = f"line {client.number}"
         draft.rules.service[name] = Quantity(not_negative(client.words[_SERVICE], f"{place}: the service"))
-        draft.rules.fleet.load[name] = not_negative(client.words[_DEMAND], f"{place}: the demand")
+        draft.rules.fleet.amounts.load[name] = not_negative(client.words[_DEMAND], f"{place}: the demand")
         if client.patterns:
             choices = [_days_of(pattern, client, days) for pattern in client.patterns]
             patterns[name] = {"choices": choices, "every": days}

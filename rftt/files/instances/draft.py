@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from rftt.files.instances.costs import Costs
+from rftt.files.instances.fleet_options import reload_sites, with_fleet_options
 from rftt.files.instances.open_paces import Turnover, counted_clients, with_settled_turnovers
 from rftt.files.instances.rule_options import with_rule_options
 from rftt.files.instances.site_rules import SiteRules
@@ -119,6 +120,18 @@ class Draft:
             )
         return depots[0]
 
+    def _without_reload_sites(self, given: dict[str, Any], options: ReadOptions) -> dict[str, Any]:
+        """A reload site needs no turnover. One that has its own is left in, for the instance to refuse."""
+        fleet, with_days = self.rules.fleet, set(self.rules.visits.with_days)
+        blank = {name for name, tau in given.items() if tau is None and name not in with_days}
+        named = options.named_reload_sites
+        if not options.reload_at:
+            named = [name for name in named if name in blank and name not in fleet.marked]
+            options.offer.take_for("reload", named)
+        fleet.marked = list(dict.fromkeys([*fleet.marked, *named]))
+        reloads = blank & {*fleet.marked, *fleet.reload}
+        return {name: tau for name, tau in given.items() if name not in reloads}
+
     def finish(self, options: ReadOptions) -> Instance:
         if not self.vertices:
             raise InputError("it has a header but no rows. Add the depot and the clients.")
@@ -128,6 +141,8 @@ class Draft:
         given = dict.fromkeys(self.vertices) if self.turnover is None else dict(self.turnover)
         if given.pop(depot, None) and options.depot is None:
             warn(f"depot {quote(depot)} has a turnover, which is ignored: every route starts there.")
+        options = replace(options, reload_at=reload_sites(options, self.vertices, depot))
+        given = self._without_reload_sites(given, options)
         lacking = [name for name, tau in given.items() if tau is None]
         if options.turnover is None and (
             former := [name for name in lacking if name in self.depots or fold(name) == "depot"]
@@ -149,6 +164,7 @@ class Draft:
         data = {"depot": depot, "turnover": turnover, "positions": self.positions, **self.network}
         stated = {**self.rules.visits.by_key, "visit_count": counted_clients(turnover)}
         data = with_rule_options(data | self.rules.keys(depot, turnover, costs), costs, options, stated)
+        data = with_fleet_options(data, self.rules.fleet, costs, options)
         return self._build(with_settled_turnovers(data, options))
 
     def _build(self, data: dict[str, Any]) -> Instance:

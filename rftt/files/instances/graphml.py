@@ -11,6 +11,7 @@ from xml.parsers import expat
 from rftt.files.account import account
 from rftt.files.decoding import decode, marked_encoding
 from rftt.files.instances.draft import Arc, Draft
+from rftt.files.instances.fleet_columns import AMOUNT_ROLES, AmountColumns
 from rftt.files.instances.naming import told_apart
 from rftt.files.instances.open_paces import Turnover
 from rftt.files.instances.projections import is_in_degrees
@@ -225,7 +226,7 @@ def _pace_attributes(header: Header, options: ReadOptions) -> dict[str, Column]:
 
 
 def _read_visits(nodes: list[_Element], draft: Draft, options: ReadOptions) -> None:
-    """The turnovers and the visit rules. A node that has neither a turnover nor listed days is a junction."""
+    """The turnovers, visit rules and loads. A node that has neither a turnover nor listed days is a junction."""
     header, numbers = _as_table(nodes, options), bare_numbers(options)
     rows = dict(zip(draft.vertices, header.below, strict=True))
 
@@ -233,7 +234,7 @@ def _read_visits(nodes: list[_Element], draft: Draft, options: ReadOptions) -> N
         return f"line {rows[name].number}: node {quote(name)}"
 
     if options.clients is None:
-        header.require_chosen(VISIT_ROLES)
+        header.require_chosen((*VISIT_ROLES, *AMOUNT_ROLES))
     visits = draft.rules.visits = VisitColumns(header).read(rows, place, numbers, options)
     paced = _pace_attributes(header, options)
     for name, node in zip(draft.vertices, nodes, strict=True):
@@ -254,6 +255,9 @@ def _read_visits(nodes: list[_Element], draft: Draft, options: ReadOptions) -> N
     elif not options.turnover:
         turnover = dict.fromkeys(visits.with_days)
     draft.turnover = turnover or None
+    header.take_all(column.index for column in paced.values())
+    clients = {name: rows[name] for name in turnover or rows if name not in draft.depots}
+    draft.rules.fleet.amounts = AmountColumns(header, options).read(clients, place)
 
 
 def _read_nodes(nodes: list[_Element], draft: Draft, options: ReadOptions) -> None:

@@ -7,7 +7,7 @@ from fractions import Fraction
 from rftt.files.account import account
 from rftt.files.instances.coordinates import join_all, read_points
 from rftt.files.instances.draft import Draft
-from rftt.files.instances.fleets import WITHOUT_FLEET, FileFleet
+from rftt.files.instances.fleets import WITHOUT_FLEET, Amounts, FileFleet
 from rftt.files.source import Source
 from rftt_core import InputError
 from rftt_core.base import limits
@@ -58,7 +58,7 @@ def read_irp(source: Source) -> Draft:
     account().form = "an inventory-routing file"
     account().take("turnover", "(max - min) / demand", "days, rounded down")
     if source.options.with_fleet:
-        draft.rules.fleet = FileFleet(_limits(*lines[0]), use=use)
+        draft.rules.fleet = FileFleet(_limits(*lines[0]), Amounts(use=use))
         account().take("use", "demand", "a day")
     else:
         account().leave_out("field", ["vehicles", "vehicle capacity"], WITHOUT_FLEET)

@@ -7,6 +7,8 @@ from typing import Any
 
 from rftt.files.instances.costs import Costs
 from rftt.files.instances.draft import Draft
+from rftt.files.instances.fleet_options import with_fleet_options
+from rftt.files.instances.fleets import Amounts, FileFleet
 from rftt.files.instances.rule_options import with_rule_options
 from rftt.files.instances.site_rules import SiteRules
 from rftt.files.instances.visit_columns import VisitCells
@@ -27,7 +29,7 @@ _OTHER_FORMS = (
 
 def _warn_of_changed_unit(data: Mapping[str, Any], options: ReadOptions) -> None:
     """A file's service costs and day limit are in the unit of its costs, which a first speed changes."""
-    kept = [key for key in ("service", "day_limit") if key in data]
+    kept = [key for key in ("service", "day_limit", "reload") if key in data]
     if options.day_limit is not None and "day_limit" in kept:
         kept.remove("day_limit")
     if kept and options.speed is not None and "speed" not in data:
@@ -44,9 +46,10 @@ def read_own_json(source: Source) -> Instance | Draft:
     if isinstance(data, list) or not data.keys() & _OWN_KEYS:
         raise InputError(f'{quote(data)} is no instance with "depot" and "turnover". {_OTHER_FORMS}.')
     _warn_of_changed_unit(data, options)
-    if not (options.depot or options.turnover or options.clients):
+    if not (options.depot or options.turnover or options.clients or options.reload_at):
         costs = Costs(read_unit(data), data.get("speed"), options)
-        return Instance.from_dict(with_rule_options(data, costs, options))
+        data = with_rule_options(data, costs, options)
+        return Instance.from_dict(with_fleet_options(data, FileFleet(), costs, options))
     directions = {"directed": True} if options.directed else {}
     whole = Instance.from_dict({"depot": options.depot, "turnover": {}} | data | directions)
     network = {
@@ -56,13 +59,17 @@ def read_own_json(source: Source) -> Instance | Draft:
     own_days = {name: days for name, days in network.pop("client_open", {}).items() if name != options.depot}
     service = {name: Quantity(cost) for name, cost in whole.rules.service.items()}
     visits = VisitCells({key: listed_clients(network, key) for key in VISIT_KEYS})
-    network = {key: value for key, value in network.items() if key not in VISIT_KEYS}
+    network = {
+        key: value for key, value in network.items() if key not in (*VISIT_KEYS, "load", "use", "reload")
+    }
+    own = whole.rules.fleet
+    fleet = FileFleet(amounts=Amounts(dict(own.load), dict(own.use)), reload=dict(own.reload))
     return Draft(
         list(whole.names),
         dict(whole.turnover) or None,
         [whole.depot],
         dict(whole.positions),
         network,
-        rules=SiteRules(service, open_days=own_days, visits=visits),
+        rules=SiteRules(service, open_days=own_days, visits=visits, fleet=fleet),
         unit=whole.rules.unit,
     )

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from rftt.files.instances.geography import guess_order, like_degrees, on_globe, warn_of_outliers
 from rftt.files.instances.points import ORDERS, parse_point
 from rftt.files.instances.projections import placed_in
-from rftt.files.tables.cells import Numbers
+from rftt.files.tables.cells import Numbers, fold, is_number
 from rftt.files.tables.columns import Column, Header
 from rftt.files.tables.measures import unit_in_title
 from rftt.files.tables.rows import Row, shown
@@ -25,9 +25,20 @@ _SAMPLE_ROWS = 5
 def _axes(header: Header) -> tuple[str, str] | None:
     for find in (header.usual, header.matching):
         for axes in (("lon", "lat"), ("x", "y")):
-            if all(map(find, axes)):
+            if all(map(find, axes)) and not _are_regions(header, find(axes[0])[0], find(axes[1])[0]):
                 return axes
     return None
+
+
+def _are_regions(header: Header, *axes: Column) -> bool:
+    """Whether "East" and "North" are no axes, but the sites of a matrix or areas of sales."""
+    titles = {fold(column.title) for column in axes}
+    if header.chose("x") or header.usual("x") or not any(title.startswith("east") for title in titles):
+        return False
+    others = {fold(text) for text in header.row.cells} & {"west", "south"}
+    at_the_side = titles & {fold(row.at(0)) for row in header.content}
+    numeric = all(header.mostly(is_number, column) for column in axes)
+    return bool(others or at_the_side or not numeric or _point_columns(header))
 
 
 def _point_columns(header: Header) -> list[Column]:

@@ -76,6 +76,7 @@ class SiteRules:
         if other.open_days:
             self.open_days = {name_of[name]: days for name, days in other.open_days.items()}
         self.visits.absorb(other.visits, name_of)
+        self.fleet.absorb(other.fleet, name_of)
 
     def settle_usual_days(self, clients: Collection[str], paced: bool) -> None:
         """They are allowed days if something else says how often to come (`paced`), and otherwise required ones."""
@@ -128,9 +129,14 @@ class SiteRules:
 
     def keys(self, depot: str, clients: Collection[str], costs: Costs) -> dict[str, Any]:
         """The depot's open days are the vehicle's."""
-        if idle := [name for name, cost in self.service.items() if cost.number and name not in clients]:
+        stops = {*clients, *self.fleet.marked}
+        if idle := [name for name, cost in self.service.items() if cost.number and name not in stops]:
             warn(f"{listing(idle)} is no client, so its service is never paid.")
-        service = {name: cost for name, cost in self.service.items() if name in clients}
+        if closing := [name for name in self.fleet.marked if name in self.open_days and name != depot]:
+            warn(
+                f"{listing(closing)} is a reload site, so its open days are left out: it is used on any day."
+            )
+        service = {name: cost for name, cost in self.service.items() if name in stops}
         paid = {name: cost.number for name, cost in service.items()}
         if self.service_title:
             converted = costs.of_column(service, self._title_unit(), f"column {quote(self.service_title)}")
@@ -138,9 +144,9 @@ class SiteRules:
         keys = {
             "open": self.open_days.get(depot),
             "client_open": {name: days for name, days in self.open_days.items() if name in clients},
-            "service": paid,
+            "service": {name: cost for name, cost in paid.items() if name in clients},
             **self._visit_keys(clients),
-            **self.fleet.keys(clients),
+            **self.fleet.keys(clients, paid),
         }
         return {key: value for key, value in keys.items() if value}
 

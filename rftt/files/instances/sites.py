@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import replace
 
 from rftt.files.account import account
 from rftt.files.instances.draft import Draft
+from rftt.files.instances.fleet_columns import AMOUNT_ROLES, AmountColumns, marked_reload_sites
 from rftt.files.instances.geography import guess_order
 from rftt.files.instances.naming import told_apart, warn_of_near_names
 from rftt.files.instances.open_paces import Turnover
@@ -102,40 +104,74 @@ def _depots(header: Header, rows: dict[str, Row], numeric: list[Column]) -> list
         [name for name, row in rows.items() if any(marks(column, row) for column in markers + numeric)]
         or [name for name in rows if fold(name) == "depot"]
         or [name for name, row in rows.items() if "depot" in map(fold, row.cells)]
+        or [name for name in rows if "(depot)" in name.casefold()]
     )
 
 
+def _is_depot(name: str, marked: Collection[str], options: ReadOptions) -> bool:
+    return fold(name) == fold(options.depot) if options.depot else name in marked
+
+
+def _named_reload_sites(rows: Collection[str], options: ReadOptions) -> list[str]:
+    named = set(map(fold, options.named_reload_sites))
+    return [name for name in rows if fold(name) in named] if named else []
+
+
+def _without_turnover(tips: list[str], turnover: dict[str, Turnover | None]) -> list[str]:
+    """A landfill that has a turnover is a client, such as one that takes fuel."""
+    if clients := [name for name in tips if turnover[name]]:
+        warn(
+            f"{listing(clients)} is marked as a reload site but has a turnover, so it stays a client. To reload "
+            "there, remove the turnover."
+        )
+    return [name for name in tips if not turnover[name]]
+
+
 def read_turnovers(
-    turnovers: Turnovers, rows: dict[str, Row], depots: list[str], options: ReadOptions
+    turnovers: Turnovers,
+    rows: dict[str, Row],
+    depots: list[str],
+    options: ReadOptions,
+    tips: Collection[str] = (),
 ) -> dict[str, Turnover | None]:
-    """The depot's cells may hold anything, since it needs no turnover."""
-    chosen, marked = fold(options.depot or ""), set(depots)
+    """The cells of the depot and of a reload site may hold anything, since these need no turnover."""
+    excused = {*depots, *tips, *_named_reload_sites(rows, options)}
     found = dict[str, Turnover | None].fromkeys(rows)
     for name, row in rows.items():
-        if fold(name) == chosen or (name in marked and not chosen):
+        if _is_depot(name, depots, options):
             continue
         try:
             found[name] = turnovers.of(row)
         except InputError:
-            if name not in marked:
+            if name not in excused:
                 raise
     return found
 
 
 def read_sites(header: Header, options: ReadOptions, form: str = "a table of sites") -> Draft:
     header = with_units_in_titles(header, options)
-    header.require_chosen(("name", "depot"))
+    header.require_chosen(("name", "depot", *AMOUNT_ROLES))
     account().form = form
     rule_columns = RuleColumns(header)
     body, positions = header.body(), Positions(header)
     turnovers = Turnovers(header, options, positions.columns)
+    amount_columns = AmountColumns(header, options, turnovers.stock_demand)
     rows = dict(zip(_names(header, body, options), body, strict=True)) if body else {}
     depots = _depots(header, rows, turnovers.columns)
-    turnover = read_turnovers(turnovers, rows, depots, options)
+    tips = marked_reload_sites(header, rows) if options.loads_count else []
+    turnover = read_turnovers(turnovers, rows, depots, options, tips)
     placed = positions.read(rows, turnovers.numbers)
     rules = rule_columns.read(rows, turnovers.numbers, options)
+    rules.fleet.marked = _without_turnover(tips, turnover)
+    reloads = {
+        *rules.fleet.marked,
+        *(name for name in _named_reload_sites(rows, options) if not turnover[name]),
+    }
+    clients = {n: row for n, row in rows.items() if n not in reloads and not _is_depot(n, depots, options)}
+    numeric = [*positions.columns, *turnovers.columns]
+    rules.fleet.amounts = amount_columns.read(clients, lambda name: f"row {rows[name].number}", numeric)
     turnovers.check_spare(days_are_listed=bool(rules.visits.with_days))
-    suspicions = of_sites(options, bool(turnovers.columns), bool(rules.service), turnovers.from_stock)
+    suspicions = of_sites(options, bool(turnovers.columns), bool(rules.service), bool(turnovers.stock_demand))
     warn_of_suspects(spare_columns(header), suspicions)
     header.close()
     metric = "geographic" if positions.geographic else "euclidean"

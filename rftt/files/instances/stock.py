@@ -50,12 +50,13 @@ class Stock:
         assert demand
         self._header, self._percent = header, _in_percent(header, demand)
         needless = self._percent and not (capacity and _in_percent(header, capacity))
-        self._demand, self._capacity = demand, None if needless else capacity
+        self._capacity = None if needless else capacity
+        self.demand = demand
         self.columns = [column for column in (self._capacity, demand) if column]
 
     def take(self, units: Units) -> None:
         """Settle the columns' units, and put them in the account."""
-        self._units, demand = units, self._demand
+        self._units, demand = units, self.demand
         self._span = units.span(demand.title, foreign=self._header.chose("demand"))
         if not self._span and re.search(r"/|\bper\b", demand.unit):
             raise InputError(
@@ -74,10 +75,10 @@ class Stock:
         """The days that a full store lasts, with their fraction; None if the row does not say."""
         if not any(row.at(column.index) for column in self.columns):
             return None
-        demand = self._amount(row, self._demand, self._span)
+        demand = self._amount(row, self.demand, self._span)
         if not (self._capacity or demand.unit == PERCENT):
             raise InputError(
-                f"row {row.number}: {quote(row.at(self._demand.index))} under {quote(self._demand.title)} is no "
+                f"row {row.number}: {quote(row.at(self.demand.index))} under {quote(self.demand.title)} is no "
                 "percentage, as others are. Write it as one."
             )
         capacity = self._amount(row, self._capacity) if self._capacity else Amount(100, PERCENT, 1)

@@ -166,7 +166,8 @@ _OF_SITES = (
     ),
     Suspicion(
         lambda spare: (is_like("vehicle", spare.title) or spare.titled(_FLEET)) and set(spare.cells) != {"1"},
-        "may speak of vehicles or people, and a plan has one vehicle without a capacity",
+        "may speak of vehicles or people, and a plan has one vehicle without a capacity unless told otherwise",
+        "For a fleet, use --vehicles and --vehicle-capacity",
     ),
     Suspicion(
         lambda spare: signs.restrictions(spare.cells) or _is_about_days(spare),

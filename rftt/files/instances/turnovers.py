@@ -231,8 +231,9 @@ class Turnovers:
         return found[0] if len(found) == 1 and counts_are_announced(self._options) else None
 
     @property
-    def from_stock(self) -> bool:
-        return self._stock is not None
+    def stock_demand(self) -> Column | None:
+        """The column of daily use, where turnovers come from the stock."""
+        return self._stock.demand if self._stock else None
 
     def of(self, row: Row) -> Turnover | None:
         first, second = self._first(row), self._second

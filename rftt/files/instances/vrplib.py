@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any
 
 from rftt.files.account import account
 from rftt.files.instances.coordinates import Lines, vertex_name
@@ -42,27 +41,21 @@ def _by_vertex(draft: Draft, section: str, lines: Lines) -> dict[str, Exact]:
     return amounts
 
 
-def _limits(header: Mapping[str, str], clients: int) -> dict[str, Any]:
+def _limits(header: Mapping[str, str]) -> dict[str, Exact]:
     """A limit of 0 is none."""
     given = {key: not_negative(header[word], word) for word, key in _LIMITS.items() if word in header}
     if "vehicles" in given:
         given["vehicles"] = whole(header["VEHICLES"], "VEHICLES", most=limits.VEHICLES)
-        account().remark(f"the number of vehicles is {given['vehicles']:,}, by VEHICLES")
-    else:
-        given["vehicles"] = max(1, min(clients, limits.VEHICLES))
-        enough = "one for each client" if clients <= limits.VEHICLES else "the most that rftt takes"
-        account().remark(
-            f"no VEHICLES line limits the fleet, so it has {given['vehicles']:,} vehicles, {enough}; "
-            "--vehicles changes that"
-        )
+        account().take("vehicles", "VEHICLES")
     return {key: limit for key, limit in given.items() if limit}
 
 
 def take_fleet(draft: Draft, header: Mapping[str, str], sections: Mapping[str, Lines]) -> None:
     clients = [name for name in draft.vertices if name not in draft.depots]
-    draft.rules.fleet.limits = _limits(header, len(clients))
+    draft.rules.fleet.limits = _limits(header)
+    draft.rules.fleet.open_ended = "VEHICLES" not in header
     if _DEMANDS in sections:
-        draft.rules.fleet.load = _by_vertex(draft, _DEMANDS, sections[_DEMANDS])
+        draft.rules.fleet.amounts.load = _by_vertex(draft, _DEMANDS, sections[_DEMANDS])
         account().take("load", _DEMANDS)
     service = dict.fromkeys(clients, not_negative(header[_SERVICE], _SERVICE)) if _SERVICE in header else {}
     if _SERVICES in sections:

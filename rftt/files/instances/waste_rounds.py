@@ -74,7 +74,7 @@ def _add_client(draft: Draft, name: str, record: Mapping[str, Any], days: int, p
     draft.rules.visits.by_key["visit_count"][name] = {"count": visits, "every": days}
     if days // visits > 1:
         draft.rules.visits.by_key["min_gap"][name] = days // visits
-    draft.rules.fleet.load[name] = not_negative(record.get("demand", 0), f"{place}: 'demand'")
+    draft.rules.fleet.amounts.load[name] = not_negative(record.get("demand", 0), f"{place}: 'demand'")
 
 
 def _add_point(draft: Draft, name: str, record: Mapping[str, Any], days: int, place: str) -> None:

@@ -122,7 +122,8 @@ class Header:
 
     def free_for(self, role: str) -> list[Column]:
         """The columns that --column gives to no other role."""
-        taken = {_words(title) for other, title in self._chosen.items() if other != role}
+        sharing = (role, "use") if role == "demand" else (role,)  # A use may also give the turnover.
+        taken = {_words(title) for other, title in self._chosen.items() if other not in sharing}
         return [column for column in self.columns if _words(column.title) not in taken]
 
     def usual(self, role: str) -> list[Column]:
