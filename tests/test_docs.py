@@ -29,7 +29,7 @@ def clone(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/command-line.md", "docs/rules.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/command-line.md", "docs/rules.md", "docs/fleets.md"])
 def test_commands(run, clone, page):
     lines = [
         line for block in blocks(ROOT / page, "sh") for line in block.splitlines() if line.startswith("rftt ")
@@ -40,7 +40,9 @@ def test_commands(run, clone, page):
         assert result.code == ("# exits 1" in line), f"{line}\n{result.err}"
 
 
-@pytest.mark.parametrize(("page", "least"), [("docs/python.md", 15), ("docs/rules.md", 3)])
+@pytest.mark.parametrize(
+    ("page", "least"), [("docs/python.md", 15), ("docs/rules.md", 3), ("docs/fleets.md", 2)]
+)
 def test_python_examples(clone, page, least):
     failed, attempted = doctest.testfile(str(ROOT / page), module_relative=False, encoding="utf-8")
     assert (failed, attempted > least) == (0, True)

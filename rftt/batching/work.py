@@ -65,6 +65,8 @@ def _results(task: Task) -> Row:
         results["methods"] = [{key: row[key] for key in kept} for row in certification.to_dict()["rows"]]
     else:
         solution = solve_feasible(instance, workers=1, **settings)
+    if instance.rules.fleet:
+        results["vehicles"] = solution.made_under.fleet.vehicles or 1
     if solution.horizon:
         results["horizon"] = {
             "lower_bound": as_text(solution.horizon.lower_bound),

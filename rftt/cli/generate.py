@@ -28,6 +28,13 @@ from rftt.research.generators import DISTRIBUTIONS, FAMILIES
 @click.option(
     "--density", default="5/6", show_default=True, help="pinwheel: the sum of 1/turnover stays just under it."
 )
+@click.option("--max-load", type=int, help="Give each client a load from 1 to this.")
+@click.option("--max-use", type=int, help="Give each client a daily use from 1 to this.")
+@click.option("--vehicle-capacity", type=int, help="[default: a third of a mean day, or the fullest visit]")
+@click.option("--vehicles", metavar="N|fewest", help="[default: enough to serve every client daily]")
+@click.option("--max-stops", type=int, help="The most clients in one shift.")
+@click.option("--tips", type=int, help="Add so many reload sites.")
+@click.option("--return-empty", is_flag=True, help="End each loaded shift at a tip.")
 @click.option(
     "--count",
     type=click.IntRange(1),

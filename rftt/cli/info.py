@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import click
 
 from rftt.cli import options
@@ -9,8 +11,18 @@ from rftt.cli.terminal import print_facts, print_json
 from rftt.research.describing import describe
 from rftt_core import Instance
 from rftt_core.base import limits
+from rftt_core.base.errors import listing
 from rftt_core.base.numbers import exact, show
 from rftt_core.model.solution import TITLES
+
+
+def _fleet_facts(fleet: dict[str, Any]) -> list[tuple[str, str]]:
+    facts = [("reload at", listing(fleet["reload_sites"]))] if fleet["reload_sites"] else []
+    if moved := fleet["moved_a_day"]:
+        loads = fleet["vehicle_loads_a_day"]
+        filling = f", which is {loads:g} times the capacity" if loads else ""
+        facts.append(("moved", f"at least {moved:.12g} on a mean day{filling}"))
+    return facts
 
 
 @click.command()
@@ -32,6 +44,7 @@ def info(instance: Instance, as_json: bool) -> None:
         ("age states", f"10^{data['log10_states']} before reductions"),
     ]
     facts += [("rule", rule) for rule in data["rules"]]
+    facts += _fleet_facts(data["fleet"]) if "fleet" in data else []
     if data["infeasible"]:
         print_facts([*facts, ("infeasible", data["infeasible"])])
         return

@@ -61,6 +61,7 @@ _AMOUNT = (
     r"\b(loads?|demand|requirements?|quantity|qty|amount|weight|volume|waste|yield|output|production"
     r"|use|usage|consumption|kgs?|kilo(gram)?s|lbs|tonnes|tons|tonnage|lit(re|er)s|m3|gallons|pallets|crates|cases)\b"
     rf"|^(l|t|gal|units|bags|boxes|parcels) per ({_SPAN}|{_CALL}|stop)$|^({_CALL}|order) size\b"
+    rf"|^\w+ (1000 )?(l|t|gal)( per \w+)?$"
 )
 _NO_AMOUNT = (
     r"\b(capacity|tank|storage|max|maximum|min|minimum|limit|level|stock|current|last|total|vehicle|truck"

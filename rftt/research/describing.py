@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
+from fractions import Fraction
 from typing import Any
 
 from rftt.solver.methods import fitting
@@ -12,6 +13,21 @@ from rftt_core import Instance
 from rftt_core.base.numbers import as_text
 from rftt_core.model.contradictions import closure_reason
 from rftt_core.model.solution import OBJECTIVES
+
+
+def _fleet(instance: Instance) -> dict[str, Any]:
+    """The least that a mean day moves is reached when every client is visited as seldom as it may be."""
+    rules = instance.rules.fleet
+    moved = sum(Fraction(rules.moved(name, tau), tau) for name, tau in instance.turnover.items())
+    return {
+        "vehicles": rules.vehicles or 1,
+        "max_stops": rules.max_stops,
+        "vehicle_capacity": rules.vehicle_capacity and as_text(Fraction(rules.vehicle_capacity)),
+        "reload_sites": list(rules.reload),
+        "return_empty": rules.return_empty,
+        "moved_a_day": round(float(moved), 3),
+        "vehicle_loads_a_day": rules.vehicle_capacity and round(float(moved / rules.vehicle_capacity), 3),
+    }
 
 
 def describe(instance: Instance) -> dict[str, Any]:
@@ -36,6 +52,7 @@ def describe(instance: Instance) -> dict[str, Any]:
             for objective in OBJECTIVES
         },
         "rules": instance.rules.describe(),
+        **({"fleet": _fleet(instance)} if instance.rules.fleet else {}),
         "infeasible": closure_reason(instance, unservable) if unservable else None,
         "methods": {
             objective: [method.name for method in fitting(instance, objective)] for objective in OBJECTIVES

@@ -10,9 +10,10 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import Any
 
+from rftt.research.random_fleets import FLEET_OPTIONS, with_random_fleet
 from rftt_core import InputError, Instance
 from rftt_core.base import limits
-from rftt_core.base.errors import listing, quote, suggestion
+from rftt_core.base.errors import check_keys, listing, quote, suggestion
 from rftt_core.base.numbers import exact, whole
 
 Pairs = list[tuple[int, int]]
@@ -88,6 +89,7 @@ def generate(
     max_turnover: int = 12,
     max_cost: int = 9,
     density: float | str | Fraction = "5/6",
+    **fleet: Any,
 ) -> Instance:
     """A random instance with `clients` vertices besides the depot.
 
@@ -96,7 +98,15 @@ def generate(
     two; "leaves", draws for the vertices that dominate all others. The last three survive
     normalisation. The default is "uniform" for stars and the plane, else "rising".
     A pinwheel is a unit star whose sum of 1 / turnover is just under `density`.
+
+    `fleet` may hold vehicles, max_stops, vehicle_capacity, max_load, max_use, tips and return_empty. The
+    network and the turnovers are then those of the same seed without a fleet.
     """
+    check_keys(fleet, FLEET_OPTIONS, "options")
+    if fleet := {key: value for key, value in fleet.items() if value is not None and value is not False}:
+        ranges = {"min_turnover": min_turnover, "max_turnover": max_turnover, "max_cost": max_cost}
+        plain = generate(family, clients, seed, turnovers=turnovers, density=density, **ranges)
+        return with_random_fleet(plain, random.Random(f"{family}/{seed}/fleet"), **fleet)
     for value, what, choices in (
         (family, "family", FAMILIES),
         (turnovers or "rising", "distribution", DISTRIBUTIONS),

@@ -55,7 +55,7 @@ def _find(header: Header, stock_demand: Column | None) -> dict[str, Column]:
         found.setdefault("use", stock_demand)
     spare = header.spare()
     titled = {c.index: c for role in (*AMOUNT_ROLES, "demand") for c in header.matching(role) if c in spare}
-    numeric = [c for c in titled.values() if header.mostly(lambda cell: re.search(r"\d", cell), c)]
+    numeric = [c for c in titled.values() if any(re.match(r"[-+.,]?\d", cell) for cell in header.sample(c))]
     for role in AMOUNT_ROLES:
         fitting = [c for c in numeric if c not in found.values() and _role_of(header, c) == role]
         if role not in found and len(fitting) > 1:
@@ -72,7 +72,7 @@ class AmountColumns:
     """They count only where a vehicle has a capacity or returns empty. Take them after the turnovers' columns."""
 
     def __init__(self, header: Header, options: ReadOptions, stock_demand: Column | None = None) -> None:
-        self._header, self._options = header, options
+        self._header, self._options, self._stock_demand = header, options, stock_demand
         self._columns = _find(header, stock_demand) if options.loads_count else {}
         header.take_all(column.index for column in self._columns.values())
         self._units: dict[Goods, None] = {}
@@ -103,7 +103,9 @@ class AmountColumns:
         self, amounts: Amounts, role: str, rows: Mapping[str, Row], units: Units, place: Callable[[str], str]
     ) -> None:
         column, by_calendar = self._columns[role], set()
-        titled = goods_in_title(column)
+        titled = goods_in_title(column) or self._unit_of_stock(column)
+        if titled and titled.measure != PERCENT:
+            self._units[titled] = None
         span = units.span(column.title, foreign=self._header.chose(role)) if role == "use" else None
         self._header.take(
             role, column, f"{titled.name} a {(span or DAYS).name if role == 'use' else 'visit'}".strip()
@@ -131,6 +133,11 @@ class AmountColumns:
                 amounts.use[name] = Fraction(number, amount.days)
                 by_calendar.update([name] * amount.by_calendar)
         amounts.by_calendar |= by_calendar
+
+    def _unit_of_stock(self, column: Column) -> Goods:
+        """A demand that gives a turnover has the unit of the capacity beside it."""
+        stores = self._header.matching("capacity") if column == self._stock_demand else []
+        return goods_in_title(stores[0]) if stores else Goods()
 
     def _share_of_store(self, percent: Exact, row: Row, units: Units, where: str) -> tuple[Exact, Goods]:
         stores = [c for c in self._header.matching("capacity") if goods_in_title(c).measure != PERCENT]
