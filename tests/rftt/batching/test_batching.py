@@ -153,3 +153,13 @@ def test_a_cluster_without_workers_says_so_and_keeps_each_warning_on_its_row(sav
             rows = rftt.batch(tmp_path / "some", tmp_path / "r.jsonl", scheduler=cluster.scheduler_address)
     assert len(said) == 1 and "no workers" in said[0]
     assert [len(row.get("warnings", [])) for row in rows] == [0, 1] * 6
+
+
+def test_a_batch_tells_fleets_apart_and_keys_rows_by_the_options_in_use(save, tmp_path):
+    save("bins.csv", "name,x,y,turnover,load\ndepot,0,0,,\na,3,4,1,5\nb,3,4,1,5\n")
+    output, unused = tmp_path / "r.jsonl", {"vehicles": None, "reload_at": (), "return_empty": False}
+    fleet = {"vehicles": "fewest", "vehicle_capacity": 5}
+    for reading in ({}, unused, fleet, fleet):
+        rftt.batch(tmp_path, output, reading=reading, workers=1, time_limit=1)
+    found = [(row["cost"], row.get("vehicles"), row["options"]["reading"]) for row in rows_of(output)]
+    assert found == [("10", None, {}), ("20", 2, fleet)]
