@@ -22,10 +22,14 @@ from rftt_core.base.numbers import Array, Exact
 from rftt_core.base.units import UNKNOWN, Unit
 from rftt_core.graphs.complete import CompleteNetwork
 from rftt_core.graphs.globe import Position
+from rftt_core.graphs.metric import default_decimals
+from rftt_core.model.fleet_rules import FLEET_KEYS
 
 Arc: TypeAlias = tuple[str, str, Exact]
 _LARGEST_IN_ARRAYS = 1 << 61
 """Two such costs still add up within 64 bits."""
+_FLEET_DECIMALS = 2
+"""Further decimals in the plane. A fleet's totals add up many legs, each rounded up, and should keep six figures."""
 
 
 class AllPairs(NamedTuple):
@@ -165,6 +169,8 @@ class Draft:
         stated = {**self.rules.visits.by_key, "visit_count": counted_clients(turnover)}
         data = with_rule_options(data | self.rules.keys(depot, turnover, costs), costs, options, stated)
         data = with_fleet_options(data, self.rules.fleet, costs, options)
+        if data.get("metric") == "euclidean" and "decimals" not in data and data.keys() & FLEET_KEYS:
+            data["decimals"] = default_decimals("euclidean", list(self.positions.values())) + _FLEET_DECIMALS
         return self._build(with_settled_turnovers(data, options))
 
     def _build(self, data: dict[str, Any]) -> Instance:

@@ -62,6 +62,7 @@ def _roads(data: dict[str, Any], names: list[str], options: ReadOptions) -> Draf
     unit = unit if unit.size or unit.measure == LENGTH else MINUTE
     draft = matrix_draft(order, matrix_arcs(data[key], order, key), unit, full=True)
     draft.network["directed"], draft.lost_directions = True, []
+    options.offer.taken.pop("directed", None)  # The file itself says so, whatever a solution offered.
     account().take("cost", key, unit.symbol)
     return draft
 

@@ -213,6 +213,11 @@ def test_a_stock_table_gives_both_the_turnover_and_the_use(convert, titles, cell
     assert plain["format"] == "rftt-instance/1"
 
 
+def test_a_fleet_gets_finer_distances_in_the_plane(convert):
+    table = sites("turnover|load", (2, 5))
+    assert convert(table, *CAPACITY).json()["decimals"] == convert(table).json()["decimals"] + 2
+
+
 def test_a_table_marks_its_tips_only_for_a_vehicle_that_fills(convert):
     table = sites(
         "type|turnover|load|service", ("bin", 2, 5, 3), ("Landfill", "", "", 20), ("bin", "", 4, "")
