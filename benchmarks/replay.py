@@ -1,4 +1,4 @@
-"""Replaying schedules whose periods are very long or astronomical."""
+"""Replaying schedules whose periods are very long or astronomical, and a year of a large fleet."""
 
 import random
 import time
@@ -14,6 +14,33 @@ from rftt_core.base.numbers import show
 def staggered(instance):
     rng = random.Random(0)
     return Schedule({name: Visits.hp(rng.randint(1, tau), tau) for name, tau in instance.turnover.items()})
+
+
+def fleet_year(clients, vehicles, turnovers):
+    """An instance in the plane and the JSON form of 364 days of shifts, which reload after every 25 stops."""
+    rng, names = random.Random(0), [f"c{number}" for number in range(clients)]
+    turnover = {name: rng.choice(turnovers) for name in names}
+    instance = {
+        "depot": "depot",
+        "turnover": turnover,
+        "metric": "euclidean",
+        "positions": {
+            name: [rng.randrange(10**4), rng.randrange(10**4)] for name in ["depot", "tip", *names]
+        },
+        "vehicles": vehicles,
+        "vehicle_capacity": 1000.5,
+        "use": {name: rng.randrange(1, 500) / 100 for name in names},
+        "service": dict.fromkeys(names, 2.5),
+        "reload": {"tip": 20},
+        "return_empty": True,
+        "day_limit": 10**7,
+    }
+    days = []
+    for day in range(364):
+        due = [name for number, name in enumerate(names) if (day + number) % turnover[name] == 0]
+        own = (due[vehicle::vehicles] for vehicle in range(vehicles))
+        days.append([[s for at in range(0, len(on), 25) for s in (*on[at : at + 25], "tip")] for on in own])
+    return rftt.Instance.from_dict(instance), {"shifts": days}
 
 
 def spread(bounds):
@@ -41,3 +68,14 @@ if __name__ == "__main__":
             spread(replay.max_range),
             f"{time.perf_counter() - started:.1f}",
         )
+    header(
+        "10,000 clients, 20 vehicles, 364 days", "Stops", "Verdict", "Seconds to read", "Seconds to replay"
+    )
+    for title, turnovers in {"Turnovers 1, 2, 4 and 7": [1, 2, 4, 7], "Everyone daily": [1]}.items():
+        instance, data = fleet_year(10_000, 20, turnovers)
+        started = time.perf_counter()
+        schedule = Schedule.from_dict(data)
+        read = time.perf_counter()
+        verdict = verify.replay(instance, schedule).describe()
+        seconds = read - started, time.perf_counter() - read
+        row(title, f"{sum(map(len, schedule.routes)):,}", verdict, *(f"{part:.1f}" for part in seconds))

@@ -3,11 +3,23 @@
 It imports `rftt_core` and nothing else of the toolkit, so no solver can vouch for itself.
 """
 
+from .broken_rule import BrokenRule
 from .claims import Verdict, check
 from .days import Day
 from .no_plan import NoPlanVerdict
 from .replaying import Replay, replay
-from .rules import BrokenRule
 from .service import Violation
+from .shifts import Call, Shift
 
-__all__ = ["BrokenRule", "Day", "NoPlanVerdict", "Replay", "Verdict", "Violation", "check", "replay"]
+__all__ = [
+    "BrokenRule",
+    "Call",
+    "Day",
+    "NoPlanVerdict",
+    "Replay",
+    "Shift",
+    "Verdict",
+    "Violation",
+    "check",
+    "replay",
+]

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -11,11 +10,12 @@ from functools import cached_property
 
 import numpy as np
 
-from rftt_core.base.errors import InputError, quote
 from rftt_core.base.numbers import Array
 from rftt_core.graphs.routing import Route, Router
 from rftt_core.model.instance import Instance
 from rftt_core.model.schedule import Schedule, Visits, tours_by_stops
+
+from .shifts import Shift
 
 
 @dataclass(frozen=True)
@@ -26,16 +26,18 @@ class Day:
     walk: list[str]
     """Every vertex passed, from the depot and back; empty on a day without stops."""
     cost: Fraction
-    """Service included."""
+    """Service and reloads included."""
     routing: str
     """ "optimal", "good" (not proved optimal) or "given"."""
+    shifts: Sequence[Shift] = ()
+    """Where the schedule is driven in shifts. The stops, walk and cost are then those of one after another."""
 
 
 class Timetable:
     """Stops with the same visits form a group; group g is due as `patterns[g]` says."""
 
     def __init__(self, instance: Instance, schedule: Schedule) -> None:
-        self.instance = instance
+        self.instance, self._schedule = instance, schedule
         self.period = math.lcm(schedule.period, instance.calendar.cycle if instance.calendar.clients else 1)
         """After which the routes repeat, and whom they serve in passing."""
         self.patterns: list[Visits] = []
@@ -47,26 +49,24 @@ class Timetable:
             if visits.days and group:
                 self.patterns.append(visits)
                 self.groups.append(group)
-        self.shifts = [self._shifts_of(day, shifts) for day, shifts in enumerate(schedule.shifts, 1)]
-        """For each day, the shifts that have a stop."""
-        self.routes = [_one_after_another(shifts) for shifts in self.shifts] or [
-            [instance.vertex(name, "the schedule") for name in route] for route in schedule.routes
-        ]
         orders = tours_by_stops([name for name in tour if name != instance.depot] for tour in schedule.tours)
         tours = (self._vertices(tour, "a tour of the schedule") for tour in orders.values())
         self.tours = {frozenset(tour): tour for tour in tours}
         self.lead_in = max([0, *(visits.days[-1] - visits.every for visits in self.patterns)])
         """The days before the schedule starts to repeat, where a first visit comes late."""
 
-    def _shifts_of(self, day: int, shifts: Sequence[Sequence[str]]) -> list[list[int]]:
-        place = f"day {day} of the schedule"
-        stops = Counter(name for shift in shifts for name in shift if name in self.instance.turnover)
-        if twice := [name for name, times in stops.items() if times > 1]:
-            raise InputError(
-                f"{place} lists {quote(twice[0])} twice, but a client is a stop once a day. Keep one."
-            )
-        driven = ([self.instance.vertex(name, place) for name in shift] for shift in shifts)
-        return [shift for shift in driven if any(shift)]
+    @cached_property
+    def routes(self) -> list[list[int]]:
+        """The route of each day of the period, if they are given."""
+        schedule = self._schedule
+        if schedule.shifts:
+            return [self._one_after_another(shifts) for shifts in schedule.shifts]
+        return [[self.instance.index[name] for name in route] for route in schedule.routes]
+
+    def _one_after_another(self, shifts: Iterable[Sequence[str]]) -> list[int]:
+        """The shifts as one route, which comes home between them."""
+        index, depot = self.instance.index, self.instance.depot
+        return [index[name] for stops in shifts if stops for name in (depot, *stops)][1:]
 
     def _vertices(self, names: Iterable[str], place: str) -> list[int]:
         index, taus = self.instance.index, self.instance.taus
@@ -115,6 +115,12 @@ class Timetable:
         cost = route.cost + self.instance.service_of(route.stops)
         return Day(day, stops, walk, self.instance.value(cost), route.kind)
 
+    def day_of_shifts(self, day: int, shifts: Sequence[Shift], routing: str) -> Day:
+        names, order = self.instance.names, self._one_after_another(shift.stops for shift in shifts)
+        walk = self.router.walk(Route(order, 0, "given"))
+        stops, cost = [names[v] for v in order if v], sum((shift.cost for shift in shifts), Fraction())
+        return Day(day, stops, [names[vertex] for vertex in walk], cost, routing, shifts)
+
     def classes(self, length: int) -> tuple[Array, Array]:
         """Sort days 1 to `length` into classes that drive the same route.
 
@@ -136,11 +142,6 @@ class Timetable:
         first = np.full(int(labels.max()) + 1, length)
         np.minimum.at(first, labels, np.arange(length))
         return labels, first + 1
-
-
-def _one_after_another(shifts: list[list[int]]) -> list[int]:
-    """The shifts as one route, which comes home between them."""
-    return [stop for shift in shifts for stop in [0, *shift]][1:]
 
 
 def visit_days(visits: Visits, length: int) -> Array:

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from itertools import groupby, pairwise
+from itertools import groupby, islice, pairwise
 from typing import Any
 
 import numpy as np
@@ -27,18 +28,24 @@ from rftt_core.base.summary import Summary
 from rftt_core.model.instance import Instance
 from rftt_core.model.schedule import Schedule
 
+from .broken_rule import BrokenRule
 from .day_costs import drive_days, flags
 from .days import Day, Timetable, visit_days
 from .long_periods.long_period import Costs, Range, long_run_costs, never_passed, surely_passed
-from .rules import BrokenRule, on_closed_days, over_the_limit, with_service
+from .rules import MOST_LISTED, on_closed_days, over_the_limit, with_service
 from .service import Lapse, Violation, listed_lapses, replayed_lapses
-from .shifts import Shift, against_the_fleet, drive_shifts
+from .shifts import Driven, Shift
+from .splitting import Found, must_split, split_into_shifts
 from .visit_rules import against_visit_rules
 
 QUICK_DAYS = 200_000
 """Up to this many days a replay is tried first; beyond, the residue structure is."""
 _UNCONFIRMED = "the listed stops are not enough, and the period is too long to follow every passing route"
 _LIMIT_UNCONFIRMED = "the period is too long to tell whether its worst day keeps the day limit"
+_SPLITS = {
+    "days": "not given, so rftt split each day among the vehicles and chose the reloads, at the least total it found",
+    "shifts": "given without an order, so rftt chose the order and the reloads of each",
+}
 _VISITS_A_DAY = 50
 """The longest replay may have so many visits on an average day, and a shorter one as many in all."""
 _FIRST_DAYS = (20_000, 400)
@@ -63,15 +70,42 @@ class Replay(Summary):
     broken_rules: list[BrokenRule] = field(default_factory=list)
     limit_unconfirmed: bool = False
     """Whether the worst day could only be bracketed, with the day limit inside the bracket."""
-    shifts: list[list[Shift]] = field(default_factory=list, compare=False)
-    """For each day of a schedule that is given as shifts. The worst day is then the longest shift."""
+    split: str | None = None
+    """What the schedule left open under a fleet: how its "days" are split, or the order within its "shifts"."""
+    unsplit: list[BrokenRule] = field(default_factory=list)
+    """Where no split was found that keeps the rules: what the nearest one breaks. Another may keep them."""
+    _driven: Driven | None = field(default=None, compare=False)
+    _routing_by_day: Sequence[str] = field(default=(), compare=False)
+
+    @property
+    def shifts(self) -> list[list[Shift]]:
+        """For each day of a period, if the schedule is driven in shifts. The worst day is then the longest shift."""
+        return self._driven.days[-self.period :] if self._driven else []
+
+    def shifts_on(self, day: int) -> list[Shift]:
+        """Those of any day that leave the depot, if the schedule is driven in shifts."""
+        return self._driven.days[self._driven.place_of(whole(day, "the day"))] if self._driven else []
+
+    def in_shifts(self) -> Schedule:
+        """One period of `shifts` as a schedule, in which each vehicle has the place that it had."""
+        days: list[list[list[str]]] = [[] for _ in self.shifts]
+        for own, shifts in zip(days, self.shifts, strict=True):
+            for shift in shifts:
+                own += [[] for _ in range(len(own) + 1, shift.vehicle)] + [shift.stops]
+        return Schedule.from_shifts(days)
 
     @property
     def feasible(self) -> bool | None:
-        """None where nothing was found wrong, but some client or the day limit is unconfirmed."""
+        """None where nothing was found wrong, but a client, the day limit or a day's split is unconfirmed."""
         if self.violations or self.broken_rules:
             return False
-        return None if self.unconfirmed or self.limit_unconfirmed else True
+        return None if self._doubts() else True
+
+    def _doubts(self) -> list[str]:
+        days = list(dict.fromkeys(fault.day for fault in self.unsplit))
+        no_split = f"no split that keeps the rules was found for {plural('day', len(days))} {listing(days)}"
+        doubts = {_UNCONFIRMED: self.unconfirmed, _LIMIT_UNCONFIRMED: self.limit_unconfirmed, no_split: days}
+        return [doubt for doubt, holds in doubts.items() if holds]
 
     @property
     def avg(self) -> Fraction | None:
@@ -90,15 +124,23 @@ class Replay(Summary):
 
     def day(self, day: int) -> Day:
         """The stops, walk and cost of any day, counting from 1."""
-        return self._table.day(whole(day, "the day"))
+        day = whole(day, "the day")
+        if not self._driven:
+            return self._table.day(day)
+        routing = self._routing_by_day[self._driven.place_of(day)]
+        return self._table.day_of_shifts(day, self.shifts_on(day), routing)
 
     def stops(self, day: int) -> list[str]:
         """The day's stops in driving order. It is quicker than `day`, which also follows the walk."""
         table = self._table
+        if self._driven:
+            return [name for s in self.shifts_on(day) for name in s.stops if name != table.instance.depot]
         return [table.instance.names[v] for v in table.route_on(whole(day, "the day")).stops if v]
 
     def legs(self, day: int) -> list[tuple[str, Fraction]]:
-        """Each stop of the day with the cost of getting there; the last is the return to the depot."""
+        """Each stop of the day with the cost of getting there; the day, or each shift, ends at the depot."""
+        if self._driven:
+            return [(call.name, call.leg) for shift in self.shifts_on(day) for call in shift.calls()]
         instance, stops = self._table.instance, self._table.route_on(whole(day, "the day")).stops
         ends = [vertex for vertex, _ in groupby([0, *stops, 0])]
         return [
@@ -106,7 +148,9 @@ class Replay(Summary):
         ]
 
     def tours(self) -> list[list[str]]:
-        """The stop order of each distinct day, as it was driven. It takes time in the period."""
+        """The stop order of each distinct day or shift, as it was driven. It takes time in the period."""
+        if self._driven:
+            return [*map(list, dict.fromkeys(tuple(s.stops) for shifts in self._driven.days for s in shifts))]
         table = self._table
         orders = (table.route_on(day).stops for day in table.classes(table.lead_in + self.period)[1].tolist())
         return [[table.instance.names[vertex] for vertex in order] for order in orders if order]
@@ -119,12 +163,17 @@ class Replay(Summary):
 
     def facts(self) -> list[tuple[str, str]]:
         """The summary as labelled lines."""
+        fleet = self._table.instance.rules.fleet
         facts = [
             ("verdict", self.describe()),
             ("period", show_days(self.period)),
             ("mean day", show_range(self.avg_range)),
-            ("worst day", show_range(self.max_range)),
+            ("longest shift" if fleet else "worst day", show_range(self.max_range)),
         ]
+        if fleet and self.shifts:
+            facts.append(("vehicles", f"{max(map(len, self.shifts))} on the busiest day"))
+        if self.split:
+            facts.append(("shifts", _SPLITS[self.split]))
         ways = {"optimal": "optimal", "given": "driven as given", "good": "good tours, not proved optimal"}
         if len(self.routing) == 1:
             facts.append(("routes", ways[next(iter(self.routing))]))
@@ -134,10 +183,8 @@ class Replay(Summary):
             facts.append(
                 ("in passing", f"{listing(self.passed_through)}: served only by routes that pass by")
             )
-        if self.unconfirmed:
-            facts.append(("unconfirmed", f"{listing(self.unconfirmed)}: {_UNCONFIRMED}"))
-        if self.limit_unconfirmed:
-            facts.append(("unconfirmed", _LIMIT_UNCONFIRMED))
+        for doubt in self._doubts():
+            facts.append(("unconfirmed", f"{listing(self.unconfirmed)}: " * (doubt == _UNCONFIRMED) + doubt))
         return facts
 
     def to_dict(self) -> dict[str, Any]:
@@ -148,8 +195,10 @@ class Replay(Summary):
                 if low == high
                 else {key: None, f"{key}_range": [as_text(low), as_text(high)]}
             )
-        if self.unconfirmed or self.limit_unconfirmed:
-            data["unconfirmed_reason"] = _UNCONFIRMED if self.unconfirmed else _LIMIT_UNCONFIRMED
+        if doubts := self._doubts():
+            data["unconfirmed_reason"] = doubts[0]
+        if self.split:
+            data |= {"split": self.split, "unsplit": [fault.to_dict() for fault in self.unsplit]}
         return data | {
             "costs_exact": self.costs_exact,
             "violations": [violation.to_dict() for violation in self.violations],
@@ -160,11 +209,14 @@ class Replay(Summary):
         }
 
 
-def replay(instance: Instance, schedule: Schedule, strict: bool = False) -> Replay:
+def replay(
+    instance: Instance, schedule: Schedule, strict: bool = False, *, split_effort: float = 1
+) -> Replay:
     """Judge a schedule. With `strict`, only listed stops count as visits; else passing through does too.
 
     Passing never serves a client that has a service cost, or on a day when it is closed.
-    Under visit rules or a fleet it serves nobody.
+    Under visit rules or a fleet it serves nobody. Under a fleet, days without shifts are split into some;
+    `split_effort` is a factor on the work for that.
     """
     if not isinstance(schedule, Schedule):
         raise InputError(
@@ -174,13 +226,15 @@ def replay(instance: Instance, schedule: Schedule, strict: bool = False) -> Repl
         table, listed = Timetable(instance, schedule), _listed(instance, schedule)
         only_stops = strict or instance.rules.in_shifts
         watched = [] if only_stops else [vertex for vertex in listed if vertex not in instance.service]
-        if not (schedule.shifts or instance.rules.fleet.one_route):
-            raise InputError('under a fleet a schedule must give each day\'s shifts. Write it as "shifts".')
-        shifts = drive_shifts(instance, schedule.shifts) if schedule.shifts else []
-        if shifts:
-            costs, unconfirmed = _costs_of(instance, shifts), list[int]()
+        split = ("shifts" if schedule.shifts else "days") if must_split(instance, schedule) else None
+        given = Found(schedule.shifts, ["given"] * len(schedule.shifts))
+        days, routing = split_into_shifts(table, schedule, split_effort) if split else given
+        driven, unsplit = Driven(instance, days, schedule.period) if days else None, list[BrokenRule]()
+        of_days: list[BrokenRule] | None
+        if driven:
+            costs, unconfirmed = _costs_of(driven, routing), list[int]()
             passing = _follow(table, watched)[1] if watched else {}
-            of_days: list[BrokenRule] | None = against_the_fleet(instance, shifts)
+            of_days, unsplit = _sure_and_unsure(driven, split)
         else:
             costs, passing, unconfirmed = _follow(table, watched)
             of_days = over_the_limit(table, costs, table.lead_in + schedule.period)
@@ -197,15 +251,32 @@ def replay(instance: Instance, schedule: Schedule, strict: bool = False) -> Repl
         table,
         [*on_closed_days(table), *against_visit_rules(table), *(of_days or [])],
         of_days is None,
-        shifts,
+        split,
+        unsplit,
+        driven,
+        routing,
     )
 
 
-def _costs_of(instance: Instance, shifts: list[list[Shift]]) -> Costs:
-    costs = [shift.cost * instance.scale for of_day in shifts for shift in of_day]
-    mean, longest = Fraction(sum(costs), len(shifts)), max(costs, default=Fraction())
-    days = {tuple(tuple(shift.stops) for shift in of_day) for of_day in shifts if of_day}
-    return Costs((mean, mean), (longest, longest), +Counter(given=len(days)))
+def _costs_of(driven: Driven, routing: Sequence[str]) -> Costs:
+    period, scale = driven.period, driven.instance.scale
+    total = sum((shift.cost for shifts in driven.days[-period:] for shift in shifts), Fraction())
+    longest = max((shift.cost for shifts in driven.days for shift in shifts), default=Fraction())
+    distinct = {
+        tuple(tuple(shift.stops) for shift in shifts): way
+        for shifts, way in zip(driven.days, routing, strict=True)
+        if shifts
+    }
+    mean, worst = total * scale / period, longest * scale
+    return Costs((mean, mean), (worst, worst), Counter(distinct.values()))
+
+
+def _sure_and_unsure(driven: Driven, split: str | None) -> tuple[list[BrokenRule], list[BrokenRule]]:
+    """The faults that no other split could mend, and the rest. Our splits overload a vehicle only if all do."""
+    ours = {None: (), "shifts": ("day_limit",), "days": ("day_limit", "vehicles")}[split]
+    sure = islice((fault for fault in driven.faults() if fault.rule not in ours), MOST_LISTED)
+    unsure = islice((fault for fault in driven.faults() if fault.rule in ours), MOST_LISTED) if ours else ()
+    return list(sure), list(unsure)
 
 
 def _listed(instance: Instance, schedule: Schedule) -> dict[int, list[Lapse]]:

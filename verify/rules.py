@@ -4,17 +4,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
 from fractions import Fraction
 from itertools import islice
-from typing import Any
 
 import numpy as np
 
-from rftt_core.base.numbers import Exact, as_json_number, as_text
 from rftt_core.model.opening import OpenDays
 from rftt_core.model.schedule import Visits
 
+from .broken_rule import BrokenRule
 from .day_costs import drive_days
 from .days import Timetable
 from .long_periods.long_period import Costs
@@ -23,47 +21,6 @@ MOST_LISTED = 1000
 """Days that are listed for one rule and pattern of visits."""
 _SEARCHED_DAYS = (20_000, 400)
 """How far a long period is searched for days over the limit: the second, if routing the first takes too long."""
-
-
-@dataclass(frozen=True)
-class BrokenRule:
-    rule: str
-    """Its key in the instance, such as "open" or "min_gap"."""
-    day: int | None
-    """None for a day over the limit that is sure to come, but too late to be found.
-
-    For a cycle whose count or pattern is wrong, it is the first day of that cycle.
-    """
-    client: str | None = None
-    cost: Fraction | None = None
-    """Of a day over the limit."""
-    routing: str | None = None
-    """How that day was routed. Unless it is "optimal", another order of its stops may keep the limit."""
-    days: tuple[int, ...] = ()
-    """For a visit rule, the visits at fault: two that follow each other, or those of one cycle of the rule."""
-    missing: int | None = None
-    """Where visits must repeat and do not: the day, one cycle from the visit on `day`, that has none."""
-    shifts: int | None = None
-    """For "vehicles", how many the day has."""
-    vehicle: int | None = None
-    """The place of the shift among those of its day, from 1."""
-    amount: Exact | None = None
-    limit: Exact | None = None
-    """For a rule of the fleet: what the day or shift has, and what it may have."""
-
-    def to_dict(self) -> dict[str, Any]:
-        day = None if self.day is None else as_json_number(self.day)
-        cost = None if self.cost is None else as_text(self.cost)
-        details: dict[str, Any] = {"client": self.client, "cost": cost, "routing": self.routing}
-        details |= {
-            "days": [*map(as_json_number, self.days)],
-            "missing": self.missing and as_json_number(self.missing),
-            "shifts": self.shifts,
-            "vehicle": self.vehicle,
-            "amount": None if self.amount is None else as_text(self.amount),
-            "limit": None if self.limit is None else as_text(self.limit),
-        }
-        return {"rule": self.rule, "day": day} | {key: value for key, value in details.items() if value}
 
 
 def _closed_visits(visits: Visits, days: OpenDays) -> Iterator[int]:

@@ -2,15 +2,42 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from fractions import Fraction
-from itertools import islice
+from itertools import chain, pairwise
+from typing import NamedTuple, TypeAlias
 
-from rftt_core.base.numbers import Exact
+import numpy as np
+
+from rftt_core.base.errors import InputError, quote
+from rftt_core.base.numbers import Array, Exact, integer_type
+from rftt_core.graphs.routing import Route, Router
 from rftt_core.model.instance import Instance
 
-from .rules import MOST_LISTED, BrokenRule
+from .broken_rule import BrokenRule
+
+Days: TypeAlias = Sequence[Sequence[Sequence[str]]]
+"""For each day, each vehicle's stops."""
+_LEGS_AT_ONCE = 1 << 16
+"""Distances that are looked up together, which keeps the temporary arrays small."""
+
+
+class Call(NamedTuple):
+    """One stop of a shift, or its return to the depot."""
+
+    name: str
+    kind: str
+    """ "client", "reload", "return", or "other" for a stop that serves nobody."""
+    leg: Fraction
+    """The cost of getting there."""
+    cost: Exact
+    """Of the stop itself."""
+    moved: Exact
+    """At a reload, all that was moved since the one before."""
+    on_board: Exact
+    """What has been moved since the last reload, on leaving."""
 
 
 @dataclass(frozen=True)
@@ -22,83 +49,157 @@ class Shift:
     """In driving order, with the reloads."""
     cost: Fraction
     """Of driving, service and reloads."""
-    moved: list[Exact]
-    """At each stop. It is 0 at a reload."""
+    _driven: Driven = field(repr=False, compare=False)
+    _start: int = field(repr=False, compare=False)
+
+    @property
+    def moved(self) -> list[Exact]:
+        """At each stop. It is 0 at a reload."""
+        return [*map(self._driven.amount, self._driven.moved[self._start :][: len(self.stops)].tolist())]
+
+    def walk(self) -> list[str]:
+        """Every vertex passed, from the depot and back."""
+        instance = self._driven.instance
+        route = Route([instance.index[name] for name in self.stops], 0, "given")
+        return [instance.names[vertex] for vertex in Router(instance.network, ()).walk(route)]
+
+    def calls(self) -> list[Call]:
+        """Its stops and its return. The depot is left out where it is no reload and the shift is there anyway."""
+        instance, reloads = self._driven.instance, self._driven.instance.rules.fleet.reload
+        names = [*self.stops, instance.depot]
+        legs = self._driven.legs[self._start :][: len(names)].tolist()
+        calls: list[Call] = []
+        on_board: Exact = 0
+        for place, (name, leg, moved) in enumerate(zip(names, legs, [*self.moved, 0], strict=True)):
+            kind = "client" if name in instance.turnover else "reload" if name in reloads else "other"
+            kind = "return" if place == len(self.stops) else kind
+            cost = reloads[name] if kind == "reload" else instance.rules.service.get(name, 0)
+            moved, on_board = (on_board, 0) if kind == "reload" else (moved, on_board + moved)
+            call = Call(name, kind, instance.value(leg), cost, moved, on_board)
+            if name != (calls[-1].name if calls else instance.depot) or kind == "reload":
+                calls.append(call)
+            elif kind == "return":
+                calls.append(call._replace(leg=calls.pop().leg) if calls[-1].kind == "other" else call)
+        return calls
 
 
-def drive_shifts(instance: Instance, days: Sequence[Sequence[Sequence[str]]]) -> list[list[Shift]]:
-    """For each day of a period that repeats for ever, those of its shifts that leave the depot."""
-    fleet, network = instance.rules.fleet, instance.network
-    last_visit = {
-        name: day - len(days) for day, shifts in enumerate(days, 1) for stops in shifts for name in stops
-    }
-    if network.cactus is None and not network.implicit:
-        network.distances(sorted({0, *(instance.index[name] for name in last_visit)}))
-    stop_costs = {
-        name: int(cost * instance.scale) for name, cost in {**instance.rules.service, **fleet.reload}.items()
-    }
-    driven: list[list[Shift]] = [[] for _ in days]
-    for day, shifts in enumerate(days, 1):
-        for vehicle, stops in enumerate(shifts, 1):
-            if any(name != instance.depot for name in stops):
-                cost = network.length([instance.index[name] for name in stops])
-                cost += sum(stop_costs.get(name, 0) for name in stops)
-                moved = [fleet.moved(name, day - last_visit[name]) for name in stops]
-                last_visit.update(dict.fromkeys(stops, day))
-                driven[day - 1].append(Shift(day, vehicle, list(stops), instance.value(cost), moved))
-    return driven
+class Driven:
+    """Shifts whose last `period` days repeat for ever. Any days before those start with everyone full.
 
+    All stops lie in one array, in which each shift ends with its return to the depot.
+    """
 
-def against_the_fleet(instance: Instance, driven: Sequence[Sequence[Shift]]) -> list[BrokenRule]:
-    return list(
-        islice((fault for shifts in driven for fault in _faults_of_day(instance, shifts)), MOST_LISTED)
-    )
+    def __init__(self, instance: Instance, days: Days, period: int) -> None:
+        self.instance, self.period, depot = instance, period, instance.depot
+        listed = [
+            (day, vehicle, stops)
+            for day, shifts in enumerate(days, 1)
+            for vehicle, stops in enumerate(shifts, 1)
+            if any(name != depot for name in stops)
+        ]
+        lengths = np.array([len(stops) + 1 for _, _, stops in listed], np.int64)
+        self._starts = np.cumsum(lengths) - lengths
+        names = chain.from_iterable((*stops, depot) for _, _, stops in listed)
+        self._stops = np.fromiter(map(instance.index.__getitem__, names), np.int64, int(lengths.sum()))
+        self._is_client = np.array(instance.taus, bool)[self._stops]
+        self.legs = self._legs()
+        day_of_stop = np.repeat(np.array([day for day, _, _ in listed], np.int64), lengths)
+        self._unit, self.moved = self._amounts(self._waits(day_of_stop, len(days)))
+        self.days: list[list[Shift]] = [[] for _ in days]
+        """For each day, those of its shifts that leave the depot."""
+        for (day, vehicle, stops), cost, start in zip(listed, self._costs(), self._starts, strict=True):
+            shift = Shift(day, vehicle, list(stops), instance.value(cost), self, int(start))
+            self.days[day - 1].append(shift)
 
+    def place_of(self, day: int) -> int:
+        """The index in `days` of any day from 1 on."""
+        lead_in = len(self.days) - self.period
+        return day - 1 if day <= lead_in else lead_in + (day - 1 - lead_in) % self.period
 
-def _faults_of_day(instance: Instance, shifts: Sequence[Shift]) -> Iterator[BrokenRule]:
-    fleet, limit = instance.rules.fleet, instance.rules.day_limit
-    if fleet.most_shifts and len(shifts) > fleet.most_shifts:
-        count = len(shifts)
-        yield BrokenRule("vehicles", shifts[0].day, shifts=count, amount=count, limit=fleet.most_shifts)
-    for shift in shifts:
-        day, vehicle, clients = (
-            shift.day,
-            shift.vehicle,
-            sum(name in instance.turnover for name in shift.stops),
-        )
-        if limit is not None and shift.cost > limit:
-            yield BrokenRule(
-                "day_limit",
-                day,
-                cost=shift.cost,
-                routing="given",
-                vehicle=vehicle,
-                amount=shift.cost,
-                limit=limit,
+    def amount(self, scaled: int) -> Exact:
+        return Fraction(scaled, self._unit) if scaled % self._unit else scaled // self._unit
+
+    def _by_stop(self, values: Mapping[str, Exact], unit: int, times: int = 1) -> Array:
+        """Each stop's value in whole units, in a type that holds their sum so many times over."""
+        scaled = {self.instance.index[name]: int(value * unit) for name, value in values.items()}
+        largest = max(scaled.values(), default=0) * times * (len(self._stops) + 1)
+        of_vertex = np.zeros(len(self.instance.names), integer_type(largest))
+        of_vertex[list(scaled)] = list(scaled.values())
+        return np.asarray(of_vertex[self._stops])
+
+    def _by_shift(self, values: Array) -> list[int]:
+        return list(np.add.reduceat(values, self._starts).tolist())
+
+    def _legs(self) -> Array:
+        heads, tails = self._stops, np.roll(self._stops, 1)
+        if not len(heads):
+            return heads
+        table = self.instance.network.table(np.flatnonzero(np.bincount(heads)).tolist())
+        chunks = (slice(start, start + _LEGS_AT_ONCE) for start in range(0, len(heads), _LEGS_AT_ONCE))
+        legs = np.concatenate([table.between(tails[chunk], heads[chunk]) for chunk in chunks])
+        return legs.astype(integer_type(int(legs.max()) * len(legs)), copy=False)
+
+    def _costs(self) -> list[int]:
+        rules = self.instance.rules
+        stopping = self._by_stop({**rules.service, **rules.fleet.reload}, self.instance.scale)
+        stopping[self._starts - 1] = 0  # Coming home is no reload.
+        return self._by_shift(self.legs + stopping)
+
+    def _waits(self, day_of_stop: Array, length: int) -> Array:
+        """For each stop at a client, the days since its last visit."""
+        places = np.flatnonzero(self._is_client)
+        places = places[np.argsort(self._stops[places], kind="stable")]
+        clients, days = self._stops[places], day_of_stop[places]
+        firsts = np.flatnonzero(np.diff(clients, prepend=0))
+        earlier = np.roll(days, 1)
+        earlier[firsts] = days[np.roll(firsts, -1) - 1] - length if length == self.period else 0
+        if len(twice := places[days == earlier]):
+            name, day = self.instance.names[self._stops[twice.min()]], day_of_stop[twice.min()]
+            raise InputError(
+                f"day {day} of the schedule lists {quote(name)} twice, but a client is a stop once a day. Keep one."
             )
-        if fleet.max_stops and clients > fleet.max_stops:
-            yield BrokenRule("max_stops", day, vehicle=vehicle, amount=clients, limit=fleet.max_stops)
-        yield from _faults_of_load(instance, shift)
+        waits = np.zeros(len(self._stops), np.int64)
+        waits[places] = days - earlier
+        return waits
 
+    def _amounts(self, waits: Array) -> tuple[int, Array]:
+        """The parts into which the user's unit is divided, and what each stop moves in those."""
+        fleet = self.instance.rules.fleet
+        given = (fleet.vehicle_capacity or 1, *fleet.load.values(), *fleet.use.values())
+        unit = math.lcm(*{amount.denominator for amount in given})
+        uses = self._by_stop(fleet.use, unit, int(waits.max(initial=1)))
+        return unit, self._by_stop(fleet.load, unit) + uses * waits
 
-def _faults_of_load(instance: Instance, shift: Shift) -> Iterator[BrokenRule]:
-    """A *trip* is the stops between two reloads. One that is too heavy is named by the client that no longer fits."""
-    fleet = instance.rules.fleet
-    trips: list[list[tuple[str, Exact]]] = [[]]
-    for name, moved in zip(shift.stops, shift.moved, strict=True):
-        if name in fleet.reload:
-            trips.append([])
-        else:
-            trips[-1].append((name, moved))
-    for trip in trips if (capacity := fleet.vehicle_capacity) else ():
-        carried: Exact = 0
-        for name, moved in trip:
-            if capacity and (carried := carried + moved) > capacity:
-                total = sum(amount for _, amount in trip)
+    def faults(self) -> Iterator[BrokenRule]:
+        fleet, limit = self.instance.rules.fleet, self.instance.rules.day_limit
+        counts = iter(self._by_shift(self._is_client.astype(np.int64)))
+        moved_before = np.concatenate([np.zeros(1, self.moved.dtype), np.cumsum(self.moved)])
+        is_reload = self._by_stop(dict.fromkeys(fleet.reload, 1), 1) > 0
+        for day, shifts in enumerate(self.days, 1):
+            if fleet.most_shifts and (count := len(shifts)) > fleet.most_shifts:
+                yield BrokenRule("vehicles", day, shifts=count, amount=count, limit=fleet.most_shifts)
+            for shift, clients in zip(shifts, counts, strict=False):
+                vehicle, cost = shift.vehicle, shift.cost
+                if limit is not None and cost > limit:
+                    yield BrokenRule(
+                        "day_limit", day, None, cost, "given", vehicle=vehicle, amount=cost, limit=limit
+                    )
+                if fleet.max_stops and clients > fleet.max_stops:
+                    yield BrokenRule("max_stops", day, vehicle=vehicle, amount=clients, limit=fleet.max_stops)
+                start, end = shift._start, shift._start + len(shift.stops)
+                yield from self._faults_of_load(shift, moved_before[start : end + 1], is_reload[start:end])
+
+    def _faults_of_load(self, shift: Shift, moved_before: Array, is_reload: Array) -> Iterator[BrokenRule]:
+        """A *trip* is the stops between two reloads. One that is too heavy is named by the first that does not fit."""
+        fleet, day, vehicle = self.instance.rules.fleet, shift.day, shift.vehicle
+        capacity, total = fleet.vehicle_capacity, 0
+        most = int(capacity * self._unit) if capacity else math.inf
+        for start, end in pairwise([0, *np.flatnonzero(is_reload).tolist(), len(shift.stops)]):
+            if (total := int(moved_before[end] - moved_before[start])) > most:
+                too_much = moved_before[start + 1 : end + 1] - moved_before[start] > most
+                name, amount = shift.stops[start + int(too_much.argmax())], self.amount(total)
                 yield BrokenRule(
-                    "vehicle_capacity", shift.day, name, vehicle=shift.vehicle, amount=total, limit=capacity
+                    "vehicle_capacity", day, name, vehicle=vehicle, amount=amount, limit=capacity
                 )
-                break
-    left = sum(amount for _, amount in trips[-1])
-    if fleet.return_empty and left and instance.depot not in fleet.reload:
-        yield BrokenRule("return_empty", shift.day, vehicle=shift.vehicle, amount=left, limit=0)
+        if fleet.return_empty and total and self.instance.depot not in fleet.reload:
+            yield BrokenRule("return_empty", day, vehicle=vehicle, amount=self.amount(total), limit=0)

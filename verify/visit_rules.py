@@ -11,8 +11,9 @@ from itertools import islice
 from rftt_core.model.schedule import Visits
 from rftt_core.model.visit_rules import VisitRules
 
+from .broken_rule import BrokenRule
 from .days import Timetable
-from .rules import MOST_LISTED, BrokenRule
+from .rules import MOST_LISTED
 
 _NEVER = Visits((), 1)
 _CYCLES_LOOKED_AT = 53

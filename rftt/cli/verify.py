@@ -16,6 +16,7 @@ from rftt.files.carried import Carried
 from rftt.files.json_text import format_json
 from rftt.files.schedules.table_reader import Loaded
 from rftt.files.storage import write_text
+from rftt.planner.fleet_wording import describe_call, vehicle_name
 from rftt.planner.judging import Judgement
 from rftt_core import Instance, NoPlan
 from rftt_core.base.numbers import as_text, show
@@ -37,11 +38,32 @@ def _save_repair(judgement: Judgement, path: str) -> dict[str, Any] | None:
     if judgement.no_repair:
         note(f"warning: {path} is not written, as no repair was found within the rules")
         return None
-    schedule = judgement.repair.schedule if judgement.repair else judgement.schedule
+    as_judged = judgement.replay.in_shifts() if judgement.replay.split else judgement.schedule
+    schedule = judgement.repair.schedule if judgement.repair else as_judged
     data = judgement.laid.from_monday(schedule).to_dict()
     with saving():
         write_text(path, format_json(data))
     return data if save_failed() else None
+
+
+def _day_to_dict(day: judge.verify.Day, instance: Instance) -> dict[str, Any]:
+    data = {"day": day.day, "cost": as_text(day.cost), "walk": day.walk, "routing": day.routing}
+    shifts = [
+        {"vehicle": s.vehicle, "stops": s.stops, "cost": as_text(s.cost), "moved": [*map(as_text, s.moved)]}
+        for s in day.shifts
+    ]
+    return data | {"shifts": shifts} if instance.rules.fleet else data
+
+
+def _print_day(day: judge.verify.Day, judgement: Judgement) -> None:
+    heading = f"{judgement.day_name(day.day)}: {show(day.cost)}"
+    if not (judgement.instance.rules.fleet and day.shifts):
+        line(f"{heading}  {' > '.join(day.walk)}")
+        return
+    line(heading)
+    for shift in day.shifts:
+        stops = " > ".join([judgement.instance.depot, *map(describe_call, shift.calls())])
+        line(f"  {vehicle_name(judgement.schedule, shift.vehicle)}: {show(shift.cost)}  {stops}")
 
 
 @click.command()
@@ -92,9 +114,7 @@ def verify(
             "layout": schedule.layout,
             "reading": options.accounts(),
         }
-        routes = [
-            {"day": d.day, "cost": as_text(d.cost), "walk": d.walk, "routing": d.routing} for d in shown
-        ]
+        routes = [_day_to_dict(day, instance) for day in shown]
         print_json(data | ({"days": routes} if days else {}) | ({"schedule": unsaved} if unsaved else {}))
         return exit_code(judgement.ok, judgement.undecided)
     print_facts(judgement.facts())
@@ -114,7 +134,7 @@ def verify(
         for text in lines:
             line(f"  {text}")
     for day in shown:
-        line(f"{judgement.day_name(day.day)}: {show(day.cost)}  {' > '.join(day.walk)}")
+        _print_day(day, judgement)
     if unsaved:
         click.echo("\nThe repaired schedule:")
         print_json(unsaved)

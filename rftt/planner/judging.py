@@ -11,6 +11,8 @@ from rftt.files.schedules.day_labels import DayLabels
 from rftt.files.schedules.on_calendar import OnCalendar, on_calendar
 from rftt.judge import verify
 from rftt.planner.allowance import Allowance, OutOfWorkError
+from rftt.planner.fleet_repair import needs_fleet_repair, repair_fleet
+from rftt.planner.fleet_wording import describe_shift_fault, describe_unsplit, vehicle_label
 from rftt.planner.repair import Repair
 from rftt.planner.ruled_repair import repair_within_rules
 from rftt.planner.visit_wording import describe_visit_fault
@@ -76,6 +78,8 @@ class Judgement:
             return None
         allowance = Allowance() if self._full_repair else Allowance(_UNASKED_STEPS)
         try:
+            if needs_fleet_repair(self.instance, self.schedule):
+                return repair_fleet(self.instance, self.replay, allowance)
             return repair_within_rules(self.instance, self.schedule, self.strict, allowance, self.replay)
         except OutOfWorkError:
             return _GIVEN_UP
@@ -120,10 +124,11 @@ class Judgement:
         if broken.rule in VISIT_KEYS:
             return describe_visit_fault(broken, self.laid, self.replay.period)
         when, limit = self._when(broken), self.instance.rules.day_limit
-        if broken.rule == "vehicles":
-            return f"There are {broken.shifts} shifts on {when}, but there is one vehicle"
+        if broken.rule == "vehicles" or (broken.vehicle and self.instance.rules.fleet):
+            return describe_shift_fault(broken, self.schedule, when)
         if broken.cost is None or limit is None:
-            who = f"{broken.client} is visited" if broken.client else "The vehicle runs"
+            vehicle = "The vehicle" if self.instance.fleet.vehicles == 1 else "A vehicle"
+            who = f"{broken.client} is visited" if broken.client else f"{vehicle} runs"
             return f"{who} on {when}, when it is closed"
         cost = "at least " * (broken.day is None) + show_plainly(broken.cost)
         order = " by a good tour; a better order of its stops may exist" * (broken.routing == "good")
@@ -149,6 +154,7 @@ class Judgement:
         others = lost + self._listed(repair.removed, "drop ")
         others += [f"reorder the stops on {self.day_name(day)}" for day in repair.reordered]
         others += [f"join the shifts on {self.day_name(day)} into one" for day in repair.joined]
+        others += [f"split the stops on {self.day_name(day)} into shifts anew" for day in repair.split]
         if others:
             heading = "Repair within the rules" + f": {visits}" * bool(repair.count)
             return heading, others + self._listed(repair.added, "add ")
@@ -160,9 +166,11 @@ class Judgement:
     def sections(self) -> list[tuple[str, list[str]]]:
         """Headed lists of what is wrong, and of the changes that would repair it."""
         within = " within the rules" * bool(self.instance.rules.active)
+        unsplit = [describe_unsplit(fault, self.schedule, self._when(fault)) for fault in self.replay.unsplit]
         faults = [
             ("Violations", [self.describe(violation) for violation in self.replay.violations]),
             ("Broken rules", [self.describe_rule(broken) for broken in self.replay.broken_rules]),
+            ("No split was found that keeps the rules", unsplit),
             (f"No repair was found{within}", [self.no_repair] if self.no_repair else []),
         ]
         sections = [(heading, lines) for heading, lines in faults if lines]
@@ -179,8 +187,11 @@ class Judgement:
         data = (self.verdict or self.replay).to_dict() | self.carried.to_dict()
         for violation in data["violations"] if self.labels.kind != "number" else ():
             violation |= {f"{end}_label": self.day_name(violation[f"{end}_day"]) for end in ("from", "to")}
-        for entry, broken in zip(data["broken_rules"], self.replay.broken_rules, strict=True):
+        entries = [*data["broken_rules"], *data.get("unsplit", ())]
+        for entry, broken in zip(entries, [*self.replay.broken_rules, *self.replay.unsplit], strict=True):
             entry["label"] = self._when(broken)
+            if broken.vehicle and self.schedule.vehicles:
+                entry["vehicle_label"] = vehicle_label(self.schedule, broken.vehicle)
         if repair := self.repair:
             visits = self._visits_to_dicts(repair.added)
             data["repair"] = {"count": repair.count, "fewest": repair.fewest, "visits": visits}
@@ -189,8 +200,9 @@ class Judgement:
                     "removed": self._visits_to_dicts(repair.removed),
                     "reordered": repair.reordered,
                 }
-            if repair.joined:
-                data["repair"]["joined"] = repair.joined
+            data["repair"] |= {
+                k: days for k, days in (("joined", repair.joined), ("split", repair.split)) if days
+            }
         if self.no_repair:
             data["no_repair"] = self.no_repair
         return data

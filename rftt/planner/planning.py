@@ -7,9 +7,10 @@ import datetime
 import io
 import json
 import re
+from collections.abc import Iterator, Sequence
 from decimal import Context
 from fractions import Fraction
-from itertools import groupby, pairwise
+from itertools import groupby, pairwise, zip_longest
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -20,10 +21,11 @@ from rftt.files.schedules.on_calendar import OnCalendar, on_calendar, pattern_cy
 from rftt.files.storage import PathLike, write_text, writing
 from rftt.judge import verify
 from rftt.planner.antimeridian import cut_at_antimeridian
+from rftt.planner.fleet_wording import vehicle_label
 from rftt.planner.judging import replay_on_calendar
 from rftt_core import InputError, Instance, NoPlan, Schedule, Solution
 from rftt_core.base.errors import quote
-from rftt_core.base.numbers import show, whole
+from rftt_core.base.numbers import show, show_plainly, whole
 from rftt_core.model.no_plan import schedule_in
 from rftt_core.model.opening import WEEK
 
@@ -33,19 +35,29 @@ _LONGEST_SHOWN, _SHOWN_OTHERWISE = 366, 28
 """A period of up to a year is listed whole by default, and of a longer one four weeks."""
 _LAST_DATE = datetime.date.max.toordinal()
 _MINUTE_PLACES = 3
+_NAMES = ("vehicle", "client")
+"""The columns that hold the user's own text."""
 _COLUMN_WIDTHS = {"order": 7, "client": 30}
 _USUAL_WIDTH = 12
 """In characters: enough for a date."""
 
 
 class PlanRow(NamedTuple):
-    """A day's last row is the return to the depot. A day without stops has one row, with no client."""
+    """A day or shift ends with a row for the return. A day without stops has one row, with no client."""
 
     date: datetime.date
     order: int | None
     client: str
     leg_cost: Fraction
     next_visit: datetime.date | None
+
+
+class Duty(NamedTuple):
+    """What a row is to the vehicle that makes it."""
+
+    vehicle: str
+    shift: verify.Shift
+    call: verify.Call
 
 
 class DatedPlan(NamedTuple):
@@ -56,6 +68,8 @@ class DatedPlan(NamedTuple):
     """The schedule's day for each date that it counts."""
     closed: frozenset[datetime.date] = frozenset()
     """The dates on which the vehicle may not run."""
+    duties: Sequence[Duty | None] = ()
+    """Under a fleet, one for each row that has a stop."""
 
     @property
     def length(self) -> int:
@@ -96,17 +110,19 @@ def plan(
     if first + count > _LAST_DATE:
         raise InputError(f"{count} days from {start} run past the year 9999. Start earlier.")
     day_zero = first - _days_skipped(laid, first, cycle) - 1
-    rows, dates, closed = [], {}, set()
+    dates, closed = {}, set()
+    lines: list[tuple[PlanRow, Duty | None]] = []
     for ordinal in range(first, first + count):
         date, day = datetime.date.fromordinal(ordinal), ordinal - day_zero
         if day not in rules.open:
             closed.add(date)
         if rules.working_days and date in closed:
-            rows.append(_idle(date))
+            lines.append((_idle(date), None))
             continue
         dates[date] = rules.open.count_until(day) if rules.working_days else day
-        rows += _rows_of(laid, replay, dates[date], day_zero) or [_idle(date)]
-    return DatedPlan(laid.instance, replay, rows, dates, frozenset(closed))
+        lines += _rows_of(laid, replay, dates[date], day_zero) or [(_idle(date), None)]
+    duties = [duty for _, duty in lines] if rules.fleet and replay.shifts else ()
+    return DatedPlan(laid.instance, replay, [row for row, _ in lines], dates, frozenset(closed), duties)
 
 
 def _days_skipped(laid: OnCalendar, first: int, cycle: int) -> int:
@@ -123,7 +139,22 @@ def _idle(date: datetime.date) -> PlanRow:
     return PlanRow(date, None, "", Fraction(), None)
 
 
-def _rows_of(laid: OnCalendar, replay: verify.Replay, day: int, day_zero: int) -> list[PlanRow]:
+def _legs(
+    laid: OnCalendar, replay: verify.Replay, day: int
+) -> Iterator[tuple[int, str, Fraction, Duty | None]]:
+    """Each with its order, which under a fleet counts from 1 in every shift."""
+    if not (laid.instance.rules.fleet and (shifts := replay.shifts_on(day))):
+        yield from ((order, name, cost, None) for order, (name, cost) in enumerate(replay.legs(day), 1))
+        return
+    for shift in shifts:
+        vehicle = vehicle_label(laid.schedule, shift.vehicle)
+        for order, call in enumerate(shift.calls(), 1):
+            yield order, call.name, call.leg, Duty(vehicle, shift, call)
+
+
+def _rows_of(
+    laid: OnCalendar, replay: verify.Replay, day: int, day_zero: int
+) -> list[tuple[PlanRow, Duty | None]]:
     """`day_zero` is the ordinal of the date before the calendar's day 1."""
 
     def date_of(number: int | None) -> datetime.date | None:
@@ -132,9 +163,9 @@ def _rows_of(laid: OnCalendar, replay: verify.Replay, day: int, day_zero: int) -
 
     date, rows = date_of(day), []
     assert date is not None
-    for order, (name, cost) in enumerate(replay.legs(day), 1):
+    for order, name, cost, duty in _legs(laid, replay, day):
         following = laid.schedule.visits[name].next_from(day + 1) if name in laid.instance.turnover else None
-        rows.append(PlanRow(date, order, name, cost, date_of(following)))
+        rows.append((PlanRow(date, order, name, cost, date_of(following)), duty))
     return rows
 
 
@@ -147,9 +178,30 @@ def _remark(dated: DatedPlan, row: PlanRow, day_cost: Fraction | None) -> str | 
     return "over the limit" if limit is not None and day_cost is not None and day_cost > limit else None
 
 
+def _fleet_cells(dated: DatedPlan, row: PlanRow, duty: Duty | None) -> dict[str, Any]:
+    """The columns that the rules call for. A shift's cost and limit stand in its last row."""
+    rules, call = dated.instance.rules, duty and duty.call
+    stop = call if call and call.kind in ("client", "reload") else None
+    shift_cost = duty.shift.cost if duty and duty.call.kind == "return" else None
+    cells: dict[str, Any] = {"date": row.date, "vehicle": duty and duty.vehicle} | row._asdict()
+    if rules.fleet.load or rules.fleet.use:
+        cells |= {"amount": stop and Fraction(stop.moved), "on_board": call and Fraction(call.on_board)}
+    if rules.service or any(rules.fleet.reload.values()):
+        cells["service"] = Fraction(stop.cost) if stop and stop.cost else None
+    cells["shift_cost"] = shift_cost
+    if rules.day_limit is not None:
+        cells["day_limit"] = None if shift_cost is None else Fraction(rules.day_limit)
+    capacity, reloads = rules.fleet.vehicle_capacity, call and call.kind == "reload"
+    too_much = stop and stop.kind == "client" and capacity and stop.on_board > capacity
+    of_load = "reload" if reloads else "over the capacity" if too_much else None
+    return cells | {"remark": _remark(dated, row, shift_cost) or of_load}
+
+
 def as_table(dated: DatedPlan) -> list[dict[str, Any]]:
     """Each row by its columns' titles. Rules add the service, a remark, and in a day's last row its cost and limit."""
     rules = dated.instance.rules
+    if dated.duties:
+        return [_fleet_cells(dated, *line) for line in zip(dated.rows, dated.duties, strict=True)]
     if not (rules.active or rules.working_days):
         return [row._asdict() for row in dated.rows]
     table = []
@@ -178,8 +230,9 @@ def as_csv(dated: DatedPlan, delimiter: str = ",") -> str:
     writer = csv.writer(text, delimiter=delimiter)
     writer.writerow(table[0])
     for row in table:
-        if re.match(r"'*\s*[=+\-@]", row["client"]):
-            row["client"] = "'" + row["client"]
+        for title in _NAMES:
+            if re.match(r"'*\s*[=+\-@]", row.get(title) or ""):
+                row[title] = "'" + row[title]
         writer.writerow(_as_decimal(c, timed) if isinstance(c, Fraction) else c for c in row.values())
     return text.getvalue()
 
@@ -194,14 +247,17 @@ def _as_workbook(dated: DatedPlan) -> Any:
     table = as_table(dated)
     sheet.append(list(table[0]))
     for number, row in enumerate(table, 2):
-        name = row["client"]
-        if re.search(r"[\x00-\x08\x0b\x0c\x0e-\x1f]", name):
-            raise InputError(
-                f"the name {quote(name)} has a control character, which xlsx cannot hold. Write CSV instead."
-            )
+        names = [
+            (column, row[title]) for column, title in enumerate(row, 1) if title in _NAMES and row[title]
+        ]
+        for _, name in names:
+            if re.search(r"[\x00-\x08\x0b\x0c\x0e-\x1f]", name):
+                raise InputError(
+                    f"the name {quote(name)} has a control character, which xlsx cannot hold. Write CSV instead."
+                )
         sheet.append([float(cell) if isinstance(cell, Fraction) else cell or None for cell in row.values()])
-        if name:
-            cell = sheet.cell(number, 3)
+        for column, name in names:
+            cell = sheet.cell(number, column)
             cell.data_type, cell.number_format, cell.quotePrefix = "s", "@", name[0] in "=+-@"
     for cell in sheet[1]:
         width = _COLUMN_WIDTHS.get(cell.value, _USUAL_WIDTH)
@@ -210,7 +266,7 @@ def _as_workbook(dated: DatedPlan) -> Any:
 
 
 def as_geojson(dated: DatedPlan) -> dict[str, Any]:
-    """A line for each day's route, and a point for each stop."""
+    """A line for each day's route or each shift, and a point for each stop."""
     instance, features = dated.instance, []
     if not instance.geographic:
         raise InputError(
@@ -232,14 +288,25 @@ def as_geojson(dated: DatedPlan) -> dict[str, Any]:
             }
         )
 
-    for date, number in dated.days.items():
+    def add_line(walk: list[str], **properties: Any) -> None:
+        line = [at(name) for name in walk if name in instance.positions or name == instance.depot]
+        pieces = cut_at_antimeridian(line)
+        add(*(("LineString", line) if len(pieces) == 1 else ("MultiLineString", pieces)), **properties)
+
+    for date, number in dated.days.items() if not dated.duties else ():
         if (day := dated.replay.day(number)).walk:
-            line = [at(name) for name in day.walk if name in instance.positions or name == instance.depot]
-            pieces = cut_at_antimeridian(line)
-            geometry = ("LineString", line) if len(pieces) == 1 else ("MultiLineString", pieces)
-            add(*geometry, date=str(date), cost=float(day.cost), stops=len(day.stops))
-    for date, order, name, cost, following in dated.rows:
-        if name not in ("", instance.depot):
+            add_line(day.walk, date=str(date), cost=float(day.cost), stops=len(day.stops))
+    for (date, order, name, cost, following), duty in zip_longest(dated.rows, dated.duties):
+        of_fleet: dict[str, Any] = {}
+        if duty:
+            vehicle, shift, call = duty
+            of_fleet = {"vehicle": vehicle, "reload": call.kind == "reload"}
+            of_fleet |= {"amount": float(call.moved), "on_board": float(call.on_board)}
+            if order and call.kind == "return":
+                add_line(
+                    shift.walk(), date=str(date), vehicle=vehicle, cost=float(shift.cost), stops=order - 1
+                )
+        if name not in ("", instance.depot) or of_fleet.get("reload"):
             add(
                 "Point",
                 at(name),
@@ -248,22 +315,27 @@ def as_geojson(dated: DatedPlan) -> dict[str, Any]:
                 client=name,
                 leg_cost=float(cost),
                 next_visit=following and str(following),
+                **of_fleet,
             )
     return {"type": "FeatureCollection", "features": features}
 
 
+def _description(row: PlanRow, duty: Duty | None) -> str:
+    parts = [f"Stop {row.order}", f"leg cost {show(row.leg_cost)}"]
+    if duty:
+        parts[0] = f"Vehicle {duty.vehicle}, stop {row.order}"
+        moved, on_board = show_plainly(duty.call.moved), show_plainly(duty.call.on_board)
+        parts += ["reload"] * (duty.call.kind == "reload")
+        parts += [f"amount {moved}", f"on board {on_board}"] * bool(duty.call.moved or duty.call.on_board)
+    return ", ".join(parts + [f"next visit {row.next_visit}"] * bool(row.next_visit))
+
+
 def as_icalendar(dated: DatedPlan) -> bytes:
-    """An event for each stop. A day's last row, the return to the depot, is none."""
+    """An event for each stop. The last row of a day or shift, the return to the depot, is none."""
     stops = [
-        Stop(
-            row.date,
-            row.order,
-            row.client,
-            f"Stop {row.order}, leg cost {show(row.leg_cost)}"
-            + f", next visit {row.next_visit}" * bool(row.next_visit),
-        )
-        for row, following in pairwise(dated.rows)
-        if row.order and following.date == row.date
+        Stop(row.date, row.order, row.client, _description(row, duty), duty.vehicle if duty else "")
+        for (row, duty), (following, _) in pairwise(zip_longest(dated.rows, dated.duties))
+        if row.order and following.order == row.order + 1
     ]
     return format_icalendar(dated.instance.name, dated.rows[0].date, dated.length, stops)
 

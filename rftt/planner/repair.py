@@ -41,6 +41,8 @@ class Repair:
     """The days over the limit whose stops were put in a better order."""
     joined: list[int] = field(default_factory=list)
     """The days whose shifts were joined into one."""
+    split: list[int] = field(default_factory=list)
+    """Under a fleet, the days whose stops were split into shifts anew."""
 
     @property
     def count(self) -> int:

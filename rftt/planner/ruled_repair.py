@@ -222,7 +222,7 @@ def _written_out(
         schedule = replace(schedule, tours=replayed.tours())
     skipped = -(-schedule.lead_in // period) * period
     routes = driving_orders(instance, schedule, range(skipped + 1, skipped + period + 1), allowance)
-    if instance.rules.visits:
+    if instance.rules.in_shifts:
         return [[stop for stop in dict.fromkeys(route) if stop] for route in routes]
     return routes
 
@@ -237,17 +237,17 @@ def _repair_in_period(
     instance: Instance, schedule: Schedule, routes: list[list[int]], strict: bool, allowance: Allowance
 ) -> Repair:
     """`routes` are the schedule's own, written out for the period that the repair is to have."""
-    days, period, visit_rules = _Days(instance, routes, allowance), len(routes), bool(instance.rules.visits)
-    # Straight lines pass nobody, and under visit rules passing does not count.
-    listed_only = strict or visit_rules or instance.network.implicit is not None
+    days, period, in_shifts = _Days(instance, routes, allowance), len(routes), instance.rules.in_shifts
+    # Straight lines pass nobody, and in shifts passing does not count.
+    listed_only = strict or in_shifts or instance.network.implicit is not None
 
     def judged() -> tuple[Schedule, verify.Replay | None, list[int]]:
         """The schedule so far, its replay if one was needed, and the clients at fault, the most frequent first."""
         routes = days.routes
         allowance.spend(_STEPS_A_STOP_WRITTEN * sum(map(len, routes)))
-        mended = _as_schedule(instance, routes, visit_rules or bool(schedule.routes))
+        mended = _as_schedule(instance, routes, in_shifts or bool(schedule.routes))
         passing = not listed_only and allowance.grants(passing_steps(instance, mended))
-        replay = verify.replay(instance, mended) if passing or visit_rules else None
+        replay = verify.replay(instance, mended) if passing or in_shifts else None
         failing = sorted(failing_clients(instance, mended, replay), key=lambda n: (instance.turnover[n], n))
         return mended, replay, [instance.index[name] for name in failing]
 
@@ -281,7 +281,7 @@ def _repair_routes(
     instance: Instance, schedule: Schedule, strict: bool, allowance: Allowance, replayed: verify.Replay | None
 ) -> Repair:
     if not instance.rules.beyond(Rule.SERVICE | Rule.DIRECTED):  # No added visit can break these.
-        return repair(instance, schedule, strict, allowance, replayed)
+        return repair(instance, schedule, strict or instance.rules.in_shifts, allowance, replayed)
     if unservable := instance.unservable():
         raise MethodError(closure_reason(instance, unservable).rstrip("."))
 
@@ -311,9 +311,9 @@ def repair_within_rules(
     """A repair that keeps every rule, or MethodError with the reason why none was found.
 
     Beyond the allowance, that is an OutOfWorkError. `replayed` saves a replay of the schedule as it is.
-    The repair is in shifts, one a day, if the schedule is or if there are visit rules.
+    The repair is in shifts, one a day, if the schedule is or if the rules call for them. The fleet must be one route.
     """
-    as_shifts = bool(schedule.shifts or instance.rules.visits)
+    as_shifts = bool(schedule.shifts) or instance.rules.in_shifts
     joined = []
     if schedule.shifts:
         driven = ([stops for stops in shifts if set(stops) - {instance.depot}] for shifts in schedule.shifts)

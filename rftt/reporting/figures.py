@@ -20,6 +20,8 @@ FIGURE_TYPES, PANELS = ("png", "svg", "pdf"), ("all", "network", "calendar", "co
 INK, SOFT, BLUE, PALE, RED = "#1c2530", "#566270", "#0b66a8", "#a9c9e2", "#b8400a"
 SAND = "#e9e1cf"
 """For closed days."""
+_BAR_WIDTH, _FADED = 0.8, 0.36
+"""The share of a day's slot that its bars take, and their strength on a day that is not shown."""
 _PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}  # Names are text, whatever signs they hold.
 
 
@@ -75,16 +77,15 @@ def _network(axes: Any, view: View) -> None:
     axes.add_collection(
         LineCollection([points[edge] for edge in placement.edges], colors="#c3cad2", linewidths=0.8, zorder=1)
     )
-    axes.plot(
-        *points[placement.trace([instance.index[name] for name in day.walk])].T,
-        color=BLUE,
-        linewidth=size**0.5 / 3.2,
-        zorder=2,
-    )
-    stops = {instance.index[name] for name in day.stops}
+    for run in view.runs[view.chosen]:
+        trace = placement.trace([instance.index[name] for name in run.walk])
+        axes.plot(*points[trace].T, color=run.colour, linewidth=size**0.5 / 3.2, zorder=2)
+    reloads = set(instance.fleet.reloads) - {0}
+    stops = {instance.index[name] for name in day.stops} - reloads
     overdue = {instance.index[row.client] for row in view.rows if row.marks[view.chosen] == OUT}
     kinds = (
         ("depot", [0], "s", 70, INK, "white"),
+        ("reload site", sorted(reloads), "^", 80, INK, "white"),
         ("stop", sorted(stops), "o", size * 1.2, BLUE, "white"),
         ("no stop", sorted(set(instance.stops) - stops - overdue), "o", size * 0.7, "white", SOFT),
         ("overdue", sorted(overdue), "D", size * 1.3, RED, "white"),
@@ -104,7 +105,7 @@ def _network(axes: Any, view: View) -> None:
         if vertices
     ]
     halo = [withStroke(linewidth=2.5, foreground="white")]
-    for vertex in [0, *instance.stops] if count <= 30 else []:
+    for vertex in [0, *reloads, *instance.stops] if count <= 30 else []:
         axes.annotate(
             _short(instance.names[vertex]),
             points[vertex],
@@ -124,7 +125,7 @@ def _network(axes: Any, view: View) -> None:
         handles += axes.plot([], [], " ", label=f"{close_up[1]} beyond the frame")
     axes.set_axis_off()
     axes.set_title(
-        f"Route on {view.judgement.day_name(day.day)}: cost {view.amount(day.cost)}",
+        f"{'Shifts' if view.by_shift else 'Route'} on {view.judgement.day_name(day.day)}: cost {view.amount(day.cost)}",
         loc="left",
         size=10,
         **_PLAIN,
@@ -179,33 +180,32 @@ def _calendar(axes: Any, view: View) -> None:
 
 def _costs(axes: Any, view: View) -> None:
     places = range(len(view.days))
-    colours = [
-        RED if view.over[k] or view.closed[k] or view.shifts[k] else BLUE if k == view.chosen else PALE
-        for k in places
-    ]
-    axes.bar(places, [float(day.cost) for day in view.days], color=colours)
+    each = _BAR_WIDTH / max(1, *map(len, view.runs))
+    for k, runs in enumerate(view.runs):
+        middles = [k + each * (place - (len(runs) - 1) / 2) for place in range(len(runs))]
+        strength = 1 if k == view.chosen else _FADED
+        colours = [RED if run.broken else (run.colour, strength) for run in runs]
+        axes.bar(middles, [float(run.cost) for run in runs], each, color=colours or None)
     shaded = [
         axes.axvspan(k - 0.5, k + 0.5, color=SAND, lw=0, zorder=0, label="closed")
         for k in places
         if view.closed[k]
     ]
-    lines = (
-        ("mean", view.replay.avg, INK, "-"),
-        ("lower bound", view.bound, RED, "--"),
-        ("day limit", view.limit, INK, ":"),
-    )
-    handles = [
-        axes.axhline(
-            float(value), color=colour, linestyle=style, linewidth=1.2, label=f"{name} {view.amount(value)}"
-        )
-        for name, value, colour, style in lines
-        if value is not None
-    ]
+    styles = {
+        "mean": ("mean", INK, "-"),
+        "bound": ("lower bound", RED, "--"),
+        "limit": ("shift limit" if view.by_shift else "day limit", INK, ":"),
+    }
+    handles = []
+    for kind, value in view.lines():
+        name, colour, style = styles[kind]
+        label = f"{name} {view.amount(value)}"
+        handles.append(axes.axhline(float(value), color=colour, linestyle=style, linewidth=1.2, label=label))
     axes.set(xlim=(-0.6, len(view.days) - 0.4), axisbelow=True)
     axes.grid(axis="y", color="#d5dbe2")
     axes.spines[:].set_visible(False)
     _day_ticks(axes, view, 110)
-    axes.set_title("Daily cost", loc="left", size=10)
+    axes.set_title(view.cost_title, loc="left", size=10)
     _legend(axes, handles + shaded[:1], 14)
 
 

@@ -14,17 +14,27 @@ function add(parent, tag, attributes = {}, text = null) {
   return parent.appendChild(element);
 }
 
+function listStops(day) {
+  const box = byId("itinerary"), depot = data.names[0];
+  box.replaceChildren();
+  box.classList.toggle("shifts", day.runs.some((run) => run.name));
+  for (const run of day.runs) {
+    const entry = add(box, "p"), stops = run.name ? run.calls : [...day.stops, 0].map((vertex) => data.names[vertex]);
+    if (run.name) add(entry, "b", { style: `color: ${run.colour}` }, `${run.name}, cost ${run.costText}: `);
+    if (run.name && run.broken) add(entry, "b", { class: "red" }, "✕ ");
+    entry.append((day.routing === "good" && !run.name ? "A good tour, not proved optimal: " : "") + [depot, ...stops].join(" → "));
+  }
+}
+
 function select(change) {
   Object.assign(state, change);
   const day = data.days[state.day], count = day.stops.length;
   byId("day").value = state.day + 1;
   byId("day").setAttribute("aria-valuetext", day.name);
   const stops = `${count || "no"} stop${count === 1 ? "" : "s"}, cost ${day.costText}`;
-  const remark = (day.shifts.length ? `, in ${day.shifts.length} shifts` : "") + (day.closed ? ", though closed" : day.over ? ", over the limit" : "");
+  const remark = (day.runs.length > 1 ? `, in ${day.runs.length} shifts` : "") + (day.closed ? ", though closed" : day.runs.some((run) => run.over) ? ", over the limit" : "");
   byId("today").textContent = `${day.name}: ${day.closed && !count ? "closed" : stops + remark}`;
-  const driven = (shift) => [0, ...shift, 0].map((vertex) => data.names[vertex]).join(" → ");
-  const order = (day.shifts.length ? day.shifts : [day.stops]).map(driven).join("; ");
-  byId("itinerary").textContent = count ? (day.routing === "good" ? "A good tour, not proved optimal: " : "") + order : "";
+  listStops(day);
   const row = rowOf.get(state.client);
   const visits = data.days.filter((other) => other.stops.includes(state.client)).map((other) => other.name);
   byId("client").textContent = state.client === null ? ""
@@ -48,8 +58,7 @@ function drawMap() {
   svg.replaceChildren();
   svg.setAttribute("viewBox", `0 0 ${width} ${height}`);
   add(svg, "path", { id: "streets", d: data.edges.map(path).join("") });
-  const route = add(svg, "path", { id: "route", "stroke-width": few ? 3 : radius > 3 ? 2.4 : 1.5 });
-  const arrows = add(svg, "path", { id: "arrows" });
+  const routes = add(svg, "g", { id: "route", "stroke-width": few ? 3 : radius > 3 ? 2.4 : 1.5 });
   const sites = data.clients.map((vertex) => {
     const site = add(svg, "path", { class: "site", "data-vertex": vertex });
     add(site, "title", {}, data.names[vertex]);
@@ -57,6 +66,7 @@ function drawMap() {
     return site;
   });
   add(add(svg, "rect", { id: "depot", x: at[0][0] - 7, y: at[0][1] - 7, width: 14, height: 14 }), "title", {}, data.names[0]);
+  for (const vertex of data.reloads) add(add(svg, "path", { class: "reload", d: `M${at[vertex]}m0,-9l9,16h-18z` }), "title", {}, data.names[vertex]);
   const label = (element, vertex) => {
     const [x, y] = at[vertex], name = data.names[vertex];
     element.textContent = name.length > 22 ? name.slice(0, 21) + "…" : name;
@@ -64,7 +74,7 @@ function drawMap() {
     element.setAttribute("x", Math.min(Math.max(x, half), width - half));
     element.setAttribute("y", y < 26 ? y + 24 : y - 13);
   };
-  if (few) [0, ...data.clients].forEach((vertex) => label(add(svg, "text", { "text-anchor": "middle" }), vertex));
+  if (few) [0, ...data.reloads, ...data.clients].forEach((vertex) => label(add(svg, "text", { "text-anchor": "middle" }), vertex));
   const halo = add(svg, "path", { id: "halo" }), caption = add(svg, "text", { "text-anchor": "middle" });
 
   // An arrow shows the direction on each long step that is not also driven the other way.
@@ -79,12 +89,17 @@ function drawMap() {
   };
 
   painters.map = () => {
-    const day = data.days[state.day], walk = data.routes[day.route], stops = new Set(day.stops);
-    route.setAttribute("d", path(walk));
-    arrows.setAttribute("d", heads(walk));
+    const day = data.days[state.day], stops = new Set(day.stops);
+    const colourOf = new Map(day.runs.flatMap((run) => run.stops.map((vertex) => [vertex, run.colour])));
+    routes.replaceChildren();
+    for (const run of day.runs) {
+      add(routes, "path", { class: "route", stroke: run.colour, d: path(data.routes[run.route]) });
+      add(routes, "path", { fill: run.colour, d: heads(data.routes[run.route]) });
+    }
     data.clients.forEach((vertex, k) => {
       const overdue = rowOf.get(vertex)?.marks[state.day] === "!";
       sites[k].setAttribute("class", "site" + (overdue ? " overdue" : stops.has(vertex) ? " stop" : ""));
+      sites[k].style.setProperty("--vehicle", colourOf.get(vertex) ?? "");
       sites[k].setAttribute("d", `M${at[vertex]}` + (overdue ? diamond(radius * 1.6) : circle(radius * (stops.has(vertex) ? 1.1 : 0.85))));
     });
     halo.setAttribute("d", state.client === null ? "" : `M${at[state.client]}` + circle(radius + 4));
@@ -132,11 +147,12 @@ function drawCalendar() {
 
 function drawCosts() {
   const svg = byId("costs"), width = svg.clientWidth || 600, height = 190, base = height - 30;
-  const most = Math.max(...data.days.map((day) => day.cost), ...data.lines.map((line) => line.value)) || 1;
+  const most = Math.max(0, ...data.days.map((day) => Math.max(0, ...day.runs.map((run) => run.cost))), ...data.lines.map((line) => line.value)) || 1;
   const power = 10 ** Math.floor(Math.log10(most / 4)), step = [1, 2, 5, 10].map((k) => k * power).find((s) => most / s <= 5);
   const tick = (value) => value.toLocaleString("en", { maximumSignificantDigits: 6 });
   const left = 14 + 7 * tick(step * Math.floor(most / step)).length, y = (value) => base - value / most * (base - 10);
-  const slot = Math.min((width - left) / data.days.length, 110), right = left + slot * data.days.length;
+  const abreast = Math.max(1, ...data.days.map((day) => day.runs.length));
+  const slot = Math.min((width - left) / data.days.length, Math.max(110, 30 * abreast)), right = left + slot * data.days.length;
   const every = Math.ceil((10 + 7 * Math.max(...data.days.map((day) => day.short.length))) / slot);
   svg.replaceChildren();
   svg.setAttribute("viewBox", `0 0 ${width} ${height}`);
@@ -147,12 +163,16 @@ function drawCosts() {
   const bars = data.days.map((day, k) => {
     const x = left + k * slot;
     if (day.closed) add(svg, "rect", { class: "shut", x, y: 10, width: slot, height: base - 10 });
-    const bar = add(svg, "rect", { class: day.over || day.closed || day.shifts.length ? "bar broken" : "bar", x: x + slot * 0.12, y: y(day.cost), width: slot * 0.76, height: base - y(day.cost) });
+    const each = slot * 0.76 / abreast, start = x + (slot - each * day.runs.length) / 2;
+    const own = day.runs.map((run, n) => add(svg, "rect", {
+      class: run.broken ? "bar broken" : "bar", style: `--vehicle: ${run.colour}`,
+      x: start + n * each, y: y(run.cost), width: each * (abreast > 1 ? 0.9 : 1), height: base - y(run.cost),
+    }));
     const target = add(svg, "rect", { class: "slot", x, y: 0, width: slot, height });
-    add(target, "title", {}, `${day.name}: ${day.costText}`);
+    add(target, "title", {}, [`${day.name}: ${day.costText}`, ...day.runs.filter((run) => run.name).map((run) => `${run.name}: ${run.costText}`)].join("\n"));
     target.addEventListener("click", () => select({ day: k }));
     if (k % every === 0) add(svg, "text", { x: x + slot / 2, y: height - 4, "text-anchor": "middle", "pointer-events": "none" }, day.short);
-    return bar;
+    return own;
   });
   const dots = add(svg, "g"), key = byId("cost-key");
   key.replaceChildren();
@@ -160,11 +180,11 @@ function drawCosts() {
     add(svg, "path", { class: line.name, d: `M${left},${y(line.value)}H${right}` });
     const entry = add(key, "span"), sample = entry.appendChild(document.createElementNS(svg.namespaceURI, "svg"));
     add(sample, "path", { class: line.name, d: "M0,5H26" });
-    entry.append(` ${{ bound: "lower bound", limit: "day limit" }[line.name] ?? line.name} ${line.text}`);
+    entry.append(` ${{ bound: "lower bound", limit: data.byShift ? "shift limit" : "day limit" }[line.name] ?? line.name} ${line.text}`);
   }
   const whose = add(key, "span");
   painters.costs = () => {
-    bars.forEach((bar, k) => bar.classList.toggle("today", k === state.day));
+    bars.forEach((own, k) => own.forEach((bar) => bar.classList.toggle("today", k === state.day)));
     dots.replaceChildren();
     data.days.forEach((day, k) => {
       if (day.stops.includes(state.client)) add(dots, "circle", { class: "dot", cx: left + (k + 0.5) * slot, cy: base + 7, r: Math.min(3.5, slot / 2) });
@@ -188,6 +208,7 @@ function fit() {
   select({});
 }
 
+document.body.classList.toggle("has-reloads", data.reloads.length > 0);
 document.body.classList.toggle("has-out", data.rows.some((row) => /[!#]/.test(row.marks)));
 document.body.classList.toggle("has-amiss", data.rows.some((row) => row.marks.includes("*")));
 document.body.classList.toggle("has-closed", data.rows.some((row) => row.marks.includes("-")));

@@ -12,9 +12,10 @@ from typing import Any
 
 import numpy as np
 
+from rftt.planner.fleet_wording import describe_call
 from rftt.planner.visit_wording import visit_rules_in_words
 from rftt.reporting.trade_off import trade_off_section
-from rftt.reporting.view import View
+from rftt.reporting.view import Run, View
 from rftt_core.base.numbers import Array
 
 
@@ -28,24 +29,36 @@ def _on_screen(points: Array) -> list[list[float]]:
 
 def _data(view: View) -> dict[str, Any]:
     instance, placement, judgement = view.instance, view.placement, view.judgement
+    reloads = instance.rules.fleet.reload
     routes: dict[tuple[str, ...], int] = {}
+
+    def run_data(run: Run) -> dict[str, Any]:
+        calls = run.shift.calls() if run.shift else []
+        return {
+            "name": run.name,
+            "colour": run.colour,
+            "cost": float(run.cost),
+            "costText": view.amount(run.cost),
+            "broken": run.broken,
+            "over": view.limit is not None and run.cost > view.limit,
+            "route": routes.setdefault(tuple(run.walk), len(routes)),
+            "calls": [*map(describe_call, calls)],
+            "stops": [instance.index[call.name] for call in calls if call.kind == "client"],
+        }
+
     days = [
         {
             "name": judgement.day_name(day.day),
             "short": judgement.laid.head(day.day),
             "closed": closed,
-            "over": over,
-            "shifts": [[instance.index[name] for name in stops] for stops in shifts],
-            "cost": float(day.cost),
+            "runs": [*map(run_data, runs)],
             "costText": view.amount(day.cost),
             "routing": day.routing,
-            "stops": [instance.index[name] for name in day.stops],
-            "route": routes.setdefault(tuple(day.walk), len(routes)),
+            "stops": [instance.index[name] for name in day.stops if name not in reloads],
         }
-        for day, closed, over, shifts in zip(view.days, view.closed, view.over, view.shifts, strict=True)
+        for day, closed, runs in zip(view.days, view.closed, view.runs, strict=True)
     ]
     close_up = placement.close_up()
-    lines = [("mean", view.replay.avg), ("bound", view.bound), ("limit", view.limit)]
     return {
         "points": _on_screen(placement.points),
         "whole": _on_screen(np.array([(0, 0), placement.size])),
@@ -56,10 +69,13 @@ def _data(view: View) -> dict[str, Any]:
             for vertex in {
                 0,
                 *instance.stops,
+                *instance.fleet.reloads,
                 *(v for day in view.days for v in map(instance.index.__getitem__, day.stops)),
             }
         },
         "clients": instance.stops,
+        "reloads": [site for site in instance.fleet.reloads if site],
+        "byShift": view.by_shift,
         "rows": [
             {
                 "vertex": instance.index[row.client],
@@ -74,9 +90,7 @@ def _data(view: View) -> dict[str, Any]:
         "routes": [placement.trace([instance.index[name] for name in walk]) for walk in routes],
         "chosen": view.chosen,
         "lines": [
-            {"name": name, "value": float(value), "text": view.amount(value)}
-            for name, value in lines
-            if value is not None
+            {"name": name, "value": float(value), "text": view.amount(value)} for name, value in view.lines()
         ],
     }
 
@@ -109,6 +123,7 @@ def render_page(view: View) -> str:
         "trade_off": trade_off_section(view),
         "notices": escape(" ".join(view.notices())),
         "scale": "" if view.placement.to_scale else "Schematic layout.",
+        "cost_title": view.cost_title,
         "style": _asset("page.css"),
         "script": script,
         "script_hash": base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),

@@ -5,8 +5,10 @@ from __future__ import annotations
 from collections import defaultdict
 from fractions import Fraction
 from functools import cached_property
+from typing import NamedTuple
 
 from rftt.judge import verify
+from rftt.planner.fleet_wording import vehicle_name
 from rftt.planner.judging import Judgement
 from rftt.reporting.placement import Placement
 from rftt.reporting.stock import FAULTS, StockRow, in_reading_order, stock_row
@@ -16,10 +18,14 @@ from rftt_core.model.solution import MARKS, TITLES
 from rftt_core.model.trade_off import Compromise
 
 _MOST_DAYS, _MOST_CLIENTS, _MOST_CELLS, _MOST_WALKED = 120, 600, 17_000, 300_000
+_COLOURS = ("#0b66a8", "#1b8a5a", "#8a4fb5", "#b08500", "#0e96a8", "#c2478f", "#5c6b1f", "#4b4f9e")
+"""For the vehicles in turn. None is near the red of a fault."""
 
 
 def _visits_at_fault(broken: verify.BrokenRule) -> tuple[int, ...]:
     """All of a cycle that is wrong, but of two visits at a wrong interval only the later."""
+    if broken.rule == "vehicle_capacity" and broken.day:
+        return (broken.day,)
     return broken.days if broken.rule in ("visit_count", "patterns") else broken.days[-1:]
 
 
@@ -46,7 +52,7 @@ def stock_rows(judgement: Judgement, days: range, most: int) -> list[StockRow]:
     faults: list[verify.Violation | verify.BrokenRule] = [*replay.violations, *replay.broken_rules]
     clients = in_reading_order(instance, (fault.client or "" for fault in faults), most)
     walks = []
-    if not (judgement.strict or instance.rules.visits) and (replay.passed_through or replay.violations):
+    if not (judgement.strict or instance.rules.in_shifts) and (replay.passed_through or replay.violations):
         look_back = min(days.start - 1, max(instance.taus), 400)
         walks = [
             set(clients).intersection(replay.day(day).walk)
@@ -56,6 +62,17 @@ def stock_rows(judgement: Judgement, days: range, most: int) -> list[StockRow]:
     for broken in replay.broken_rules:
         amiss[broken.client].update(_visits_at_fault(broken))
     return [stock_row(instance, judgement.schedule, client, days, walks, amiss[client]) for client in clients]
+
+
+class Run(NamedTuple):
+    """What is drawn as one route and one bar: a shift, or a whole day where the schedule has no shifts."""
+
+    name: str
+    colour: str
+    walk: list[str]
+    cost: Fraction
+    broken: bool
+    shift: verify.Shift | None = None
 
 
 class View:
@@ -72,20 +89,50 @@ class View:
         self.days = [self.replay.day(number) for number in self.window]
         self.rows = stock_rows(judgement, self.window, _MOST_CLIENTS)
         self.limit = self.instance.rules.day_limit
-        self.over = [self.limit is not None and day.cost > self.limit for day in self.days]
-        """For each day in view, whether it costs more than the limit."""
         self.closed = [number not in self.instance.calendar.vehicle for number in self.window]
-        shared = {broken.day for broken in self.replay.broken_rules if broken.shifts}
-        within = ((number - 1) % self.replay.period for number in self.window)
-        self.shifts = [
-            [*filter(None, judgement.schedule.shifts[day])] if day + 1 in shared else [] for day in within
-        ]
-        """For each day in view, its shifts if it has too many."""
+        self.by_shift = bool(self.instance.rules.fleet and self.replay.shifts)
+        self.runs = [self._runs(*day) for day in zip(self.days, self.closed, strict=True)]
         failing = [row.marks.index(mark) for row in self.rows for mark in FAULTS if mark in row.marks]
-        failing += [index for index, over in enumerate(self.over) if over or self.shifts[index]]
+        failing += [index for index, runs in enumerate(self.runs) if any(run.broken for run in runs)]
         busiest = max(range(min(len(self.days), 14)), key=lambda index: self.days[index].cost)
         self.chosen = min(failing, default=busiest) if day is None else day - self.window.start
         """The index of the day shown first."""
+
+    def _runs(self, day: verify.Day, closed: bool) -> list[Run]:
+        if not day.shifts or not (self.by_shift or day.shifts[1:]):
+            over = self.limit is not None and day.cost > self.limit
+            return [Run("", _COLOURS[0], day.walk, day.cost, over or closed)] if day.walk else []
+        return [
+            Run(
+                vehicle_name(self.judgement.schedule, shift.vehicle),
+                _COLOURS[(shift.vehicle - 1) % len(_COLOURS)],
+                shift.walk(),
+                shift.cost,
+                closed or not self._faults.isdisjoint({(shift.day, None), (shift.day, shift.vehicle)}),
+                shift,
+            )
+            for shift in day.shifts
+        ]
+
+    @cached_property
+    def _faults(self) -> set[tuple[int | None, int | None]]:
+        """The day and vehicle of each broken limit. A day with too many shifts has no vehicle."""
+        faults = self.replay.broken_rules + self.replay.unsplit
+        return {(fault.day, fault.vehicle) for fault in faults if fault.limit is not None}
+
+    @property
+    def cost_title(self) -> str:
+        return "Cost of each shift" if self.by_shift else "Daily cost"
+
+    def lines(self) -> list[tuple[str, Exact]]:
+        """The levels to draw across the costs. Those for a whole day say nothing of a shift."""
+        for_shifts = self.judgement.solution and self.judgement.solution.objective == "max"
+        levels = {
+            "mean": None if self.by_shift else self.replay.avg,
+            "bound": self.bound if for_shifts or not self.by_shift else None,
+            "limit": self.limit,
+        }
+        return [(name, value) for name, value in levels.items() if value is not None]
 
     @cached_property
     def placement(self) -> Placement:
@@ -111,6 +158,8 @@ class View:
     def verdict(self) -> str:
         if self.replay.feasible is False:
             return self.replay.describe().capitalize()
+        if self.replay.unsplit:
+            return "Undecided: no split into shifts was found"
         if self.replay.limit_unconfirmed:
             return "Undecided for the day limit"
         if self.replay.unconfirmed:
@@ -136,10 +185,13 @@ class View:
         return tuple(sorted(plans, key=lambda plan: plan.worst_day))
 
     def headline(self) -> list[tuple[str, str]]:
-        ranges = {"Mean day": self.replay.avg_range, "Worst day": self.replay.max_range}
+        worst = "Longest shift" if self.instance.rules.fleet else "Worst day"
+        ranges = {"Mean day": self.replay.avg_range, worst: self.replay.max_range}
         figures = [
             (label, " to ".join(map(self.amount, dict.fromkeys(ends)))) for label, ends in ranges.items()
         ]
+        if self.by_shift:
+            figures.append(("Vehicles", str(max(map(len, self.replay.shifts)))))
         figures.append(("Period", show_days(self.replay.period)))
         solution, verdict = self.judgement.solution, self.judgement.verdict
         if solution and verdict and self.bound is not None:
@@ -154,6 +206,8 @@ class View:
         notices, window = [], self.window
         if rules := self.instance.rules.describe():
             notices.append(f"Rules: {'; '.join(rules)}.")
+        if self.replay.split:
+            notices.append(f"The shifts were {dict(self.replay.facts())['shifts']}.")
         notices += self.judgement.carried.sentences()
         if window.start > 1 or window.stop <= self.replay.period:
             notices.append(

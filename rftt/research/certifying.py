@@ -113,7 +113,7 @@ class Row:
             "promise": self.promise,
             "violations": [violation.to_dict() for violation in self.replay.violations],
             "broken_rules": [broken.to_dict() for broken in self.replay.broken_rules],
-        }
+        } | ({"split": self.replay.split} if self.replay.split else {})
 
 
 @dataclass(frozen=True, repr=False)
@@ -179,6 +179,8 @@ def certify(
     elif subject is not None and not named:
         own["schedule"] = as_schedule(subject, "the schedule")
     judged = [(name, verify.replay(instance, given, strict), promise) for name, given in own.items()]
+    if any(replay.split for _, replay, _ in judged):
+        warn("the schedule's shifts are not fully given, so it is costed by the cheapest that rftt found.")
     if subject is None and instance.rules.active:
         warn(f"no guarantee holds with {instance.rules.active.describe()}, so only the optimum is shown.")
     rows, solutions = [], {}

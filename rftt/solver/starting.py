@@ -9,12 +9,14 @@ from itertools import chain
 
 from rftt.judge import verify
 from rftt.planner.allowance import Allowance, OutOfWorkError, passing_steps
+from rftt.planner.fleet_repair import STEPS_A_STOP_SPLIT, own_rules_only, with_own_rules_kept
 from rftt.planner.orders import driving_orders
 from rftt.planner.repair import failing_clients
 from rftt.planner.ruled_repair import repair_within_rules
 from rftt_approx.rotas import Rota
 from rftt_core import InputError, Instance, MethodError, NoPlan, Schedule, Solution
-from rftt_core.base.errors import listing, quote, suggestion, warn
+from rftt_core.base import limits
+from rftt_core.base.errors import LimitError, listing, quote, suggestion, warn
 from rftt_core.base.numbers import show
 from rftt_core.model.no_plan import outcome_from_dict, schedule_in
 from rftt_core.runtime.job import Job
@@ -25,6 +27,8 @@ _SHARE = 0.25
 """Of the time limit, for routing and repairing the start. The rest must do for a solve without it."""
 _FREE_STEPS = 500_000
 """Work that is done however short the time limit, so that a small start is never lost: under half a second."""
+_SPLIT_EFFORTS = (1, 0.2, 0.02)
+"""Shares of the verifier's work for splitting days into shifts. The first that there is time for is taken."""
 _SOURCE = "the schedule to start from"
 _NO_TIME = "there is no time to route and repair it. Raise --time-limit to use it"
 
@@ -59,7 +63,8 @@ def _keeping(instance: Instance, schedule: Schedule, kept: Collection[str]) -> S
         return [name for name in stops if name in kept]
 
     if schedule.shifts:
-        return Schedule.from_shifts([[*map(rest_of, shifts)] for shifts in schedule.shifts])
+        shifts = [[*map(rest_of, own)] for own in schedule.shifts]
+        return replace(Schedule.from_shifts(shifts), unordered=schedule.unordered)
     if schedule.routes:
         return Schedule.from_routes([*map(rest_of, schedule.routes)])
     orders: dict[frozenset[str], list[list[str]]] = {}
@@ -78,7 +83,8 @@ def _keeping(instance: Instance, schedule: Schedule, kept: Collection[str]) -> S
 def _without_former_sites(instance: Instance, schedule: Schedule) -> Schedule:
     """Stops at junctions stay for now, since the way to one may pass clients and so serve them."""
     named = dict.fromkeys(chain(schedule.visits, *schedule.tours))
-    former = [name for name in named if name not in instance.turnover and name != instance.depot]
+    sites = {instance.depot, *instance.turnover, *instance.rules.fleet.reload}
+    former = [name for name in named if name not in sites]
     if not former:
         return schedule
     reachable = {name for name, vertex in instance.index.items() if instance.network.reaches(vertex)}
@@ -120,7 +126,7 @@ def _replayed(instance: Instance, schedule: Schedule, allowance: Allowance) -> v
 
     The day limit is left out, since listing the days that break it would walk each of them.
     """
-    may_serve = instance.network.implicit is None and not instance.rules.visits
+    may_serve = instance.network.implicit is None and not instance.rules.in_shifts
     may_help = may_serve and bool(failing_clients(instance, schedule, None))
     passing = may_help and allowance.grants(passing_steps(instance, schedule))
     unlimited = instance if instance.day_limit is None else instance.without_limit()
@@ -163,6 +169,7 @@ def _allowed(schedule: Schedule, job: Job) -> bool:
 def prepare_start(instance: Instance, content: Schedule | Solution | NoPlan, job: Job) -> Schedule | None:
     """A schedule that passes --strict and, if the given one is feasible, costs no more. It may break a day limit.
 
+    Under a fleet it is in shifts, and may break any of the fleet's limits or lack some clients altogether.
     None, after a warning, if the given one cannot be made into that in its share of the time.
     """
     schedule = _without_former_sites(instance, _suited(content, instance, job.objective))
@@ -172,8 +179,9 @@ def prepare_start(instance: Instance, content: Schedule | Solution | NoPlan, job
             "out. Ask for a multiple of it, or leave out one of the two options."
         )
     try:
-        start = _with_own_stops(instance, schedule, job)
-    except MethodError as error:
+        prepared = _with_own_stops if instance.fleet.one_route else _in_shifts
+        start = prepared(instance, schedule, job)
+    except (MethodError, LimitError) as error:
         why = _NO_TIME if isinstance(error, OutOfWorkError) else f"it cannot be repaired: {error}"
         warn(f"{_SOURCE} is not used, as {why}.")
         return None
@@ -183,6 +191,30 @@ def prepare_start(instance: Instance, content: Schedule | Solution | NoPlan, job
             "so the result may cost more. Ask for a multiple of that."
         )
     return start
+
+
+def _in_shifts(instance: Instance, schedule: Schedule, job: Job) -> Schedule:
+    """The fleet's search mends shifts that are over a limit, and gives days to clients that have none."""
+    allowance, effort = Allowance(_FREE_STEPS, job.clock.share(_SHARE)), 1.0
+    sites = {*instance.turnover, *instance.rules.fleet.reload}
+    if schedule.unordered or not schedule.shifts:
+        schedule = _keeping(instance, schedule, {*sites, instance.depot})
+        visits = sum(len(days) * len(names) / every for (days, every), names in schedule.groups.items())
+        allowance.spend(STEPS_A_STOP_SPLIT * visits * min(schedule.period, limits.SPLIT_DAYS))
+        effort = next((share for share in _SPLIT_EFFORTS if allowance.grants(share * limits.SPLIT_WORK)), 0)
+    elif not sites.issuperset(schedule.visits):
+        schedule = _keeping(instance, schedule, sites)
+    replay = verify.replay(instance, schedule, split_effort=effort)
+    schedule = replay.in_shifts() if replay.split else schedule
+    if replay.feasible:
+        return schedule
+    if missing := [name for name in instance.turnover if name not in schedule.visits]:
+        warn(f"{_SOURCE} never visits {listing(missing)}; the search adds visits.")
+    if faults := [broken.rule for broken in replay.broken_rules + replay.unsplit]:
+        warn(f"{_SOURCE} breaks the rule {faults[0]!r}; visits are moved to repair it.")
+    elif late := [violation.client for violation in replay.violations if not violation.never]:
+        warn(f"{_SOURCE} is infeasible (first for {late[0]!r}); visits are added to repair it.")
+    return with_own_rules_kept(own_rules_only(instance, set(missing)), schedule, allowance).schedule
 
 
 def _with_own_stops(instance: Instance, schedule: Schedule, job: Job) -> Schedule:

@@ -36,6 +36,12 @@ MATRIX_VERTICES = 15_000
 """Stops on a network that is no cactus, where all distances between them are kept."""
 EXACT_STOPS = 16
 """Stops in one biconnected block up to which a day is routed optimally."""
+EXACT_SPLIT_STOPS = 12
+"""Stops on a day up to which it is split into shifts optimally."""
+SPLIT_DAYS, SPLIT_DAY_STOPS, SPLIT_STOPS = 10_000, 5_000, 100_000
+"""Of a schedule that is split into shifts: its days, the stops of one, and those of all distinct ones."""
+SPLIT_WORK, SPLIT_DAY_WORK = 10e6, 2e6
+"""Microseconds, as the splitter counts them, for better splits of all distinct days, and of any one."""
 TABLE_STOPS = 20
 """Clients up to which the cost of every subset is tabulated."""
 LISTED_STOPS, LISTED_SETS = 62, 1 << 22

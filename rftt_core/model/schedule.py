@@ -69,6 +69,10 @@ class Schedule:
     """A number of days that the period is a multiple of, even if nothing else shows it."""
     shifts: Sequence[Sequence[Sequence[str]]] = ()
     """If given, for each day of the period, each vehicle's stops in order. A day's route is then all of them."""
+    vehicles: Sequence[str] = field(default=(), compare=False)
+    """The name that a table gives to the first shift of each day, to the second, and so on."""
+    unordered: bool = False
+    """Whether the shifts only say who makes which stops, as a table may, and leave order and reloads open."""
 
     def __post_init__(self) -> None:
         """A number is read as its text, as it is in JSON."""

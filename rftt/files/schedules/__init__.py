@@ -16,6 +16,7 @@ from rftt.files.options import ReadOptions
 from rftt.files.schedules.ical import is_icalendar, read_icalendar
 from rftt.files.schedules.layouts import read_schedule_table
 from rftt.files.schedules.on_calendar import with_closed_days
+from rftt.files.schedules.published import is_published, read_published
 from rftt.files.schedules.table_reader import Loaded, with_period
 from rftt.files.source import Source
 from rftt.files.storage import (
@@ -97,7 +98,9 @@ def parse_schedule(path: PathLike, data: bytes, instance: Instance | None = None
             return Loaded(content)
         if instance is None:
             raise InputError("a table cannot be read without its clients' names. Pass the instance too.")
-        if is_icalendar(source):
+        if is_published(source):
+            loaded = read_published(source, instance)
+        elif is_icalendar(source):
             loaded = read_icalendar(source, instance)
         else:
             loaded = read_table(

@@ -23,7 +23,7 @@ def _by_day(
 ) -> Loaded:
     several_days = not all(map(reader.is_day, {entry.day for entry in entries}))
     one_each = several_days or all(len(entry.stops) == 1 for entry in entries)
-    vehicles = len({entry.vehicle for entry in entries}) > 1
+    vehicles = len({(entry.vehicle, entry.trip) for entry in entries}) > 1
     in_sequence = not (one_each or vehicles) and all(a.day != b.day for a, b in pairwise(entries))
     layout = "list" if one_each or any(entry.order for entry in entries) else "rows"
     return reader.finish(entries, layout, qualifiers, in_sequence, of_the_week)

@@ -5,15 +5,23 @@ from __future__ import annotations
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 from rftt.files.account import account
 from rftt.files.schedules.laying import Entry, Laid
 from rftt.files.tables.cells import Numbers, fold
-from rftt_core import InputError, Schedule
+from rftt_core import InputError, Instance, Schedule
+from rftt_core.base import limits
 from rftt_core.base.errors import listing, quote, warn
 from rftt_core.base.numbers import Exact
 
 _TIME_OF_DAY = re.compile(r"(?i)(\d\d?):(\d\d)(?::(\d\d))? ?(?:([ap])\.?m\.?)?")
+
+
+class _Trip(NamedTuple):
+    vehicle: str
+    stops: list[str]
 
 
 def _period(entries: Sequence[Entry], laid: Laid, asked: int | None) -> int:
@@ -31,7 +39,7 @@ def _period(entries: Sequence[Entry], laid: Laid, asked: int | None) -> int:
 def _by_vehicle(entries: list[Entry]) -> list[list[Entry]]:
     trips = defaultdict(list)
     for entry in entries:
-        trips[fold(entry.vehicle)].append(entry)
+        trips[fold(entry.vehicle), fold(entry.trip)].append(entry)
     return list(trips.values())
 
 
@@ -40,15 +48,15 @@ def _shared_day(days: list[list[Entry]]) -> str:
     trips = next((trips for trips in map(_by_vehicle, days) if len(trips) > 1), None)
     if not trips:
         return ""
-    entry, vehicles = trips[1][0], listing(trip[0].vehicle for trip in trips)
+    entry, vehicles = trips[1][0], listing(f"{trip[0].vehicle} {trip[0].trip}".strip() for trip in trips)
     return f"row {entry.row}: the vehicles {vehicles} drive on one day, {quote(entry.day)}"
 
 
 def _unordered(days: list[list[Entry]], depot: str) -> Schedule:
     if shared := _shared_day(days):
         raise InputError(
-            f"{shared}, but the model has one. Add a column 'order' to cost their routes one after the other, or "
-            "join them into one route with --ignore-column TITLE."
+            f"{shared}, but the model has one. Give their number with --vehicles N, add a column 'order' to cost "
+            "their routes one after the other, or join them into one route with --ignore-column TITLE."
         )
     twice: list[str] = []
     for day in days:
@@ -76,38 +84,108 @@ def _rank(entry: Entry, numbers: Numbers) -> Exact:
     return (60 * hours + minutes) * 60 + seconds
 
 
-def _ordered(days: list[list[Entry]], depot: str, numbers: Numbers) -> Schedule:
-    if shared := _shared_day(days):
-        warn(
-            f"{shared}. The model has one, so their routes are costed one after the other, each from the depot."
-        )
-    routes, ties = [], []
-    for day in days:
-        route: list[str] = []
+def _trips(days: list[list[Entry]], numbers: Numbers) -> list[list[_Trip]]:
+    """Each day's trips. Their stops are in the order of the column for that, or else as listed."""
+    ordered = any(entry.order for day in days for entry in day)
+    trips: list[list[_Trip]] = [[] for _ in days]
+    ties = []
+    for own, day in zip(trips, days, strict=True):
         for trip in _by_vehicle(day):
             ranked: dict[Exact, list[Entry]] = defaultdict(list)
-            for entry in trip:
-                ranked[_rank(entry, numbers)].append(entry)
+            for place, entry in enumerate(trip):
+                ranked[_rank(entry, numbers) if ordered else place].append(entry)
             ties += [same for same in ranked.values() if same[0].row != same[-1].row]
-            route += [depot] * bool(route)
-            route += [stop for rank in sorted(ranked) for entry in ranked[rank] for stop in entry.stops]
-        routes.append(route)
+            in_order = [entry for rank in sorted(ranked) for entry in ranked[rank]]
+            own.append(_Trip(trip[0].vehicle, [stop for entry in in_order for stop in entry.stops]))
     if ties:
         warn(
             f"rows {listing(entry.row for entry in ties[0])} have the same day and order, "
             f"{quote(ties[0][0].order)}, so they "
             "are driven as listed. If they are of different routes, name that column with --column vehicle=TITLE."
         )
-    return Schedule.from_routes(routes)
+    return trips
+
+
+def _in_turn(trips: list[list[str]], depot: str) -> list[str]:
+    return [stop for stops in trips for stop in (depot, *stops)][1:]
+
+
+def _as_routes(days: list[list[Entry]], depot: str, numbers: Numbers) -> Schedule:
+    if shared := _shared_day(days):
+        warn(
+            f"{shared}. The model has one, so their routes are costed one after the other, each from the depot. "
+            "To judge them as a fleet, add --vehicles N."
+        )
+    return Schedule.from_routes(
+        [_in_turn([trip.stops for trip in own], depot) for own in _trips(days, numbers)]
+    )
+
+
+def _away(stops: list[str], depot: str) -> list[str]:
+    """Without the row for leaving the depot, and that for coming back."""
+    return stops[stops[0] == depot : len(stops) - (stops[-1] == depot)]
+
+
+def _refuse_twice(day: list[Entry], instance: Instance) -> None:
+    row_of: dict[str, int] = {}
+    for entry in day:
+        for stop in filter(instance.turnover.__contains__, entry.stops):
+            if stop in row_of:
+                rows = f"rows {row_of[stop]} and {entry.row} both have" if row_of[stop] != entry.row else ""
+                raise InputError(
+                    f"{rows or f'row {entry.row} twice has'} {quote(stop)} on {quote(entry.day)}, but a client is "
+                    "a stop once a day. Keep one; if they are of different weeks, add a column 'week'."
+                )
+            row_of[stop] = entry.row
+
+
+def _as_shifts(days: list[list[Entry]], instance: Instance, numbers: Numbers, listed: bool) -> Schedule:
+    """A vehicle comes back to the depot between its trips. Rows for reloads show that stops are in order."""
+    entries, depot = [entry for day in days for entry in day], instance.depot
+    if blank := next((entry for entry in entries if not entry.vehicle), None):
+        raise InputError(f"row {blank.row} has no vehicle, as other rows have. Fill it in.")
+    spellings = {fold(entry.vehicle): entry.vehicle for entry in reversed(entries)}
+    places = {key: place for place, key in enumerate(sorted(spellings, key=vehicle_order))}
+    if len(places) * len(days) > limits.TABLE_CELLS:
+        raise InputError(
+            f"{len(places):,} vehicles on {len(days):,} days are above the limit of {limits.TABLE_CELLS:,} "
+            "shifts. Give a vehicle the same name on every day."
+        )
+    shifts = []
+    for day, trips in zip(days, _trips(days, numbers), strict=True):
+        _refuse_twice(day, instance)
+        own: dict[int, list[list[str]]] = defaultdict(list)
+        for vehicle, stops in trips:
+            own[places[fold(vehicle)]].append(_away(stops, depot))
+        shifts.append([_in_turn(own[place], depot) for place in range(max(own, default=-1) + 1)])
+    ordered = any(entry.order for entry in entries)
+    reloads = instance.rules.fleet.reload.keys()
+    if not ordered and listed and any(reloads & stops for own in shifts for stops in own):
+        account().remark("each vehicle's stops are driven in the order listed, as reloads stand among them")
+        ordered = True
+    names = [spellings[key] for key in places]
+    return replace(Schedule.from_shifts(shifts), vehicles=names, unordered=not ordered)
+
+
+def vehicle_order(name: str) -> list[tuple[int, str]]:
+    """Van 2 comes before van 10."""
+    return [(len(part) * part.isdecimal(), part) for part in re.split(r"(\d+)", name)]
 
 
 def schedule_of(
-    entries: Sequence[Entry], laid: Laid, depot: str, numbers: Numbers, period: int | None
+    entries: Sequence[Entry],
+    laid: Laid,
+    instance: Instance,
+    numbers: Numbers,
+    period: int | None,
+    listed: bool,
 ) -> Schedule:
     days: list[list[Entry]] = [[] for _ in range(_period(entries, laid, period))]
     for entry, on in zip(entries, laid.days, strict=True):
         for day in dict.fromkeys(on) if entry.stops else ():
             days[day - 1].append(entry)
-    return (
-        _ordered(days, depot, numbers) if any(entry.order for entry in entries) else _unordered(days, depot)
-    )
+    if instance.rules.fleet and any(entry.vehicle and entry.stops for entry in entries):
+        return _as_shifts(days, instance, numbers, listed)
+    if any(entry.order for entry in entries):
+        return _as_routes(days, instance.depot, numbers)
+    return _unordered(days, instance.depot)

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from rftt.files.account import account
-from rftt.files.schedules.laying import lay
+from rftt.files.schedules.laying import check_visits, lay
 from rftt.files.schedules.leftovers import Leftovers
 from rftt.files.schedules.table_reader import Loaded, TableReader, with_period
 from rftt.files.tables.columns import Header
 from rftt_core import InputError, Schedule, Visits
+from rftt_core.base import limits
 from rftt_core.base.errors import quote
 
 
@@ -42,9 +43,11 @@ def gaps(reader: TableReader, header: Header) -> Loaded:
                 f"row {entry.row} lists {quote(name)} again, not within one cycle of the same gap. Keep one row."
             )
         visits[name] = Visits(tuple(together), every)
-    if len({entry.vehicle for entry in entries}) > 1:
+    vehicles = len({(entry.vehicle, entry.trip) for entry in entries}) > 1
+    if vehicles and not reader.instance.rules.fleet:
         raise InputError(
-            "the rows have different vehicles, but the model has one. Join their routes with --ignore-column TITLE."
+            "the rows have different vehicles, but the model has one. Give their number with --vehicles N, or "
+            "join their routes with --ignore-column TITLE."
         )
     Leftovers(qualifiers.header, entries, reader.clients, reader.language).check(laid.labels.kind)
     reader.name_form("gaps")
@@ -53,4 +56,23 @@ def gaps(reader: TableReader, header: Header) -> Loaded:
         schedule.period,
         "by --period" if reader.options.period else "in which the gaps come round",
     )
+    if vehicles:
+        spelt_out = [
+            _in_period(on, visits[entry.stops[0]].every, schedule)
+            for entry, on in zip(entries, laid.days, strict=True)
+        ]
+        laid = laid._replace(days=spelt_out, length=schedule.period, why="in which the gaps come round")
+        schedule = reader.schedule(entries, laid)
     return Loaded(schedule, laid.labels, "gaps")
+
+
+def _in_period(firsts: list[int], every: int, schedule: Schedule) -> list[int]:
+    """A row's days in the schedule's period, since shifts are written day by day."""
+    if schedule.lead_in or schedule.period > limits.SPLIT_DAYS:
+        raise InputError(
+            "rows with vehicles are written out day by day, which needs each first day within its gap and a "
+            f"period of at most {limits.SPLIT_DAYS:,} days. Change the rows, or leave the vehicles out with "
+            "--ignore-column TITLE."
+        )
+    check_visits(len(schedule.visits) * schedule.period // every)
+    return [day for first in firsts for day in range(first, schedule.period + 1, every)]

@@ -11,10 +11,11 @@ from dataclasses import replace
 
 from rftt.files.account import account
 from rftt.files.schedules.day_labels import DayLabels
+from rftt.files.schedules.driving import vehicle_order
 from rftt.files.schedules.ical_parsing import Calendar, Component
 from rftt.files.schedules.ical_series import Series, Visit, expand
 from rftt.files.schedules.ical_wording import is_cancelled, visited
-from rftt.files.schedules.ical_writing import FIRST_DAY, LENGTH, ORDER
+from rftt.files.schedules.ical_writing import FIRST_DAY, LENGTH, ORDER, VEHICLE
 from rftt.files.schedules.ical_zones import Zones
 from rftt.files.schedules.laying import check_visits
 from rftt.files.schedules.table_reader import Loaded, with_period
@@ -46,7 +47,7 @@ def _inherit(change: Component, event: Component) -> None:
             raise InputError(
                 f"{change.place} has a RECURRENCE-ID and its own {name}. End the series, and start a new one."
             )
-    for name in ("SUMMARY", "LOCATION", ORDER):
+    for name in ("SUMMARY", "LOCATION", ORDER, VEHICLE):
         if not change.text(name):
             change.properties[name] = event.properties.get(name, [])
     change.properties.setdefault("DTSTART", change.properties["RECURRENCE-ID"])
@@ -196,13 +197,24 @@ def _spelt_out(expansion: _Expansion, stops: _Stops, origin: int, length: int, d
         event: (whole(event.text(ORDER), f"{event.place}: {ORDER}") if ordered else 0, event.number)
         for event in stops
     }
-    days: list[list[str]] = [[] for _ in range(length)]
+    named = {event.text(VEHICLE) for event in stops}
+    vehicles = sorted(named, key=vehicle_order) if ordered and all(named) else []
+    if any(named) and not vehicles:
+        warn(f"only some events have {VEHICLE} and {ORDER}, so the vehicles and the order are left out.")
+        ordered = False
+    places = {name: place for place, name in enumerate(vehicles)}
+    check_visits(length * len(vehicles))
+    days: list[list[list[str]]] = [[[] for _ in vehicles or [""]] for _ in range(length)]
     for date, event in sorted(visits, key=lambda visit: rank[visit[1]]):
-        days[date - origin] += [stop for stop in stops[event] if ordered or stop != depot]
+        shift = days[date - origin][places.get(event.text(VEHICLE), 0)]
+        shift += [stop for stop in stops[event] if ordered or stop != depot]
     if not ordered:
-        return Schedule.from_days(days)
+        return Schedule.from_days([stops for (stops,) in days])
     account().take("order", ORDER)
-    return Schedule.from_routes(days)
+    if not vehicles:
+        return Schedule.from_routes([stops for (stops,) in days])
+    account().take("vehicle", VEHICLE)
+    return replace(Schedule.from_shifts(days), vehicles=vehicles)
 
 
 def _stated_span(calendar: Component) -> range:

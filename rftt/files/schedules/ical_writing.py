@@ -11,8 +11,9 @@ from typing import NamedTuple
 from rftt_core import InputError
 from rftt_core.base.errors import quote
 
-FIRST_DAY, LENGTH, ORDER = "X-RFTT-FIRST-DAY", "X-RFTT-DAYS", "X-RFTT-ORDER"
+FIRST_DAY, LENGTH, ORDER, VEHICLE = "X-RFTT-FIRST-DAY", "X-RFTT-DAYS", "X-RFTT-ORDER", "X-RFTT-VEHICLE"
 """With these, the file reads back as the same routes in the same cycle."""
+_UNWRITABLE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff]|\\N")
 
 
 class Stop(NamedTuple):
@@ -20,6 +21,7 @@ class Stop(NamedTuple):
     order: int
     client: str
     remark: str
+    vehicle: str = ""
 
 
 def format_icalendar(title: str, first: datetime.date, days: int, stops: Iterable[Stop]) -> bytes:
@@ -30,19 +32,20 @@ def format_icalendar(title: str, first: datetime.date, days: int, stops: Iterabl
     calendar.add("PRODID", "-//rftt//plan//EN")
     calendar.add(FIRST_DAY, first.isoformat().replace("-", ""))
     calendar.add(LENGTH, str(days))
-    for date, order, client, remark in stops:
-        if re.search(r"[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff]|\\N", client):
+    for date, order, client, remark, vehicle in stops:
+        for name in filter(_UNWRITABLE.search, (client, vehicle)):
             raise InputError(
-                f"the name {quote(client)} has a character that iCalendar cannot hold. Write CSV instead."
+                f"the name {quote(name)} has a character that iCalendar cannot hold. Write CSV instead."
             )
         event = Event()
-        event.add(
-            "UID", str(uuid.uuid5(uuid.NAMESPACE_OID, ascii((title, date, order))))
-        )  # A new import replaces the old.
+        slot = (title, date, order, vehicle) if vehicle else (title, date, order)
+        event.add("UID", str(uuid.uuid5(uuid.NAMESPACE_OID, ascii(slot))))  # A new import replaces the old.
         event.add("DTSTAMP", now)
         event.add("DTSTART", date)
         event.add("SUMMARY", client)
         event.add("DESCRIPTION", remark)
         event.add(ORDER, str(order))
+        if vehicle:
+            event.add(VEHICLE, vehicle)
         calendar.add_component(event)
     return bytes(calendar.to_ical())

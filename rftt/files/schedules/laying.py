@@ -40,6 +40,8 @@ class Entry(NamedTuple):
     vehicle: str = ""
     column: int | None = None
     """Where days head the columns, the one that it stands under."""
+    trip: str = ""
+    """Which of its vehicle's trips it is, where a table gives both."""
 
 
 class Laid(NamedTuple):

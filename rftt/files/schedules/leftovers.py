@@ -26,7 +26,9 @@ ABOUT_WEEKS = re.compile(r"\b(week|fortnight|month|cycle|phase|pattern|rota|cale
 _LONGEST_CODE = 2
 """Characters in a label that could be a week's, with nothing else to show it."""
 _OF_ANOTHER_VISIT = re.compile(r"\b(from|next|last|prev\w*|after|open|closed)\b")
-_OF_A_PLAN = re.compile(r"^(leg cost|next visit|service|day cost|day limit|remark)$")
+_OF_A_PLAN = re.compile(
+    r"^(leg cost|next visit|service|day cost|day limit|amount|on board|shift cost|remark)$"
+)
 """The columns that `rftt plan` writes beside its stops."""
 _OF_A_SITE = re.compile(
     r"\b(client|customer|site|store|shop|street|town|city|zip|post\w*|phone|contact|product"
@@ -115,7 +117,7 @@ class Leftovers:
             for day in (
                 parse_days(entry.day, self._language) or () if entry.row in rows and entry.stops else ()
             ):
-                names[entry.week, fold(entry.vehicle), day].add(cell_of[entry.row])
+                names[entry.week, fold(f"{entry.vehicle} {entry.trip}"), day].add(cell_of[entry.row])
         return any(len(different) > 1 for different in names.values())
 
     def _doubt(self, column: Column, values: list[str]) -> str:
@@ -136,9 +138,7 @@ class Leftovers:
         named = not signs.is_descriptive(column.title) or is_like("name", column.title)
         ticked = all(mark(cell) is not None for cell in values)
         if named and not ticked and not _OF_A_SITE.search(words) and self._shares_a_day(column, values):
-            return (
-                "may say who drives, and each day is costed as one route. If so, use --column vehicle=TITLE"
-            )
+            return "may say who drives, and each day's stops are taken together. If so, use --column vehicle=TITLE"
         return ""
 
     def check(self, kind: str) -> None:

@@ -78,7 +78,8 @@ def _rearranged(schedule: Schedule, days: Iterable[int | None]) -> Schedule:
     """These days of a schedule that is driven as written, in its own form. They count from 0, and None is a day off."""
     period = schedule.period
     if schedule.shifts:
-        return Schedule.from_shifts([() if day is None else schedule.shifts[day % period] for day in days])
+        shifts = [() if day is None else schedule.shifts[day % period] for day in days]
+        return replace(Schedule.from_shifts(shifts), vehicles=schedule.vehicles, unordered=schedule.unordered)
     return Schedule.from_routes([() if day is None else schedule.routes[day % period] for day in days])
 
 

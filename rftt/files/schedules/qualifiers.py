@@ -23,6 +23,8 @@ from rftt_core.base.errors import listing, quote, warn
 _VEHICLE = re.compile(r"(vehicle|truck|lorry|van|driver|crew|team|route|tour|trip) \w{1,3}")
 _OF_A_ROUTE = re.compile(r"\b(date|day|time|km|cost|notes?|length|distance|order|seq\w*|count|phone)\b")
 """These make a title with "route" in it something else than the route's name."""
+_TRIP = re.compile(r"(trip|run|tour|round|route)( (no|nr|number|id|name))?")
+"""Beside a column of vehicles, such a column tells their trips apart."""
 
 
 def is_vehicle(cell: str) -> bool:
@@ -46,7 +48,11 @@ class Qualifiers:
         self.repeats = Repeats(header, self._gap, options) if self._gap else None
         if not self._dated():
             self._weeks |= self._weeks_by_ticks() or self._weeks_by_labels()
-        self._vehicles = self._vehicles_by_row()
+        columns = self._vehicle_columns()
+        trips = [column for column in columns if _TRIP.fullmatch(plain_words(column.title))]
+        trips = trips if len(trips) < len(columns) else []
+        self._vehicles = self._names_by_row([column for column in columns if column not in trips])
+        self._trips = self._names_by_row(trips)
 
     def _dated(self) -> bool:
         """Whether the days are dates, which need no weeks."""
@@ -142,14 +148,17 @@ class Qualifiers:
                 )
         return weeks
 
-    def _vehicles_by_row(self) -> dict[int, str]:
-        """All the columns together, as a vehicle may make several trips. A blank continues the row above."""
+    def _vehicle_columns(self) -> list[Column]:
         found = self._titled("vehicle")
         if not self.header.chose("vehicle"):
             found = [column for column in found if not _OF_A_ROUTE.search(plain_words(column.title))]
             found += [column for column in self._holding(is_vehicle) if column not in found]
+        return found
+
+    def _names_by_row(self, columns: list[Column]) -> dict[int, str]:
+        """All the columns together. A blank continues the row above."""
         vehicles: dict[int, str] = {}
-        for column in found:
+        for column in columns:
             self.header.take("vehicle", column)
             name = ""
             for row in self._rows:
@@ -163,7 +172,9 @@ class Qualifiers:
         """`week` and `vehicle` are for those that a column's title gives."""
         repeat = row.at(self._gap.index) if self._gap else ""
         week, vehicle = week or self._weeks.get(row.number, ""), vehicle or self._vehicles.get(row.number, "")
-        return Entry(row.number, day, stops, week, order, repeat, vehicle)
+        return Entry(
+            row.number, day, stops, week, order, repeat, vehicle, trip=self._trips.get(row.number, "")
+        )
 
     def with_all_weeks(self, entries: list[Entry]) -> list[Entry]:
         """A week whose column has no marks is still part of the cycle."""

@@ -11,7 +11,7 @@ from rftt.files.options import ReadOptions
 from rftt.files.schedules.day_cells import Label, parse_days, parse_label
 from rftt.files.schedules.day_labels import DayLabels
 from rftt.files.schedules.driving import schedule_of
-from rftt.files.schedules.laying import Entry, lay
+from rftt.files.schedules.laying import Entry, Laid, lay
 from rftt.files.schedules.leftovers import Leftovers
 from rftt.files.schedules.on_calendar import from_monday
 from rftt.files.schedules.qualifiers import Qualifiers
@@ -45,7 +45,7 @@ class TableReader:
 
     def __init__(self, table: Table, instance: Instance, options: ReadOptions, language: Language) -> None:
         self.options, self.language = options, language
-        self.names, self.clients, self._depot = Names(instance.names), Names(instance.clients), instance.depot
+        self.instance, self.names, self.clients = instance, Names(instance.names), Names(instance.clients)
         self.table, self.sections = split_sections(table, language, self.names)
 
     def label(self, cell: str) -> Label | None:
@@ -89,10 +89,12 @@ class TableReader:
             Leftovers(qualifiers.header, entries, self.clients, self.language).check(laid.labels.kind)
         if qualifiers and qualifiers.repeats:
             laid = qualifiers.repeats.spelt_out(entries, laid)
+        return Loaded(self.schedule(entries, laid, listed=layout != "grid"), laid.labels, layout)
+
+    def schedule(self, entries: list[Entry], laid: Laid, listed: bool = False) -> Schedule:
+        """`listed` says whether the order in which the stops stand could be that in which they are made."""
         numbers = Numbers(self.table, self.options, ())
-        return Loaded(
-            schedule_of(entries, laid, self._depot, numbers, self.options.period), laid.labels, layout
-        )
+        return schedule_of(entries, laid, self.instance, numbers, self.options.period, listed)
 
     def client_column(self, header: Header, columns: list[Column], rows: list[Row]) -> Column:
         """Of an id and a name, the one that holds the instance's names."""

@@ -43,11 +43,11 @@ def test_the_page_links_its_three_views(run, show, tmp_path):
         "Laundry",
     ]
     assert page.locator(".site.overdue").count() == 2
-    routes = {page.get_attribute("#route", "d")}
+    routes = {page.get_attribute("#route .route", "d")}
     page.fill("#day", "2")
-    routes.add(page.get_attribute("#route", "d"))
+    routes.add(page.get_attribute("#route .route", "d"))
     page.keyboard.press("ArrowRight")
-    routes.add(page.get_attribute("#route", "d"))
+    routes.add(page.get_attribute("#route .route", "d"))
     assert len(routes) == 3
     assert page.inner_text("thead .today") == "Wed"
     page.locator(".slot").nth(4).click()
@@ -69,10 +69,26 @@ def test_the_page_keeps_shifts_apart_and_shows_visit_rules(show, tmp_path):
     shifts = rftt.Schedule.from_shifts([[["Mill"], ["Inn"]], [["Mill"]], []])
     rftt.report(rftt.Instance.from_dict(data), shifts, tmp_path / "p.html")
     page = show(tmp_path / "p.html")
-    assert page.inner_text("#itinerary") == "Yard → Mill → Yard; Yard → Inn → Yard"
+    shifts = ["vehicle 1, cost 2: ✕ Yard → Mill → Yard", "vehicle 2, cost 4: ✕ Yard → Inn → Yard"]
+    assert page.locator("#itinerary p").all_inner_texts() == shifts
     page.locator("td.violation").click()
     assert page.input_value("#day") == "2"
     assert page.inner_text("#client").startswith("Mill, turnover 4; at least 2 days between visits.")
+
+
+def test_under_a_fleet_each_shift_has_its_route_and_its_bar(show, tmp_path):
+    edges = [["Yard", "Mill", 1], ["Yard", "Inn", 2], ["Inn", "Tip", 1]]
+    data = {"depot": "Yard", "turnover": {"Mill": 4, "Inn": 4}, "edges": edges, "vehicles": 2, "day_limit": 6}
+    instance = rftt.Instance.from_dict(data | {"use": {"Inn": 1.5}, "reload": {"Tip": 1}})
+    shifts = rftt.Schedule.from_shifts([[["Mill"]], [["Mill"], ["Inn", "Tip"]]])
+    rftt.report(instance, shifts, tmp_path / "p.html")
+    page = show(tmp_path / "p.html")
+    assert page.inner_text("#today").endswith("2 stops, cost 9, in 2 shifts, over the limit")
+    assert "Inn (3) → Tip (reload) → Yard" in page.inner_text("#itinerary")
+    drawn = [page.locator(kind).count() for kind in (".route", ".reload", ".bar", ".bar.broken")]
+    assert drawn == [2, 1, 3, 1]
+    (axes,) = rftt.figure(instance, shifts, panel="costs").axes
+    assert [bar.get_height() for bar in axes.patches] == [2, 2, 7]
 
 
 def test_names_stay_text_on_the_page(show, tmp_path):
@@ -98,9 +114,9 @@ def test_outliers_do_not_squeeze_the_map(show, tmp_path):
     rftt.report(instance, rftt.solve(instance, method="metric-avg"), tmp_path / "p.html")
     page = show(tmp_path / "p.html")
     assert page.inner_text("#frame") == "Show 1 more, beyond the frame"
-    close = page.get_attribute("#route", "d")
+    close = page.get_attribute("#route .route", "d")
     page.click("#frame")
-    assert page.get_attribute("#route", "d") != close
+    assert page.get_attribute("#route .route", "d") != close
 
 
 def test_a_long_period_shows_a_window_and_says_so(tmp_path):
@@ -131,4 +147,4 @@ def test_figures_by_extension(tmp_path, kind, start):
 def test_the_cost_panel_draws_each_days_cost():
     instance = named("two-clients")
     (axes,) = rftt.figure(instance, rftt.solve(instance), panel="costs").axes
-    assert sorted(bar.get_height() for bar in axes.patches) == [0, 2, 6]
+    assert sorted(bar.get_height() for bar in axes.patches) == [2, 6]
