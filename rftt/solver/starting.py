@@ -210,11 +210,12 @@ def _in_shifts(instance: Instance, schedule: Schedule, job: Job) -> Schedule:
         return schedule
     if missing := [name for name in instance.turnover if name not in schedule.visits]:
         warn(f"{_SOURCE} never visits {listing(missing)}; the search adds visits.")
-    if faults := [broken.rule for broken in replay.broken_rules + replay.unsplit]:
+    absent = set(missing)
+    if faults := [b.rule for b in replay.broken_rules + replay.unsplit if b.client not in absent]:
         warn(f"{_SOURCE} breaks the rule {faults[0]!r}; visits are moved to repair it.")
     elif late := [violation.client for violation in replay.violations if not violation.never]:
         warn(f"{_SOURCE} is infeasible (first for {late[0]!r}); visits are added to repair it.")
-    return with_own_rules_kept(own_rules_only(instance, set(missing)), schedule, allowance).schedule
+    return with_own_rules_kept(own_rules_only(instance, absent), schedule, allowance).schedule
 
 
 def _with_own_stops(instance: Instance, schedule: Schedule, job: Job) -> Schedule:
