@@ -34,7 +34,7 @@ from rftt_approx.fleet.layout import (
     Week,
 )
 from rftt_core.base.numbers import Array
-from rftt_core.runtime.compiled import helper, inlined, lean_kernel
+from rftt_core.runtime.compiled import inlined, lean_kernel
 
 RANDOM, TOUCHED, PENDING, STAMP, SCANNED, CAP, BEST, TOTAL = range(8)
 """Places in `Plan.counters`: the random state, the lengths of two lists, the latest stamp, the legs that have been
@@ -70,8 +70,12 @@ class Tuning(NamedTuple):
     longest_string: float
     new_days: float
     """The chance that the clients of a ruin choose their days anew."""
-    second_day: float
-    """The chance that such a ruin strikes on two days."""
+    more_days: float
+    """Such a ruin strikes on two days, and with this chance on each further one."""
+    day_share: float
+    """Of `mean_removed`, what it cuts out of each of those days."""
+    freed_share: float
+    """Of the clients that it cuts out, those that may change their days. The others only make room."""
     bias: float
     """The most by which such a ruin makes a stop dearer on some days, so that its clients move together."""
     bias_chance: float
@@ -212,7 +216,7 @@ def _insert(ground: Ground, plan: Plan, client: int, slot: int, amount: int) -> 
     _weigh(ground, plan, route)
 
 
-@helper
+@inlined
 def _place_reloads(ground: Ground, plan: Plan, route: int) -> None:
     """Keep the order of the route's clients, and give it the cheapest reloads under which every trip fits."""
     stops, amounts = plan.stops[route], plan.amounts[route]
@@ -369,7 +373,7 @@ def _in_route(
     return _in_one_trip(ground, plan, client, route, amount, blink, rival)
 
 
-@helper
+@inlined
 def _cheapest(ground: Ground, plan: Plan, tuning: Tuning, client: int, day: int, amount: int) -> _Offer:
     """The cheapest stop on that day. Of the vehicles that stay at home, only the first is tried."""
     best, near = _Offer(math.inf, -1, 0, True), 0
@@ -417,7 +421,7 @@ def _visit(ground: Ground, plan: Plan, client: int, day: int, interval: int, spa
         _insert(ground, plan, client, plan.slot[each, column], _moved(ground, client, interval))
 
 
-@helper
+@inlined
 def _bridge(plan: Plan, cadence: Array, by_interval: bool, start: int, length: int, span: int) -> float:
     """The cheapest visits after the day `start`, of which the last is `length` days later.
 
@@ -487,7 +491,7 @@ def _take_cheapest_choice(
         _visit(ground, plan, client, visits[place, 0], visits[place, 1], span)
 
 
-@helper
+@inlined
 def _serve_anew(ground: Ground, week: Week, plan: Plan, tuning: Tuning, client: int) -> None:
     """Give a client with no visits its cheapest round. A day of it has the price of all on which it repeats."""
     period, cadence = len(plan.price), week.cadence[client]
@@ -521,15 +525,17 @@ def _cut_string(ground: Ground, plan: Plan, route: int, client: int, longest: fl
         _cut(ground, plan, route, first, length - later, True)
 
 
-@helper
+@inlined
 def _ruin(ground: Ground, plan: Plan, tuning: Tuning, new_days: bool) -> None:
-    """Cut a string out of each of a few shifts near a random client, on one of its days and perhaps another."""
+    """Cut a string out of each of a few shifts near a random client, on one of its days and perhaps others."""
     counters, period = plan.counters, len(plan.price)
     centre, day = 1 + _below(counters, ground.first_reload - 1), _below(counters, period)
     while plan.route_of[centre, day] < 0:
         day = (day + 1) % period
-    days = 2 if new_days and period > 1 and _uniform(counters) < tuning.second_day else 1
-    removed = tuning.mean_removed / 2 if new_days else tuning.mean_removed
+    days = min(2, period) if new_days else 1
+    while new_days and days < period and _uniform(counters) < tuning.more_days:
+        days += 1
+    removed = tuning.mean_removed * tuning.day_share if new_days else tuning.mean_removed
     for _ in range(days):
         strings = 1 + int(_uniform(counters) * max(0.0, 4 * removed / (1 + tuning.longest_string) - 1))
         for client in ground.near[centre]:
@@ -540,7 +546,7 @@ def _ruin(ground: Ground, plan: Plan, tuning: Tuning, new_days: bool) -> None:
             if route >= 0 and (
                 not plan.marks[route, _TOUCHED] or plan.tally[route, SIZE] > 3 * tuning.longest_string
             ):
-                _cut_string(ground, plan, route, client, tuning.longest_string)
+                _cut_string(ground, plan, route, client, min(tuning.longest_string, 2 * removed))
                 strings -= 1
         day = (day + 1 + _below(counters, period - 1)) % period
 
@@ -552,17 +558,17 @@ def _drop_visit(ground: Ground, plan: Plan, client: int, day: int) -> None:
         _cut(ground, plan, route, _place_of(plan, route, client), 1, False)
 
 
-@helper
-def _free_the_days(ground: Ground, week: Week, plan: Plan) -> None:
+@inlined
+def _free_the_days(ground: Ground, week: Week, plan: Plan, share: float) -> None:
     """Let the pending clients choose other days: a few visits about the one that was cut, or else all."""
     pending, count, period = plan.pending, plan.counters[PENDING], len(plan.price)
     for entry in range(count):
         client, day = pending[entry, _CLIENT], pending[entry, _DAY]
-        if day == _DONE or not week.cadence[client, MOVABLE]:
+        if day == _DONE or not week.cadence[client, MOVABLE] or _uniform(plan.counters) >= share:
             continue
         anew, visits = week.cadence[client, EVERY] > 0, 0
-        for other in range(entry + 1, count):
-            if pending[other, _CLIENT] == client:
+        for other in range(count):
+            if other != entry and pending[other, _CLIENT] == client:
                 pending[other, _DAY], anew = _DONE, True
         for each in range(0 if anew else period):
             visits += plan.route_of[client, each] >= 0
@@ -611,7 +617,7 @@ def _sort_pending(ground: Ground, plan: Plan) -> None:
         )
 
 
-@helper
+@inlined
 def _recreate(ground: Ground, week: Week, plan: Plan, tuning: Tuning) -> None:
     period = len(plan.price)
     _sort_pending(ground, plan)
@@ -667,7 +673,7 @@ def _count_touched(ground: Ground, plan: Plan, sign: int) -> float:
     return rise
 
 
-@helper
+@inlined
 def _count_all(ground: Ground, plan: Plan) -> None:
     for place in range(TOTAL, EXCESS + BY_STOPS + 1):
         plan.counters[place] = 0
@@ -747,7 +753,7 @@ def anneal(
             bias = tuning.bias if _uniform(counters) < tuning.bias_chance else 0.0
             for day in range(len(plan.bias)):
                 plan.bias[day] = bias * _uniform(counters) if bias else 0.0
-            _free_the_days(ground, week, plan)
+            _free_the_days(ground, week, plan, tuning.freed_share)
         _recreate(ground, week, plan, tuning)
         rise = _count_touched(ground, plan, 1)
         record = _remember(ground, plan, tuning.worst_shift)

@@ -20,7 +20,7 @@ from rftt_core.model.schedule import Schedule
 from rftt_core.runtime.clock import Clock
 from rftt_core.runtime.job import Job
 
-T.update(per_visit=3e-3, runs_a_member=12, most=16, founder=2.0, warmth=0.25, apart=0.2, cross=1)
+T.update(per_visit=3e-3, runs_a_member=12, most=16, founder=2.0, warmth=0.25, apart=0.2, cross=1, turn=0)
 _ENDLESS_SECONDS = 1e4
 _PERIOD_EFFORT_A_SECOND = 10_000
 _START_WARMTH = 0.1
@@ -127,6 +127,9 @@ class Population:
         mates = [
             m.result for m in self._members if m.result is not first and period % len(m.result.shifts) == 0
         ]
+        if len(turns := self._turns(period)) > 1 and rng.random() < T["turn"]:
+            child = crossed(self._layout, first.shifts, first.shifts, [rng.choice(turns[1:])], rng)
+            return _Task(*child, T["warmth"], seconds, first.prices)
         if mates and T["cross"]:
             second = mates[rng.integers(len(mates))].shifts
             child = crossed(

@@ -19,10 +19,10 @@ from rftt_core.runtime.clock import Clock
 T = dict(  # noqa: C408
     removed=12.0,
     string=10.0,
-    new_days=0.6,
-    second=0.5,
-    bias=1.0,
-    bias_chance=0.2,
+    new_days=0.75,
+    more=0.3, share=0.4, freed=1.0,
+    bias=4.0,
+    bias_chance=0.3,
     blink=0.01,
     kept=0.5,
     step=1.05,
@@ -32,7 +32,7 @@ T = dict(  # noqa: C408
     reload=1.0,
     maxprice=10.0,
 )
-_SECONDS_AN_ITERATION, _SECONDS_A_LEG = 6e-6, 4e-9
+_SECONDS_AN_ITERATION, _SECONDS_A_LEG = 4e-6, 4e-9
 
 
 class Result(NamedTuple):
@@ -96,7 +96,7 @@ class Run:
             T["removed"],
             min(T["string"], stops_a_shift),
             T["new_days"] * movable,
-            T["second"],
+            T["more"], T["share"], T["freed"],
             T["bias"] * leg,
             T["bias_chance"],
             T["blink"],

@@ -28,7 +28,7 @@ from rftt_approx.search.layout import (
     Ground,
 )
 from rftt_core.base.numbers import Array
-from rftt_core.runtime.compiled import helper, kernel, lean_kernel
+from rftt_core.runtime.compiled import inlined, kernel, lean_kernel
 
 RANDOM, LOGGED, BEST, BEST_EXCESS, CAP, PRICED = range(6)
 """Places in `Days.counters`."""
@@ -113,25 +113,25 @@ class _Spacing(NamedTuple):
     """How many they are in that time, or 0 for any number."""
 
 
-@helper
+@inlined
 def _uniform(counters: Array) -> float:
     """A number in [0, 1): the top 40 bits of a linear congruential generator."""
     counters[RANDOM] = counters[RANDOM] * 6364136223846793005 + 1442695040888963407
     return float((counters[RANDOM] >> 24 & (1 << 40) - 1) / (1 << 40))
 
 
-@helper
+@inlined
 def _below(counters: Array, end: int) -> int:
     """A random whole number from 0 to `end` - 1."""
     return int(_uniform(counters) * end)
 
 
-@helper
+@inlined
 def _detour(ground: Ground, client: int, tail: int, head: int) -> int:
     return int(ground.inward[client, tail] + ground.distance[client, head] - ground.distance[tail, head])
 
 
-@helper
+@inlined
 def _add(ground: Ground, days: Days, client: int, day: int, previous: int) -> None:
     """Visit the client after `previous`, or on a tree open the way to it, and update the day's cost."""
     days.stops[day] += 1
@@ -152,7 +152,7 @@ def _add(ground: Ground, days: Days, client: int, day: int, previous: int) -> No
     days.cost[day] += _detour(ground, client, previous, following)
 
 
-@helper
+@inlined
 def _drop(ground: Ground, days: Days, client: int, day: int) -> None:
     """The inverse of `_add`."""
     previous, following = days.before[client, day], days.after[client, day]
@@ -172,7 +172,7 @@ def _drop(ground: Ground, days: Days, client: int, day: int) -> None:
     days.cost[day] -= _detour(ground, client, previous, following)
 
 
-@helper
+@inlined
 def _note(days: Days, client: int, day: int, previous: int) -> None:
     """Log a removal from after `previous`, or with `_INSERTED` an insertion."""
     entry = days.counters[LOGGED]
@@ -180,7 +180,7 @@ def _note(days: Days, client: int, day: int, previous: int) -> None:
     days.counters[LOGGED] += 1
 
 
-@helper
+@inlined
 def _cheapest_place(ground: Ground, days: Days, client: int, day: int) -> int:
     """What a visit adds to the day's driving. The stop to put it after goes into `days.place`."""
     if len(ground.parent):
@@ -218,7 +218,7 @@ def _cheapest_place(ground: Ground, days: Days, client: int, day: int) -> int:
     return best
 
 
-@helper
+@inlined
 def _bridge(days: Days, start: int, length: int, spacing: _Spacing) -> float:
     """The cheapest visits strictly between `start` and `start + length`; `links` leads back through them.
 
@@ -246,7 +246,7 @@ def _bridge(days: Days, start: int, length: int, spacing: _Spacing) -> float:
     return float(table[visits, length])
 
 
-@helper
+@inlined
 def _price(ground: Ground, days: Days, client: int, first: int, end: int, pricing: _Pricing) -> None:
     """Fill in `days.price` and `days.place` from `first` up to `end`, which may wrap round."""
     softness, level, noise, penalty = pricing
@@ -269,13 +269,13 @@ def _price(ground: Ground, days: Days, client: int, first: int, end: int, pricin
         days.price[day] = days.price[day + period] = price * (1 + noise * luck) + _VISIT_TOLL * (1 + luck)
 
 
-@helper
+@inlined
 def _grow(excess: float) -> float:
     """exp(excess), continued as a line where it would dwarf everything else."""
     return math.exp(excess) if excess < _STEEPEST else _STEEPEST_SLOPE * (excess - (_STEEPEST - 1))
 
 
-@helper
+@inlined
 def _visit(ground: Ground, days: Days, client: int, day: int, span: int) -> None:
     """Add and log a visit on that day, and on all that are whole spans from it."""
     for each in range(day % span, len(days.cost), span):
@@ -283,7 +283,7 @@ def _visit(ground: Ground, days: Days, client: int, day: int, span: int) -> None
         _note(days, client, each, _INSERTED)
 
 
-@helper
+@inlined
 def _take_bridge(ground: Ground, days: Days, client: int, start: int, length: int, spacing: _Spacing) -> None:
     """Add the visits that `_bridge` finds."""
     _bridge(days, start, length, spacing)
@@ -295,7 +295,7 @@ def _take_bridge(ground: Ground, days: Days, client: int, start: int, length: in
         at = days.links[row, at]
 
 
-@helper
+@inlined
 def _cheapest_first_day(days: Days, spacing: _Spacing) -> int:
     """For a client with no visits and every day priced: a day of the cheapest round that is tried."""
     span = spacing.span
@@ -315,7 +315,7 @@ def _cheapest_first_day(days: Days, spacing: _Spacing) -> int:
     return cheapest
 
 
-@helper
+@inlined
 def _take_cheapest_choice(ground: Ground, days: Days, client: int, span: int) -> None:
     starts = days.choice_starts
     least, cheapest = math.inf, 0
@@ -329,7 +329,7 @@ def _take_cheapest_choice(ground: Ground, days: Days, client: int, span: int) ->
         _visit(ground, days, client, days.choice_days[place], span)
 
 
-@helper
+@inlined
 def _serve_anew(ground: Ground, days: Days, client: int, spacing: _Spacing, pricing: _Pricing) -> None:
     """Give a client with no visits its cheapest round. A day of it has the price of all on which it repeats."""
     period, span = len(days.cost), spacing.span
@@ -347,7 +347,7 @@ def _serve_anew(ground: Ground, days: Days, client: int, spacing: _Spacing, pric
     _take_bridge(ground, days, client, first, span, spacing)
 
 
-@helper
+@inlined
 def _spacing(days: Days, client: int, longest: int) -> _Spacing:
     period = len(days.cost)
     if not len(days.cadence):
@@ -358,7 +358,7 @@ def _spacing(days: Days, client: int, longest: int) -> _Spacing:
     )
 
 
-@helper
+@inlined
 def _serve(ground: Ground, days: Days, client: int, turnover: int, pricing: _Pricing) -> None:
     """Add the cheapest visits that split every interval longer than the turnover.
 
@@ -381,7 +381,7 @@ def _serve(ground: Ground, days: Days, client: int, turnover: int, pricing: _Pri
             start = day
 
 
-@helper
+@inlined
 def _drop_within(ground: Ground, days: Days, client: int, first: int, width: int) -> None:
     period = len(days.cost)
     for at in range(first, first + width):
@@ -391,7 +391,7 @@ def _drop_within(ground: Ground, days: Days, client: int, first: int, width: int
             _drop(ground, days, client, day)
 
 
-@helper
+@inlined
 def _take_out(ground: Ground, days: Days, client: int, window: tuple[int, int], count: int) -> int:
     """Remove the client's visits in a window: a first day and a width. If there were any, it joins the chosen.
 
@@ -407,7 +407,7 @@ def _take_out(ground: Ground, days: Days, client: int, window: tuple[int, int], 
     return count + int(taken)
 
 
-@helper
+@inlined
 def _branch(ground: Ground, counters: Array, centre: int, wanted: int, room: int) -> tuple[int, int]:
     """On a tree, a range of about `wanted` clients, and at most `room`, that has `centre` in it."""
     node = centre
@@ -421,7 +421,7 @@ def _branch(ground: Ground, counters: Array, centre: int, wanted: int, room: int
     return low, high
 
 
-@helper
+@inlined
 def _take_strings(
     ground: Ground, days: Days, centre: int, window: tuple[int, int], count: int, goal: int
 ) -> int:
@@ -440,7 +440,7 @@ def _take_strings(
     return count
 
 
-@helper
+@inlined
 def _ruin(ground: Ground, days: Days, spread: bool) -> int:
     """Remove clients near one another, on all days or a few. With `spread`, maybe in two places.
 
@@ -474,7 +474,7 @@ def _ruin(ground: Ground, days: Days, spread: bool) -> int:
     return count
 
 
-@helper
+@inlined
 def _sort_chosen(ground: Ground, days: Days, count: int, style: float) -> None:
     """Sort the chosen by insertion, into the order that the random number `style` picks."""
     chosen, keys = days.chosen, days.order_key
@@ -495,7 +495,7 @@ def _sort_chosen(ground: Ground, days: Days, count: int, style: float) -> None:
         chosen[place], keys[place] = client, key
 
 
-@helper
+@inlined
 def _can_keep(days: Days, client: int, turnover: int) -> bool:
     """Whether the client is sure to have visits of that shorter turnover, whichever it has already."""
     if len(days.cadence) and (days.cadence[client, EVERY] or days.cadence[client, SHORTEST] > 1):
@@ -511,7 +511,7 @@ def _can_keep(days: Days, client: int, turnover: int) -> bool:
     return True
 
 
-@helper
+@inlined
 def _recreate(ground: Ground, days: Days, count: int, softness: float, level: float, penalty: float) -> None:
     """Put the first `count` of `days.chosen` back, one at a time."""
     style = _uniform(days.counters)
@@ -525,7 +525,7 @@ def _recreate(ground: Ground, days: Days, count: int, softness: float, level: fl
         _serve(ground, days, client, turnover, _Pricing(softness, level, noise, penalty))
 
 
-@helper
+@inlined
 def _undo(ground: Ground, days: Days) -> None:
     """Take back every change in the log, the last first."""
     for entry in range(days.counters[LOGGED] - 1, -1, -1):
@@ -536,7 +536,7 @@ def _undo(ground: Ground, days: Days) -> None:
             _add(ground, days, client, day, previous)
 
 
-@helper
+@inlined
 def _value(costs: Array, worst_day: bool) -> int:
     """The greatest of the days' costs, or else their sum."""
     value = 0
@@ -545,7 +545,7 @@ def _value(costs: Array, worst_day: bool) -> int:
     return value
 
 
-@helper
+@inlined
 def _level(costs: Array, softness: float) -> float:
     """The soft maximum of the days' costs, or without softness their mean."""
     if not softness:
@@ -557,7 +557,7 @@ def _level(costs: Array, softness: float) -> float:
     return float(worst + softness * math.log(total / len(costs)))
 
 
-@helper
+@inlined
 def _excess(costs: Array, limit: int) -> int:
     """By how much the days are over the limit, all told."""
     excess = 0
@@ -612,7 +612,7 @@ def anneal(
     return within
 
 
-@helper
+@inlined
 def _weighed_total(days: Days) -> float:
     """The days' costs, and by each one's weight what it is over the cap."""
     total = 0.0
