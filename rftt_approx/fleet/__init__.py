@@ -6,6 +6,7 @@ plan within the limits, and for the fewest vehicles. `layout` holds the arrays f
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
@@ -13,6 +14,9 @@ from functools import partial
 from rftt_approx.fleet.layout import Layout
 from rftt_core.model.instance import Instance
 from rftt_core.runtime.job import Job, finish
+
+_SPARE_FACTOR, _SPARE_VEHICLES = 1.3, 2
+"""Min-Avg has no use for many more vehicles than a first plan takes, and each idle one slows the search."""
 
 
 def fleet_rounds(instance: Instance, job: Job, workers: int = 2) -> Iterator[None]:
@@ -22,9 +26,12 @@ def fleet_rounds(instance: Instance, job: Job, workers: int = 2) -> Iterator[Non
     with job.clock.turn():
         if (key := (Population, instance, job.objective)) not in job.made:
             layout, known = job.once(Layout, instance), job.known().schedule
-            job.made[key] = Population(layout, job, instance.fleet.vehicles or 1, workers)
-            if known and known.shifts:
-                job.made[key].start_from(layout.shifts_of(known))
+            start, vehicles = layout.shifts_of(known) if known else [], instance.fleet.vehicles or 1
+            if start and job.objective == "avg":
+                vehicles = min(vehicles, math.ceil(_SPARE_FACTOR * max(map(len, start))) + _SPARE_VEHICLES)
+            job.made[key] = Population(layout, job, vehicles, workers)
+            if start:
+                job.made[key].start_from(start)
     for schedule in job.made[key].rounds(job):
         if schedule:
             job.report(schedule)

@@ -4,7 +4,7 @@ The ruin is that of Christiaens and Vanden Berghe (Transportation Science 54, 20
 day, or its client chooses new days. A shift may be over a limit, at a price for each unit that follows how
 often the limit has lately been kept. For Min-Max the limit on a shift's cost is a *cap* just under the best so far.
 
-`Ground`, `Week` and `Plan` say what each array holds. The kernels and their tuning values share one file because
+`Ground`, `Week` and `Plan` say what each array holds. The kernels and their scale values share one file because
 Numba's cache sees changes to no other.
 """
 
@@ -40,6 +40,8 @@ RANDOM, TOUCHED, PENDING, STAMP, SCANNED, CAP, BEST, TOTAL = range(8)
 """Places in `Plan.counters`: the random state, the lengths of two lists, the latest stamp, the legs that have been
 priced, the cap, the best value and the present cost. Then comes by how much each of the three limits is exceeded."""
 EXCESS = 8
+_KEPT, _ITERATIONS = EXCESS + 3, EXCESS + 6
+"""Then after how many of the latest iterations each limit was kept, and the iterations so far."""
 BY_LOAD, BY_COST, BY_STOPS, BEST_EXCESS = range(4)
 """Places in `Plan.prices`. The first three also count on from EXCESS."""
 _TOUCHED, _CHANGED, _SEEN = range(3)
@@ -51,40 +53,45 @@ _ANEW, _DONE = -1, -2
 _NO_RELOAD, _RELOAD_AFTER, _RELOAD_BEFORE, _KINDS = range(4)
 """A slot is (route * width + leg) * _KINDS + one of the others."""
 
+_MEAN_REMOVED, _LONGEST_STRING = 12.0, 10.0
+"""In stops, for a ruin that keeps the days: small ruins are quick, and more often accepted."""
+_SPLIT_STRING_CHANCE = 0.5
+"""That some stops in the middle of a string are spared."""
+_STRINGS_IN_A_LONG_SHIFT = 3
+"""A shift with more stops than so many strings passes the same place twice, and may lose several."""
+_NEW_DAYS_CHANCE = 0.75
+"""That the clients of a ruin choose their days anew. The days are harder to get right than the routes."""
+_ANOTHER_DAY_CHANCE, _SHARE_OF_A_DAY = 0.3, 0.4
+"""Such a ruin strikes on two days, so that they can trade stops, and with the first chance on each further day.
+On each it cuts out this share of the usual stops."""
+_BIAS_CHANCE, _MOST_BIAS = 0.3, 4.0
+"""That it makes a stop dearer on some days, by up to so many mean legs, so that its clients move together."""
+_BLINK = 0.01
+"""The chance of overlooking a place or a round, so that the same ruin can be mended in other ways."""
+_ANY_FIRST, _HEAVY_FIRST, _FAR_FIRST = 0.36, 0.72, 0.9
+"""Cumulative chances of each order of putting back; the rest is near first."""
 _FEWEST_FIRST_DAYS, _FIRST_DAY_WORK = 2, 3000
 """A client with no visits tries 2 first days, and as many more as take 3000 steps of the dynamic program."""
 _VISITS_TO_KEEP_SOME = 5
 """A client with at least so many visits, which need not repeat, loses only a few of them to a ruin."""
 _NEAR_ROUTES = 3
 """On a large day a stop is priced in so many shifts that pass near it, and elsewhere only if those are full."""
-_STEERING_ITERATIONS = 100
-"""The prices move after so many iterations."""
+_STEERING_ITERATIONS, _PRICE_STEP, _KEPT_SHARE = 100, 1.05, 0.5
+"""After so many iterations each price moves by this factor, toward keeping its limit after this share of them."""
 _LEAST_DRAW = 1e-300
 """Keeps a random number's logarithm finite."""
 
 
-class Tuning(NamedTuple):
-    """What a run sets for its instance. `runs.py` gives the reasons."""
+class Scale(NamedTuple):
+    """What a run has found of its instance."""
 
-    mean_removed: float
-    longest_string: float
-    new_days: float
-    """The chance that the clients of a ruin choose their days anew."""
-    more_days: float
-    """Such a ruin strikes on two days, and with this chance on each further one."""
-    day_share: float
-    """Of `mean_removed`, what it cuts out of each of those days."""
-    freed_share: float
-    """Of the clients that it cuts out, those that may change their days. The others only make room."""
-    bias: float
-    """The most by which such a ruin makes a stop dearer on some days, so that its clients move together."""
-    bias_chance: float
-    blink: float
-    """The chance of overlooking a place."""
-    kept_share: float
-    """The prices steer for each limit to be kept after this share of the iterations."""
-    price_step: float
-    near_only: bool
+    leg: float
+    """The mean cost of driving from one stop to the next."""
+    stops_a_shift: float
+    movable: bool
+    """Whether any client has a choice of days."""
+    near_first: bool
+    """Whether days are so large that a stop is priced in the nearest shifts first."""
     worst_shift: bool
 
 
@@ -285,9 +292,7 @@ def _rise(amount: int, more: int, limit: int) -> int:
 
 
 @inlined
-def _in_one_trip(
-    ground: Ground, plan: Plan, client: int, route: int, amount: int, blink: float, rival: _Offer
-) -> _Offer:
+def _in_one_trip(ground: Ground, plan: Plan, client: int, route: int, amount: int, rival: _Offer) -> _Offer:
     """The better of the rival and the cheapest stop in a route, where there are no reload sites."""
     tally, prices, cap, service = plan.tally[route], plan.prices, plan.counters[CAP], ground.service[client]
     penalty = prices[BY_LOAD] * _rise(tally[LOAD], amount, ground.capacity)
@@ -303,7 +308,7 @@ def _in_one_trip(
     least, best = inward[0] + outward[stops[1]] - legs[0], 0
     for leg in range(1, tally[SIZE] + 1):
         added = inward[stops[leg]] + outward[stops[leg + 1]] - legs[leg]
-        if added < least and _uniform(plan.counters) >= blink:
+        if added < least and _uniform(plan.counters) >= _BLINK:
             least, best = added, leg
     plan.counters[SCANNED] += tally[SIZE]
     penalty += prices[BY_COST] * _rise(tally[COST], least + service, cap)
@@ -314,9 +319,7 @@ def _in_one_trip(
 
 
 @inlined
-def _among_trips(
-    ground: Ground, plan: Plan, client: int, route: int, amount: int, blink: float, best: _Offer
-) -> _Offer:
+def _among_trips(ground: Ground, plan: Plan, client: int, route: int, amount: int, best: _Offer) -> _Offer:
     """The same where there are. A stop that overloads its trip is also priced with a new reload on either side."""
     tally, prices, cap, capacity = plan.tally[route], plan.prices, plan.counters[CAP], ground.capacity
     inward, outward, stops, legs = (
@@ -334,7 +337,7 @@ def _among_trips(
         tail, head = stops[leg], stops[leg + 1]
         if inward[tail] + outward[head] - legs[leg] + floor >= best.price:
             continue
-        if best.slot >= 0 and _uniform(plan.counters) < blink:
+        if best.slot >= 0 and _uniform(plan.counters) < _BLINK:
             continue
         trip, earlier = plan.trip[route, leg], plan.carried[route, leg]
         for kind in range(_KINDS if trip + amount > capacity else 1):
@@ -363,27 +366,25 @@ def _among_trips(
 
 
 @inlined
-def _in_route(
-    ground: Ground, plan: Plan, client: int, route: int, amount: int, blink: float, rival: _Offer
-) -> _Offer:
+def _in_route(ground: Ground, plan: Plan, client: int, route: int, amount: int, rival: _Offer) -> _Offer:
     if plan.tally[route, CLIENTS] >= plan.room:
         return rival
     if len(plan.trip):
-        return _among_trips(ground, plan, client, route, amount, blink, rival)
-    return _in_one_trip(ground, plan, client, route, amount, blink, rival)
+        return _among_trips(ground, plan, client, route, amount, rival)
+    return _in_one_trip(ground, plan, client, route, amount, rival)
 
 
 @inlined
-def _cheapest(ground: Ground, plan: Plan, tuning: Tuning, client: int, day: int, amount: int) -> _Offer:
+def _cheapest(ground: Ground, plan: Plan, scale: Scale, client: int, day: int, amount: int) -> _Offer:
     """The cheapest stop on that day. Of the vehicles that stay at home, only the first is tried."""
     best, near = _Offer(math.inf, -1, 0, True), 0
     plan.counters[STAMP] += 1
-    if tuning.near_only:
+    if scale.near_first:
         for other in ground.near[client]:
             route = plan.route_of[other, day]
             if route >= 0 and plan.marks[route, _SEEN] != plan.counters[STAMP]:
                 plan.marks[route, _SEEN] = plan.counters[STAMP]
-                best, near = _in_route(ground, plan, client, route, amount, tuning.blink, best), near + 1
+                best, near = _in_route(ground, plan, client, route, amount, best), near + 1
                 if near >= _NEAR_ROUTES:
                     break
     everywhere, idle = best.penalised, 0
@@ -391,7 +392,7 @@ def _cheapest(ground: Ground, plan: Plan, tuning: Tuning, client: int, day: int,
         at_home = plan.tally[route, SIZE] == 0
         idle += at_home
         if idle == 1 if at_home else everywhere and plan.marks[route, _SEEN] != plan.counters[STAMP]:
-            best = _in_route(ground, plan, client, route, amount, tuning.blink, best)
+            best = _in_route(ground, plan, client, route, amount, best)
     return best
 
 
@@ -402,14 +403,14 @@ def _moved(ground: Ground, client: int, interval: int) -> int:
 
 
 @inlined
-def _price_day(ground: Ground, week: Week, plan: Plan, tuning: Tuning, client: int, day: int) -> None:
+def _price_day(ground: Ground, week: Week, plan: Plan, scale: Scale, client: int, day: int) -> None:
     """Fill in the day's row of `price` and `slot`: for each interval if it changes the amount, or else in column 0."""
     cadence, offer = week.cadence[client], _Offer(math.inf, -1, -1, True)
     first, last = (cadence[SHORTEST], cadence[LONGEST]) if ground.use[client] else (0, 0)
     for interval in range(first, last + 1, cadence[STEP]):
         amount = _moved(ground, client, interval)
         if amount > offer.fits and not week.closed[client, day]:
-            offer = _cheapest(ground, plan, tuning, client, day, amount)
+            offer = _cheapest(ground, plan, scale, client, day, amount)
         plan.price[day, interval], plan.slot[day, interval] = offer.price + plan.bias[day], offer.slot
 
 
@@ -476,32 +477,30 @@ def _cheapest_first_day(ground: Ground, week: Week, plan: Plan, client: int, spa
 
 
 @inlined
-def _take_cheapest_choice(
-    ground: Ground, week: Week, plan: Plan, client: int, span: int, blink: float
-) -> None:
+def _take_cheapest_choice(ground: Ground, week: Week, plan: Plan, client: int, span: int) -> None:
     starts, visits, by_interval = week.choice_starts, week.choice_visits, ground.use[client] > 0
     least, cheapest = math.inf, -1
     for choice in range(week.cadence[client, FIRST_CHOICE], week.cadence[client, END_CHOICE]):
         total = 0.0
         for place in range(starts[choice], starts[choice + 1]):
             total += plan.price[visits[place, 0], visits[place, 1] * by_interval]
-        if total < least and (cheapest < 0 or _uniform(plan.counters) >= blink):
+        if total < least and (cheapest < 0 or _uniform(plan.counters) >= _BLINK):
             least, cheapest = total, choice
     for place in range(starts[cheapest], starts[cheapest + 1]):
         _visit(ground, plan, client, visits[place, 0], visits[place, 1], span)
 
 
 @inlined
-def _serve_anew(ground: Ground, week: Week, plan: Plan, tuning: Tuning, client: int) -> None:
+def _serve_anew(ground: Ground, week: Week, plan: Plan, scale: Scale, client: int) -> None:
     """Give a client with no visits its cheapest round. A day of it has the price of all on which it repeats."""
     period, cadence = len(plan.price), week.cadence[client]
     span = cadence[EVERY] or period
     for day in range(period):
-        _price_day(ground, week, plan, tuning, client, day)
+        _price_day(ground, week, plan, scale, client, day)
         for column in range((cadence[LONGEST] + 1 if ground.use[client] else 1) if day >= span else 0):
             plan.price[day % span, column] += plan.price[day, column]
     if cadence[FIRST_CHOICE] < cadence[END_CHOICE]:
-        _take_cheapest_choice(ground, week, plan, client, span, tuning.blink)
+        _take_cheapest_choice(ground, week, plan, client, span)
     else:
         _take_bridge(
             ground, week, plan, client, _cheapest_first_day(ground, week, plan, client, span), span, span
@@ -510,11 +509,11 @@ def _serve_anew(ground: Ground, week: Week, plan: Plan, tuning: Tuning, client: 
 
 @inlined
 def _cut_string(ground: Ground, plan: Plan, route: int, client: int, longest: float) -> None:
-    """Cut out consecutive stops with the client among them. Half the time some in the middle are spared."""
+    """Cut out consecutive stops with the client among them."""
     counters, size = plan.counters, plan.tally[route, SIZE]
     length = min(1 + int(_uniform(counters) * min(size, longest)), MOST_PENDING - counters[PENDING])
     spared = 0
-    if 1 < length < size and _uniform(counters) < 0.5:
+    if 1 < length < size and _uniform(counters) < _SPLIT_STRING_CHANCE:
         spared = 1 + int(_uniform(counters) ** 2 * min(size - length, longest))
     place, reach = _place_of(plan, route, client), length + spared
     lowest = max(1, place - reach + 1)
@@ -526,27 +525,28 @@ def _cut_string(ground: Ground, plan: Plan, route: int, client: int, longest: fl
 
 
 @inlined
-def _ruin(ground: Ground, plan: Plan, tuning: Tuning, new_days: bool) -> None:
+def _ruin(ground: Ground, plan: Plan, scale: Scale, new_days: bool) -> None:
     """Cut a string out of each of a few shifts near a random client, on one of its days and perhaps others."""
     counters, period = plan.counters, len(plan.price)
     centre, day = 1 + _below(counters, ground.first_reload - 1), _below(counters, period)
     while plan.route_of[centre, day] < 0:
         day = (day + 1) % period
     days = min(2, period) if new_days else 1
-    while new_days and days < period and _uniform(counters) < tuning.more_days:
+    while new_days and days < period and _uniform(counters) < _ANOTHER_DAY_CHANCE:
         days += 1
-    removed = tuning.mean_removed * tuning.day_share if new_days else tuning.mean_removed
+    removed = _MEAN_REMOVED * _SHARE_OF_A_DAY if new_days else _MEAN_REMOVED
+    longest = min(_LONGEST_STRING, scale.stops_a_shift)
     for _ in range(days):
-        strings = 1 + int(_uniform(counters) * max(0.0, 4 * removed / (1 + tuning.longest_string) - 1))
+        strings = 1 + int(_uniform(counters) * max(0.0, 4 * removed / (1 + longest) - 1))
         for client in ground.near[centre]:
             if not strings or counters[PENDING] == MOST_PENDING:
                 break
             route = plan.route_of[client, day]
-            # A long shift passes the same place twice, so it may lose several strings.
             if route >= 0 and (
-                not plan.marks[route, _TOUCHED] or plan.tally[route, SIZE] > 3 * tuning.longest_string
+                not plan.marks[route, _TOUCHED]
+                or plan.tally[route, SIZE] > _STRINGS_IN_A_LONG_SHIFT * longest
             ):
-                _cut_string(ground, plan, route, client, min(tuning.longest_string, 2 * removed))
+                _cut_string(ground, plan, route, client, min(longest, 2 * removed))
                 strings -= 1
         day = (day + 1 + _below(counters, period - 1)) % period
 
@@ -559,16 +559,16 @@ def _drop_visit(ground: Ground, plan: Plan, client: int, day: int) -> None:
 
 
 @inlined
-def _free_the_days(ground: Ground, week: Week, plan: Plan, share: float) -> None:
+def _free_the_days(ground: Ground, week: Week, plan: Plan) -> None:
     """Let the pending clients choose other days: a few visits about the one that was cut, or else all."""
     pending, count, period = plan.pending, plan.counters[PENDING], len(plan.price)
     for entry in range(count):
         client, day = pending[entry, _CLIENT], pending[entry, _DAY]
-        if day == _DONE or not week.cadence[client, MOVABLE] or _uniform(plan.counters) >= share:
+        if day == _DONE or not week.cadence[client, MOVABLE]:
             continue
         anew, visits = week.cadence[client, EVERY] > 0, 0
-        for other in range(count):
-            if other != entry and pending[other, _CLIENT] == client:
+        for other in range(entry + 1, count):
+            if pending[other, _CLIENT] == client:
                 pending[other, _DAY], anew = _DONE, True
         for each in range(0 if anew else period):
             visits += plan.route_of[client, each] >= 0
@@ -588,20 +588,19 @@ def _free_the_days(ground: Ground, week: Week, plan: Plan, share: float) -> None
 
 
 @inlined
+def _entry(pending: Array, entry: int) -> tuple[int, int, int, int]:
+    return pending[entry, _CLIENT], pending[entry, _DAY], pending[entry, _LENGTH], pending[entry, _AMOUNT]
+
+
+@inlined
 def _sort_pending(ground: Ground, plan: Plan) -> None:
-    """By insertion: at random, the heavy first, the far first or the near first, with odds of 4, 4, 2 and 1."""
-    pending, keys, order = plan.pending, plan.keys, _below(plan.counters, 11)
+    """By insertion: at random, the heavy first, the far first or the near first."""
+    pending, keys, order = plan.pending, plan.keys, _uniform(plan.counters)
     for entry in range(plan.counters[PENDING]):
-        client, day, length, amount = (
-            pending[entry, 0],
-            pending[entry, 1],
-            pending[entry, 2],
-            pending[entry, 3],
-        )
-        far = ground.distance[0, client]
-        key = _uniform(plan.counters) + (
-            0 if order < 4 else -amount if order < 8 else -far if order < 10 else far
-        )
+        client, day, length, amount = _entry(pending, entry)
+        key, far = _uniform(plan.counters), ground.distance[0, client]
+        if order >= _ANY_FIRST:
+            key += -amount if order < _HEAVY_FIRST else -far if order < _FAR_FIRST else far
         place = entry
         while place and keys[place - 1] > key:
             keys[place] = keys[place - 1]
@@ -618,24 +617,19 @@ def _sort_pending(ground: Ground, plan: Plan) -> None:
 
 
 @inlined
-def _recreate(ground: Ground, week: Week, plan: Plan, tuning: Tuning) -> None:
+def _recreate(ground: Ground, week: Week, plan: Plan, scale: Scale) -> None:
     period = len(plan.price)
     _sort_pending(ground, plan)
     for entry in range(plan.counters[PENDING]):
-        client, day, length, amount = (
-            plan.pending[entry, 0],
-            plan.pending[entry, 1],
-            plan.pending[entry, 2],
-            plan.pending[entry, 3],
-        )
+        client, day, length, amount = _entry(plan.pending, entry)
         if day == _ANEW:
-            _serve_anew(ground, week, plan, tuning, client)
+            _serve_anew(ground, week, plan, scale, client)
         elif day != _DONE and length:
             for later in range(day + 1, day + length + 1):
-                _price_day(ground, week, plan, tuning, client, later % period)
+                _price_day(ground, week, plan, scale, client, later % period)
             _take_bridge(ground, week, plan, client, day, length, period)
         elif day != _DONE:
-            _insert(ground, plan, client, _cheapest(ground, plan, tuning, client, day, amount).slot, amount)
+            _insert(ground, plan, client, _cheapest(ground, plan, scale, client, day, amount).slot, amount)
     plan.counters[PENDING] = 0
     for place in range(plan.counters[TOUCHED] if len(plan.trip) else 0):
         _place_reloads(ground, plan, plan.touched[place])
@@ -732,43 +726,43 @@ def _lower_the_cap(ground: Ground, plan: Plan) -> None:
 
 
 @inlined
-def _steer(plan: Plan, tuning: Tuning, limit: int, kept: int, ranges: Array) -> None:
-    step = tuning.price_step if kept < tuning.kept_share * _STEERING_ITERATIONS else 1 / tuning.price_step
+def _steer(plan: Plan, limit: int, kept: int, ranges: Array) -> None:
+    step = _PRICE_STEP if kept < _KEPT_SHARE * _STEERING_ITERATIONS else 1 / _PRICE_STEP
     plan.prices[limit] = min(max(plan.prices[limit] * step, ranges[limit, 0]), ranges[limit, 1])
 
 
 @lean_kernel
 def anneal(
-    ground: Ground, week: Week, plan: Plan, tuning: Tuning, ranges: Array, iterations: int, temperature: float
+    ground: Ground, week: Week, plan: Plan, scale: Scale, ranges: Array, iterations: int, temperature: float
 ) -> None:
     """Ruin and recreate so many times, keeping a change for the worse with chance exp(-rise / temperature).
 
     `ranges` has the least and the greatest of each price.
     """
-    counters, kept = plan.counters, EXCESS + BY_STOPS + 1
+    counters = plan.counters
     for _ in range(iterations):
-        new_days = _uniform(counters) < tuning.new_days
-        _ruin(ground, plan, tuning, new_days)
+        new_days = scale.movable and _uniform(counters) < _NEW_DAYS_CHANCE
+        _ruin(ground, plan, scale, new_days)
         if new_days:
-            bias = tuning.bias if _uniform(counters) < tuning.bias_chance else 0.0
+            bias = _MOST_BIAS * scale.leg if _uniform(counters) < _BIAS_CHANCE else 0.0
             for day in range(len(plan.bias)):
                 plan.bias[day] = bias * _uniform(counters) if bias else 0.0
-            _free_the_days(ground, week, plan, tuning.freed_share)
-        _recreate(ground, week, plan, tuning)
+            _free_the_days(ground, week, plan)
+        _recreate(ground, week, plan, scale)
         rise = _count_touched(ground, plan, 1)
-        record = _remember(ground, plan, tuning.worst_shift)
+        record = _remember(ground, plan, scale.worst_shift)
         undo = not record and rise > -temperature * math.log(_uniform(counters) + _LEAST_DRAW)
         if undo:
             _count_touched(ground, plan, -1)
         _end_iteration(ground, plan, undo)
         if record:
             _lower_the_cap(ground, plan)
-        counters[kept + 3] += 1
+        counters[_ITERATIONS] += 1
         for limit in range(3):
-            counters[kept + limit] += counters[EXCESS + limit] == 0
-            if counters[kept + 3] % _STEERING_ITERATIONS == 0:
-                _steer(plan, tuning, limit, counters[kept + limit], ranges)
-                counters[kept + limit] = 0
+            counters[_KEPT + limit] += counters[EXCESS + limit] == 0
+            if counters[_ITERATIONS] % _STEERING_ITERATIONS == 0:
+                _steer(plan, limit, counters[_KEPT + limit], ranges)
+                counters[_KEPT + limit] = 0
 
 
 @inlined
@@ -780,7 +774,7 @@ def _interval_before(wanted: Array, day: int) -> int:
 
 
 @lean_kernel
-def begin(ground: Ground, week: Week, plan: Plan, tuning: Tuning, wanted: Array, order: Array) -> None:
+def begin(ground: Ground, week: Week, plan: Plan, scale: Scale, wanted: Array, order: Array) -> None:
     """Take up the clients that have been written into `stops`, and add the visits that they lack, in this order.
 
     `wanted` has a row of days for each client. It is a round of its own that holds the written visits, or else empty.
@@ -804,12 +798,12 @@ def begin(ground: Ground, week: Week, plan: Plan, tuning: Tuning, wanted: Array,
             if wanted[client, day] and plan.route_of[client, day] < 0:
                 amount = _moved(ground, client, _interval_before(wanted[client], day))
                 _insert(
-                    ground, plan, client, _cheapest(ground, plan, tuning, client, day, amount).slot, amount
+                    ground, plan, client, _cheapest(ground, plan, scale, client, day, amount).slot, amount
                 )
         if anew:
-            _serve_anew(ground, week, plan, tuning, client)
-        _recreate(ground, week, plan, tuning)
+            _serve_anew(ground, week, plan, scale, client)
+        _recreate(ground, week, plan, scale)
         _end_iteration(ground, plan, False)
     _count_all(ground, plan)
-    if _remember(ground, plan, tuning.worst_shift):
+    if _remember(ground, plan, scale.worst_shift):
         _lower_the_cap(ground, plan)

@@ -37,8 +37,8 @@ _FINEST_CAPACITY = 1 << 36
 """Amounts are coarsened until the capacity is below this, so that those of a whole period fit in 64 bits."""
 _LISTED_ROUNDS = 64
 """A client with at most so many rounds has them tried one by one, which is quicker than a dynamic program."""
-_ROOM_FACTOR, _LEAST_ROOM = 4, 64
-"""A shift has room for so many times its even share of all clients, and at least for so many."""
+_ROOM_FACTOR, _ROOM_IN_ALL = 4, 300_000
+"""A shift has room for so many times its even share of all clients, and at least for its share of so many stops."""
 _ROWS_AT_A_TIME = 256
 """Of the matrix, to keep temporary arrays small."""
 
@@ -165,9 +165,9 @@ class Layout:
     def _distances(self, dearest_stop: int) -> Array:
         fleet, count = self.instance.fleet, len(self.vertices)
         sites = list(fleet.reloads)
-        self._known = list(dict.fromkeys([*self.vertices, *sites]))
-        row_of = {vertex: row for row, vertex in enumerate(self._known)}
-        exact, rows = self.instance.network.distances(self._known), [row_of[v] for v in self.vertices]
+        known = list(dict.fromkeys([*self.vertices, *sites]))
+        row_of = {vertex: row for row, vertex in enumerate(known)}
+        exact, rows = self.instance.network.distances(known), [row_of[v] for v in self.vertices]
         self.unit = max(int(exact.max()), dearest_stop) // _LONGEST_DISTANCE + 1
         """The scaled cost that counts as 1 in the arrays."""
         if self.unit > _LONGEST_DISTANCE:  # A stop may cost too much for the matrix's own type.
@@ -228,7 +228,9 @@ class Layout:
         """A plan whose routes are yet to be written."""
         ground, period = self.ground, week.closed.shape[1]
         reloading, routes = ground.first_reload < ground.end, period * vehicles
-        room = min(self.clients, max(_LEAST_ROOM, _ROOM_FACTOR * math.ceil(self.clients / vehicles)))
+        room = min(
+            self.clients, max(_ROOM_IN_ALL // routes, _ROOM_FACTOR * math.ceil(self.clients / vehicles))
+        )
         width = 2 + room * (
             3 if reloading else 1
         )  # Reloads: one a client from before a ruin, and one from after.

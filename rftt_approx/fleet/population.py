@@ -6,24 +6,40 @@ import random
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
 
 from rftt_approx.fleet.crossing import allowed_turns, crossed, difference, legs_of
 from rftt_approx.fleet.layout import Layout, Shifts, days_of
-from rftt_approx.fleet.runs import Result, Run, T
+from rftt_approx.fleet.runs import Result, Run
 from rftt_approx.search.entrants import Entrants
 from rftt_core.base.numbers import Array
 from rftt_core.model.schedule import Schedule
 from rftt_core.runtime.clock import Clock
 from rftt_core.runtime.job import Job
 
-T.update(per_visit=3e-3, runs_a_member=12, most=16, founder=2.0, warmth=0.25, apart=0.2, cross=1, turn=0)
-_ENDLESS_SECONDS = 1e4
+_SECONDS_A_VISIT, _FEWEST_VISITS, _USUAL_VISITS = 4e-4, 30, 300
+"""What a run from two parents takes for each visit of a period. Beyond the usual visits, each takes longer still."""
+_FOUNDER_RUNS = 2
+"""A run from scratch takes so many times as long."""
+_RUNS_A_MEMBER, _MOST_MEMBERS = 14, 16
+"""A plan is kept for every so many runs that there is time for. With more, they would not have time to mix."""
+_FEWEST_RUNS = 4
+"""With time for fewer runs than this, a worker does better to make a single one."""
+_CHILD_WARMTH = 0.15
+"""For a run from two parents or from a given plan: enough to mend the seams, and to keep the districts."""
+_ONLY_RUN_WARMTH = 0.6
+"""For a given plan, if no run from scratch will follow. It may be the first that was found, and poor."""
+_LEAST_DIFFERENCE = 0.2
+"""The share of their legs in which two plans must differ for both to be kept. It falls to 0 with the time."""
+_LAST_RUN_STRETCH = 1.5
+"""A run takes all the time left, if that is at most so many times its own."""
 _PERIOD_EFFORT_A_SECOND = 10_000
-_START_WARMTH = 0.1
+"""The iterations that the choice of periods counts on. They are understated, as a long period settles slowly here."""
+_ENDLESS_SECONDS = 1e4
+"""Time beyond this makes the runs more numerous, and no longer."""
 
 
 class _Member(NamedTuple):
@@ -59,25 +75,26 @@ class Population:
             *dict.fromkeys(task.period for task in self._entrants.first_round(random.Random(0), False))
         ]
         visits = float(sum(graph.least_rate * count for graph, count in kinds.items())) * self._periods[0]
-        self._run_seconds = T["per_visit"] * max(visits, 30)
-        runs = self._seconds * workers / self._run_seconds
-        self._size = int(min(T["most"], max(workers, runs / T["runs_a_member"])))
-        self._founders = max(self._size, min(len(self._periods), int(runs / T["runs_a_member"] * 2)))
-        self._founder_seconds = max(T["founder"] * self._run_seconds, 0)
-        if runs < T["runs_a_member"] * workers:
-            self._founder_seconds = self._seconds * (1 if runs < 4 * workers else 0.5)
-        self._began = job.clock.elapsed
+        self._run_seconds = _SECONDS_A_VISIT * max(visits, _FEWEST_VISITS) * max(1, visits / _USUAL_VISITS)
+        runs = self._seconds / self._run_seconds
+        self._size = int(min(_MOST_MEMBERS, max(2, workers * runs / _RUNS_A_MEMBER)))
+        self._founders = max(self._size, min(len(self._periods), 2 * self._size))
+        self._founder_seconds = _FOUNDER_RUNS * self._run_seconds
+        if runs < _RUNS_A_MEMBER:
+            self._founders = workers
+            self._founder_seconds = self._seconds if runs < _FEWEST_RUNS else self._seconds / 2
+        self._start_warmth = _ONLY_RUN_WARMTH if runs < _RUNS_A_MEMBER else _CHILD_WARMTH
         self._week = cache(layout.week)
         self._turns = cache(lambda period: allowed_turns(self._week(period)))
         self._members: list[_Member] = []
-        self._differences: dict[tuple[int, int], float] = {}
         self._starts: list[_Task] = []
         self._started = 0
         self.best: Result | None = None
 
-    def start_from(self, shifts: Shifts, warmth: float = _START_WARMTH) -> None:
+    def start_from(self, shifts: Shifts, warmth: float | None = None) -> None:
         """A client whose days there break its rules chooses others."""
         if self._entrants.admit(len(shifts)):
+            warmth = warmth or self._start_warmth
             self._starts.append(
                 _Task(shifts, self._layout.allowed_days(shifts), warmth, self._founder_seconds)
             )
@@ -101,15 +118,15 @@ class Population:
             with clock.turn():
                 task = self._next_task(rng)
             run = Run(self._layout, self._week(len(task.wanted[0])), self._vehicles, self._worst_shift, rng)
-            run.begin(task.shifts, task.wanted, task.prices)
-            last = clock.left < 1.5 * task.seconds
+            run.begin(task.shifts, task.wanted, task.prices, strict=self._until_kept and not task.shifts)
+            last = clock.left < _LAST_RUN_STRETCH * task.seconds
             own = clock.share() if last else clock.share(most=task.seconds)
-            result = run.anneal(task.warmth, own, lambda excess: self._enough(excess, clock))
+            result = run.anneal(task.warmth, own, partial(self._enough, clock))
             with clock.turn():
                 record = self._take(result, 1 - clock.left / max(self._seconds, clock.left))
             yield self._layout.schedule(result.shifts) if record and not result.excess else None
 
-    def _enough(self, excess: float, clock: Clock) -> bool:
+    def _enough(self, clock: Clock, excess: float) -> bool:
         if not self._until_kept:
             return False
         with clock.turn():
@@ -127,23 +144,22 @@ class Population:
         mates = [
             m.result for m in self._members if m.result is not first and period % len(m.result.shifts) == 0
         ]
-        if len(turns := self._turns(period)) > 1 and rng.random() < T["turn"]:
-            child = crossed(self._layout, first.shifts, first.shifts, [rng.choice(turns[1:])], rng)
-            return _Task(*child, T["warmth"], seconds, first.prices)
-        if mates and T["cross"]:
+        if mates:
             second = mates[rng.integers(len(mates))].shifts
             child = crossed(
                 self._layout, first.shifts, second * (period // len(second)), self._turns(period), rng
             )
-            return _Task(*child, T["warmth"], seconds, first.prices)
+            return _Task(*child, _CHILD_WARMTH, seconds, first.prices)
         return _Task(
-            first.shifts, days_of(first.shifts, self._layout.clients), T["warmth"], seconds, first.prices
+            first.shifts, days_of(first.shifts, self._layout.clients), _CHILD_WARMTH, seconds, first.prices
         )
 
     def _take(self, result: Result, progress: float) -> bool:
         """Returns whether it is the best so far. Of two plans that are too alike the worse goes, and else the worst."""
         new = _Member(result, legs_of(result.shifts))
-        alike = [m for m in self._members if difference(m.legs, new.legs) <= T["apart"] * (1 - progress)]
+        alike = [
+            m for m in self._members if difference(m.legs, new.legs) <= _LEAST_DIFFERENCE * (1 - progress)
+        ]
         if all(result.rank < member.result.rank for member in alike):
             others = [member for member in self._members if not any(member is each for each in alike)]
             self._members = sorted([*others, new], key=lambda member: member.result.rank)[: self._size]

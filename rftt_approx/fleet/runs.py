@@ -10,38 +10,33 @@ from typing import NamedTuple
 import numpy as np
 
 from rftt_approx.fleet import kernels
-from rftt_approx.fleet.kernels import BEST, BEST_EXCESS, BY_LOAD, Tuning
+from rftt_approx.fleet.kernels import BEST, BEST_EXCESS, BY_COST, BY_LOAD, Scale
 from rftt_approx.fleet.layout import CLIENTS, MOVABLE, NO_LIMIT, SIZE, Layout, Shifts, Week
 from rftt_approx.search.steps import steps
 from rftt_core.base.numbers import Array
 from rftt_core.runtime.clock import Clock
 
-T = dict(  # noqa: C408
-    removed=12.0,
-    string=10.0,
-    new_days=0.75,
-    more=0.3, share=0.4, freed=1.0,
-    bias=4.0,
-    bias_chance=0.3,
-    blink=0.01,
-    kept=0.5,
-    step=1.05,
-    near=200,
-    hot=1.0,
-    cold=0.02,
-    reload=1.0,
-    maxprice=10.0,
-)
-_SECONDS_AN_ITERATION, _SECONDS_A_LEG = 4e-6, 4e-9
+_FIRST_TEMPERATURE, _LAST_TEMPERATURE = 1.5, 0.02
+"""In mean legs. A cooler start leaves the districts on the days that they happened to get first."""
+_PRICE_RANGE = (1e-3, 1e3)
+"""As multiples of the usual prices, at which a visit too many costs about one way from the depot."""
+_MOST_PRICE_OVER_THE_CAP = 10.0
+"""For Min-Max some shift is always over the cap. At a higher price the search would no longer move."""
+_LARGE_DAY = 200
+"""Stops on a day from which it pays to look at the nearest shifts first."""
+_LEAST_LUCK = 0.5
+"""A first plan takes the far clients first, with each distance scaled by a random factor from this to 1."""
+_SECONDS_A_RUN, _SECONDS_AN_ITERATION, _SECONDS_A_LEG = 3e-3, 5e-6, 5e-9
+"""The work of setting up a run, of a ruin with its bookkeeping, and of pricing a stop on one leg."""
 
 
 class Result(NamedTuple):
     excess: float
-    """By how much its shifts are over the limits, each as a share of itself, all told."""
+    """By how much its shifts are over the limits, each as a share of that limit, all told."""
     value: Fraction
     """In the layout's own unit."""
     shifts: Shifts
-    prices: tuple[float, ...] = ()
+    prices: tuple[float, ...]
     """Those at the end of its run."""
 
     @property
@@ -57,80 +52,72 @@ class Run:
     def __init__(
         self, layout: Layout, week: Week, vehicles: int, worst_shift: bool, rng: np.random.Generator
     ) -> None:
-        self._layout, self._ground, self._week, self._rng = layout, layout.ground, week, rng
+        self._clients, self._ground, self._week, self._rng = layout.clients, layout.ground, week, rng
+        self._worst_shift = worst_shift
         self._plan = plan = layout.blank(week, vehicles)
         plan.counters[kernels.RANDOM], plan.counters[kernels.CAP] = rng.integers(1 << 62), layout.ground.limit
         plan.counters[BEST], plan.prices[BEST_EXCESS] = NO_LIMIT, math.inf
-        self._worst_shift = worst_shift
+        clients = slice(1, layout.clients + 1)
+        self._far = layout.ground.distance[0, clients]
+        way, amount = 1 + self._far.mean(), 1 + (layout.ground.load + layout.ground.use)[clients].mean()
+        self._usual_prices = np.array([way / amount, 1, way])
+        self._ranges = self._usual_prices[:, None] * _PRICE_RANGE
+        if len(plan.trip):  # Reloads mend every overload, so this price only stands for what they will cost.
+            self._ranges[BY_LOAD] = self._usual_prices[BY_LOAD]
+        if worst_shift:
+            self._ranges[BY_COST, 1] = _MOST_PRICE_OVER_THE_CAP
 
     def begin(
         self, start: Shifts, wanted: Array, prices: tuple[float, ...] = (), strict: bool = False
     ) -> None:
         """Take up the start's shifts, as far as there are vehicles, and add what is missing.
 
-        `wanted` has the days of each client, or none for one that is to choose them.
+        `wanted` has the days of each client, or none for one that is to choose them. With `strict`, a visit
+        breaks a limit only if it fits nowhere.
         """
-        ground, plan, clients = self._ground, self._plan, self._layout.clients
+        plan, clients = self._plan, self._clients
         for day, shifts in enumerate(start):
-            longest_first = sorted(shifts, key=len, reverse=True)
-            for route, stops in enumerate(longest_first[: plan.vehicles], day * plan.vehicles):
-                kept = [node for node in stops if node <= clients and wanted[node, day]][: plan.room]
-                plan.stops[route, 1 : len(kept) + 1], plan.tally[route, SIZE] = kept, len(kept)
-        far = ground.distance[0, 1 : clients + 1]
-        trip, amount = 1 + float(far.mean()), 1 + float((ground.load + ground.use)[1 : clients + 1].mean())
-        usual = np.array([trip / amount, 1, trip])
-        self._ranges = usual[:, None] * [1e-3, 1e3]
-        plan.prices[:3] = self._ranges[:, 1] if strict else prices or usual
-        if len(plan.trip):
-            self._ranges[BY_LOAD] = plan.prices[BY_LOAD] = usual[BY_LOAD] * T["reload"]
-        if self._worst_shift and not strict:
-            self._ranges[1, 1] = T["maxprice"]
+            kept = ([node for node in stops if node <= clients and wanted[node, day]] for stops in shifts)
+            longest = sorted(kept, key=len, reverse=True)[: plan.vehicles]
+            for route, stops in enumerate(longest, day * plan.vehicles):
+                size = plan.tally[route, SIZE] = min(len(stops), plan.room)
+                plan.stops[route, 1 : size + 1] = stops[:size]
         movable = self._week.cadence[1:, MOVABLE]
-        order = 1 + np.lexsort((-far * self._rng.uniform(0.5, 1, clients), movable))
-        kernels.begin(ground, self._week, plan, self._tuning(clients / plan.vehicles, 0, 0), wanted, order)
-        self._spend(clients)
+        order = 1 + np.lexsort((-self._far * self._rng.uniform(_LEAST_LUCK, 1, clients), movable))
+        plan.prices[:BEST_EXCESS] = self._ranges[:, 1] if strict else prices or self._usual_prices
+        scale = Scale(0.0, 0.0, False, clients > _LARGE_DAY * len(plan.price), self._worst_shift)
+        kernels.begin(self._ground, self._week, plan, scale, wanted, order)
+        plan.prices[:BEST_EXCESS] = prices or self._usual_prices
 
-    def _tuning(self, stops_a_shift: float, stops_a_day: float, leg: float) -> Tuning:
-        movable = float(self._week.cadence[1:, MOVABLE].any())
-        return Tuning(
-            T["removed"],
-            min(T["string"], stops_a_shift),
-            T["new_days"] * movable,
-            T["more"], T["share"], T["freed"],
-            T["bias"] * leg,
-            T["bias_chance"],
-            T["blink"],
-            T["kept"],
-            T["step"],
-            stops_a_day > T["near"],
-            self._worst_shift,
+    def _scale(self) -> Scale:
+        plan = self._plan
+        visited, clients = plan.route_of >= 0, plan.tally[: len(plan.marks), CLIENTS]
+        visits, shifts = int(clients.sum()), int(np.count_nonzero(clients))
+        service = int(self._ground.service[: len(visited)] @ visited.sum(axis=1))
+        leg = max(1, int(plan.counters[kernels.TOTAL]) - service) / (visits + shifts)
+        large = visits > _LARGE_DAY * int(visited.any(axis=0).sum())
+        return Scale(
+            leg, visits / shifts, bool(self._week.cadence[:, MOVABLE].any()), large, self._worst_shift
         )
 
-    def anneal(
-        self, warmth: float, clock: Clock, enough: Callable[[float], bool] = lambda _: False
-    ) -> Result:
-        """`warmth` is the first temperature, as a share of that for a run from scratch."""
-        ground, plan = self._ground, self._plan
-        tally = plan.tally[: len(plan.marks)]
-        visits, shifts = int(tally[:, CLIENTS].sum()), int(np.count_nonzero(tally[:, CLIENTS]))
-        service = int(ground.service[: len(plan.route_of)] @ (plan.route_of >= 0).sum(axis=1))
-        leg = max(1, int(plan.counters[kernels.TOTAL]) - service) / (visits + shifts)
-        days = int(np.count_nonzero((plan.route_of >= 0).any(axis=0)))
-        tuning = self._tuning(visits / shifts, visits / days, leg)
-        hot = warmth * T["hot"]
-        cold = min(T["cold"], hot / 2)
-        self.iterations = 0
+    def anneal(self, warmth: float, clock: Clock, enough: Callable[[float], bool]) -> Result:
+        """`warmth` is the first temperature, as a share of that for a run from scratch.
+
+        `enough` hears of the best excess so far, and may end the run.
+        """
+        plan, scale = self._plan, self._scale()
+        hot = warmth * _FIRST_TEMPERATURE
+        clock.spend(_SECONDS_A_RUN + self._work(self._clients))
         for iterations, done in steps(clock):
             if enough(float(plan.prices[BEST_EXCESS])):
                 break
-            kernels.anneal(
-                ground, self._week, plan, tuning, self._ranges, iterations, leg * hot * (cold / hot) ** done
-            )
-            self.iterations += iterations
-            clock.spend(self._spend(iterations))
+            temperature = scale.leg * hot * (_LAST_TEMPERATURE / hot) ** done
+            kernels.anneal(self._ground, self._week, plan, scale, self._ranges, iterations, temperature)
+            clock.spend(self._work(iterations))
         return self.result()
 
-    def _spend(self, iterations: int) -> float:
+    def _work(self, iterations: int) -> float:
+        """Of so many iterations, with the legs that have been priced since the last call."""
         legs, self._plan.counters[kernels.SCANNED] = int(self._plan.counters[kernels.SCANNED]), 0
         return iterations * _SECONDS_AN_ITERATION + legs * _SECONDS_A_LEG
 
@@ -138,6 +125,7 @@ class Run:
         plan, period = self._plan, len(self._plan.price)
         sizes = (plan.best == self._ground.end).argmax(axis=1).tolist()
         routes = [plan.best[route, 1:size].tolist() for route, size in enumerate(sizes)]
-        shifts = [[*filter(None, routes[day * plan.vehicles :][: plan.vehicles])] for day in range(period)]
+        days = (routes[day * plan.vehicles : (day + 1) * plan.vehicles] for day in range(period))
         value = Fraction(int(plan.counters[BEST]), 1 if self._worst_shift else period)
-        return Result(float(plan.prices[BEST_EXCESS]), value, shifts, tuple(plan.prices[:3].tolist()))
+        prices = tuple(plan.prices[:BEST_EXCESS].tolist())
+        return Result(float(plan.prices[BEST_EXCESS]), value, [[*filter(None, day)] for day in days], prices)
