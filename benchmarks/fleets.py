@@ -10,6 +10,7 @@ the total driving. EVERY takes only each so-manieth file. `cvrplib` needs `pip i
 
 import csv
 import json
+import math
 import random
 import sys
 from itertools import pairwise
@@ -48,6 +49,50 @@ def driving(solution, depot, leg):
     return float(sum(leg(*ends) for stops in shifts for ends in pairwise([depot, *stops, depot])))
 
 
+def visit_days(days, name):
+    return [day for day, shifts in enumerate(days) for stops in shifts for stop in stops if stop == name]
+
+
+def recheck_waste(path, days):
+    """A result below the best known is judged once more, from the file itself and by direct legs."""
+    data = json.loads(path.read_text())
+    info, sites = (
+        data["info"],
+        {str(each["properties"]["id"]): each["properties"] for each in data["features"]},
+    )
+    assert len(days) == info["planningHorizon"]
+    for name, site in sites.items():
+        if site["type"] == "customer":
+            visits, interval = visit_days(days, name), len(days) // int(site["frequency"])
+            assert visits == list(range(visits[0] % interval, len(days), interval))
+    for shifts in days:
+        assert len(shifts) <= info["numVehicles"]
+        for stops in shifts:
+            minutes = carried = 0
+            for tail, head in pairwise(["0", *stops, "0"]):
+                minutes += data["duration"][int(tail)][int(head)] + sites[head]["service"]
+                carried = (
+                    0 if sites[head]["type"] == "intermediateFacility" else carried + sites[head]["demand"]
+                )
+                assert carried <= info["maxCapacity"]
+            assert carried == 0
+            assert minutes <= info["maxDuration"]
+
+
+def recheck_cordeau(path, days):
+    lines = [[float(word) for word in line.split()] for line in path.read_text().splitlines() if line.strip()]
+    (limit, capacity), sites = lines[1], {str(int(line[0])): line for line in lines[1 + len(days) :]}
+    assert len(days) == lines[0][3]
+    for name, site in list(sites.items())[1:]:
+        assert sum(1 << len(days) - 1 - day for day in visit_days(days, name)) in site[7:]
+    for shifts in days:
+        assert len(shifts) <= lines[0][1]
+        for stops in shifts:
+            length = sum(math.dist(sites[u][1:3], sites[v][1:3]) for u, v in pairwise(["0", *stops, "0"]))
+            assert sum(sites[stop][4] for stop in stops) <= capacity
+            assert length + sum(sites[stop][3] for stop in stops) <= (limit or math.inf)
+
+
 def beside_best_known(paths, table, seconds):
     with Path(table).open() as file:
         best = {entry["instance"].rpartition("/")[2]: float(entry["value"]) for entry in csv.DictReader(file)}
@@ -63,8 +108,8 @@ def beside_best_known(paths, table, seconds):
         overs.append(total / best[path.stem] - 1)
         gap = solution.cost / solution.horizon.lower_bound - 1
         row(path.stem, f"{total:.2f}", best[path.stem], f"{overs[-1]:.2%}", f"{float(gap):.0%}")
-        if overs[-1] < -1e-4:
-            print(json.dumps(solution.schedule.to_dict()), file=sys.stderr)
+        if overs[-1] < 0:
+            (recheck_waste if path.suffix == ".geojson" else recheck_cordeau)(path, solution.schedule.shifts)
     row(f"Mean of {len(overs)}", "", "", f"{mean(overs):.2%}", "")
 
 

@@ -26,6 +26,8 @@ _FOUNDER_RUNS = 2
 """A run from scratch takes so many times as long."""
 _RUNS_A_MEMBER, _MOST_MEMBERS = 14, 16
 """A plan is kept for every so many runs that there is time for. With more, they would not have time to mix."""
+_FRESH_START_CHANCE = 0.15
+"""That a later run starts from scratch, where there is time to spare: a small instance soon has only like plans."""
 _FEWEST_RUNS = 4
 """With time for fewer runs than this, a worker does better to make a single one."""
 _CHILD_WARMTH = 0.15
@@ -70,7 +72,7 @@ class Population:
             {instance.visit_graph(clients[0]): len(clients) for clients in instance.kinds.values()}
         )
         effort = max(1.0, self._seconds * workers * _PERIOD_EFFORT_A_SECOND / layout.clients)
-        self._entrants = Entrants(instance, kinds, replace(job, objective="max"), effort)
+        self._entrants = Entrants(instance, kinds, replace(job, objective="avg"), effort)
         self._periods = [
             *dict.fromkeys(task.period for task in self._entrants.first_round(random.Random(0), False))
         ]
@@ -136,7 +138,8 @@ class Population:
         if self._starts:
             return self._starts.pop()
         self._started += 1
-        if self._started <= self._founders or not self._members:
+        fresh_start = self._size == _MOST_MEMBERS and rng.random() < _FRESH_START_CHANCE
+        if self._started <= self._founders or fresh_start or not self._members:
             period = self._periods[(self._started - 1) % len(self._periods)]
             return _Task([], np.zeros((self._layout.clients + 1, period), bool), 1.0, self._founder_seconds)
         first = self._members[rng.integers(len(self._members), size=2).min()].result
