@@ -67,7 +67,9 @@ def with_fewest_vehicles(instance: Instance, job: Job, start: Schedule | None) -
         )
         share = 1 if vehicles == best.vehicles - 1 else _SHARE_OF_A_TRY
         tried = _within_limits(layout, job.share(share), vehicles, best.shifts)
-        job.log(f"{job.clock.elapsed:7.2f} s  {'no' if tried.excess else 'a'} plan found for {vehicles} vehicles")
+        job.log(
+            f"{job.clock.elapsed:7.2f} s  {'no' if tried.excess else 'a'} plan found for {vehicles} vehicles"
+        )
         best, too_few = (best, vehicles) if tried.excess else (tried, too_few)
     return layout.schedule(best.shifts)
 

@@ -1,0 +1,117 @@
+"""Solving under a fleet, against the judge that is written from the definitions."""
+
+import itertools
+import random
+from fractions import Fraction
+from functools import cache
+
+import pytest
+from fleet_judge import amounts, best_split, judge, random_fleet
+
+import rftt
+import verify
+
+EFFORT = 0.12
+PERIOD = 2
+
+
+def star(loads, **rules):
+    edges = [["depot", name, 5] for name in loads]
+    data = {"depot": "depot", "turnover": dict.fromkeys(loads, 1), "edges": edges, "load": loads}
+    return rftt.Instance.from_dict(data | rules)
+
+
+def servable_fleets(count):
+    for seed in itertools.count():
+        try:
+            data = random_fleet(seed)
+            instance = rftt.Instance.from_dict(data)
+        except rftt.InputError:
+            continue
+        if not (instance.unservable() or instance.fleet.one_route):
+            yield data, instance
+            if not (count := count - 1):
+                return
+
+
+@pytest.mark.parametrize("objective", ["avg", "max"])
+def test_every_solution_keeps_every_rule_at_its_stated_cost(objective):
+    solved = 0
+    for data, instance in servable_fleets(14):
+        outcome = rftt.solve(instance, objective, effort=EFFORT)
+        assert verify.check(instance, outcome).proof == "checked"
+        if outcome.cost is not None:
+            mean, longest, *faults = judge(data, outcome.to_dict()["schedule"]["shifts"])
+            assert not any(faults), data
+            assert outcome.cost == (mean if objective == "avg" else longest)
+            solved += 1
+    assert solved > 8
+
+
+def best_of_two_days(data, join):
+    """Every choice of days, with every split of each."""
+    split = cache(lambda moved: best_split(data, dict(moved), join) if moved else 0)
+    costs = []
+    own_days = ([(0, 1)] + [(0,), (1,)] * (tau > 1) for tau in data["turnover"].values())
+    for choice in itertools.product(*own_days):
+        days = [
+            [[name for name, on in zip(data["turnover"], choice, strict=True) if day in on]] for day in (0, 1)
+        ]
+        each = [split(tuple(sorted(amounts(data, days, day).items()))) for day in (1, 2)]
+        if None not in each:
+            costs.append(Fraction(sum(each), PERIOD) if join is sum else max(each))
+    return min(costs)
+
+
+@pytest.mark.parametrize(("objective", "join"), [("avg", sum), ("max", max)])
+@pytest.mark.parametrize("seed", range(3))
+def test_the_search_finds_the_best_period_and_the_bounds_stay_under_it(seed, objective, join):
+    rng, names = random.Random(seed), ["A", "B", "C", "D"]
+    data = {
+        "depot": "0",
+        "turnover": {name: rng.choice([1, 2, 2]) for name in names},
+        "edges": [[u, v, rng.randint(1, 9)] for u, v in itertools.combinations(["0", "Tip", *names], 2)],
+        "vehicles": 2,
+        "vehicle_capacity": 10,
+        "use": {name: rng.randint(2, 5) for name in names},
+        "reload": {"Tip": 1},
+        "return_empty": seed > 0,
+    }
+    solution = rftt.solve(rftt.Instance.from_dict(data), objective, period=PERIOD, effort=2 * EFFORT)
+    assert 0 < solution.lower_bound <= solution.horizon.lower_bound <= solution.cost
+    assert solution.cost == best_of_two_days(data, join)
+
+
+def test_the_fewest_vehicles_are_found_where_the_loads_fit_only_one_way():
+    loads = dict(zip("ABCDEFGHI", [7, 6, 5, 3, 2, 2, 2, 2, 1], strict=True))
+    solution = rftt.solve(star(loads, vehicles="fewest", vehicle_capacity=10), effort=0.3)
+    assert solution.made_under.fleet.vehicles == len(solution.schedule.shifts[0]) == 3
+
+
+def test_without_a_plan_the_reason_says_what_would_be_enough():
+    outcome = rftt.solve(star({"A": 6, "B": 6, "C": 6}, vehicles=2, vehicle_capacity=10), effort=EFFORT)
+    assert outcome.status == "unknown"
+    assert "needs a vehicle capacity of 12" in outcome.reason
+    assert "3 vehicles are enough" in outcome.reason
+
+
+def test_a_client_that_no_shift_can_reach_in_time_is_a_checked_infeasibility():
+    edges = [["depot", "A", 5], ["A", "Tip", 2]]
+    instance = star({"A": 1}, edges=edges, reload={"Tip": 3}, return_empty=True, day_limit=16)
+    outcome = rftt.solve(instance)
+    assert (outcome.status, outcome.proof, outcome.unservable) == ("infeasible", "checked", ("A",))
+    assert "alone costs 17" in outcome.reason
+    assert rftt.solve(instance.with_limit(17), effort=EFFORT).cost == 17
+
+
+def test_a_use_that_outgrows_the_vehicle_over_the_weekend_is_a_checked_infeasibility():
+    weekdays = {"days": [1, 2, 3, 4, 5], "every": 7}
+    outcome = rftt.solve(star({"A": 0}, turnover={"A": 7}, use={"A": 4}, vehicle_capacity=10, open=weekdays))
+    assert (outcome.status, outcome.proof) == ("infeasible", "checked")
+    assert "Raise the vehicle capacity to what it uses in 3 days" in outcome.reason
+
+
+def test_the_same_effort_and_seed_give_the_same_solution():
+    data = rftt.generate("plane", 25, 0).to_dict() | {"vehicles": 3, "max_stops": 4}
+    first, second = (rftt.solve(rftt.Instance.from_dict(data), effort=0.3).to_dict() for _ in range(2))
+    assert first == second
