@@ -87,6 +87,10 @@ def by_day_limit(instance: Instance, claimed: NoPlan, nearest: Solution, checked
     limit = instance.rules.day_limit
     if limit is None:
         return _refusal(claimed, "the instance has no day limit")
+    if instance.fleet.vehicles is None:
+        return _refusal(
+            claimed, '"without_limit" holds only for its own number of vehicles, and any is allowed'
+        )
     if nearest.objective != "max" or claimed.unservable:
         return _refusal(claimed, '"without_limit" must be a Min-Max solution, and the only grounds')
     if (claimed.status == "infeasible") != (nearest.lower_bound > limit) or nearest.cost <= limit:

@@ -153,7 +153,7 @@ class Layout:
             capacity,
             NO_LIMIT if fleet.limit is None else min(fleet.limit // self.unit, NO_LIMIT),
             min(fleet.most_stops or self.clients, self.clients),
-            max(1, instance.grain // self.unit),
+            min(max(1, instance.grain // self.unit), _LONGEST_DISTANCE),
         )
 
     def _coarse(self, cost: Any) -> Any:

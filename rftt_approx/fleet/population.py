@@ -113,6 +113,14 @@ class Population:
         run.begin([], np.zeros((self._layout.clients + 1, period), bool), strict=True)
         return run.result()
 
+    def _spread(self, period: int, rng: np.random.Generator) -> _Task:
+        """A start for Min-Max that uses the idle vehicles. A run lowers its cap in steps too small to pay for one."""
+        run = Run(self._layout, self._week(period), self._vehicles, False, rng)
+        run.aim_at_the_farthest()
+        run.begin([], np.zeros((self._layout.clients + 1, period), bool), strict=True)
+        shifts = run.result().shifts
+        return _Task(shifts, days_of(shifts, self._layout.clients), 1.0, self._founder_seconds)
+
     def rounds(self, job: Job) -> Iterator[Schedule | None]:
         """One worker's runs. After each it yields the new best schedule, if that keeps the limits."""
         rng, clock = np.random.default_rng(job.seed), job.clock
@@ -125,7 +133,9 @@ class Population:
             own = clock.share() if last else clock.share(most=task.seconds)
             result = run.anneal(task.warmth, own, partial(self._enough, clock))
             with clock.turn():
-                record = self._take(result, 1 - clock.left / max(self._seconds, clock.left))
+                record = self._take(
+                    result, 1 - clock.left / max(self._seconds, clock.left) if clock.left else 1
+                )
             yield self._layout.schedule(result.shifts) if record and not result.excess else None
 
     def _enough(self, clock: Clock, excess: float) -> bool:
@@ -141,6 +151,8 @@ class Population:
         fresh_start = self._size == _MOST_MEMBERS and rng.random() < _FRESH_START_CHANCE
         if self._started <= self._founders or fresh_start or not self._members:
             period = self._periods[(self._started - 1) % len(self._periods)]
+            if self._worst_shift and self._vehicles > 1 and self._started % 2:
+                return self._spread(period, rng)
             return _Task([], np.zeros((self._layout.clients + 1, period), bool), 1.0, self._founder_seconds)
         first = self._members[rng.integers(len(self._members), size=2).min()].result
         period, seconds = len(first.shifts), self._run_seconds

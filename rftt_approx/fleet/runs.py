@@ -89,6 +89,12 @@ class Run:
         kernels.begin(self._ground, self._week, plan, scale, wanted, order)
         plan.prices[:BEST_EXCESS] = prices or self._usual_prices
 
+    def aim_at_the_farthest(self) -> None:
+        """Before `begin`: count a shift as over the limit if it costs more than the dearest client does alone."""
+        ground, clients = self._ground, slice(1, self._clients + 1)
+        alone = self._far + ground.service[clients] + ground.distance[clients, ground.end]
+        self._plan.counters[kernels.CAP] = min(ground.limit, alone.max())
+
     def _scale(self) -> Scale:
         plan = self._plan
         visited, clients = plan.route_of >= 0, plan.tally[: len(plan.marks), CLIENTS]

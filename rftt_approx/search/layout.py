@@ -141,7 +141,7 @@ class Layout:
         inward = np.ascontiguousarray(distance.T) if instance.network.one_way else distance
         service = np.array([self._coarse(fleet.stop_costs.get(v, 0)) for v in self.vertices], np.int64)
         limit = NO_LIMIT if fleet.limit is None else min(fleet.limit // self._unit, NO_LIMIT)
-        grain = max(1, instance.grain // self._unit)
+        grain = min(max(1, instance.grain // self._unit), NO_LIMIT)
         self.ground = Ground(
             turnover, far, distance, inward, near, parent, both_ways, behind, service, limit, grain
         )

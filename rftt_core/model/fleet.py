@@ -33,11 +33,8 @@ class Fleet:
     """The cost of a stop at each reload site."""
     must_empty: bool = False
     """Whether a shift that carries anything has to stop at a reload site on its way home."""
-
-    @property
-    def one_route(self) -> bool:
-        """Whether a day is one route through its stops, whichever they are."""
-        return self.vehicles == 1 and not (self.most_stops or self.capacity or self.must_empty)
+    one_route: bool = True
+    """Whether the rules leave a day to be one route through its stops. Solvers and proofs must agree on this."""
 
     def longest_wait(self, client: int) -> int | None:
         """The most days' use that a visit can move, if the capacity sets a limit."""

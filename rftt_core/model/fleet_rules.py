@@ -41,6 +41,10 @@ class FleetRules:
         return self.vehicles in (None, 1) and unlimited and not self.return_empty
 
     @property
+    def moves_anything(self) -> bool:
+        return any(self.load.values()) or any(self.use.values())
+
+    @property
     def most_shifts(self) -> int | None:
         """On one day, or None for any number."""
         return None if isinstance(self.vehicles, str) else self.vehicles or 1

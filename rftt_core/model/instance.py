@@ -178,7 +178,8 @@ class Instance:
             {index[name]: load for name, load in rules.load.items()},
             {index[name]: use for name, use in rules.use.items()},
             {index[name]: int(cost * self.scale) for name, cost in rules.reload.items()},
-            rules.return_empty and self.depot not in rules.reload,
+            rules.return_empty and rules.moves_anything and self.depot not in rules.reload,
+            rules.one_route,
         )
 
     def from_mean(self, mean: Fraction, objective: str) -> Fraction:

@@ -115,3 +115,45 @@ def test_the_same_effort_and_seed_give_the_same_solution():
     data = rftt.generate("plane", 25, 0).to_dict() | {"vehicles": 3, "max_stops": 4}
     first, second = (rftt.solve(rftt.Instance.from_dict(data), effort=0.3).to_dict() for _ in range(2))
     assert first == second
+
+
+def test_the_search_method_ends_when_its_first_plan_meets_the_bound():
+    instance = star({"a": 1, "b": 1}, vehicles=2, max_stops=1)
+    assert rftt.solve(instance, "max", "search", period=1, effort=EFFORT).cost == 10
+
+
+@pytest.mark.parametrize("objective", ["avg", "max"])
+def test_returning_empty_to_a_depot_that_reloads_costs_nothing(objective):
+    streets = {"edges": [["depot", "a", 19], ["a", "depot", 20]], "directed": True, "turnover": {"a": 2}}
+    instance = star({"a": 1}, reload={"depot": 3}, return_empty=True, **streets)
+    assert rftt.solve(instance, objective, effort=EFFORT).cost == (
+        39 if objective == "max" else Fraction(39, 2)
+    )
+
+
+def test_a_vehicle_that_carries_nothing_need_not_pass_the_tip():
+    edges = [["depot", "a", 5], ["depot", "b", 5], ["depot", "tip", 3]]
+    rules = {"reload": {"tip": 0}, "return_empty": True, "vehicles": "fewest", "day_limit": 20}
+    solution = rftt.solve(star({"a": 0, "b": 0}, edges=edges, **rules), effort=EFFORT)
+    assert (solution.cost, solution.made_under.fleet.vehicles) == (20, 1)
+
+
+def test_min_max_sends_out_an_idle_vehicle_for_a_small_gain():
+    edges = [["depot", "fork", 100], ["fork", "a", 1], ["fork", "b", 1]]
+    instance = star({"a": 1, "b": 1}, edges=edges, vehicles=2)
+    assert rftt.solve(instance, "max", effort=EFFORT).cost == 202
+
+
+@pytest.mark.parametrize("vehicles", [1, 2])
+def test_a_huge_cost_may_lie_where_no_shift_goes(vehicles):
+    edges = [["depot", "a", 0], ["a", "b", 0], ["b", "depot", 0], ["depot", "far", 10**19]]
+    instance = star({"a": 1, "b": 1}, edges=edges, vehicles=vehicles, day_limit=10**20)
+    assert rftt.solve(instance, "max", "search", period=1, effort=EFFORT).cost == 0
+
+
+def test_a_bound_for_one_vehicle_does_not_show_that_no_number_of_them_would_do():
+    fewest = star({"a": 1, "b": 1}, vehicles="fewest", day_limit=10)
+    unlimited = rftt.solve(star({"a": 1, "b": 1}, vehicles=1, max_stops=2), "max", effort=EFFORT)
+    assert unlimited.lower_bound == 20
+    claim = rftt.NoPlan("max", "infeasible", "", without_limit=unlimited)
+    assert verify.check(fewest, claim).standing == {"status": "refused"}
