@@ -236,7 +236,9 @@ def _place_reloads(ground: Ground, plan: Plan, route: int) -> None:
     # least[k] is what reloads add, if the latest comes after k clients. The queue holds the k that can be that.
     least[0], queue[0], head, tail = 0.0, 0, 0, 1
     for place in range(1, count + 1):
-        while queue[head] < place - 1 and moved[place] - moved[queue[head]] > ground.capacity:
+        straight_home = ground.must_empty and place == count and moved[place] == moved[place - 1]
+        room = 0 if straight_home else ground.capacity
+        while queue[head] < place - 1 and moved[place] - moved[queue[head]] > room:
             head += 1
         before[place] = queue[head]
         if place < count:

@@ -47,7 +47,7 @@ class Ground(NamedTuple):
     """What never changes. Costs and amounts are rounded up, so that what keeps a limit here truly does."""
 
     distance: Array
-    """Where vehicles must return empty, a client's way to the end leads by a reload site."""
+    """Where vehicles must return empty, the way to the end from a client with a load leads by a reload site."""
     inward: Array
     """The transpose of `distance`, and the same array unless costs are one-way."""
     near: Array
@@ -64,6 +64,7 @@ class Ground(NamedTuple):
     most_stops: int
     grain: int
     """The least by which two shifts' costs can differ."""
+    must_empty: bool
 
 
 class Week(NamedTuple):
@@ -133,11 +134,13 @@ class Layout:
     def __init__(self, instance: Instance) -> None:
         self.instance, fleet = instance, instance.fleet
         self.clients = len(instance.stops)
-        self.vertices = [0, *instance.stops, *(fleet.reloads if fleet.capacity else ())]
+        self._loaded = np.array([*map(fleet.moves_anything, instance.stops)])
+        may_reload = fleet.capacity or (fleet.must_empty and not self._loaded.all())
+        self.vertices = [0, *instance.stops, *(fleet.reloads if may_reload else ())]
         """Of each node but the end."""
         stop_costs = [fleet.stop_costs.get(vertex, 0) for vertex in self.vertices[: self.clients + 1]]
         stop_costs += [fleet.reloads[site] for site in self.vertices[self.clients + 1 :]]
-        distance = self._distances(max([0, *stop_costs, *fleet.reloads.values()]))
+        distance = self._distances([*stop_costs, *fleet.reloads.values()])
         amounts = [*fleet.loads.values(), *fleet.uses.values()]
         self._amount_unit = _unit_of(fleet.capacity, amounts) if fleet.capacity else Fraction()
         capacity = int(fleet.capacity / self._amount_unit) if fleet.capacity else NO_LIMIT
@@ -154,21 +157,26 @@ class Layout:
             NO_LIMIT if fleet.limit is None else min(fleet.limit // self.unit, NO_LIMIT),
             min(fleet.most_stops or self.clients, self.clients),
             min(max(1, instance.grain // self.unit), _LONGEST_DISTANCE),
+            fleet.must_empty,
         )
 
     def _coarse(self, cost: Any) -> Any:
         return cost if self.unit == 1 else -(-cost // self.unit)
 
     def _amount(self, amount: Exact) -> int:
-        return math.ceil(amount / self._amount_unit) if self._amount_unit else 0
+        return math.ceil(amount / self._amount_unit) if self._amount_unit else int(amount > 0)
 
-    def _distances(self, dearest_stop: int) -> Array:
+    def _distances(self, stop_costs: list[int]) -> Array:
         fleet, count = self.instance.fleet, len(self.vertices)
         sites = list(fleet.reloads)
         known = list(dict.fromkeys([*self.vertices, *sites]))
         row_of = {vertex: row for row, vertex in enumerate(known)}
         exact, rows = self.instance.network.distances(known), [row_of[v] for v in self.vertices]
-        self.unit = max(int(exact.max()), dearest_stop) // _LONGEST_DISTANCE + 1
+        dearest = max(int(exact.max()), *stop_costs)
+        common = (
+            math.gcd(int(np.gcd.reduce(exact, axis=None)), *stop_costs) if dearest >= _LONGEST_DISTANCE else 1
+        )
+        self.unit = common * (dearest // common // _LONGEST_DISTANCE + 1)
         """The scaled cost that counts as 1 in the arrays."""
         if self.unit > _LONGEST_DISTANCE:  # A stop may cost too much for the matrix's own type.
             exact = exact.astype(object)
@@ -183,7 +191,9 @@ class Layout:
             at, clients = [row_of[site] for site in sites], slice(1, self.clients + 1)
             onward = np.array([*fleet.reloads.values()], exact.dtype) + exact[at, 0]
             ways = exact[clients, at] + onward
-            distance[clients, count] = self._coarse(ways.min(axis=1))
+            distance[clients, count] = np.where(
+                self._loaded, self._coarse(ways.min(axis=1)), distance[clients, 0]
+            )
             self._last_site[clients] = [sites[best] for best in ways.argmin(axis=1).tolist()]
         return distance
 
@@ -288,23 +298,17 @@ class Layout:
         )
 
     def _driven(self, nodes: Sequence[int]) -> list[int]:
-        """The vertices, with the last reload if anything is on board."""
+        """The vertices, with the reload that the way to the end stands for."""
         fleet, vertices = self.instance.fleet, [self.vertices[node] for node in nodes]
-        for node, vertex in zip(reversed(nodes), reversed(vertices), strict=True) if fleet.must_empty else ():
-            if node > self.clients:
-                break
-            if fleet.loads.get(vertex) or fleet.uses.get(vertex):
-                return [*vertices, self._last_site[nodes[-1]]]
-        return vertices
+        loaded = fleet.must_empty and fleet.moves_anything(vertices[-1])
+        return [*vertices, self._last_site[nodes[-1]]] if loaded else vertices
 
 
 def _unit_of(capacity: Exact, amounts: list[Exact]) -> Fraction:
     """The amount that counts as 1 in the arrays: one that all amounts are multiples of, unless that is too fine."""
-    denominator = capacity.denominator
-    for other in {amount.denominator for amount in amounts}:
-        if capacity * (denominator := math.lcm(denominator, other)) > _FINEST_CAPACITY:
-            break
-    return max(Fraction(1, denominator), Fraction(capacity, _FINEST_CAPACITY))
+    denominator = math.lcm(capacity.denominator, *{amount.denominator for amount in amounts})
+    common = math.gcd(*(int(amount * denominator) for amount in {capacity, *amounts}))
+    return max(Fraction(common, denominator), Fraction(capacity, _FINEST_CAPACITY))
 
 
 def _nearest(distance: Array, clients: int) -> Array:

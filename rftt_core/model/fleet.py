@@ -36,6 +36,9 @@ class Fleet:
     one_route: bool = True
     """Whether the rules leave a day to be one route through its stops. Solvers and proofs must agree on this."""
 
+    def moves_anything(self, client: int) -> bool:
+        return bool(self.loads.get(client) or self.uses.get(client))
+
     def longest_wait(self, client: int) -> int | None:
         """The most days' use that a visit can move, if the capacity sets a limit."""
         if not (self.capacity and self.uses.get(client)):
@@ -49,8 +52,7 @@ class Fleet:
 
     def alone(self, client: int) -> int:
         """The least that a shift costs which visits the client."""
-        carries = self.must_empty and (self.loads.get(client) or self.uses.get(client))
-        if carries:
+        if self.must_empty and self.moves_anything(client):
             return min(self.shift_cost([client, site]) for site in self.reloads)
         return self.network.round_trip(client) + self.stop_costs.get(client, 0)
 

@@ -196,7 +196,12 @@ class Instance:
     @property
     def passing_serves(self) -> bool:
         """Whether whoever is passed can be a stop, on any day and at no cost."""
-        return self.axis.plain and not (self.fleet.stop_costs or self.rules.in_shifts)
+        return self.axis.plain and not (self.fleet.stop_costs or self.stops_only)
+
+    @property
+    def stops_only(self) -> bool:
+        """Whether passing serves nobody, on any day."""
+        return self.rules.in_shifts
 
     def unservable(self, period: int | None = None) -> list[str]:
         """The clients whose own rules no schedule keeps, or none of this period."""

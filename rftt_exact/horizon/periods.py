@@ -92,7 +92,7 @@ def _passing_may_beat_stops(instance: Instance, period: int) -> bool:
 
     A stop must be open each time the period repeats, but passing counts whenever the client happens to be open.
     """
-    if instance.network.implicit or instance.rules.in_shifts or period % instance.axis.cycle == 0:
+    if instance.network.implicit or instance.stops_only or period % instance.axis.cycle == 0:
         return False
     driven = instance.axis.for_period(period)
     free = {instance.visit_graph(v).days for v in instance.stops if v not in instance.fleet.stop_costs}

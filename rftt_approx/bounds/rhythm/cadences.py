@@ -29,7 +29,8 @@ class CadenceLimits:
         instance, self._prices, self._period = sites.instance, prices, period
         self._of_nodes: list[Cadence] = []
         """Empty where the visit graphs say it all."""
-        if not instance.loose or (period and period <= SHORT_ROUND and instance.calendar.clients):
+        short = period is not None and period <= SHORT_ROUND and not instance.axis.plain
+        if not instance.loose or (short and len({cadence.days for cadence in instance.kinds}) > 1):
             self._of_nodes = [instance.cadence(vertex) for vertex in sites.vertices[1:]]
         self._kinds = list(dict.fromkeys(self._of_nodes))
         number = {cadence: kind for kind, cadence in enumerate(self._kinds)}

@@ -157,3 +157,16 @@ def test_a_bound_for_one_vehicle_does_not_show_that_no_number_of_them_would_do()
     assert unlimited.lower_bound == 20
     claim = rftt.NoPlan("max", "infeasible", "", without_limit=unlimited)
     assert verify.check(fewest, claim).standing == {"status": "refused"}
+
+
+def test_a_shift_may_tip_early_and_end_with_clients_that_load_nothing():
+    edges = [["depot", "A", 1], ["A", "Tip", 1], ["Tip", "B", 1], ["B", "depot", 1]]
+    instance = star({"A": 1, "B": 0}, edges=edges, reload={"Tip": 0}, return_empty=True, day_limit=4)
+    assert rftt.solve(instance, effort=EFFORT).cost == 4
+
+
+def test_long_numbers_that_meet_their_limits_exactly_still_fit():
+    big = 7 * 10**19
+    edges = [["depot", name, big] for name in "ABC"]
+    instance = star(dict.fromkeys("ABC", big), edges=edges, vehicle_capacity=3 * big, day_limit=6 * big)
+    assert rftt.solve(instance, effort=EFFORT).cost == 6 * big
