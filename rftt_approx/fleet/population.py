@@ -5,7 +5,6 @@ from __future__ import annotations
 import random
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import cache, partial
 from typing import NamedTuple
 
@@ -72,7 +71,7 @@ class Population:
             {instance.visit_graph(clients[0]): len(clients) for clients in instance.kinds.values()}
         )
         effort = max(1.0, self._seconds * workers * _PERIOD_EFFORT_A_SECOND / layout.clients)
-        self._entrants = Entrants(instance, kinds, replace(job, objective="avg"), effort)
+        self._entrants = Entrants(instance, kinds, job, effort)
         self._periods = [
             *dict.fromkeys(task.period for task in self._entrants.first_round(random.Random(0), False))
         ]
