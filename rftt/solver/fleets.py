@@ -38,11 +38,12 @@ def first_plan(instance: Instance, job: Job, start: Schedule | None) -> Schedule
         return nearest
     vehicles = instance.fleet.vehicles or 1
     reason = f"no plan was found for {vehicles} {plural('vehicle', vehicles)}. {_what_the_plan_needs(played)}"
-    more = sizing.with_fewest_vehicles(instance.with_vehicles(FEWEST), job, None)
-    if verify.replay(instance, more).feasible:
-        return more
-    if verify.replay(instance.with_vehicles(FEWEST), more).feasible:
-        reason += f" With the limits as they are, {max(map(len, more.shifts))} vehicles are enough."
+    any_number = instance.with_vehicles(FEWEST)
+    more = sizing.with_fewest_vehicles(any_number, job, None)
+    if verify.replay(any_number, more).feasible:
+        if (enough := max(map(len, more.shifts))) <= vehicles:
+            return more
+        reason += f" With the limits as they are, {enough} vehicles are enough."
     return NoPlan(job.objective, "unknown", reason + " More time may find a plan.")
 
 

@@ -146,9 +146,8 @@ class Incumbent:
         if period > _TOURED_DAYS or schedule.shifts:
             return schedule, replay
         if instance.rules.in_shifts and period * len(instance.stops) <= _WRITTEN_CELLS:
-            days = (
-                replay.stops(day) for day in range(1, period + 1)
-            )  # A fleet's search gives shifts itself.
+            # A day is one shift here, since the fleet's search gives its shifts itself.
+            days = (replay.stops(day) for day in range(1, period + 1))
             schedule = Schedule.from_shifts([[stops] if stops else [] for stops in days])
             return schedule, verify.replay(instance, schedule, strict=True)
         if instance.network.cactus is None and not (schedule.tours or schedule.routes):

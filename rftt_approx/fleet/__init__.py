@@ -7,7 +7,7 @@ plan within the limits, and for the fewest vehicles. `layout` holds the arrays f
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 
@@ -38,7 +38,11 @@ def fleet_rounds(instance: Instance, job: Job, workers: int = 2) -> Iterator[Non
         yield
 
 
-def search_on_all_workers(instance: Instance, job: Job) -> None:
+def on_all_workers(job: Job, rounds: Callable[[Job], Iterator[object]]) -> None:
+    """Run the rounds to their end on each worker, with a seed of its own."""
     seeds = range(job.seed * job.workers, (job.seed + 1) * job.workers)
-    parts = (fleet_rounds(instance, replace(job, seed=seed), job.workers) for seed in seeds)
-    job.clock.together([partial(finish, part) for part in parts])
+    job.clock.together([partial(finish, rounds(replace(job, seed=seed))) for seed in seeds])
+
+
+def search_on_all_workers(instance: Instance, job: Job) -> None:
+    on_all_workers(job, partial(fleet_rounds, instance, workers=job.workers))

@@ -105,18 +105,22 @@ class Population:
         """Whether the best plan keeps every limit."""
         return self.best is not None and not self.best.excess
 
+    def _no_days(self, period: int) -> Array:
+        """The wanted days of a run from scratch, in which every client chooses its own."""
+        return np.zeros((self._layout.clients + 1, period), bool)
+
     def greedy(self, rng: np.random.Generator) -> Result:
         """A plan made in one pass, which is over a limit only where a visit fits nowhere."""
         period = self._periods[0]
         run = Run(self._layout, self._week(period), self._vehicles, False, rng)
-        run.begin([], np.zeros((self._layout.clients + 1, period), bool), strict=True)
+        run.begin([], self._no_days(period), strict=True)
         return run.result()
 
     def _spread(self, period: int, rng: np.random.Generator) -> _Task:
         """A start for Min-Max that uses the idle vehicles. A run lowers its cap in steps too small to pay for one."""
         run = Run(self._layout, self._week(period), self._vehicles, False, rng)
         run.aim_at_the_farthest()
-        run.begin([], np.zeros((self._layout.clients + 1, period), bool), strict=True)
+        run.begin([], self._no_days(period), strict=True)
         shifts = run.result().shifts
         return _Task(shifts, days_of(shifts, self._layout.clients), 1.0, self._founder_seconds)
 
@@ -152,7 +156,7 @@ class Population:
             period = self._periods[(self._started - 1) % len(self._periods)]
             if self._worst_shift and self._vehicles > 1 and self._started % 2:
                 return self._spread(period, rng)
-            return _Task([], np.zeros((self._layout.clients + 1, period), bool), 1.0, self._founder_seconds)
+            return _Task([], self._no_days(period), 1.0, self._founder_seconds)
         first = self._members[rng.integers(len(self._members), size=2).min()].result
         period, seconds = len(first.shifts), self._run_seconds
         mates = [

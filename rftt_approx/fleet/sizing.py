@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
+from rftt_approx.fleet import on_all_workers
 from rftt_approx.fleet.layout import NO_LIMIT, Layout, Shifts
 from rftt_approx.fleet.population import Population
 from rftt_approx.fleet.runs import Result
@@ -15,7 +15,7 @@ from rftt_core.base import limits
 from rftt_core.model.instance import Instance
 from rftt_core.model.schedule import Schedule
 from rftt_core.runtime.clock import Clock
-from rftt_core.runtime.job import Job, finish
+from rftt_core.runtime.job import Job
 
 _FIRST_VEHICLES = 4
 """The first plan is tried with so many, and then with twice as many until it keeps the limits."""
@@ -31,8 +31,7 @@ def _within_limits(layout: Layout, job: Job, vehicles: int, start: Shifts | None
     population = Population(layout, job, vehicles, job.workers, until_kept=True)
     if start:
         population.start_from(start, _START_WARMTH)
-    seeds = range(job.seed * job.workers, (job.seed + 1) * job.workers)
-    job.clock.together([partial(finish, population.rounds(replace(job, seed=seed))) for seed in seeds])
+    on_all_workers(job, population.rounds)
     assert population.best is not None
     return population.best
 
