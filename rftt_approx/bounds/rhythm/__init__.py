@@ -1,7 +1,11 @@
-"""The rhythm bound: the cut bound, with the intervals between the days that enter each set of clients.
+"""The rhythm bound: the cut bound, strengthened by the intervals between the days that enter each set.
 
-It sees that a set cannot be entered every 3 days and a subset of it every 4 at no cost.
-docs/certificates.md has the proof; `program.py` is the place to start reading.
+It captures that there is a cost to entering a set of clients every 3 days and a subset of it every 4.
+docs/mathematics.md states the program, and docs/certificates.md has the proof. Start reading at `program.py`.
+
+An edge's *traffic* is how often it is driven on a mean day, and a set's *rate* is the share of days that
+enter the set. The dual value of a set is its *weight*. `prices.py` defines a *link* between two sets, whose
+dual value is its *toll*. A set's *worth* at a price is what its intervals come to, a day, at that price.
 """
 
 from __future__ import annotations
@@ -20,9 +24,11 @@ if TYPE_CHECKING:
     from rftt_approx.bounds.rhythm.program import RhythmProgram
 
 _SECONDS_A_PAIR, _SECONDS_A_SEARCHED_VERTEX = 6e-8, 2e-7
-"""To cluster the sites and test their distances, and on a cactus to find those distances."""
+"""Estimated times: for each pair of sites, to cluster them and test their distance, and on a cactus for each
+vertex that is searched to find the distances.
+"""
 _MOST_ON_CACTI = 2000
-"""Clients beyond which it is of no use on a cactus, where the interval bound needs no distances."""
+"""On a cactus with more clients than this the bound is of no use, since the interval bound needs no distances."""
 
 
 def rhythm_fits(instance: Instance, clock: Clock) -> bool:
@@ -35,7 +41,7 @@ def rhythm_fits(instance: Instance, clock: Clock) -> bool:
 
 
 def new_rhythm_program(instance: Instance) -> RhythmProgram:
-    """It loads SciPy and the compiler, which small jobs never need."""
+    """Import the program only now, because it loads SciPy and the compiler, which small jobs never need."""
     from rftt_approx.bounds.rhythm.program import RhythmProgram
 
     return RhythmProgram(instance)
@@ -43,12 +49,12 @@ def new_rhythm_program(instance: Instance) -> RhythmProgram:
 
 @cache
 def load_rhythm() -> None:
-    """Load its libraries and kernels, which would otherwise use up a short share of the time."""
+    """Load the bound's libraries and kernels in advance, so that loading does not use up a short time limit."""
     rhythm_bound(Instance.from_dict({"depot": 0, "turnover": {1: 2, 2: 3}, "edges": [[0, 1, 1], [1, 2, 1]]}))
 
 
 def rhythm_bounds(instance: Instance, job: Job) -> Iterator[Bound]:
-    """Ever better bounds. Later engines of the same job find the program as this leaves it."""
+    """Yield the best bound after each round. Later engines of the same job resume the same program."""
     for duals in job.once(new_rhythm_program, instance).solve(job.clock):
         mean, certificate = duals.bound()
         yield Bound(instance.from_mean(mean, job.objective), certificate)

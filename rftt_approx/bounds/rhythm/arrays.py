@@ -1,4 +1,7 @@
-"""What the kernels of the separation work on. A list of lists is its entries, and where each list starts."""
+"""The arrays that the separation kernels work on.
+
+A list of lists is stored as two arrays: all entries in a row, and the place at which each list starts.
+"""
 
 from __future__ import annotations
 
@@ -10,7 +13,7 @@ from rftt_approx.bounds.rhythm.prices import Prices
 from rftt_core.base.numbers import Array
 
 UNBOUNDED = 2.0
-"""Every worth lies between -1 and 0."""
+"""Stands for no ceiling and, negated, for no floor, since every worth lies between -1 and 0."""
 
 
 class Sets(NamedTuple):
@@ -27,7 +30,7 @@ class Sets(NamedTuple):
     worth: Array
     """For each set and price, what its intervals are worth a day."""
     ceilings: Array
-    """The same where the price may link the set as the inner one, and else above any worth."""
+    """Equal to `worth` where the price may link the set as the inner one, and UNBOUNDED elsewhere."""
     rates: Array
 
 
@@ -41,18 +44,22 @@ class Support(NamedTuple):
 
 
 class Trials(NamedTuple):
-    """Each trial grows a set of the pool, and keeps the stage at which it lacked most traffic."""
+    """The attempts to find a set that is entered too rarely.
+
+    Each trial grows a *seed*, which is a set of the pool, one node at a time. It keeps the stage at which the
+    set lacked the most traffic.
+    """
 
     seeds: Array
     starts: Array
-    """Each trial's room in `nodes`, which is the size that it may grow to."""
+    """Where each trial's part of `nodes` starts. That part's length is the size that the trial may grow to."""
     factors: Array
     luck: Array
     dice: Array
     nodes: Array
-    """In the order in which they were taken in."""
+    """Each trial's nodes, in the order in which they were added."""
     sizes: Array
-    """Of the stage that was kept, or 0."""
+    """For each trial, the size of the stage that it kept, or 0 if it kept none."""
     lacks: Array
 
 
@@ -64,17 +71,17 @@ class Growth(NamedTuple):
     """For each node, the traffic between it and the set."""
     frontier: Array
     crossing: Array
-    """For each stage, the traffic across it."""
+    """For each stage, the traffic that crosses its border."""
     held: Array
-    """For each set of the pool, how many of the nodes so far it holds."""
+    """For each set of the pool, how many of the nodes added so far it holds."""
     around: Array
-    """For each set of the pool, how many stages it holds whole."""
+    """For each set of the pool, how many of the stages lie within it."""
     subsets: Array
-    """The sets of the pool that lie within the last stage, in the order in which they came to."""
+    """The sets of the pool that lie within the last stage, in the order in which their last members were added."""
     subset_ends: Array
-    """For each stage, how many of those lie within it."""
+    """For each stage, how many of `subsets` lie within that stage."""
     floors: Array
-    """For each stage and price, the greatest worth of a set around it."""
+    """For each stage and price, the greatest worth of any set of the pool that contains the stage."""
     ceiling: Array
     """For each price, the least worth of a set within the present stage."""
 
@@ -96,7 +103,11 @@ class Growth(NamedTuple):
 
 
 class Probe(NamedTuple):
-    """A tiny linear program over one set's shares: its present vertex, and the edges that leave it."""
+    """A tiny linear program that finds the least rate of one set.
+
+    Its variables are the shares of time that the set spends in intervals of each length. `shares` is the
+    present vertex, and `rays` are the edges that leave that vertex.
+    """
 
     menus: Array
     daily: Array

@@ -1,4 +1,8 @@
-"""What the clients' cadences say of a set's intervals: they are worth no more than those of its least entries."""
+"""The limits that the clients' visit rules put on the worth of a set's intervals.
+
+The days that enter a set include the visits of each cadence that `least_entries` returns for its members. By
+superadditivity, the set's intervals are worth no more than that cadence's can be.
+"""
 
 from __future__ import annotations
 
@@ -16,19 +20,26 @@ from rftt_core.reductions.entries import SHORT_ROUND, least_entries
 
 
 class _Limits(NamedTuple):
-    """What a day can be worth at each price: exactly at the whole prices, and roughly at those of depth 1."""
+    """The most that a cadence's intervals can be worth a day, at each price.
+
+    `exact` is for the prices in whole numbers. `scaled` is in floating point, for the prices divided by their
+    depth.
+    """
 
     exact: list[Fraction]
     scaled: Array
 
 
 class CadenceLimits:
-    """For schedules of one period, or of any. Prices are never positive, so a limit of 0 says nothing."""
+    """The limits for schedules of one period, or of any period if that is None.
+
+    Prices are never positive, so a limit of 0 rules out nothing.
+    """
 
     def __init__(self, sites: Sites, prices: Prices, period: int | None) -> None:
         instance, self._prices, self._period = sites.instance, prices, period
         self._of_nodes: list[Cadence] = []
-        """Empty where the visit graphs say it all."""
+        """Each client's cadence. The list is empty if the visit graphs already express every rule."""
         short = period is not None and period <= SHORT_ROUND and not instance.axis.plain
         if not instance.loose or (short and len({cadence.days for cadence in instance.kinds}) > 1):
             self._of_nodes = [instance.cadence(vertex) for vertex in sites.vertices[1:]]
@@ -43,7 +54,10 @@ class CadenceLimits:
         return bool(self._of_nodes)
 
     def most_worth(self, members: Any) -> Array:
-        """For a sparse matrix of sets by nodes: what a day of each set can be worth, at each price of depth 1."""
+        """The most that each set can be worth a day, at each price divided by its depth.
+
+        `members` is a sparse matrix of sets by nodes.
+        """
         most = np.zeros((members.shape[0], len(self._by_length)))
         for row, limits in enumerate(self._limits(members)):
             for limit in limits:
@@ -51,7 +65,7 @@ class CadenceLimits:
         return most
 
     def exactly(self, members: Any, prices: list[int]) -> list[Fraction]:
-        """The same at one whole price for each set, of which it must have a limit."""
+        """As `most_worth`, but exact, and at one price in whole numbers for each set. Each set must have a limit."""
         return [
             min(limit.exact[price] for limit in limits)
             for limits, price in zip(self._limits(members), prices, strict=True)

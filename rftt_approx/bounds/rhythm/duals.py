@@ -1,4 +1,7 @@
-"""The program's duals as whole numbers that overpay no distance, and the bound that they prove."""
+"""Round the program's duals to whole numbers that overpay no distance, and work out the bound they prove.
+
+A pair of nodes is *overpaid* if the sets that hold just one of the two weigh more than the pair's distance.
+"""
 
 from __future__ import annotations
 
@@ -19,15 +22,17 @@ from rftt_core.base.numbers import Array, sum_of_ratios
 from rftt_core.model.solution import Bound, Certificate
 
 PER = 720_720
-"""Duals are multiples of 1 / PER, which holds the small fractions that they tend to be."""
+"""Duals are multiples of 1 / PER. They tend to have small denominators, and those divide PER."""
 _FINEST = 1 << 52
 """The most parts into which the longest distance is divided, so that sums of many fit in 64 bits."""
 _DENOMINATOR, _NOISE = 10_000, 1e-7
-"""A vertex's dual is taken for a fraction of at most this denominator, if it is this close to one."""
+"""A dual from the simplex method is read as a fraction with a denominator of up to _DENOMINATOR, if it is
+within _NOISE of one.
+"""
 _PARTNERS = 2
-"""Overpaid pairs taken for each node in one pass over all distances."""
+"""How many overpaid pairs are collected for each node in one pass over all distances."""
 _DEAREST_TOLL = 4
-"""As a multiple of the longest distance. Useful tolls are lower, and this rules out overflow."""
+"""The highest toll, as a multiple of the longest distance. Useful tolls are lower, and the cap prevents overflow."""
 NEVER = np.iinfo(np.int64).max
 
 
@@ -36,7 +41,7 @@ def _pattern(matrix: Any) -> tuple[Array, Array]:
 
 
 def common_denominator(pool: Pool) -> int:
-    """A `per` in which the duals of a vertex are whole, if there is one of a usable size."""
+    """A denominator `per` that makes the simplex method's duals whole numbers, as far as a usable size allows."""
     tolls = pool.links["toll"] / pool.prices.depth[pool.links["price"]]
     per = PER
     for dual in np.unique(np.concatenate([pool.sets["weight"], tolls]) % 1).tolist():
@@ -48,10 +53,13 @@ def common_denominator(pool: Pool) -> int:
 
 
 class Duals:
-    """A weight for each set of use and a toll for each link of use, in 1 / `per` of the sites' distances."""
+    """A weight for each set and a toll for each link in use, counted in 1 / `per` of the sites' distances."""
 
     def __init__(self, pool: Pool, per: int = PER, within_distances: bool = True) -> None:
-        """Unless the weights are to stay `within_distances`, the bound needs whole routes to make up for them."""
+        """With `within_distances`, the weights are lowered until they overpay no distance.
+
+        Without it, the caller must make up for any overpayment by pricing whole routes.
+        """
         longest = pool.sites.longest
         self.sites, self.prices, self.per = pool.sites, pool.prices, per
         tolls = pool.links["toll"].clip(0, _DEAREST_TOLL * longest) / pool.prices.depth[pool.links["price"]]
@@ -59,15 +67,18 @@ class Duals:
         nested = pool.links["inner"] != pool.links["outer"]
         self.links, self.tolls = pool.links[nested & (tolls > 0)], tolls[nested & (tolls > 0)]
         self.fits: Array = pool.links[~nested & (tolls > 0)]
-        """The links of sets with themselves that are of use."""
+        """The links of a set with itself that have a toll."""
         self.graphs, self.keys = pool.graphs, pool.sets["key"].copy()
         self.members, self.turnovers = pool.members, pool.sets["turnover"].copy()
         by_rules = self._rest_on_visit_rules(self.fits)
         self.ruled, self.ruled_tolls = self.fits[by_rules], tolls[~nested & (tolls > 0)][by_rules]
-        """Those of them that a certificate needs. What the others say, its check finds in the visit graphs."""
+        """Those of `fits` that rest on visit rules, and their tolls.
+
+        A certificate needs only these, since the verifier derives the others from the visit graphs.
+        """
         self.weights = np.rint(pool.sets["weight"].clip(0, longest) * per).astype(np.int64)
         self.overpaid = self._overpaid() if within_distances else np.zeros((0, 2), int)
-        """Pairs of nodes that the weights overpaid at first."""
+        """Pairs of nodes that the weights overpaid before they were lowered."""
         pairs = np.concatenate([self.overpaid, pool.edges["ends"]]) if within_distances else self.overpaid
         while len(pairs):
             allowed = self.sites.distance[pairs[:, 0], pairs[:, 1]].astype(np.int64) * per
@@ -83,7 +94,11 @@ class Duals:
 
     @cached_property
     def earned_by_rules(self) -> Fraction:
-        """A day. The ruled sets earn a price on each interval, and give back the most that this can come to."""
+        """What the links in `ruled` add to the bound on the mean day.
+
+        Such a link lets its set earn a price on each interval. In return, the most that those earnings can
+        come to is taken off the bound.
+        """
         if not len(self.ruled):
             return Fraction()
         limits = self.graphs.cadences.exactly(self.members[self.ruled["inner"]], self.ruled["price"].tolist())
@@ -99,7 +114,7 @@ class Duals:
         return np.column_stack([nodes, partners[nodes, places]])
 
     def reduced_costs(self) -> Array:
-        """For each pair of nodes, what the weights leave of their distance."""
+        """For each pair of nodes, their distance less the weights of the sets that separate them."""
         members = self.members.astype(np.int64)
         shared = (members.T @ members.multiply(self.weights[:, None])).toarray()
         own = shared.diagonal()
@@ -118,7 +133,7 @@ class Duals:
         return self.graphs.arcs(self.members)
 
     def _poorest_intervals(self) -> tuple[Array, Array]:
-        """For each set, what the interval earns that earns least a day, and its length."""
+        """For each set, the earnings and the length of the interval that earns the least a day."""
         earnings = self.earnings()
         lengths = np.arange(1, earnings.shape[1] + 1)
         daily, remainder = np.divmod(earnings, lengths)
@@ -129,12 +144,16 @@ class Duals:
 
     @cached_property
     def _potentials(self) -> Array:
-        """For each set and day of the cycle, what evens out the earnings of the intervals from and to that day."""
+        """A potential for each set and day of the cycle, which evens out what the set's intervals earn.
+
+        An interval gains the potential of the day on which it starts, and loses that of the day on which it
+        ends.
+        """
         rough = least_rates(self.earnings(), self.arcs, self.graphs.axis.days)[1]
         return np.asarray(np.rint(rough * self.priced[:, None]), np.int64)
 
     def _poorest_arcs(self) -> Array:
-        """For each set, a whole amount that every arc earns a day, with the potentials."""
+        """For each set, the least that any arc earns a day once the potentials are added, rounded down."""
         lengths = np.arange(1, self.prices.longest + 1)
         ends = end_days(self.graphs.axis.cycle, lengths)
         earned = self.earnings()[:, None] + self._potentials[..., None] - self._potentials[:, ends]
@@ -147,7 +166,7 @@ class Duals:
 
     @cached_property
     def least_earned(self) -> tuple[Array, Array]:
-        """For each set, an amount that it earns at least, and in how many days. Exact."""
+        """For each set, an exact lower limit on its earnings, as an amount and the days in which it is earned."""
         period, unpriced = self.graphs.period, 2 * self.weights
         if period:
             filled = cheapest_fillings(self.earnings(), self.arcs, period)[:, :, period].min(axis=1)
@@ -163,7 +182,7 @@ class Duals:
         return float(((amounts / days).sum() + float(self.earned_by_rules)) / self.per)
 
     def as_cost(self, amount: Fraction | int) -> Fraction:
-        """An amount of weight in the user's unit."""
+        """Convert an amount of weight to the user's unit of cost."""
         return self.sites.instance.value(amount * self.sites.unit / self.per)
 
     @cached_property
@@ -176,7 +195,11 @@ class Duals:
         )
 
     def certificate(self, times: int | None = None) -> Certificate:
-        """With `times`, its weights and tolls are so many times these, and its "per" is left to the caller."""
+        """The certificate of these duals.
+
+        With `times`, the weights and tolls are multiplied by that number, and the caller must set the key
+        "per".
+        """
         links, used, sites, axis = self.links, self.used, self.sites, self.graphs.axis
         unit, per = times or sites.unit.numerator, self.per * sites.unit.denominator
         members = self.members[used]
@@ -232,5 +255,5 @@ class Duals:
         return self.as_cost(sum_of_ratios(by_length))
 
     def bound(self) -> Bound:
-        """On the mean day."""
+        """The bound on the cost of the mean day, with its certificate."""
         return Bound(self.earned_daily, self.certificate())

@@ -1,6 +1,7 @@
-"""The visit graphs of many sets of clients at once, and the least that a way round each of them earns.
+"""The visit graphs of many sets of clients at once, and the least that a cycle in each graph earns.
 
-An array of *arcs* has an entry for each set, each day of the cycle and each length of interval from 1 on.
+An array of *arcs* says which intervals are allowed. It has an entry for each set, each starting day in the
+time axis's cycle, and each length of interval from 1 on.
 """
 
 from __future__ import annotations
@@ -16,7 +17,7 @@ from rftt_core.base.numbers import Array, integer_type
 from rftt_core.model.visit_graph import VisitGraph
 
 _HALVINGS = 28
-"""Of the range of each rate, which leaves it right to eight digits."""
+"""The bisection steps that find each rate. This many make it right to eight digits."""
 
 
 def end_days(cycle: int, lengths: Array) -> Array:
@@ -25,14 +26,18 @@ def end_days(cycle: int, lengths: Array) -> Array:
 
 
 def _as_table(graph: VisitGraph) -> Array:
-    """For each day: whether it is closed, and the longest interval from there. A set's is its members' least."""
+    """Two rows: whether each day is closed, and the longest interval that may start on each day.
+
+    A set's table is the minimum of its members' tables, entry by entry.
+    """
     return np.array([np.logical_not(graph.days.flags), graph.longest])
 
 
 def cheapest_fillings(earnings: Array, arcs: Array, period: int) -> Array:
-    """For each set and first day: the least earned by intervals that fill 0, 1, ... `period` days. Exact.
+    """For each set and first day, the exact least earnings of intervals that fill 0, 1, ... `period` days.
 
-    Where none do, it is more than any filling earns, even beside the poorest of them.
+    Where no intervals fill those days, the entry is more than any real filling earns, even after the lowest
+    earnings are added to it.
     """
     rows, cycle, longest = len(earnings), arcs.shape[1], min(period, arcs.shape[2])
     barred = 4 * period * int(abs(earnings).max(initial=1))
@@ -49,9 +54,9 @@ def cheapest_fillings(earnings: Array, arcs: Array, period: int) -> Array:
 
 
 def least_rates(earnings: Array, arcs: Array, open_days: list[int]) -> tuple[Array, Array]:
-    """For each set, the least that an endless run of intervals earns a day, roughly.
+    """For each set, roughly the least that an endless sequence of intervals earns a day.
 
-    Returns that, and a potential for each day of the cycle under which no single interval earns less.
+    Also returns a potential for each day of the cycle. With those added, no single interval earns less a day.
     """
     cycle, lengths = arcs.shape[1], np.arange(1, arcs.shape[2] + 1)
     days = np.array(open_days) - 1
@@ -80,15 +85,18 @@ def least_rates(earnings: Array, arcs: Array, open_days: list[int]) -> tuple[Arr
 
 
 class SetGraphs:
-    """For schedules of one period, or of any. A set's graph is that of the days which enter it."""
+    """The sets' visit graphs, for schedules of one period or of any.
+
+    A set's graph says how the days that enter the set may follow each other.
+    """
 
     def __init__(self, sites: Sites, prices: Prices, period: int | None = None) -> None:
         self.cadences = CadenceLimits(sites, prices, period)
         self.period, self.axis, self._prices = period, sites.axis, prices
         self.turnovers: Array = sites.turnovers.clip(max=period) if period else sites.turnovers
-        """Of each node. No interval is longer than the period."""
+        """Each node's turnover, capped at the period because no interval is longer than that."""
         self.uniform = period is None and self.axis.plain
-        """Whether a set may keep to any one interval for ever."""
+        """Whether a set may repeat any one length of interval for ever."""
         self._of_nodes = np.array([*map(_as_table, sites.visit_graphs(self.turnovers))])
         self._most_worth: dict[bytes, Array] = {}
         self.most_worth_by_turnover: Array = np.zeros(prices.daily.shape)
@@ -106,11 +114,14 @@ class SetGraphs:
         return np.asarray(is_open[..., None] & is_open[:, ends] & (lengths <= tables[:, 1, :, None]))
 
     def arcs(self, members: Any) -> Array:
-        """For a sparse matrix of sets by nodes. Intervals too long to be priced are left out."""
+        """The arcs of the sets in `members`, a sparse matrix of sets by nodes.
+
+        Intervals that are too long to be priced are left out.
+        """
         return self._arcs(self._tables(members))
 
     def most_worth(self, members: Any) -> Array:
-        """For each of some priced sets and each price, what a day of the set can be worth at most."""
+        """The most that each set can be worth a day, at each price. The sets' turnovers must be priced."""
         by_graphs = self.most_worth_by_graphs(members)
         return np.minimum(by_graphs, self.cadences.most_worth(members)) if self.cadences else by_graphs
 

@@ -1,7 +1,8 @@
-"""Grow sets along the heaviest traffic, and ask at each stage whether it is entered often enough.
+"""Grow sets along the heaviest traffic, and test at each stage whether the set is entered often enough.
 
-A set's intervals must make up those of every set within it, and be made of those of every set around it.
-So at each price their worth has a ceiling and a floor, and a tiny program finds the rarest rhythm between.
+A set's intervals must make up those of every set within it, and be made of those of every set around it. So
+at each price their worth has a ceiling and a floor. A tiny linear program, the *probe*, finds the least rate
+at which the set can be entered within those limits.
 """
 
 from __future__ import annotations
@@ -11,15 +12,21 @@ from rftt_core.base.numbers import Array
 from rftt_core.runtime.compiled import helper, lean_kernel
 
 _PROMISING = 2.7
-"""A stage is probed only if its traffic is under this many times its fastest subset's rate. 2 is a plain cut."""
+"""A stage is probed only if the traffic across it is less than this many times the highest rate of a subset.
+
+A factor of 2 would find only the sets that break a plain cut constraint.
+"""
 _SLACK = 0.2
-"""Of the tolerance: by how much a probe may miss a floor or ceiling, since those are rough themselves."""
+"""The share of the tolerance by which a probe may miss a floor or ceiling, since those are rough themselves."""
 _NOTHING = 1e-6
 
 
 @helper
 def _first_vertex(probe: Probe, turnover: int) -> int:
-    """All time in the longest interval, with a ray toward each other length. Returns the number of lengths."""
+    """Start the probe with all time spent in the longest interval, and a ray toward each other length.
+
+    Returns the number of lengths.
+    """
     menus, count = probe.menus, 0
     while count < menus.shape[1] and menus[turnover, count]:
         count += 1
@@ -45,7 +52,7 @@ def _negative_share(probe: Probe, count: int) -> float:
 
 @helper
 def _broken_limit(probe: Probe, growth: Growth, stage: int, turnover: int, count: int) -> float:
-    """How far the worth is beyond a floor or ceiling, at worst. That constraint goes into `probe.row`."""
+    """The most by which the worth breaks a floor or ceiling. That constraint goes into `probe.row`."""
     worth, daily = probe.worth, probe.daily
     for price in range(len(worth)):
         worth[price] = 0
@@ -68,7 +75,7 @@ def _broken_limit(probe: Probe, growth: Growth, stage: int, turnover: int, count
 
 @helper
 def _pivot(probe: Probe, count: int, lack: float) -> float:
-    """Raise the row by `lack` along the cheapest ray. Returns what that adds to the rate, or -1 if none can."""
+    """Raise `probe.row` by `lack` along the cheapest ray. Returns the rise in the rate, or -1 if no ray helps."""
     rays, slopes, pulls, best = probe.rays, probe.slopes, probe.pulls, 0
     for ray in range(1, count):
         pulls[ray] = 0
@@ -92,7 +99,7 @@ def _pivot(probe: Probe, count: int, lack: float) -> float:
 
 @helper
 def _least_rate(probe: Probe, growth: Growth, stage: int, turnover: int, slack: float) -> float:
-    """The dual simplex method, whose rate is a lower bound wherever it stops."""
+    """A lower bound on the stage's rate. The dual simplex method gives a valid one wherever it is stopped."""
     rate = 1 / turnover
     if turnover >= len(probe.menus):
         return rate
@@ -123,7 +130,7 @@ def _next_node(support: Support, trials: Trials, growth: Growth, trial: int, wai
 
 @helper
 def _take_in(sets: Sets, support: Support, growth: Growth, node: int, stage: int, waiting: int) -> int:
-    """Make the next stage. Returns the new length of the frontier."""
+    """Add the node to the set, which makes the next stage. Returns the new length of the frontier."""
     before = growth.crossing[stage - 1] if stage else 0.0
     growth.crossing[stage] = before + support.degree[node] - 2 * growth.attachment[node]
     for at in range(support.starts[node], support.starts[node + 1]):
@@ -147,7 +154,7 @@ def _take_in(sets: Sets, support: Support, growth: Growth, node: int, stage: int
 
 @helper
 def _grow(sets: Sets, support: Support, trials: Trials, growth: Growth, trial: int) -> int:
-    """Take in the seed's members, and then neighbours while there is room. Returns the number of stages."""
+    """Add the seed's members, and then neighbours while the trial has room. Returns the number of stages."""
     first, end = sets.starts[trials.seeds[trial]], sets.starts[trials.seeds[trial] + 1]
     for at in range(first, end):
         growth.inside[sets.members[at]] = True
@@ -169,7 +176,7 @@ def _grow(sets: Sets, support: Support, trials: Trials, growth: Growth, trial: i
 
 @helper
 def _set_floors(sets: Sets, growth: Growth, node: int, given: int, stages: int) -> None:
-    """For the stages after the `given` ones of the seed. `node` is in all of them."""
+    """Set the floors of the stages after the first `given`, which build the seed. `node` is in every stage."""
     floors, prices = growth.floors, sets.worth.shape[1]
     for stage in range(given, stages):
         for price in range(prices):
@@ -210,7 +217,11 @@ def run_trials(
     probe: Probe,
     tolerance: float,
 ) -> None:
-    """Fill in each trial's nodes, and the size and lack of its neediest stage that is not in the pool."""
+    """Run the trials, and fill in each one's nodes.
+
+    A trial's size and lack are those of the stage that lacks the most traffic, among those not yet in the
+    pool.
+    """
     for trial in range(len(trials.seeds)):
         first, seed = trials.starts[trial], trials.seeds[trial]
         given = sets.starts[seed + 1] - sets.starts[seed]

@@ -1,4 +1,4 @@
-"""Find nested sets of which the outer one's intervals are worth more, at some price, than the inner one's."""
+"""Find broken links: nested sets of which the outer is worth more than the inner at some price."""
 
 from __future__ import annotations
 
@@ -9,7 +9,10 @@ from rftt_core.base.numbers import Array
 from rftt_core.runtime.compiled import helper, lean_kernel
 
 _CLOSENESS = 0.3
-"""The bonus for a link between sets of one size. Links between close sets imply those between far ones."""
+"""The bonus on a link's score if its sets are equally large. It shrinks with the ratio of their sizes.
+
+Links between sets of similar size are preferred, since they imply those between sets that differ more.
+"""
 
 
 @helper
@@ -22,7 +25,10 @@ def _within(sets: Sets, inner: int, marks: Array, mark: int) -> bool:
 
 @helper
 def _exceeds(sets: Sets, outer: int, inner: int, limit: float) -> bool:
-    """It counts, and never leaves early, so that it compiles to vector instructions."""
+    """Whether the outer set's worth is above the inner set's ceiling by more than `limit`, at any price.
+
+    The loop counts such prices and never leaves early, so that it compiles to vector instructions.
+    """
     worth, ceilings = sets.worth, sets.ceilings
     count, margin = 0, np.float32(limit)
     for price in range(worth.shape[1]):
@@ -50,9 +56,10 @@ def _judge(sets: Sets, inner: int, outer: int, tolerance: float, scores: Array, 
 
 @lean_kernel
 def find_links(sets: Sets, tolerance: float, first: int, marks: Array, scores: Array, found: Array) -> None:
-    """Fill in each set's worst link as the inner set (side 0) and as the outer (side 1), with its score.
+    """Fill in each set's most broken link as the inner set (side 0) and as the outer (side 1), with its
+    score.
 
-    One set of each link is the `first` or a later one.
+    A link is considered only if at least one of its sets has the number `first` or a higher one.
     """
     starts, members = sets.starts, sets.members
     for outer in range(len(sets.rates)):

@@ -1,6 +1,7 @@
-"""The load on a pair of nodes is the weight of the sets that hold just one of them. It may not exceed their distance.
+"""Find and repair the pairs of nodes whose load exceeds their distance.
 
-Sparse matrices come as their starts and indices. All numbers are integers, so these tests are exact.
+The *load* on a pair is the total weight of the sets that hold just one of the two nodes. A sparse matrix is
+passed as its starts and indices. All loads and distances are integers, so the tests are exact.
 """
 
 from __future__ import annotations
@@ -13,7 +14,7 @@ from rftt_core.base.numbers import Array
 from rftt_core.runtime.compiled import helper, kernel, lean_kernel
 
 _SAFELY_OVER = 1 + 1e-12
-"""Covers the rounding of a ratio of long integers."""
+"""A safety factor that covers the rounding error in a ratio of long integers."""
 
 
 @helper
@@ -32,10 +33,10 @@ def find_overpaid(
     weights: Array,
     partners: Array,
 ) -> None:
-    """Fill each node's row of `partners` with the nodes to which it is most overpaid, or else with itself.
+    """Fill each node's row of `partners` with the nodes whose pairs with it are most overpaid.
 
-    Consecutive nodes lie in nearly the same sets, so the weight that a node shares with each other is
-    updated from that of the node before.
+    A row with too few of those is padded with the node itself. Consecutive nodes lie in nearly the same sets,
+    so the weight that a node shares with each other node is updated from that of the node before.
     """
     size = len(distance)
     holder_starts, holder_rows = holders
@@ -67,7 +68,7 @@ def find_overpaid(
 
 @lean_kernel
 def relieve(allowed: Array, crossed: tuple[Array, Array], weights: Array) -> None:
-    """For each pair in turn, lower the weights of the sets that it crosses until their sum is allowed."""
+    """For each pair in turn, lower the weights of the sets that separate it until they sum to at most `allowed`."""
     starts, rows = crossed
     for pair in range(len(allowed)):
         load = 0

@@ -19,7 +19,7 @@ _LINK = np.dtype(
     [("inner", np.int32), ("outer", np.int32), ("price", np.int32), ("toll", float), ("idle", np.int32)]
 )
 _PATIENCE = 2
-"""Rounds that an entry may be idle. Dropped sooner, it mostly comes back."""
+"""How many rounds an edge, set or link may be idle. Entries that are dropped sooner mostly come back."""
 
 
 def as_rows(sets: Sequence[Sequence[int] | Array], size: int) -> Any:
@@ -34,19 +34,21 @@ def as_rows(sets: Sequence[Sequence[int] | Array], size: int) -> Any:
 
 
 def _fresh(keys: Array, known: Array) -> Array:
-    """The first place of each key that is not known, in their order."""
+    """The place at which each key that is not in `known` first occurs, in ascending order."""
     distinct, first = np.unique(keys, return_index=True)
     return np.sort(first[~np.isin(distinct, known)])
 
 
 class Pool:
-    """The first sets are the single clients, in order. They are never dropped.
+    """The edges, sets and links of the program.
 
-    A set's `shares` say how much of the time it spends in intervals of each length.
-    Place 0 stands for a turnover too long to be priced, and such a set has no other interval.
+    The first sets are the single clients, in order. They are never dropped.
 
-    A set's intervals must also lead round its visit graph, and leave room for the visit rules of its clients.
-    A link of a set with itself says so, by one price.
+    A set's `shares` say how much of the time it spends in intervals of each length. Place l is for the length
+    l. Place 0 stands for a turnover that is too long to be priced, and such a set has no other interval.
+
+    A set's intervals must also form a cycle in its visit graph, and leave room for its clients' visit rules.
+    A link of a set with itself expresses this, as a limit on the set's worth at one price.
     """
 
     def __init__(self, sites: Sites, prices: Prices) -> None:
@@ -66,7 +68,7 @@ class Pool:
         return twin
 
     def keep_to(self, period: int) -> None:
-        """Limit the program to schedules of this period, in place of any other."""
+        """Limit the program to schedules of this period. That replaces any period that was set before."""
         self.graphs = SetGraphs(self.sites, self.prices, period)
         self.sets["turnover"] = self._least_turnovers(self.members)
         longest, shares = self.longest_places(), self.sets["shares"]
@@ -79,7 +81,7 @@ class Pool:
         return np.minimum.reduceat(self.graphs.turnovers[members.indices], members.indptr[:-1])
 
     def longest_places(self) -> Array:
-        """For each set, the place of its longest interval."""
+        """For each set, the place in `shares` of its longest interval."""
         return np.where(self.sets["turnover"] <= self.prices.longest, self.sets["turnover"], 0)
 
     def rates(self) -> Array:
@@ -103,7 +105,10 @@ class Pool:
         return len(added)
 
     def add_sets(self, members: Any, most: int | None = None) -> int:
-        """Each starts with the longest intervals that it may have."""
+        """Add up to `most` of the sets that are new, and return their number.
+
+        Each starts with all its time in the longest interval that it may have.
+        """
         keys = members.astype(np.uint64) @ self._node_keys
         fresh = _fresh(keys, self.sets["key"])[:most]
         if not len(fresh):
@@ -118,7 +123,7 @@ class Pool:
         return len(added)
 
     def add_links(self, found: Array) -> int:
-        """Each row is an inner set, an outer set and a price."""
+        """Add the new links and return their number. A row of `found` is an inner set, an outer set and a price."""
         added = np.zeros(len(found), _LINK)
         added["inner"], added["outer"], added["price"] = found.T
         shape = len(self.sets), len(self.sets), len(self.prices.whole)
@@ -130,7 +135,7 @@ class Pool:
         return len(added)
 
     def drop_idle(self, useful_edges: Array) -> None:
-        """Count a round, and drop what has been of no use for several."""
+        """Count one more round, and drop the edges, sets and links that have been idle for too many."""
         paying = self.links["toll"] > 0
         useful_sets = self.sets["weight"] > 0
         useful_sets[self.links["inner"][paying]] = useful_sets[self.links["outer"][paying]] = True

@@ -2,7 +2,9 @@
 
 Where one set holds another, each interval of the inner set is made of whole intervals of the outer, and so is
 worth at least as much as they are together. That is a *linking inequality*, or *link* for short.
-A linear part of a price cancels, so each is written as a penalty: 0 or less, and bounded.
+
+A linear part of a price cancels in a link, so each price is written as a bounded penalty of 0 or less. Its
+*depth* is the size of its greatest penalty, and a *kink* is a length at which its slope changes.
 """
 
 from __future__ import annotations
@@ -17,17 +19,17 @@ from rftt_core.base import limits
 from rftt_core.base.numbers import Array
 
 _MENU = 16
-"""The most interval lengths with which a set is probed."""
+"""The most interval lengths that the probe in `growth_kernels` considers for a set. They are the set's *menu*."""
 _MOST_KINKS = 12
-"""A price may link a set if it has at most so many kinks within its turnover. Each kink costs a column."""
+"""A price may link a set if it has at most this many kinks within the set's turnover. Each kink costs a column."""
 _ALL_MULTIPLIERS = 12
 """The longest modulus for which every sawtooth is tried. Their number grows with its square."""
 _ALL_PEAKS = 7
-"""The longest modulus for which each of those may peak anywhere."""
+"""The longest modulus for which each sawtooth is tried with every peak."""
 _COMMON_TURNOVERS = 12
-"""Longer moduli are this many of the instance's turnovers, and a ladder between them."""
+"""The longer moduli are this many of the instance's commonest turnovers, and a geometric ladder of others."""
 _LADDER = 1.12
-"""The ratio between that ladder's steps."""
+"""The ratio between consecutive moduli on that ladder."""
 
 
 def _sawtooth(lengths: Array, modulus: int, multiplier: int, peak: int) -> Array:
@@ -59,7 +61,11 @@ def _family(turnovers: Sequence[int], longest: int) -> Iterator[Array]:
 
 
 def _menu(turnover: int, turnovers: set[int]) -> list[int]:
-    """All lengths if they fit. Else 1, the turnover's fractions, some lower turnovers and an even spread."""
+    """The interval lengths with which a set of this turnover is probed, longest first.
+
+    All lengths are taken if they fit on the menu. Otherwise it has 1, the turnover divided by small numbers,
+    some of the lower turnovers, and evenly spread lengths.
+    """
     if turnover <= _MENU:
         return [*range(turnover, 0, -1)] + [0] * (_MENU - turnover)
     quarter = _MENU // 4
@@ -71,7 +77,10 @@ def _menu(turnover: int, turnovers: set[int]) -> list[int]:
 
 
 class Prices:
-    """The prices that suit some turnovers, for intervals up to `longest`. A set of a longer turnover has no links."""
+    """The prices that suit these turnovers, for intervals of up to `longest` days.
+
+    A set with a longer turnover has no links.
+    """
 
     def __init__(self, turnovers: Sequence[int]) -> None:
         self.longest = max((tau for tau in turnovers if tau <= limits.PRICED_TURNOVER), default=1)
@@ -80,10 +89,13 @@ class Prices:
         """Row k holds price k of the lengths from 1 on, in integers."""
         self.depth: Array = -self.whole.min(axis=1)
         self.daily: Array = np.zeros((self.longest + 1, len(self.whole)))
-        """Row l holds each price of l days, scaled to the depth 1, for one of those days. Row 0 is 0."""
+        """Row l holds each price of an interval of l days, divided by its depth and by l. Row 0 is all 0."""
         self.daily[1:] = self.whole.T / self.depth / np.arange(1, self.longest + 1)[:, None]
         self.kinks: Array = np.zeros((len(self.whole), self.longest + 1), bool)
-        """Where each price changes its slope. Between kinks an interval earns linearly, so no optimum needs it."""
+        """The lengths at which each price changes its slope.
+
+        Earnings are linear between kinks, so no optimum needs an interval of a length in between.
+        """
         self.kinks[:, 2:-1] = np.diff(self.whole, 2) != 0
         self.usable: Array = np.ascontiguousarray(self.kinks.cumsum(axis=1).T <= _MOST_KINKS)
         """Row t says which prices may link an inner set of turnover t. Row 0 allows none."""

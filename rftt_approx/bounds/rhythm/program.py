@@ -1,4 +1,9 @@
-"""The rhythm program, solved in rounds: descend, take the bound, and add whatever the point overlooks."""
+"""The rhythm program, solved in rounds.
+
+Each round takes some steps of the first-order method (the *descent*), and turns the duals into a bound. It
+then adds the edges, sets and links that the present solution shows to be missing. A small program is finished
+by the simplex method, whose solutions are called *vertices* here.
+"""
 
 from __future__ import annotations
 
@@ -25,38 +30,50 @@ from rftt_core.runtime.job import finish
 _NEIGHBOURS, _PEERS = 6, 3
 """A client's first edges go to its nearest nodes, and to the nearest that are at least as frequent."""
 _FIRST_STEPS, _MORE_STEPS = 100, 4
-"""Steps in the first round, and more in each later one, as less is found and precision counts for more."""
+"""The descent's steps in the first round, and how many more each later round takes.
+
+Later rounds find fewer new rows, so precision counts for more.
+"""
 _FIRST_TOLERANCE, _TIGHTENING = 0.01, 0.97
 """The share of a rate by which a row must be broken to be added, and the factor for each later round."""
 _VERTEX_TOLERANCE = 1e-5
-"""The same at a vertex, where only the 32-bit worths are rough."""
+"""The tolerance for a solution of the simplex method, in which only the 32-bit worths are imprecise."""
 _SMALL_REDUCED_COST = 0.07
-"""An edge without traffic is kept while the weights pay its length up to this share of the spacing."""
+"""An edge without traffic is kept while its reduced cost is under this share of the distance between neighbours."""
 _LAG_TO_EXTEND = 0.01
-"""Rows are added only while the bound is within this share of the point's cost. Else most would be noise."""
+"""Rows are added only while the bound is within this share of the present solution's cost.
+
+Otherwise most of the rows that seem broken would be noise.
+"""
 _STALL_ROUNDS, _STALL_GAIN, _LAG_TO_END = 10, 2e-5, 5e-4
-"""The descent ends when so many rounds have gained less than this share, and the bound lags by less than that."""
+"""The descent ends when _STALL_ROUNDS rounds have raised the bound by less than the share _STALL_GAIN, and
+the bound is within the share _LAG_TO_END of the present solution's cost.
+"""
 _MOST_ROUNDS = 250
-"""With many long turnovers it creeps on for much longer, to no purpose."""
+"""The descent ends here at the latest. With many long turnovers it would creep on for long, to no purpose."""
 _SIMPLEX_ENTRIES = 30_000
-"""Beyond this the simplex method takes seconds for a vertex, and is not used."""
+"""The most matrix entries for which the simplex method is used. With more, it takes seconds for each solve."""
 _ENTRIES_FOR_A_PERIOD = 150_000
-"""Under a period it is quicker, and worth waiting for: a model is built from its vertex."""
+"""The same limit for a program with a fixed period.
+
+There the simplex method is quicker, and worth waiting for because an integer model is built from its
+solution.
+"""
 _SIMPLEX_FIRST = 10
-"""Sites up to which it needs no descent to start from."""
+"""Up to this many sites, the simplex method is used at once, without a descent first."""
 _STALL_VERTICES = 4
-"""The simplex method ends after so many vertices without a gain; it only moves between equal optima."""
+"""The simplex method ends after this many solves without a gain, as it is only moving between equal optima."""
 _NOTHING = 1e-9
 _FEWEST_NEW_SETS = 50
-"""A round adds at most one set for each node, or this many."""
+"""A round adds at most one set for each node, or this many if that is more."""
 _SECONDS_AN_ENTRY = 4e-9
-"""For one step, so that a round can be fitted into the time left."""
+"""The estimated time of one step for each matrix entry, by which a round is fitted into the time left."""
 _SECONDS_A_ROUND, _SECONDS_A_SET, _SECONDS_A_PAIR = 0.025, 5e-5, 1e-8
-"""What a round takes besides its steps: to find the sets and links that it breaks, and to test all distances."""
+"""Estimates of what a round takes besides its steps: to find broken sets and links, and to test all distances."""
 
 
 class RhythmProgram:
-    """Can be resumed at any time. `best` always proves a bound."""
+    """The program and its state. `solve` can be stopped and resumed at any time, and `best` always proves a bound."""
 
     def __init__(self, instance: Instance, links: bool = True) -> None:
         self.sites = sites = Sites(instance)
@@ -64,7 +81,7 @@ class RhythmProgram:
         self.finished = len(sites) == 1
         """Whether `solve` has come to its end."""
         self.small = False
-        """Whether the simplex method could take it."""
+        """Whether the program was small enough for the simplex method."""
         self._rng = np.random.default_rng(0)
         self._history: list[float] = []
         """The best value after each round."""
@@ -74,9 +91,9 @@ class RhythmProgram:
         near = sites.distance[tuple(self.pool.edges["ends"].T)]
         self.spacing = float(near.mean()) if near.any() else 1.0
         self.best = self.interior = Duals(self.pool)
-        """`interior` is the best of the descent, which spreads its duals over all that is of use."""
+        """`interior` is the descent's best duals, which are spread over all sets and links that are of use."""
         self.vertex: Duals | None = None
-        """The latest of the simplex method, which has few."""
+        """The simplex method's latest duals, of which few are above 0."""
 
     def _near_pairs(self) -> Array:
         distance, turnovers = self.sites.distance, self.sites.turnovers
@@ -89,7 +106,7 @@ class RhythmProgram:
         return np.array(pairs, int).reshape(-1, 2)
 
     def for_period(self, period: int) -> RhythmProgram:
-        """A program for schedules of that period alone, which starts with this one's sets and links."""
+        """A program for schedules of the given period alone, which starts with this program's sets and links."""
         fork = copy.copy(self)
         fork.pool = self.pool.copy()
         fork.pool.keep_to(period)
@@ -110,7 +127,7 @@ class RhythmProgram:
 
     @property
     def rounds(self) -> int:
-        """Of the descent, so far."""
+        """How many rounds of the descent have been run."""
         return len(self._history)
 
     @property
@@ -148,12 +165,13 @@ class RhythmProgram:
                 self.extend(_FIRST_TOLERANCE * _TIGHTENING**rounds)
 
     def _polish(self, clock: Clock) -> Iterator[None]:
-        """Go on by the simplex method, whose vertices can meet a schedule's cost exactly."""
+        """Continue with the simplex method, whose solutions are precise enough to meet a schedule's cost exactly."""
         pool, clients = self.pool, np.arange(1, len(self.sites))
         most_entries = _ENTRIES_FOR_A_PERIOD if pool.graphs.period else _SIMPLEX_ENTRIES
         stalled = 0
         while not self.finished and stalled < _STALL_VERTICES and not clock.expired:
-            pool.add_edges(np.column_stack([0 * clients, clients]))  # So that every set can be entered.
+            # With an edge from the depot to each client, every set can be entered.
+            pool.add_edges(np.column_stack([0 * clients, clients]))
             tableau, before = Tableau(pool), self.best.value
             self.small = tableau.program.matrix.nnz <= most_entries
             point = solve_at_a_vertex(tableau.program, clock) if self.small else None
@@ -186,7 +204,7 @@ class RhythmProgram:
         return np.asarray(useful[: len(self.pool.edges)])
 
     def extend(self, tolerance: float) -> int:
-        """Add the sets and links that the present point breaks, and the new sets' links. Returns their number."""
+        """Add the sets and links that the present solution breaks, and the new sets' links. Returns their number."""
         pool = self.pool
         links, old_sets = broken_links(pool, tolerance), len(pool.sets)
         added = pool.add_sets(

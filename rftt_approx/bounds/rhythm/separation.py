@@ -15,13 +15,16 @@ from rftt_core.base.numbers import Array
 from rftt_core.runtime.clock import Clock
 
 _TRIALS_A_NODE, _FEWEST_TRIALS = 1, 150
-"""Sets grown in a round: half from a client, half from a set with a weight."""
+"""How many sets are grown in a round: one for each node, and at least the second number.
+
+Half of them start from a single client, and half from a set that has a weight.
+"""
 _USUAL_GROWTH = 10
-"""Each grows by at least this many nodes, and by k times as many with chance 1 / k."""
+"""A trial may add at least this many nodes to its seed, and k times as many with chance 1 / k."""
 _DEGREE_FACTORS, _MOST_LUCK = (0.3, 1.3), 0.3
-"""Ranges for how a trial ranks the nodes that it could take in, so that trials from one seed differ."""
+"""The ranges of the random factors by which a trial ranks the nodes to add, so that trials from one seed differ."""
 _NO_TRAFFIC = 1e-4
-"""Of the rarest rate. Less is noise of the first-order method."""
+"""Traffic under this share of the lowest rate is ignored, as noise of the first-order method."""
 
 
 def _sets(pool: Pool) -> Sets:
@@ -45,7 +48,10 @@ def _support(pool: Pool, least: float) -> Support:
 
 
 def broken_links(pool: Pool, tolerance: float, first: int = 0) -> Array:
-    """For each set from the `first` on, its worst link as the inner set and as the outer, for `Pool.add_links`."""
+    """The most broken links of each set from number `first` on, as rows for `Pool.add_links`.
+
+    A set has up to one link as the inner set, one as the outer, and one with itself.
+    """
     found = np.full((2, len(pool.sets), 3), -1, np.int32)
     scores = np.zeros((2, len(pool.sets)))
     scores[:, :first] = np.inf
@@ -58,7 +64,7 @@ def broken_links(pool: Pool, tolerance: float, first: int = 0) -> Array:
 
 
 def _overfull(pool: Pool, sets: Sets, tolerance: float, first: int) -> Array:
-    """Links with themselves, for the sets whose intervals cannot lead round their graphs, or break visit rules."""
+    """Links of a set with itself, for the sets that are worth more than their visit graphs or rules allow."""
     longest = pool.longest_places()
     rows = first + np.flatnonzero(longest[first:])
     excess = (sets.worth[rows] - pool.graphs.most_worth(pool.members[rows])) * pool.prices.usable[
@@ -69,7 +75,10 @@ def _overfull(pool: Pool, sets: Sets, tolerance: float, first: int) -> Array:
 
 
 def starved_sets(pool: Pool, tolerance: float, rng: np.random.Generator) -> Any:
-    """Sets that lack more than this share of their traffic, the neediest first. It may miss some."""
+    """Sets that lack more than the share `tolerance` of the traffic they need, those that lack most first.
+
+    The search is a heuristic, and may miss some.
+    """
     sets, size = _sets(pool), len(pool.sites)
     count = max(_FEWEST_TRIALS, _TRIALS_A_NODE * size)
     seeds = rng.integers(size - 1, size=count)
@@ -102,7 +111,10 @@ def starved_sets(pool: Pool, tolerance: float, rng: np.random.Generator) -> Any:
 
 
 def cut_off_sets(pool: Pool, tolerance: float, clock: Clock) -> Any:
-    """Minimum cuts between each client and the depot. It is slow, but misses no set that lacks a client's rate."""
+    """Find sets that are entered too rarely, by a minimum cut between each client and the depot.
+
+    This is slow, but it finds a set whenever one is entered less often than a member's own rate.
+    """
     size, support = len(pool.sites), _support(pool, 0)
     traffic = csr_array((support.traffic, support.nodes, support.starts), shape=(size, size))
     needs = np.concatenate([[0], 2 * pool.rates()[: size - 1] - tolerance])

@@ -1,4 +1,4 @@
-"""The clients that the rhythm program sees, as nodes. Node 0 is the depot."""
+"""The depot and the clients that the rhythm program includes, numbered as nodes. Node 0 is the depot."""
 
 from __future__ import annotations
 
@@ -13,24 +13,26 @@ from rftt_core.model.instance import Instance
 from rftt_core.model.visit_graph import TimeAxis, VisitGraph
 
 MOST_SITES = 6_000
-"""Beyond this the rarest clients are left out, which keeps a bound valid and the distances within 300 MB."""
+"""With more clients, the least frequent are left out. The bound stays valid, and the distances fit in 300 MB."""
 _LONGEST = 1 << 30
-"""Distances are coarsened to this, so that sums of finely divided weights fit in 64 bits."""
+"""Distances are scaled down to at most this, so that sums of finely divided weights fit in 64 bits."""
 _MOST_OPEN_DAYS = 14
-"""In one cycle of the time axis. The work for each set grows with their cube."""
+"""The most open days in one cycle of the time axis. The work for each set grows with the cube of their number."""
 _ROWS_AT_A_TIME = 256
-"""Of the matrix, to keep temporary arrays small."""
+"""How many rows of the distance matrix are converted at a time, which keeps temporary arrays small."""
 
 
 def sees_the_axis(instance: Instance) -> bool:
-    """Whether the program keeps to the visit graphs. Otherwise it takes every day to be open."""
+    """Whether the program honours closed days, through the visit graphs. Otherwise it takes every day to be open."""
     return len(instance.axis.days) <= _MOST_OPEN_DAYS
 
 
 class Sites:
-    """Nearby nodes have nearby numbers, and each of `clusters` is a run of them.
+    """The program's nodes and their distances.
 
-    A `distance` is symmetric, and includes half the cost of the stop at each end.
+    Nearby nodes have nearby numbers, and each of `clusters` is a range of numbers. `distance` is symmetric,
+    and includes half the cost of the stop at each end. A client on the same *spot* as a node, which means at
+    distance 0, may have no node of its own.
     """
 
     def __init__(self, instance: Instance) -> None:
@@ -38,7 +40,7 @@ class Sites:
         by_need = sorted(instance.stops, key=instance.longest_intervals.__getitem__)[:MOST_SITES]
         vertices = np.array([0, *sorted(by_need)])
         fleet, self.heights = instance.fleet, dict[int, int]()
-        """Under one-way costs, those that make the legs symmetric."""
+        """Under one-way costs, a potential for each vertex that is used to make the legs symmetric."""
         exact = instance.network.distances(vertices.tolist())
         if instance.network.one_way:
             self.heights = dict(zip(vertices.tolist(), fleet.heights(vertices.tolist()), strict=True))
@@ -47,7 +49,7 @@ class Sites:
             exact = fleet.doubled_with_stops(vertices.tolist(), exact)
         coarseness = int(exact.max()) // _LONGEST + 1
         self.unit = Fraction(coarseness, 2 if fleet.stop_costs else 1)
-        """A distance of 1 here is this many of the instance's scaled unit, or more."""
+        """A `distance` of 1 stands for at least this many of the instance's scaled units."""
         self.axis = instance.axis if sees_the_axis(instance) else TimeAxis()
         turnovers = np.array([instance.longest_intervals[vertex] for vertex in vertices])
         alike = instance.axis.plain and instance.loose and not instance.network.one_way
@@ -66,11 +68,11 @@ class Sites:
         return len(self.vertices)
 
     def loosest_graph(self, turnover: int) -> VisitGraph:
-        """It has every arc that a client of this turnover can have."""
+        """The visit graph that has every arc that any client of this turnover can have."""
         return VisitGraph.of(self.axis, turnover, self.axis.cycle)
 
     def visit_graphs(self, turnovers: Array) -> list[VisitGraph]:
-        """Of each node, under these turnovers. The depot's is never used."""
+        """Each node's visit graph under these turnovers. The depot's entry is a placeholder, and is never used."""
         if self.axis.plain:
             return [*map(self.loosest_graph, turnovers.tolist())]
         days = (self.instance.visit_graph(vertex).days for vertex in self.vertices[1:])
@@ -82,12 +84,15 @@ class Sites:
         return [self.instance.names[vertex] for vertex in self.vertices[1:]]
 
     def stops(self, nodes: list[int]) -> list[int]:
-        """The nodes' clients in that order, each with those on its spot. Those on the depot's come first."""
+        """The clients of these nodes in order, each followed by the others on its spot.
+
+        The clients on the depot's spot come first.
+        """
         return [vertex for node in [0, *nodes] for vertex in self.on_spot[node] if vertex]
 
     @cached_property
     def on_spot(self) -> list[list[int]]:
-        """For each node, its client and the others on its spot. It needs every client to be on the spot of a node."""
+        """For each node, its client and the others on its spot. Every client must be on the spot of some node."""
         on_spot = [[vertex] for vertex in self.vertices]
         if not (others := sorted(set(self.instance.stops).difference(self.vertices))):
             return on_spot
@@ -100,13 +105,17 @@ class Sites:
 
 
 def _distinct_spots(distance: Array, turnovers: Array) -> Array:
-    """A client on the spot of the depot or of a more frequent client adds nothing."""
+    """The rows that need a node. A client on the spot of the depot or of a more frequent client adds nothing."""
     rank = np.argsort(np.argsort(turnovers, kind="stable"))
     return np.array([row for row in range(len(rank)) if rank[distance[row] == 0].min() == rank[row]])
 
 
 def _cluster(distance: Array) -> tuple[Array, list[range]]:
-    """An order of the nodes by average linkage, and in it the runs that were merged, each single client first."""
+    """Cluster the clients by average linkage. Returns an order of the nodes, and the clusters as ranges in
+    it.
+
+    The clusters of a single client come first.
+    """
     from scipy.cluster.hierarchy import leaves_list, linkage
     from scipy.spatial.distance import squareform
 

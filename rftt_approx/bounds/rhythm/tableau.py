@@ -1,7 +1,7 @@
 """The pool as a linear program.
 
-Its columns are the mean traffic on each edge, and then each set's shares. Its rows say that the traffic
-across a set is twice its rate at least, and then that each link is kept.
+Its columns are the mean traffic on each edge, and then each set's shares. Its first rows say that the traffic
+across each set's border is at least twice the set's rate. The other rows are the links.
 """
 
 from __future__ import annotations
@@ -16,15 +16,22 @@ from rftt_approx.bounds.rhythm.pool import Pool
 from rftt_core.base.numbers import Array
 
 _LEAST_TRAFFIC_MOVE = 0.1
-"""How far traffic is expected to move besides its own size, as a share of the rate of the edge's rarer end."""
+"""How far an edge's traffic is expected to move in a descent, in addition to its present value.
+
+It is a share of the rate of the edge's less frequent end. Expected moves set the descent's step lengths.
+"""
 _LEAST_SHARE_MOVE = 0.3
-"""The same for the share of a set's longest interval. Shorter intervals weigh more in every row, and move less."""
+"""The same for a set's share in its longest interval. Shorter intervals weigh more in every row, and move less."""
 _DUAL_MOVE, _LEAST_DUAL_MOVE = 0.5, 0.025
-"""For a dual: a share of its own size, and of the distance between neighbours."""
+"""A dual is expected to move by the first share of its value, plus the second of the distance between neighbours."""
 
 
 def worthwhile_intervals(pool: Pool) -> Array:
-    """For each set: the intervals that it uses, its longest, and those at which a link has a kink."""
+    """The interval lengths that get a column, for each set.
+
+    They are those that the set uses now, its longest, and those at which the price of one of its links has a
+    kink.
+    """
     links, longest = pool.links, pool.longest_places()
     ends = np.concatenate([links["inner"], links["outer"]]), np.tile(links["price"], 2)
     linked_by = csr_array(
@@ -39,7 +46,7 @@ def worthwhile_intervals(pool: Pool) -> Array:
 
 class Tableau:
     def __init__(self, pool: Pool, offered: Array | None = None) -> None:
-        """`offered` says which intervals each set may use, if not just those that its links make worth having."""
+        """`offered` says which interval lengths each set may use. The default is `worthwhile_intervals`."""
         self._pool = pool
         self.owners, self.places = np.nonzero(worthwhile_intervals(pool) if offered is None else offered)
         """The set and the place in its shares, for each column after the edges."""
@@ -56,7 +63,10 @@ class Tableau:
         self.program = Program(costs, matrix, len(ends) + starts)
 
     def _link_rows(self, owned: Any) -> Any:
-        """The worth of the inner set's intervals, less that of the outer's. `owned` is 1 on each set's columns."""
+        """A row for each link: the worth of the inner set's intervals, less that of the outer set's.
+
+        `owned` has a row for each set, which is 1 in that set's columns.
+        """
         pool, links = self._pool, self._pool.links
         inner, outer = owned[links["inner"]], owned[links["outer"]]
         for rows in (inner, outer):
