@@ -1,6 +1,8 @@
-"""Min-Max on a cactus: under a cap a group of clients must come early, which raises the mean above that cap.
+"""A Min-Max bound for a cactus, from the least mean day under a cap on each day's cost.
 
-It helps where the cap is only just above the bound on the mean, and the blocks are many and small, as on a star.
+A cap forces a group of clients to be visited early, which raises the mean. If the mean rises above the cap,
+then no schedule can keep the cap. This helps where the cap is only just above the bound on the mean, and the
+blocks are many and small, as on a star.
 """
 
 from __future__ import annotations
@@ -25,15 +27,25 @@ from rftt_exact.states.space import StateSpace
 _STATES = (3e4, 3e5, 3e6)
 """The sizes of state space that are tried in turn. A certificate takes up to 4 bytes a state."""
 _HOPE = Fraction(1, 40)
-"""The next is tried only if the mean falls short by less than this share of the cap, which is what it may add."""
+"""The share of the cap that a larger state space may add to the mean. The next size is tried only if the mean
+falls short by less than this.
+"""
 _OVER_THE_CAP = 4
-"""In caps, the weight of a day over the cap. A higher one is never chosen either, and converges more slowly."""
+"""A day over the cap is charged this many times the cap. Such a day is then never chosen, so a higher charge
+would only slow the convergence.
+"""
 _SWEEPS_AT_A_TIME, _HOPEFUL_ROUNDS = 20, 30
-"""Sweeps go on while so many more rounds at the latest pace would be enough."""
+"""Sweeps come in rounds of the first number. They go on while the second number of further rounds, at the
+latest rate of gain, would reach the goal.
+"""
 
 
 def _group(parts: Parts, most_states: float) -> list[int]:
-    """Bridges that end at a client and start on every day's route: the daily, then the dear and frequent."""
+    """The blocks whose clients get a state space.
+
+    Each is a bridge that starts on every day's route and leads to a client. Those that are driven daily come
+    first. Then come the dearest for their turnover, as far as `most_states` allows.
+    """
     blocks, least = parts.blocks, parts.least
     far = parts.whole.network.from_depot
     ends = {
@@ -57,7 +69,7 @@ def _group(parts: Parts, most_states: float) -> list[int]:
 
 
 def _potential(axes: Axes, cap: int, wanted: Fraction, clock: Clock) -> Potential:
-    """Iterate until the mean under the cap is shown to be above `wanted`, or that seems out of reach."""
+    """Iterate until the mean under the cap is proved to be above `wanted`, or that seems out of reach."""
     costs = np.where(axes.costs > cap, _OVER_THE_CAP * cap, axes.costs.astype(object))
     iteration, reached = ValueIteration(StateSpace(axes.places), [costs], clock), Fraction()
     while reached <= wanted and not clock.expired:
@@ -102,7 +114,7 @@ def _refute(parts: Parts, cap: int, job: Job) -> Bound | None:
 
 
 def capped_mean_bounds(instance: Instance, job: Job) -> Iterator[Bound]:
-    """Try to refute the cap that the present bound allows."""
+    """Try to prove that no schedule keeps every day within the present lower bound."""
     cap = int(job.known().bound.value * instance.scale)
     if cap and (bound := _refute(Parts(instance), cap, job)):
         yield bound

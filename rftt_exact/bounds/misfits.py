@@ -1,4 +1,7 @@
-"""Which client should join a subset? An estimate only: no bound rests on it."""
+"""Choose the client that should join a subset: the one that fits worst into the subset's schedule.
+
+This is only an estimate, and no bound rests on it.
+"""
 
 from __future__ import annotations
 
@@ -11,9 +14,9 @@ from rftt_core.model.instance import Instance
 from rftt_exact.states.axes import Axes
 
 _RATED_DAYS = 120
-"""Misfits are rated on so many days of a cycle, since the work grows with the square of it."""
+"""The most days of a cycle on which clients are rated. The work grows with the square of this number."""
 _RATED_STOPS = 24
-"""And on so many stops of each day, for the same reason."""
+"""The most stops of each day that a rating considers. The work grows with the square of this number too."""
 
 
 class Misfits:
@@ -23,7 +26,7 @@ class Misfits:
         self._distance = instance.network.distances(list(self._row)).astype(float)
 
     def _insertion(self, stops: Sequence[int]) -> Array:
-        """For every row, roughly what it adds to a route through the stops."""
+        """For each row of the distance matrix, roughly what its client adds to a route through the stops."""
         rows = [0, *(self._row[stop] for stop in stops[:_RATED_STOPS] if stop in self._row)]
         to_rows = self._distance[rows]
         between_each_pair = to_rows[:, None] + to_rows - to_rows[:, rows, None]
@@ -32,7 +35,11 @@ class Misfits:
     def ranked(
         self, outsiders: Sequence[int], axes: Axes, days: list[int], costs: Callable[[Array], Array], cap: int
     ) -> list[int]:
-        """The worst first: by how far the best of a turnover's days would be over the cap, and how soon."""
+        """The outsiders, with the one that fits worst into these days first.
+
+        An outsider needs a visit in every window of its turnover, and would take the window's cheapest day.
+        It is rated by how far that day is over the cap in the worst window, and by how short its turnover is.
+        """
         sets, places = np.unique(days[:_RATED_DAYS], return_inverse=True)
         added = np.array([self._insertion(axes.members(visited)) for visited in sets.tolist()])
         with_each = (costs(sets).astype(float)[:, None] + added)[places]

@@ -1,7 +1,8 @@
-"""The rhythm bound with a group of clients solved exactly, on what its weights leave of the distances.
+"""Strengthen the rhythm bound by solving a group of clients exactly.
 
-What the rhythm program overlooks is local: a few clients whose intervals and routes it mixes in a way that
-no schedule can. They are found where its traffic differs most from that of the best schedule.
+The group is solved on the *residual* distances, which remain when the program's weights are taken off. What
+the rhythm program overlooks is local: it mixes the intervals and routes of a few clients in a way that no
+schedule can. Those clients are found where the program's traffic differs most from the best schedule's.
 """
 
 from __future__ import annotations
@@ -26,25 +27,31 @@ if TYPE_CHECKING:
     from rftt_exact.bounds.residual_program import GroupProgram
 
 _GROUP_CLIENTS = 11
-"""Every subset of a group is routed anew for each cycle."""
+"""The most clients in a group. Every subset of a group is routed anew for each cycle."""
 _FIRST_STATES, _MORE_STATES, _MOST_STATES = 10_000, 1.15, 2_000_000
-"""The first group's state space, the factor for each later one's, and the limit. Small groups are quick to try."""
+"""The states that the first group may have, the factor by which that grows with each trial, and the most for
+any group. Small groups come first because they are quick to try.
+"""
 _SECONDS_A_STATE, _BYTES_A_STATE = 1e-5, 200
-"""For a group's few dozen cycles, and for its policy with the age of each of its sets."""
+"""For each state of a group: the time to find a few dozen cycles, and the memory for the policy and for the
+age of each of the group's sets.
+"""
 _LUCK = 0.6
-"""The spread of the noise on the logarithm of a client's score, after the first group."""
+"""The scale of the random noise on the logarithm of a client's score. The first group gets no noise."""
 _LOYALTY = 1.0
-"""What is added to it for the members of the best group so far."""
+"""The members of the best group so far have this added to the logarithm of their score."""
 _WORTH_HAVING = 0.15
-"""The share of the gap that a group must promise to close. Most of a group's time goes on its last digits."""
+"""A group is given up unless it promises to close this share of the gap, because most of a group's time goes
+into the last digits of its bound.
+"""
 _TRIALS = 300
-"""By then the likely groups have all been tried."""
+"""The most trials. By then the likely groups have all been tried."""
 _SECONDS_A_TRIAL = 5e-3
 _NOTHING = 1e-9
 
 
 def _traffic_of(rota: Rota, vertices: list[int]) -> Array:
-    """The schedule's mean traffic between the sites, with the lower node first."""
+    """How often the schedule drives between each two sites on a mean day, with the lower node first."""
     node_of = {vertex: node for node, vertex in enumerate(vertices)}
     traffic = np.zeros((len(vertices), len(vertices)))
     for stops in rota.days:
@@ -54,7 +61,7 @@ def _traffic_of(rota: Rota, vertices: list[int]) -> Array:
 
 
 def _disagreement(pool: Pool, rota: Rota) -> Array:
-    """For each node, the cost of the traffic at it on which the pool's point and the schedule differ."""
+    """For each node, the cost of the traffic there on which the program and the schedule differ."""
     traffic = _traffic_of(rota, pool.sites.vertices)
     traffic[tuple(pool.edges["ends"].T)] -= pool.edges["traffic"]
     return np.asarray((abs(traffic + traffic.T) * pool.sites.distance).sum(axis=1))
@@ -73,7 +80,7 @@ def _best_rota(instance: Instance, job: Job) -> Rota | None:
 
 
 def _fill_group(pool: Pool, ranks: Array, most_states: float) -> list[int]:
-    """The nodes of the highest ranks that fit, by rising turnover."""
+    """The highest-ranked nodes that fit into `most_states` states, sorted by rising turnover."""
     turnovers, group = pool.sites.turnovers.tolist(), list[int]()
     for node in np.argsort(-ranks).tolist():
         states = math.prod(turnovers[member] for member in [*group, node])
@@ -83,7 +90,7 @@ def _fill_group(pool: Pool, ranks: Array, most_states: float) -> list[int]:
 
 
 class _Climb:
-    """Tries one group after another, mostly near the best so far. Two threads may share it."""
+    """Tries one group after another, mostly ones like the best so far. Two threads may share this object."""
 
     def __init__(self, _: Instance) -> None:
         self._rng, self._trials = np.random.default_rng(0), 0
@@ -130,7 +137,7 @@ class _Climb:
 
 
 def residual_bounds(instance: Instance, job: Job) -> Iterator[Bound | None]:
-    """Ever better bounds, once the rhythm program has been finished."""
+    """Yield ever better bounds, but only once the rhythm program has finished."""
     rhythm = job.once(new_rhythm_program, instance)
     if rhythm.finished and rhythm.small:
         yield from job.once(_Climb, instance).bounds(rhythm, job)

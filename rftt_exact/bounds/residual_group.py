@@ -18,11 +18,15 @@ from rftt_core.runtime.clock import Clock
 from rftt_exact.states.policy import Policy
 
 _FINENESS = 1 << 40
-"""Tours are found in integers, with the longest distance in so many parts."""
+"""Tours are found in integers, so distances are rounded to the longest one divided by this number."""
 
 
 class Group:
-    """Its `own` sets are those of the pool that lie within it. A state tells the age of each."""
+    """A group of clients and its state space.
+
+    Its `own` sets are the pool's sets that lie within the group. A state also gives the age of each own set,
+    which is the least age among its members.
+    """
 
     def __init__(self, pool: Pool, nodes: list[int], clock: Clock) -> None:
         self.pool, self.nodes = pool, nodes
@@ -34,7 +38,7 @@ class Group:
         self._ages = np.array([ages[held].min(axis=0) for held in members[self.own][:, nodes]])
 
     def _state_costs(self, routes: Array, earnings: Array) -> Array:
-        """A day's route, and for each own set what its interval earns by lasting one more day."""
+        """Each state's cost: the day's route, plus what each own set's interval earns by its latest day."""
         costs, by_age = routes[self._policy.visited], np.diff(earnings, axis=1, prepend=0)
         for row in np.flatnonzero(earnings.any(axis=1)):
             costs += by_age[row].take(self._ages[row])
@@ -43,7 +47,8 @@ class Group:
     def best_cycle(self, reduced_costs: Array, earnings: Array) -> tuple[Array, Array]:
         """The cycle of least mean on these distances and with these earnings for the own sets' intervals.
 
-        Returns its mean traffic between all nodes, and the own sets' shares.
+        Returns the cycle's mean traffic between all nodes, and for each own set the share of the days that
+        lie in intervals of each length.
         """
         stops = [0, *self.nodes]
         between, previous = dijkstra(
@@ -70,11 +75,12 @@ class Group:
         return shares
 
     def bound(self, duals: Duals) -> Bound:
-        """What the other sets earn, and the exact least mean of the group on what the duals leave."""
+        """What the sets outside the group earn, plus the group's exact least mean on the reduced costs."""
         sites, stops = duals.sites, [0, *self.nodes]
         between = close_under_paths(duals.reduced_costs())[np.ix_(stops, stops)]
         earnings = duals.earnings()[self.own]
-        unit = sites.unit.numerator  # The certificate's "per" takes in the denominator.
+        # The denominator is left out, because the certificate's "per" includes it.
+        unit = sites.unit.numerator
         largest = int(between.max()) * len(stops) + 2 * int(abs(earnings).max()) * len(earnings) + 1
         dtype = integer_type(largest * unit)
         routes = SubsetTours(between.astype(dtype) * unit).costs.astype(dtype)

@@ -1,7 +1,8 @@
-"""The rhythm program in which a group's intervals and routes are a mixture of cycles of its state space.
+"""The rhythm program, with a group's intervals and routes replaced by cycles of its state space.
 
-Cycles are added as columns. The state space is priced between the simplex method's duals and the best so
-far, as Wentges does, since the former alone swing wildly.
+The program takes a mixture of the cycles, which are added by column generation. The simplex method's duals
+swing wildly, so each new cycle is priced at a point between them and the best duals so far. This is Wentges's
+smoothing.
 """
 
 from __future__ import annotations
@@ -21,20 +22,31 @@ from rftt_core.runtime.clock import Clock
 from rftt_exact.bounds.residual_group import Group
 
 _CAUTION, _CAUTION_STEP = 0.8, 0.3
-"""The weight of the best duals in those that are priced, and by how much it falls while no cycle is of use."""
+"""The weight of the best duals in the duals that are priced, and how much that weight falls each time the new
+cycle has not lowered the cost.
+"""
 _SOLVED = 1e-8
-"""The share by which the two ends of the bracket may differ at the optimum."""
+"""The program counts as solved when its cost and its proved bound differ by at most this share."""
 _LINK_TOLERANCE = 1e-3
 _CYCLES_TO_A_SEPARATION = 40
-"""Before that many, the point is too far from the optimum for its broken links to matter."""
+"""Broken links are sought after every so many cycles. Any sooner, the solution is too far from the optimum
+for its broken links to matter.
+"""
 _SECOND_CHANCES = 2
-"""A group that promises too little may yet gain by new links, and is given up after so many rounds of them."""
+"""A group that promises too little may still gain from new links. It is given up after this many rounds of
+them.
+"""
 _FINAL_CYCLES = 30
-"""To reach a vertex that no cycle undercuts, whose duals are simple fractions."""
+"""The most cycles that are added at the end, to reach a vertex that no cycle improves. The duals of such a
+vertex are simple fractions.
+"""
 
 
 def _prepared(pool: Pool, nodes: list[int]) -> Pool:
-    """A copy with every edge and with each set's part in the group, and without links that are of no use."""
+    """A copy of the pool for the group of these nodes.
+
+    It gains every edge, and each set's intersection with the group. It loses the links that are of no use.
+    """
     pool = pool.copy()
     pool.add_edges(np.column_stack(np.triu_indices(len(pool.sites), 1)))
     inside = np.isin(np.arange(len(pool.sites)), nodes)
@@ -46,7 +58,11 @@ def _prepared(pool: Pool, nodes: list[int]) -> Pool:
 
 
 class GroupProgram:
-    """HiGHS holds a row for each other set's shares, the tableau's rows, and between them one for the mixture."""
+    """The linear program for one group.
+
+    In HiGHS, the first rows make the shares of each set outside the group add up to 1. The next row does the
+    same for the mixture of cycles, and the tableau's rows come last.
+    """
 
     def __init__(self, pool: Pool, nodes: list[int], clock: Clock) -> None:
         self._clock = clock
@@ -58,31 +74,31 @@ class GroupProgram:
         self._offered[group.own, 1:] = np.arange(1, pool.prices.longest + 1) <= own_turnovers
         self._tableau = tableau = Tableau(pool, self._offered)
         self._of_group = np.concatenate([np.zeros(len(pool.edges), bool), group.own[tableau.owners]])
-        """The tableau's columns that cycles stand in for."""
+        """Marks the tableau's columns that the cycles replace."""
         self._cycles = np.zeros((0, len(self._of_group)))
-        """Each as a point of the tableau."""
+        """Each row is a cycle, written as a point of the tableau."""
         self._load()
         self._best_duals = tableau.point().duals
         self.value = -np.inf
-        """What those prove, roughly, in the unit of the sites' distances."""
+        """Roughly the bound that the best duals prove, in the unit of the sites' distances."""
         self._add_cycle(self._best_duals)
 
     def _load(self) -> None:
         costs, matrix, blocks, _ = self._tableau.program
         sizes = np.diff(blocks)[~self._group.own]
         kept = np.flatnonzero(~self._of_group)
-        starts = blocks[0] + np.cumsum(
-            [0, *sizes, 0]
-        )  # The last block is the mixture, which is empty so far.
+        # The last block is the mixture of cycles, which is empty so far.
+        starts = blocks[0] + np.cumsum([0, *sizes, 0])
         self._highs = load_program(Program(costs[kept], matrix[:, kept], starts))
         self._first_row = len(starts) - 1
 
     def _add_cycle(self, duals: Array) -> float:
-        """Price the duals, and add the best cycle. Returns what the duals prove."""
+        """Add the cycle that is best at these duals as a column. Returns the bound that the duals prove."""
         pool, tableau, own = self.pool, self._tableau, self._group.own
         costs, matrix, blocks, _ = tableau.program
         duals = duals.copy()
-        duals[: len(own)][own] = 0  # A route pays for its own sets anyway.
+        # The group's own sets need no weight, because a cycle's routes pay for entering them anyway.
+        duals[: len(own)][own] = 0
         reduced, edges = costs - duals @ matrix, len(pool.edges)
         tails, heads = pool.edges["ends"].T
         reduced_costs = np.zeros((len(pool.sites),) * 2)
@@ -94,7 +110,8 @@ class GroupProgram:
         cycle[:edges] = traffic[tails, heads]
         cycle[self._of_group] = shares[self._offered[own]]
         value = reduced @ cycle + np.minimum.reduceat(reduced, blocks[:-1])[~own].sum()
-        if value > self.value and not self._clock.expired:  # Else the cycle may not be the best.
+        # If the clock has run out, the cycle may not be the best one, and then `value` is no bound.
+        if value > self.value and not self._clock.expired:
             self.value, self._best_duals = value, duals
         self._cycles = np.vstack([self._cycles, cycle])
         column = np.concatenate([np.zeros(self._first_row - 1), [1], matrix @ cycle])
@@ -134,7 +151,10 @@ class GroupProgram:
         self.pool.links, self._best_duals = self.pool.links[~slack[sets:]], self._best_duals[~slack]
 
     def beats(self, known: float, wanted: float) -> bool:
-        """Solve, unless it turns out that the optimum is below `wanted`. Leaves the point in the pool."""
+        """Solve the program, and say whether its bound is above `known`.
+
+        It gives up once the optimum turns out to be below `wanted`. The solution is left in the pool.
+        """
         caution, chances, last_cost = _CAUTION, _SECOND_CHANCES, np.inf
         while (point := self._solve()) is not None:
             cost = float(self._tableau.program.costs @ point.values)
@@ -156,7 +176,10 @@ class GroupProgram:
         return self._group.bound(Duals(pool, common_denominator(pool) if at_vertex else PER))
 
     def bound(self) -> Bound:
-        """From the best duals, or from a vertex if that is as good, since only a vertex can meet a cost exactly."""
+        """The exact bound from the best duals, or from those of a vertex if they are as good.
+
+        A vertex is worth trying because only its duals can meet a schedule's cost exactly.
+        """
         bound = self._exact_bound(self._best_duals, at_vertex=False)
         for _ in range(_FINAL_CYCLES):
             point = self._solve()

@@ -1,4 +1,4 @@
-"""When all turnovers are equal, Min-Avg is the shortest tour over that turnover."""
+"""When all turnovers are equal, the Min-Avg optimum is the shortest tour divided by that turnover."""
 
 from __future__ import annotations
 
@@ -24,11 +24,13 @@ if TYPE_CHECKING:
     from rftt_approx.bounds.rhythm.program import CutProgram
 
 _MOST_EDGES = 5000
-"""On more, CP-SAT proves nothing within minutes."""
+"""With more edges than this, CP-SAT proves nothing within minutes."""
 _CUTS_SHARE = 0.9
-"""Of the time, for the cut bound; a solver is of no use until that is finished."""
+"""The share of the time for the cut bound. CP-SAT is of no use until that bound is finished."""
 _SETTLING_SHARE, _SETTLING_SECONDS = 0.1, 0.3
-"""A pause for the search, whose shorter tour rules out more edges."""
+"""The longest pause before CP-SAT starts, as a share of the time and in seconds. It lets the search find a
+shorter tour, which rules out more edges.
+"""
 
 
 def one_tour(instance: Instance, objective: str) -> bool:
@@ -38,9 +40,10 @@ def one_tour(instance: Instance, objective: str) -> bool:
 
 
 def prove_tour(instance: Instance, program: CutProgram, tour: list[int], job: Job) -> Found | None:
-    """Improve the tour to the shortest, or bound it, by CP-SAT on the edges that the cut bound leaves possible.
+    """Find the shortest tour by CP-SAT, starting from `tour`, or at least bound its length.
 
-    `program` is the cut program of the instance with every turnover 1.
+    The model has only the edges that the cut bound does not rule out. `program` is the cut program of the
+    instance with every turnover 1.
     """
     network, turnover = instance.network, max(instance.taus)
     duals, vertices, unit = program.best, program.sites.vertices, program.sites.unit
@@ -71,13 +74,17 @@ def prove_tour(instance: Instance, program: CutProgram, tour: list[int], job: Jo
 
 
 def shortest_tour(instance: Instance, job: Job) -> Iterator[Found | Bound]:
-    """The cut bound on the one tour, and then a proof that the best tour known, or a shorter one, is shortest."""
+    """Yield the cut bound on the tour of all clients, and then try to prove a tour shortest.
+
+    That tour is the best one known, or a shorter one that CP-SAT finds.
+    """
     from rftt_approx.bounds.rhythm.program import CutProgram
 
     turnover = max(instance.taus)
     program = CutProgram(daily_instance(instance, turnover))
     program.improve(job.clock.share(_CUTS_SHARE))
-    cuts = strongest(instance, "max", [program.bound()])  # One day's cost rounds up as a worst day does.
+    # The bound is on one day's cost, so it can be rounded up like a bound on the worst day.
+    cuts = strongest(instance, "max", [program.bound()])
     yield Bound(cuts.value / turnover, {"kind": "day", "days": turnover, "proof": cuts.certificate})
     job.clock.share(_SETTLING_SHARE).wait(_SETTLING_SECONDS)
     schedule = job.known().schedule

@@ -1,4 +1,7 @@
-"""Min-Max where the state space is too large: if a few clients cannot keep a cap, then neither can all."""
+"""Min-Max bounds where the whole state space is too large.
+
+If a subset of the clients cannot keep a cap on a day's cost, then all the clients cannot keep it either.
+"""
 
 from __future__ import annotations
 
@@ -24,37 +27,56 @@ from rftt_exact.bounds.misfits import Misfits
 from rftt_exact.states.axes import Axes, table_seconds
 
 _MOST_WALKED = 33
-"""Clients in a subset. A walk's tables double with every three."""
+"""The most clients in a subset. A walk's tables double in size with every three clients."""
 _POOL = 300
-"""The most candidates, and daily clients, in the matrix of distances. The far and frequent come first."""
+"""The most candidates for a subset, and the most daily clients, in the matrix of distances. Far and frequent
+clients are preferred.
+"""
 _TABLE_SHARE = 0.06
-"""Off a cactus, a subset's table may take this share of the time. It is small, as the verifier makes it again."""
+"""Off a cactus, a subset's table of route costs may take this share of the time. The share is small because
+the verifier must build the table again.
+"""
 _FIRST_TABLE_SECONDS, _TABLE_GROWTH = 0.05, 0.2
-"""Nor more than the first, and the second share of the time so far, so that quick proofs come first."""
+"""A table may also take no longer than these seconds plus this share of the time used so far, so that quick
+proofs come first.
+"""
 _SECONDS_A_TRIAL, _SECONDS_A_LISTED_SET = 2e-3, 1e-6
 _MOST_LISTED, _MOST_FULL_DAYS = 1 << 18, 50_000
-"""Beyond so many sets under the cap, or full ones, a subset is too slow to list or to walk through."""
+"""With more sets under the cap than the first, a subset is too slow to list. With more full days than the
+second, it is too slow to walk through. A *full* day has no room under the cap for another client.
+"""
 _SHED = 2
-"""A subset that has grown in vain starts again from that of the last proof, less so many at random."""
+"""When a subset has grown without giving a proof, the climb restarts from the subset of the last proof, less
+this many clients chosen at random.
+"""
 _RESTARTS_A_RANK, _MOST_RANK = 3, 3
-"""After so many restarts a client is drawn about one place further down the misfits, up to this many places."""
+"""Restarts make the choice of the next client more random. For every _RESTARTS_A_RANK of them, the client is
+drawn on average one place further down the ranking of misfits, up to _MOST_RANK places.
+"""
 
 _FIRST_LEAP, _LEAST_LEAP = 1 / 4, 1 / 16
-"""The share of the gap by which a cap lies above the bound. It doubles after an easy proof, and else halves."""
+"""The *leap* is the share of the gap by which the next cap lies above the bound. It doubles after an easy
+proof, and halves after a restart or a walk that is given up.
+"""
 _UNKNOWN_GAP = 0.25
-"""Of the bound: the gap that is assumed while no schedule is known."""
+"""The gap that is assumed while no schedule is known, as a share of the bound."""
 _EASY_NOGOODS, _TRIAL_NOGOODS = 1_000, 15_000
-"""A proof is easy up to the first. A leap is given up at the second, unless it is the least."""
+"""A proof is easy if it learns at most the first number of nogoods. A walk is given up at the second, unless
+its leap is already the least.
+"""
 _FEWEST_NOGOODS, _MOST_NOGOODS, _BYTES_A_NOGOOD = 5_000, 1 << 19, 200
-"""Between the first two, the job's memory decides. Beyond the second each is slow, and a proof is over 20 MB."""
+"""The job's memory decides how many nogoods a walk has room for, between the first two numbers. Beyond the
+second, each nogood is slow to learn and a proof takes over 20 MB.
+"""
 _CHECK_SECONDS_AN_ENTRY = 7e-7
-"""Of a certificate's steps."""
+"""The verifier's time for each entry in a certificate's steps."""
 
 
 class SubsetClimb:
-    """Dropping clients never raises the optimum, so whatever a subset proves is a bound.
+    """Grows a subset of the clients until it cannot keep a cap, and then raises the cap.
 
-    While the subset can keep the cap, it takes in whoever fits worst into its schedule. When it cannot, the cap rises.
+    Dropping clients never raises the optimum, so a bound for a subset holds for the whole instance. While the
+    subset can keep the cap, it takes in the client that fits worst into its schedule.
     """
 
     def __init__(self, instance: Instance, job: Job) -> None:
@@ -63,7 +85,7 @@ class SubsetClimb:
         taus, far = instance.taus, instance.network.from_depot
         self._essential = clients = essential(instance)
         self._fixed = [vertex for vertex in clients if taus[vertex] == 1] if instance.network.cactus else []
-        """In every subset, since on a cactus daily clients add nothing to the work."""
+        """These clients are in every subset, because on a cactus daily clients add nothing to the work."""
         others = sorted(set(clients) - set(self._fixed), key=lambda v: (-far[v] / taus[v] ** 0.5, v))
         self._pool = [vertex for vertex in others if taus[vertex] <= limits.PRICED_TURNOVER][:_POOL]
         self._misfits = Misfits(instance, self._pool + self._fixed[:_POOL])
@@ -71,9 +93,11 @@ class SubsetClimb:
         self._most = _MOST_WALKED
         self._leap = _FIRST_LEAP
         self._restarts = 0
-        """Since the bound last rose."""
+        """The number of restarts since the bound last rose."""
         self._kept: float = math.inf
-        """The least cap that is not worth trying: all candidates together can keep it, or it is too hard."""
+        """The least cap that is not worth trying, because all candidates together can keep it or because it
+        is too hard to decide.
+        """
         self._full_days = lru_cache(2)(self._new_full_days)
 
     def _new_full_days(self, clients: tuple[int, ...]) -> FullDays:
@@ -82,7 +106,7 @@ class SubsetClimb:
         return FullDays(self._instance.network, axes.free, axes.daily)
 
     def results(self) -> Iterator[Bound | Found | None]:
-        """Ever better bounds, and a schedule whenever the subset is everyone."""
+        """Yield ever better bounds, and a schedule whenever the subset holds all the essential clients."""
         while not self._clock.expired:
             low, high = self._bracket()
             if low >= high:
@@ -161,12 +185,12 @@ class SubsetClimb:
 
 
 def subset_bounds(instance: Instance, job: Job) -> Iterator[Bound | Found | None]:
-    with suppress(InputError):  # Too many stops for a distance matrix.
+    with suppress(InputError):  # InputError means that there are too many stops for a distance matrix.
         yield from SubsetClimb(instance, job).results()
 
 
 def schedule_under(instance: Instance, cap: int) -> Schedule | None:
-    """For a few clients: a schedule with no day above the scaled cap, if a short walk finds one."""
+    """A schedule with no day above the scaled cap, if a short walk finds one. This is for a few clients."""
     from rftt_exact.states.nogoods import find_cycle
 
     axes = Axes(instance, essential(instance))
@@ -178,7 +202,10 @@ def schedule_under(instance: Instance, cap: int) -> Schedule | None:
 
 
 def check_seconds(instance: Instance, certificate: Certificate) -> float:
-    """Roughly what the verifier needs for a subset's proof, also within a relaxation. For any other it is 0."""
+    """Roughly how long the verifier needs for a subset's proof, even one inside a `relaxed` certificate.
+
+    Any other kind of certificate gives 0.
+    """
     proof = certificate
     while proof.get("kind") == "relaxed":
         proof = proof["proof"]
