@@ -23,12 +23,15 @@ from rftt_exact.horizon.exactly import BackEnd
 from rftt_exact.horizon.model import Circuit, Model, Outcome, Route, Row
 
 _SMALL_MODEL, _GRACE_SECONDS = 1200, 0.4
+"""A model with at most this many variables is first tried in this process. A child that is asked to finish
+has these seconds to answer before it is killed.
+"""
 _UNHEARD_SECONDS = 1
 """How long a solver other than HiGHS runs in this process, where it cannot be interrupted."""
 
 
 def _kill(child: subprocess.Popen[bytes]) -> None:
-    """End the child's whole group, which holds any solver program that it started."""
+    """Kill the child's whole process group, which includes any solver program that the child started."""
     # For a group whose processes have all ended, macOS reports a lack of permission.
     with suppress(ProcessLookupError, PermissionError):
         if hasattr(os, "killpg"):
@@ -38,7 +41,7 @@ def _kill(child: subprocess.Popen[bytes]) -> None:
 
 
 def solve(model: Model, job: Job) -> Outcome:
-    """`milp.solve`, but sure to return soon after the clock runs out or is stopped."""
+    """Like `milp.solve`, but sure to return soon after the clock runs out or is stopped."""
     if len(model.names) <= _SMALL_MODEL:
         outcome = milp.solve(model, job.share(most=_UNHEARD_SECONDS) if job.solver else job)
         if not job.solver or outcome != (None, 0) or job.clock.expired:
@@ -78,7 +81,9 @@ def solve(model: Model, job: Job) -> Outcome:
 
 
 MILP = BackEnd("milp", solve, leading_bits=15, digit_bits=8)
-"""A variable may be 10^-6 off a whole number, so its coefficient must stay far below 10^6."""
+"""A solver may leave a variable 10^-6 away from a whole number, so the bits are chosen to keep every
+coefficient far below 10^6.
+"""
 
 
 def _serve() -> None:

@@ -1,6 +1,8 @@
-"""Can a period keep a cap? Where every set of clients can be routed, the sets above it are simply forbidden.
+"""Decide whether a schedule of one period can keep every day under a cap.
 
-There can be tens of thousands, and few of them matter, so they are added as solutions run into them.
+Where every set of clients can be routed in advance, the model simply forbids the *conflicts*, which are the
+minimal sets that cost more than the cap. There can be tens of thousands, and few of them matter. So they are
+added as solutions run into them.
 """
 
 from __future__ import annotations
@@ -14,15 +16,15 @@ from rftt_exact.horizon.exactly import BackEnd
 from rftt_exact.horizon.formulations import Subsets, pin_rotation
 
 _FIRST_CONFLICTS = 400
-"""The smallest, which rule out most."""
+"""The model starts with this many of the smallest conflicts, because those rule out the most."""
 _CONFLICTS_A_DAY = 30
-"""The most that are added for each day over the cap."""
+"""The most conflicts that are added for each day that is over the cap."""
 
 
 def keep_cap(
     instance: Instance, subsets: Subsets, period: int, cap: int, back_end: BackEnd, job: Job
 ) -> Schedule | bool:
-    """A schedule under the cap, or else whether the solver has proved that there is none."""
+    """A schedule under the cap if one is found, and otherwise whether the solver proved that none exists."""
     conflicts = subsets.conflicts(cap)
     forbidden = np.arange(len(conflicts)) < _FIRST_CONFLICTS
     while not job.clock.expired:

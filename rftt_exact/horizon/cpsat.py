@@ -12,14 +12,14 @@ from rftt_exact.horizon.exactly import BackEnd
 from rftt_exact.horizon.model import ONE, Model, Outcome, Route, Terms
 
 _SECONDS_A_SOLVE, _SECONDS_A_UNIT = 0.01, 1.5
-"""To start the solver, and for one unit of the work that it counts itself."""
+"""The seconds that are counted for starting the solver, and for each unit of its deterministic time."""
 _ROWS_A_LOOK = 1024
-"""Rows that are added between two looks at the clock."""
+"""The number of rows that are added between two looks at the clock."""
 _WORKERS_WITH_STRONG_LP = 8
 
 
 def _add_route(program: Any, variables: list[Any], route: Route) -> None:
-    """A circuit needs a direction for each edge."""
+    """Add an undirected route as a circuit, which needs an arc for each direction of each edge."""
     arcs = [(node, node, ~variables[on]) for node, on in enumerate(route.nodes) if on != ONE]
     for (i, j), edge in route.edges.items():
         there, back = program.new_bool_var(""), program.new_bool_var("")
@@ -59,12 +59,13 @@ def build(model: Model, clock: Clock) -> tuple[Any, list[Any]] | None:
 
 
 def run(program: Any, model: Model, job: Job) -> tuple[Any, Any]:
-    """The CpSolver after its work, and its status."""
+    """Solve the program, and return the CpSolver and its status."""
     from ortools.sat.python import cp_model
 
     solver = cp_model.CpSolver()
     if job.clock.counted:
-        job = replace(job, workers=1)  # Several would race one another.
+        # Several workers would race one another, and the run could not be repeated.
+        job = replace(job, workers=1)
         solver.parameters.max_deterministic_time = job.clock.left / _SECONDS_A_UNIT
     else:
         solver.parameters.max_time_in_seconds = job.clock.left
@@ -72,20 +73,21 @@ def run(program: Any, model: Model, job: Job) -> tuple[Any, Any]:
     solver.parameters.catch_sigint_signal = False
     solver.parameters.absolute_gap_limit = 0
     solver.parameters.num_workers = job.workers
-    # The search improves schedules faster, so every worker is for the proof.
+    # rftt's own search improves schedules faster than CP-SAT's does, so every worker goes to the proof.
     solver.parameters.use_lns = False
     solver.parameters.num_full_subsolvers = job.workers
-    solver.parameters.stop_after_first_solution = bool(model.routes)  # A cheaper one makes a smaller model.
+    # A cheaper schedule rules out more edges, so it pays to stop at once and build a smaller model.
+    solver.parameters.stop_after_first_solution = bool(model.routes)
     if model.by_propagation:
         solver.parameters.linearization_level = 0
         solver.parameters.subsolvers.extend(["no_lp", "quick_restart_no_lp"])
     elif model.objective:
-        # With few workers the default mix has no strong LP, and Min-Avg gets the bound 0.
+        # With few workers, the default mix of subsolvers has no strong LP, and Min-Avg gets the bound 0.
         solver.parameters.linearization_level = 2
         if job.workers < _WORKERS_WITH_STRONG_LP:
             solver.parameters.subsolvers.extend(["max_lp", "default_lp"])
     if len(model.names) > 3 * len(model.rows) and not model.circuits:
-        # Subset columns: presolving thousands of them takes longer than solving.
+        # Presolving thousands of columns, such as one for each subset, takes longer than solving.
         solver.parameters.cp_model_presolve = False
         solver.parameters.cp_model_probing_level = solver.parameters.symmetry_level = 0
     status = run_interruptibly(lambda: solver.solve(program), solver.stop_search, job.clock)
@@ -110,4 +112,6 @@ def solve(model: Model, job: Job) -> Outcome:
 
 
 CPSAT = BackEnd("cpsat", solve, leading_bits=26, digit_bits=16, propagates=True)
-"""Its presolve has cut off optima from costs of 2^33 on, and was never seen to below 2^30."""
+"""The bits are limited because CP-SAT's presolve has cut off optima with costs of 2^33 and more. It was never
+seen to do so with costs below 2^30.
+"""

@@ -1,4 +1,7 @@
-"""The integer model of a dated plan: one unit of flow through each client's graph, and the shifts of each day."""
+"""The integer model of a dated plan.
+
+It sends one unit of flow through each client's graph of visits, and has the shifts of each day.
+"""
 
 from __future__ import annotations
 
@@ -22,7 +25,7 @@ from rftt_exact.horizon.shift_model import ShiftModel
 
 
 def _add_flow(model: Model, client: int, graph: DatedGraph) -> None:
-    """A variable for each arc. A day has a visit if one of them ends on it."""
+    """Add a variable for each arc of the client's graph. A day has a visit if a chosen arc ends on it."""
     visits = model.visits[client] = model.daily(f"visit_{model.label(client)}", graph.end - 1)
     model.moves[client] = [{} for _ in visits]
     starting: Terms = {}
@@ -58,7 +61,10 @@ def dated_model(instance: Instance, back_end: BackEnd, for_users: bool = False) 
 
 
 def dated_model_bounds(instance: Instance, job: Job, back_end: BackEnd) -> Iterator[Bound]:
-    """The job knows a plan, and hears of better ones. The bound rests on the solver's word."""
+    """Solve the model, report better plans to the job, and yield the solver's bound.
+
+    The job must already know a plan. The bound has no certificate, and rests on the solver's word.
+    """
     loading = model_size(instance, instance.dated_axis.days) * LOADING_SECONDS
     if not job.clock.affords(loading):
         return
@@ -73,6 +79,6 @@ def dated_model_bounds(instance: Instance, job: Job, back_end: BackEnd) -> Itera
             model, totals, floor, best, back_end, job, lambda values: job.report(model.decode(values))
         )
         value, cost = instance.value(Fraction(proved, days)), job.known().cost
-        # A cheaper plan would refute the solver's word.
+        # If a known plan is cheaper than the solver's bound, then the bound is wrong and is dropped.
         if cost is not None and floor < proved and value <= cost:
             yield Bound(value, {"kind": "model", "solver": back_end.name, "bound": as_text(value)})

@@ -1,7 +1,8 @@
-"""Rows that join the days of a short period: among any of them, a set is entered as often as its clients need.
+"""Cuts that span several days of a short period.
 
-A relaxation that gives each client half of one round and half of another gets by with fewer entries than any
-choice of whole rounds does.
+A day *enters* a set of clients if it visits any of them. Each cut takes a set and some of the days, and asks
+for as many entries on those days as the set's clients need. Without these cuts, a relaxation can give each
+client half of one round and half of another, and get by with fewer entries than any choice of whole rounds.
 """
 
 from __future__ import annotations
@@ -19,13 +20,15 @@ if TYPE_CHECKING:
     from rftt_approx.bounds.rhythm.duals import Duals
 
 _TOLERANCE = 0.05
-"""The traffic that a set must lack for its row to be added. Such a row is long, and slows every later pivot."""
+"""A set's row is added only if the set lacks more traffic than this, because such a row is long and slows
+every later pivot.
+"""
 _MOST_NEW_ROWS = 30
-"""At a time: those of the sets that lack most."""
+"""The most rows that are added at a time. The sets that lack the most traffic come first."""
 
 
 class Entries:
-    """It watches the sets of the rhythm program, and any others that it is shown."""
+    """Finds broken rows for the sets of the rhythm program, and for any others that are given to `watch`."""
 
     def __init__(self, duals: Duals) -> None:
         sites, period = duals.sites, duals.graphs.period
@@ -38,9 +41,11 @@ class Entries:
         self._enough = np.array(
             [[sets >> days & 1 for days in day_sets.tolist()] for sets in [0, *holding]], bool
         )
-        """For each node and set of days, whether those days can serve it."""
+        """For each node and set of days, whether those days can serve the node's client."""
         self._needs: dict[bytes, Array] = {}
-        """For each set of nodes, as flags: the traffic across it that each set of days must have."""
+        """For each watched set of nodes, the traffic that must cross its border on each set of days. The key
+        is the bytes of a flag for each node.
+        """
         for nodes in np.split(duals.members.indices, duals.members.indptr[1:-1]):
             self.watch(nodes)
 

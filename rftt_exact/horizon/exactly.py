@@ -1,8 +1,8 @@
-"""Minimise costs of any length with a solver that can be trusted on short numbers only.
+"""Minimise costs of any number of digits, with a solver that can be trusted only on short numbers.
 
-"Cheaper than the best so far" is written digit by digit, with carries, as in long addition. That is
-exact, and has no long coefficient. The solver minimises the leading digit. Each solution is costed
-exactly and becomes the one to beat, until there is none.
+The constraint "cheaper than the best so far" is written digit by digit, with carries, as in long addition.
+That is exact, and needs no long coefficient. The solver minimises the leading digit. Each solution is costed
+exactly and becomes the one to beat, until the solver finds no more.
 """
 
 from __future__ import annotations
@@ -20,17 +20,18 @@ class BackEnd:
     name: str
     solve: Callable[[Model, Job], Outcome]
     leading_bits: int
-    """The size of the greatest objective that it is given."""
+    """The most bits in an objective that the solver is given, which is the leading digit of a cost."""
     digit_bits: int
-    """The size of each later digit."""
+    """The bits in each later digit."""
     propagates: bool = False
-    """Whether it proves more by propagation than by linear programs."""
+    """Whether the solver proves more by propagation than by linear programs."""
 
 
 def _leading_digit(model: Model, terms: Terms, cap: int, shift: int, digit_bits: int) -> Terms:
-    """Terms that are at least (total - cap % 2^shift) / 2^shift, and can be that rounded up.
+    """Add rows and carries for the low digits of the terms' total, and return terms for the leading digit.
 
-    So they can be at most cap >> shift exactly when the total is at most the cap. The variables are 0 or 1.
+    The returned terms are at least (total - cap % 2^shift) / 2^shift, and can equal that value rounded up. So
+    they can be at most cap >> shift exactly when the total is at most the cap. The variables must be 0 or 1.
     """
     carried: Terms = {}
     for start in range(0, shift, digit_bits):
@@ -44,14 +45,17 @@ def _leading_digit(model: Model, terms: Terms, cap: int, shift: int, digit_bits:
 
 
 def require_at_most(model: Model, terms: Terms, cap: int, back_end: BackEnd) -> None:
-    """Rows that hold the total to the cap exactly, without a long coefficient. The variables are 0 or 1."""
+    """Add rows that keep the total of the terms within the cap, exactly and without a long coefficient.
+
+    The variables must be 0 or 1.
+    """
     shift = max(0, cap.bit_length() - back_end.leading_bits)
     affordable = {variable: min(cost, cap + 1) for variable, cost in terms.items()}
     model.require(_leading_digit(model, affordable, cap, shift, back_end.digit_bits), high=cap >> shift)
 
 
 def _capped(model: Model, totals: list[Terms], floor: int, cap: int, shift: int, back_end: BackEnd) -> Model:
-    """The model with every total at most the cap, and the leading digit of the greatest as its objective."""
+    """A copy of the model with every total at most the cap. It minimises the greatest leading digit."""
     capped, leading = model.copy(), []
     for terms in totals:
         affordable = {variable: min(cost, cap + 1) for variable, cost in terms.items()}
@@ -79,7 +83,8 @@ def undercut(
 ) -> int:
     """Look for solutions whose greatest total is under `best`, and hand each to `accept`.
 
-    No solution is under `floor`. Returns a better such bound, which is at most the best value known.
+    `floor` is a known lower bound on that total. Returns a better lower bound, which is at most the best
+    value known.
     """
     grain = math.gcd(*(cost for terms in totals for cost in terms.values())) or 1
     totals = [{variable: cost // grain for variable, cost in terms.items()} for terms in totals]
@@ -93,7 +98,7 @@ def undercut(
             return best
         if values is not None:
             if not capped.admits(values) or evaluate(capped.objective, values) < bound:
-                break  # The solver has contradicted itself, so its word counts for nothing.
+                break  # The solver has contradicted itself, so its bound is not trusted.
             accept(values)
             high = max(evaluate(terms, values) for terms in totals)
             best = high * grain

@@ -19,20 +19,27 @@ from rftt_exact.horizon.periods import check_size
 from rftt_exact.horizon.shift_model import modelled_vehicles
 
 _WRITTEN_TOTAL = 10**9
-"""An exported model's costs are coarsened to this total, as its file holds 12 digits of a number."""
+"""An exported model's costs are coarsened until a good schedule's total is at most this, because the file
+holds only 12 digits of a number.
+"""
 _FILE = replace(MILP, leading_bits=_WRITTEN_TOTAL.bit_length())
-"""A limit beyond that is kept exactly, digit by digit."""
+"""The back end that exported models are built for. A limit with more bits than _WRITTEN_TOTAL is still kept
+exactly, digit by digit.
+"""
 
 
 def _enough(instance: Instance, period: int, objective: str) -> Exact:
-    """A scaled cost that the optimum does not exceed, if there is one."""
+    """A scaled cost that the optimum does not exceed, if any schedule exists."""
     if not instance.fleet.restricts:
         return first_rota(instance, period).value(objective)
     return instance.fleet.ceiling(instance.stops) * (modelled_vehicles(instance) if objective == "avg" else 1)
 
 
 def complete_model(instance: Instance, period: int, objective: str, laps: bool = True) -> tuple[Model, int]:
-    """The model for users, whose optimum is the total or the longest shift, and the scaled cost of its unit."""
+    """The model for users, and the scaled cost that one unit of its objective stands for.
+
+    The objective is the total cost for Min-Avg, and the longest shift for Min-Max.
+    """
     if instance.dated:
         model = dated_model(instance, _FILE, for_users=True)
     else:
@@ -44,7 +51,7 @@ def complete_model(instance: Instance, period: int, objective: str, laps: bool =
     if objective == "avg":
         model.objective = model.period_cost()
         return model, unit
-    # Further rows may force a far worse day than any good schedule has.
+    # The range is wide, because a user's own rows may force a far worse day than any good schedule has.
     worst = model.variable("worst_day", max(sum(map(abs, costs.values())) for costs in model.day_costs))
     model.objective = {worst: 1}
     for costs in model.day_costs:

@@ -34,8 +34,9 @@ def edge_model(
 ) -> tuple[Model, dict[int, list[int]]]:
     """A variable for each tree edge and day, and on a cactus one for each lap and day.
 
-    Unless the model is for users, a vertex that is needed only for its single child shares that child's variables,
-    and to reach a client is to visit it. Returns the model, and each vertex's variables for the days that need it.
+    Unless the model is for users, a vertex that is needed only for its single child shares that child's
+    variables, and reaching a client counts as visiting it. Returns the model, and for each vertex the
+    variables that say on which days it must be reached.
     """
     model, least = _new_model(instance, for_users), cactus.least_behind(instance.taus)
     below: dict[int, list[int]] = {}
@@ -64,7 +65,9 @@ def edge_model(
         min(c.lap, 2 * sum(cactus.cost[v] for arm in c.arms for v in arm if v in needed))
         for c in cactus.cycles
     ]
-    both_ways: dict[tuple[int, int], int] = {}  # For a cycle and a `needed` variable: needed, and no lap.
+    # For a cycle's lap variable and a `needed` variable, this holds the variable for "needed, and no lap". It
+    # is 1 when the edge is driven out and back.
+    both_ways: dict[tuple[int, int], int] = {}
     for day in range(period):
         cost = Counter({days[day]: lap for days, lap in zip(laps, lap_costs, strict=True)})
         for vertex, days in needed.items():
@@ -95,7 +98,10 @@ def edge_model(
 
 
 def add_visits(model: Model, instance: Instance, clients: Iterable[int], period: int) -> None:
-    """A variable for each day and each of the clients that is not daily. A model with labels has them for all."""
+    """Add a visit variable for each client and day, with the rows that keep the client served.
+
+    Daily clients get none, unless the model has labels.
+    """
     for vertex in clients:
         if instance.taus[vertex] > 1 or model.labels:
             name = f"visit_{model.label(vertex)}"
@@ -106,7 +112,7 @@ def add_visits(model: Model, instance: Instance, clients: Iterable[int], period:
 
 
 def edges_suffice(instance: Instance) -> Cactus | None:
-    """The cactus, if a day is told by the edges that it needs."""
+    """The network's cactus if a day's cost follows from the edges that the day needs, and otherwise None."""
     return instance.network.cactus if instance.passing_serves else None
 
 
@@ -121,7 +127,7 @@ class Subsets:
 
     @classmethod
     def of(cls, instance: Instance, clock: Clock) -> Subsets | None:
-        """None where edges suffice, and where there are too many sets for the memory or the time."""
+        """The table for the instance, or None if `edges_suffice` or it needs too much memory or time."""
         if edges_suffice(instance) or not SubsetCosts.affordable(instance.network, len(instance.stops)):
             return None
         return cls(instance) if clock.affords(_SECONDS_A_SET * 2 ** len(instance.stops)) else None
@@ -132,7 +138,7 @@ class Subsets:
         return [sum(values[days[day]] << bit for bit, days in enumerate(visits)) for day in range(period)]
 
     def conflicts(self, cap: int) -> Array:
-        """The least sets that cost more than the cap, the smallest first."""
+        """The minimal sets that cost more than the cap, with those of the fewest clients first."""
         over = np.asarray(self.costs > cap, bool)
         least = over.copy()
         for bit in range(len(self._free)):
@@ -141,7 +147,7 @@ class Subsets:
         return np.asarray(found[np.argsort(np.bitwise_count(found), kind="stable")])
 
     def avoiding_model(self, period: int, conflicts: Iterable[int]) -> Model:
-        """No objective: no day may hold one of the sets."""
+        """A model without an objective, in which no day may visit all the clients of any of the conflicts."""
         model = Model()
         add_visits(model, self._instance, self._free, period)
         for subset in conflicts:
@@ -177,7 +183,8 @@ def circuit_model(instance: Instance, period: int, for_users: bool = False) -> M
 
     def decode(values: list[int]) -> Schedule:
         days = [[vertices[node] for node in circuit.order(values)] for circuit in model.circuits]
-        if for_users:  # Their constraints may have asked for a route that is not the shortest.
+        # A user's constraints may ask for a route that is not the shortest, so the stops keep their order.
+        if for_users:
             return Schedule.from_routes([[instance.names[stop] for stop in stops] for stops in days])
         return Rota.driven(instance, days).schedule(instance)
 
@@ -186,7 +193,10 @@ def circuit_model(instance: Instance, period: int, for_users: bool = False) -> M
 
 
 def pin_rotation(instance: Instance, model: Model) -> Model:
-    """Where all days are alike, any schedule can be rotated to visit the rarest client on day 1."""
+    """Break symmetry by visiting the client with the longest turnover on day 1.
+
+    This is done only where all days are alike, because any schedule can then be rotated to fit.
+    """
     if model.visits and instance.axis.plain:
         rarest = max(
             model.visits, key=lambda vertex: (instance.taus[vertex], instance.network.from_depot[vertex])
@@ -198,10 +208,11 @@ def pin_rotation(instance: Instance, model: Model) -> Model:
 def full_model(
     instance: Instance, period: int, back_end: BackEnd, for_users: bool = False, laps: bool = True
 ) -> Model:
-    """The rows of every schedule of the period, and the cost of each day's driving or of each whole shift.
+    """The model of all schedules of the period, with the cost of each day's driving or of each whole shift.
 
-    A model for users has the clients' names, a variable for every client and day, and no row that breaks symmetry.
-    Without `laps`, a cactus gets circuits, whose costs are those of the routes even where they are not minimised.
+    A model for users has the clients' names, a variable for every client and day, and no row that breaks
+    symmetry. Without `laps`, a cactus with cycles is modelled by circuits. Their costs equal those of the
+    routes even where the objective does not minimise them.
     """
     if not instance.fleet.one_route:
         add_visits(model := _new_model(instance, for_users), instance, instance.stops, period)
@@ -213,7 +224,7 @@ def full_model(
 
 
 def add_fleet(model: Model, fleet: Fleet, back_end: BackEnd) -> None:
-    """Add the stops' costs where there is only the driving, and keep each day or shift to the limit."""
+    """Add the stops' costs to day costs that hold only the driving, and keep each day or shift to the limit."""
     for day, costs in enumerate(model.day_costs):
         for vertex, stop_cost in fleet.stop_costs.items() if fleet.one_route else ():
             visit = model.visits[vertex][day] if vertex in model.visits else ONE

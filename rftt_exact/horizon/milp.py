@@ -13,14 +13,14 @@ from rftt_core.runtime.job import Job, run_interruptibly
 from rftt_exact.horizon.model import Circuit, Model, Outcome, Row
 
 _FEASIBLE = 2
-"""HiGHS's status for a solution that it holds."""
+"""HiGHS's `primal_solution_status` when it has a feasible solution."""
 _STOPPED = ("kTimeLimit", "kInterrupt", "kHighsInterrupt")
 _BOUND_TOLERANCE = 0.1
 """How far a floating-point bound may be above the true one."""
 _WHOLE_GAP = 0.5
-"""The objective is a whole number, so nothing better lies within this."""
+"""The gap at which HiGHS may stop. The objective is a whole number, so no better solution is this close."""
 _WELL_IN_TIME = 0.9
-"""After this share of its time, a solver that says "infeasible" may only have run out of it."""
+"""After this share of its time, a solver that says "infeasible" may only have run out of time."""
 
 
 def _degree_rows(circuit: Circuit) -> list[Row]:
@@ -35,7 +35,7 @@ def _degree_rows(circuit: Circuit) -> list[Row]:
 
 
 def _loop_rows(model: Model, values: list[int]) -> list[Row]:
-    """Rows, for every day, against each loop of the solution that misses the depot."""
+    """Subtour cuts, for every day, against each loop of the solution that misses the depot."""
     loops = set()
     for _, arcs in model.circuits:
         following = {i: j for (i, j), arc in arcs.items() if values[arc]}
@@ -58,7 +58,7 @@ def _loop_rows(model: Model, values: list[int]) -> list[Row]:
 
 
 def _route_rows(model: Model, values: list[int]) -> list[Row]:
-    """The same for routes."""
+    """The subtour cuts of `_loop_rows`, for the model's undirected routes."""
     loops = {frozenset(loop) for route in model.routes for loop in route.loops(values)[1:]}
     return [
         Row(route.crossing(loop) | {route.nodes[node]: -2}, 0, None)
@@ -69,7 +69,7 @@ def _route_rows(model: Model, values: list[int]) -> list[Row]:
 
 
 class Program:
-    """The model in PuLP. With `flows`, a unit of flow from the depot to each stop rules out stray loops."""
+    """The model in PuLP. With `flows`, a unit of flow from the depot to each stop rules out subtours."""
 
     def __init__(self, model: Model, flows: bool, job: Job | None = None) -> None:
         import pulp
@@ -126,27 +126,32 @@ class Program:
 
 
 def _run_highs(highs: Any, model: Model, clock: Clock) -> None:
-    """Solve until the clock runs out. `cancelSolve` would stop every later solve too."""
+    """Solve until the clock runs out.
+
+    Callbacks interrupt the solver, because `cancelSolve` would stop every later solve too.
+    """
     cancelled = threading.Event()
     highs.setOptionValue("time_limit", max(min(clock.left, 1e9), 1e-3))
     for hook in (highs.cbSimplexInterrupt, highs.cbIpmInterrupt, highs.cbMipInterrupt):
         hook.subscribe(lambda event: event.interrupt(cancelled.is_set()))
     if model.routes and model.cutoff is not None:
         highs.setOptionValue("objective_bound", model.cutoff - 0.5)
-        # A solution has stray loops to forbid, or else makes a smaller model.
+        # It pays to stop at the first solution. Either it has subtours to forbid, or it is a cheaper schedule
+        # and so allows a smaller model.
         highs.cbMipImprovingSolution.subscribe(lambda _: cancelled.set())
     run_interruptibly(highs.solve, cancelled.set, clock)
 
 
 def highs_result(program: Program, job: Job, gap: float) -> tuple[str, list[int] | None, float]:
-    """The name of HiGHS's own status, the best solution, and the bound. It stops within `gap` of the optimum."""
+    """Solve to within `gap` of the optimum. Returns HiGHS's status name, best solution and bound."""
 
     class Interruptible(program.pulp.HiGHS):  # type: ignore[misc, name-defined]
         def callSolver(self, lp: Any, **_: Any) -> None:
             _run_highs(lp.solverModel, program.model, job.clock)
 
     program.problem.solve(Interruptible(msg=False, gapRel=0, gapAbs=gap, random_seed=job.seed % (1 << 31)))
-    highs = program.problem.solverModel  # PuLP's own status calls a stop at the time limit optimal.
+    # The status is read from HiGHS, because PuLP calls a stop at the time limit optimal.
+    highs = program.problem.solverModel
     status, info = highs.getModelStatus().name, highs.getInfo()
     return status, program.values() if info.primal_solution_status == _FEASIBLE else None, info.mip_dual_bound
 
@@ -162,9 +167,11 @@ def _with_highs(program: Program, job: Job) -> Outcome:
 
 
 def _with_other(program: Program, job: Job) -> Outcome:
-    """Each solver has its own gap and its own words for a time limit, so "optimal" is never believed.
+    """Solve with a solver other than HiGHS.
 
-    Only "infeasible" is, when it comes well within the limit. The caller asks again for better.
+    Each solver has its own gap and its own way to report a time limit, so "optimal" is never believed. Only
+    "infeasible" is believed, and only when it comes well within the time limit. The caller proves a solution
+    optimal by asking again for a better one.
     """
     pulp, in_time = program.pulp, job.clock.share(_WELL_IN_TIME)
     try:
@@ -196,7 +203,11 @@ def check_solver(name: str) -> str | None:
 
 
 def solve(model: Model, job: Job) -> Outcome:
-    """A single tour is solved faster by cutting off stray loops as they appear than with flows."""
+    """Solve the model, and again with more cuts for as long as the solution has subtours.
+
+    Flows are used only where there are several circuits, because a single tour is solved faster by these
+    cuts.
+    """
     program, floor = Program(model, flows=len(model.circuits) > 1, job=job), 0
     while not job.clock.expired:
         values, bound = (_with_other if job.solver else _with_highs)(program, job)

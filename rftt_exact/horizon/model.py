@@ -20,9 +20,11 @@ Terms: TypeAlias = dict[int, int]
 """A coefficient for each variable."""
 Option = TypeVar("Option")
 ONE = 0
-"""The variable that is fixed at 1. Solvers lose constants in an objective, but not this."""
+"""The variable that is fixed at 1. It stands in for constants, which solvers drop from an objective."""
 _LONGEST_LABEL = 24
-"""A leg's name holds two, and PuLP writes names of at most 100 characters."""
+"""The most characters that a label takes from a vertex's name. A leg's name holds two labels, and PuLP writes
+names of at most 100 characters.
+"""
 
 
 def evaluate(terms: Terms, values: list[int]) -> int:
@@ -55,23 +57,24 @@ class Circuit(NamedTuple):
 
 
 class Route(NamedTuple):
-    """One day's tour without a direction. The model's rows give each node on it two ends of edges.
+    """One day's tour without a direction.
 
-    What is left to a back end is to rule out loops that miss the depot.
+    The model's rows give each visited node the degree 2. A back end must still rule out loops that miss the
+    depot.
     """
 
     nodes: list[int]
     edges: dict[tuple[int, int], int]
-    """With the lower node first."""
+    """The variable for each pair of nodes, with the lower node first."""
     returns: dict[int, int]
-    """For a node, the variable for driving there and straight back."""
+    """For a node, the variable for driving there from the depot and straight back."""
 
     def crossing(self, inside: Collection[int]) -> Terms:
         terms = {edge: 1 for (i, j), edge in self.edges.items() if (i in inside) != (j in inside)}
         return terms | {trip: 2 for node, trip in self.returns.items() if node in inside}
 
     def traffic(self, values: Array) -> Array:
-        """In a solution of the linear relaxation, how often each pair of nodes is driven between, either way."""
+        """How often a solution of the linear relaxation drives between each two nodes, either way."""
         traffic = np.zeros((len(self.nodes),) * 2)
         for ends, edge in self.edges.items():
             traffic[ends] = values[edge]
@@ -79,7 +82,7 @@ class Route(NamedTuple):
         return traffic + traffic.T
 
     def loops(self, values: list[int]) -> list[list[int]]:
-        """The nodes of each loop of a solution in order. The first is the depot's, and starts with it."""
+        """The nodes of each loop of a solution, in order. The first loop starts at the depot."""
         links: dict[int, list[int]] = {0: [node for node, trip in self.returns.items() if values[trip]]}
         for (i, j), edge in self.edges.items():
             if values[edge]:
@@ -100,11 +103,14 @@ class Outcome(NamedTuple):
     values: list[int] | None
     """The best solution found, if any."""
     bound: int | None
-    """No solution has a lower objective. None if there is no solution at all."""
+    """A lower bound on the objective, or None if the model has no solution at all."""
 
 
 def labels_of(names: Sequence[str]) -> list[str]:
-    """The vertices' names as LP and MPS files can hold them. One that has to be changed also gets its number."""
+    """The vertices' names in a form that LP and MPS files can hold.
+
+    A name that has to be changed also gets its vertex's number, so that it stays unique.
+    """
     labels = []
     for vertex, name in enumerate(names):
         plain = re.sub(r"\W", "_", name, flags=re.ASCII)[:_LONGEST_LABEL]
@@ -114,7 +120,10 @@ def labels_of(names: Sequence[str]) -> list[str]:
 
 @dataclass
 class Model:
-    """All variables are integers from 0 up. Day costs are exact, and may be too long for a solver."""
+    """An integer program in which every variable runs from 0 up to its entry in `highs`.
+
+    The day costs are exact, and may have too many digits for a solver.
+    """
 
     names: list[str] = field(default_factory=lambda: ["one"])
     highs: list[int] = field(default_factory=lambda: [1])
@@ -124,27 +133,29 @@ class Model:
     implied: set[int] = field(default_factory=set)
     """Variables that are whole whenever the others are."""
     by_propagation: bool = False
-    """Whether it is written for a solver that does without a linear program."""
+    """Whether the model is written for a solver that uses propagation and no linear relaxation."""
     relaxed: bool = False
     """Whether amounts are rounded down, so that a solution may overload a vehicle."""
     objective: Terms = field(default_factory=dict)
     cutoff: int | None = None
-    """A value that the rows keep the objective under, for solvers that prune by it."""
+    """The rows keep the objective below this value. It is given to solvers that can prune by it."""
     day_costs: list[Terms] = field(default_factory=list)
-    """Under a fleet there is one for each shift."""
+    """The cost of each day or, under a fleet, of each shift."""
     visits: dict[int, list[int]] = field(default_factory=dict)
-    """For each client that needs them, a variable a day."""
+    """For each client that needs visit variables, one for each day."""
     moves: dict[int, list[dict[int, Exact]]] = field(default_factory=dict)
-    """In a dated plan, for each client and day: the variables of the arcs that end there, with what each moves."""
+    """In a dated plan, for each client and day: the variables of the arcs that end on that day, each with the
+    amount that its visit moves.
+    """
     labels: Sequence[str] = ()
-    """For each vertex, its name in the names of variables."""
+    """For each vertex, the label that stands for it in the names of variables."""
     decode: Callable[[list[int]], Schedule] = field(init=False)
 
     def label(self, *vertices: int) -> str:
         return ".".join(self.labels[vertex] if self.labels else str(vertex) for vertex in vertices)
 
     def copy(self) -> Model:
-        """One that can take more variables and rows."""
+        """A copy that can take more variables and rows without changing this model."""
         rows, shared = list(self.rows), (self.circuits, self.routes, self.implied, self.by_propagation)
         return Model(list(self.names), list(self.highs), rows, *shared)
 
@@ -176,7 +187,10 @@ class Model:
             self.require({cause: -1} | dict.fromkeys(effects, 1), low=0)
 
     def serve(self, days: list[int], graph: VisitGraph, windows: bool = True) -> None:
-        """Keep a variable for each day of a period to the graph: only on its days, and never too long apart."""
+        """Make the variables in `days`, one for each day of a period, follow the visit graph.
+
+        Visits may fall only on the graph's days, and must never be too far apart.
+        """
         period = len(days)
         self.require(dict.fromkeys(days, 1), low=math.ceil(graph.least_rate * period))
         if closed := [visit for day, visit in enumerate(days, 1) if day not in graph.days]:
@@ -187,7 +201,10 @@ class Model:
                 self.require({days[later % period]: 1 for later in window}, low=1)
 
     def keep_cadence(self, name: str, days: list[int], cadence: Cadence) -> None:
-        """Add to `serve` what the client's visit rules ask. The period is one that the client fits."""
+        """Add the rows that the client's visit rules need besides those of `serve`.
+
+        The period must be one that the client's rules fit.
+        """
         period = len(days)
         cadence = cadence.for_period(period)
         every, lengths = cadence.every, cadence.lengths
@@ -220,6 +237,6 @@ class Model:
 
 
 def _windows(days: list[int], length: int) -> Iterator[Terms]:
-    """The sum over each run of so many of the days, which go round."""
+    """The sum of the variables over each run of `length` days. Runs wrap around the end of the list."""
     for first in range(len(days) if length < len(days) else 1):
         yield {days[day % len(days)]: 1 for day in range(first, first + length)}

@@ -1,4 +1,7 @@
-"""The best schedule whose period is one of those asked for: bound each period, then model those that are left."""
+"""The best schedule whose period is one of those asked for.
+
+Each period is bounded first, and only those that the bounds do not rule out get an integer model.
+"""
 
 from __future__ import annotations
 
@@ -41,38 +44,57 @@ from rftt_exact.horizon.shift_model import modelled_vehicles
 
 MOST_TERMS = 3_000_000
 _PROVABLE_TERMS, _LARGEST_PERIODS = 100_000, 3
-"""Coefficients beyond which a solver proves nothing in seconds. Of several periods, the longest few count."""
+"""A solver proves nothing within seconds on more coefficients than the first number. Of several periods, only
+the longest few are counted, and the second number says how many.
+"""
 LOADING_SECONDS = 8e-6
-"""For each coefficient, to build a model and load it into a solver; neither can be interrupted."""
+"""The time to build a model and load it into a solver, for each coefficient. Neither step can be
+interrupted.
+"""
 _TERMS_AN_EDGE = 30
-"""Coefficients for each edge and day of a reduced model, most of them for the sets that it crosses."""
+"""The coefficients for each edge and day of a reduced model. Most are for the sets that the edge crosses."""
 _TERMS_WITH_RELOADS = 2
-"""As a factor, since every leg then has a second way."""
+"""Reloads multiply a model's size by this factor, since every leg can then also go by way of a reload."""
 _UNAIDED_CLIENTS, _UNAIDED_ON_CACTI = 5, 20
-"""Up to here the solver is done before the search could have loaded to give it a start."""
+"""With at most this many clients, on any network and on a cactus, the solver finishes before the search could
+even load. So the search is not asked for a starting schedule.
+"""
 _SEARCH_SHARE = 0.15
 _FIRST_SEARCH_SECONDS, _SECOND_SEARCH_SECONDS = 2e-4, 6e-4
-"""For each pair of clients and each period: before the bounds, and again if they leave a gap."""
+"""The search's time for each pair of clients and each period. It runs once before the bounds, and again if
+they leave a gap.
+"""
 _FLEET_SEARCH_FACTOR = 5
-"""A fleet's model seldom finds better schedules, so its search gets so many times as long."""
+"""A fleet's model seldom finds better schedules, so a fleet's search gets this many times as long."""
 _SHIFT_BOUND_SHARE = 0.3
-"""Of the time left, at most, for the bound that prices a fleet's limits, before its model."""
+"""The largest share of the time left that goes to the bound that prices a fleet's limits, before the fleet's
+model is tried.
+"""
 _BOUND_SHARE = {"avg": 0.5, "max": 0.15}
-"""Of the time, at most. The mean's bound says less about the worst day."""
+"""The largest share of the time for the linear programs. Min-Max gets less, because a bound on the mean says
+less about the worst day.
+"""
 _FIRST_TURN_SHARE = 0.15
-"""On one core, for CP-SAT, which is quick where it succeeds, and holds the core until it ends."""
+"""The share of the time that CP-SAT gets on a single core. It is quick where it succeeds, and it holds the
+core until it ends.
+"""
 _ROOT_SHARE = 0.7
-"""Of an attempt's time, for the model's linear relaxation."""
+"""The share of an attempt's time that goes to the model's linear relaxation."""
 _STALL_ROUNDS, _STALL_GAIN = 6, Fraction(1, 20)
-"""A period's program has stalled when so many rounds have closed less than this share of the gap."""
+"""A period's linear program has stalled when this many rounds have closed less than this share of the gap."""
 _FIRST_PERIODS = 8
-"""So many of the longest periods are tried for a first schedule."""
+"""This many of the longest periods are tried for a first schedule."""
 _STRIDE = 4
-"""Caps are lowered by one level at first, and by so many times as many after each success."""
+"""The cap is first lowered by one level, which is a cost that a day can have. Each success multiplies the
+number of levels by this factor.
+"""
 
 
 def uncovered(periods: list[int]) -> list[int]:
-    """A schedule of period L also has every multiple of L as a period, so L needs no model of its own."""
+    """The periods that divide no other period in the list.
+
+    A schedule of period L also has every multiple of L as a period, so L then needs no model of its own.
+    """
     allowed, longest = set(periods), max(periods)
     return [period for period in periods if allowed.isdisjoint(range(2 * period, longest + 1, period))]
 
@@ -113,7 +135,7 @@ def _passing_may_beat_stops(instance: Instance, period: int) -> bool:
 
 
 class _Shared:
-    """What the back ends that work on one instance know of each other."""
+    """What the back ends that work on one instance share: their bounds and their attempts."""
 
     def __init__(self, _: Instance) -> None:
         self.proved: dict[tuple[str, int], Fraction] = defaultdict(Fraction)
@@ -122,7 +144,10 @@ class _Shared:
 
 
 class PeriodSolver:
-    """Narrows the bracket for each of the job's periods. The job knows a schedule, and hears of better ones."""
+    """Narrows the bracket for each of the job's periods.
+
+    The job must already know a schedule. Better ones are reported to it.
+    """
 
     def __init__(self, instance: Instance, job: Job) -> None:
         self._instance, self._job = instance, job
@@ -139,7 +164,7 @@ class PeriodSolver:
         return cost
 
     def _floor(self, period: int) -> Fraction:
-        """What the bound for all periods proves."""
+        """What the job's bound for schedules of any period proves for this period."""
         return self._instance.attainable(self._job.known().bound.value, self._job.objective, period)
 
     def _bound(self, period: int, stops_only: bool = True) -> Fraction:
@@ -156,7 +181,7 @@ class PeriodSolver:
         return self._bound(period) < self._cost
 
     def horizon(self) -> Bound:
-        """The bound for all the periods. It has no certificate where it rests on a solver."""
+        """The bound that holds for all the job's periods. It has no certificate if it rests on a solver."""
         bound = min(self._cost, *(self._bound(period, stops_only=False) for period in self._counted))
         needed = [period for period in self._counted if self._floor(period) < bound]
         if any(self._programs.bound(self._job.objective, period) < bound for period in needed):
@@ -164,7 +189,7 @@ class PeriodSolver:
         return Bound(bound, self._programs.certificate(self._job.objective, needed))
 
     def by_linear_programs(self) -> Iterator[None]:
-        """The promising periods first, each only until it is ruled out."""
+        """Bound each period by its linear program until it is ruled out. The most promising go first."""
         job = self._job.share(_BOUND_SHARE[self._job.objective])
         waiting = sorted(self._counted, key=self._bound)
         for done, period in enumerate(waiting):
@@ -180,7 +205,7 @@ class PeriodSolver:
         job.report_horizon(self.horizon())
 
     def by_shifts(self) -> Iterator[None]:
-        """The same with the program that prices the fleet's limits."""
+        """Bound each period by the linear program that prices the fleet's limits."""
         job, cycle = self._job, self._instance.axis.cycle
         waiting = [
             p for p in sorted(self._counted, key=self._bound) if p % cycle == 0 and p <= LONGEST_PERIOD
@@ -196,7 +221,10 @@ class PeriodSolver:
                 yield
 
     def by_branching(self) -> Iterator[None]:
-        """Over the rounds of a few clients, on a table of every possible day. The short periods go first."""
+        """Solve each period by branching on the clients' rounds, with the short periods first.
+
+        This is for a few clients only, because it needs a table of the cost of every possible day.
+        """
         job = self._job
         periods = [period for period in sorted(self._counted) if can_branch(self._instance, job, period)]
         table = PeriodTable(self._instance, job.objective, periods[0])
@@ -209,7 +237,10 @@ class PeriodSolver:
                 job.report_horizon(self.horizon())
 
     def _left_to_the_model(self, period: int, bounds: list[Fraction]) -> bool:
-        """Where days differ, the model's own relaxation sees more than a program that has stalled."""
+        """Whether the period's linear program has stalled, and the integer model should take over.
+
+        Where days differ, the model's own relaxation sees more than a program that has stalled.
+        """
         if (
             self._instance.axis.plain
             or not self._instance.fleet.one_route
@@ -220,7 +251,10 @@ class PeriodSolver:
         return bounds[-1] - bounds[-1 - _STALL_ROUNDS] < _STALL_GAIN * (self._cost - bounds[-1])
 
     def by_models(self, back_end: BackEnd) -> Iterator[None]:
-        """Take the promising periods first, in equal shares of the time; what one leaves goes to the rest."""
+        """Solve each period by an integer model, with the most promising first.
+
+        The periods get equal shares of the time, and the time that one leaves unused goes to the rest.
+        """
         for _ in range(2):
             waiting = sorted(self._counted, key=self._bound)
             while (waiting := [*filter(self._open, waiting)]) and not self._job.clock.expired:
@@ -234,7 +268,10 @@ class PeriodSolver:
                         break
 
     def _attempt(self, period: int, back_end: BackEnd, job: Job) -> None:
-        """Ask for a better schedule. Any back end that finds one ends the attempt, as a smaller model will do."""
+        """Ask the back end for a better schedule.
+
+        The attempt ends as soon as any back end finds one, because a smaller model will then do.
+        """
         self._shared.attempts.append((period, job.clock))
         if job.objective == "max" and self._instance.fleet.one_route and self._subsets:
             self._lower_the_cap(self._subsets, period, back_end, job)
@@ -276,7 +313,10 @@ class PeriodSolver:
         return None
 
     def _reduction(self, period: int, most: int) -> Reduction | None:
-        """What a period of at most that total may use, if its program has got far enough to say."""
+        """The edges and intervals that a schedule of this period may use if its total is at most `most`.
+
+        Returns None if the period's linear program has not got far enough to say.
+        """
         program = self._programs.of.get(period)
         if program is None or not program.best.value or len(self._instance.stops) > MOST_SITES:
             return None
@@ -286,10 +326,13 @@ class PeriodSolver:
         return reduction
 
     def _model(self, period: int, most: int, back_end: BackEnd, job: Job) -> Model | None:
-        """None if it could not be loaded in time."""
+        """The model for a total of at most `most`, or None if it is not needed, too large or too slow to
+        load.
+        """
         instance, size = self._instance, model_size(self._instance, period)
         reduction = self._reduction(period, most) if size <= MOST_TERMS and instance.fleet.one_route else None
-        if reduction and reduction.room < 0:  # Another thread has just found a schedule that the bound meets.
+        # A negative room means that another thread has just found a schedule that meets the bound.
+        if reduction and reduction.room < 0:
             return None
         if reduction and not edges_suffice(instance):
             size = int(period * instance.axis.share) * int(reduction.edges.sum()) * _TERMS_AN_EDGE
@@ -325,7 +368,10 @@ class PeriodSolver:
 
 
 def first_schedule(instance: Instance, job: Job) -> Schedule:
-    """The best of those that are at hand for the job's periods. Under a fleet the job already knows one."""
+    """The best of the schedules that are quick to make for the job's periods.
+
+    Under a fleet the job already knows a schedule, and that one is returned.
+    """
     if not instance.fleet.one_route and (known := job.known().schedule):
         return known
     rotas = [first_rota(instance, period) for period in uncovered(list(job.periods))[-_FIRST_PERIODS:]]
@@ -333,7 +379,7 @@ def first_schedule(instance: Instance, job: Job) -> Schedule:
 
 
 def model_steps(instance: Instance, job: Job, back_end: BackEnd) -> Iterator[None]:
-    """One of several back ends that work side by side."""
+    """The steps of one back end, where several work side by side."""
     share = _FIRST_TURN_SHARE if job.clock.one_core and back_end.propagates and not job.clock.counted else 1
     return PeriodSolver(instance, job.share(share)).by_models(back_end)
 
@@ -349,7 +395,10 @@ def _search_a_while(instance: Instance, job: Job, seconds_a_pair: float) -> None
 
 
 def solve_periods(instance: Instance, job: Job, *back_ends: BackEnd) -> Found:
-    """Search, bound and model in turn. Under a limit the job already knows a schedule that keeps it."""
+    """Run the search, the bounds and the integer models in turn.
+
+    If the instance has a limit, the job must already know a schedule that keeps it.
+    """
     job.report(first := first_schedule(instance, job))
     solver = PeriodSolver(instance, job)
     _search_a_while(instance, job, _FIRST_SEARCH_SECONDS)
@@ -368,7 +417,7 @@ def solve_periods(instance: Instance, job: Job, *back_ends: BackEnd) -> Found:
     job.report_horizon(horizon := solver.horizon())
     if not (instance.plain and max(instance.taus) == 1 and tuple(job.periods) == (1,)):
         return Found(first)
-    # Every day is the same, so one period stands for all.
+    # Every client is daily, so every day is the same and the bound for period 1 holds for all periods.
     if proofs := horizon.certificate.get("proofs"):
         return Found(first, Bound(horizon.value, {"kind": "day", "proof": proofs[0]}))
     return Found(first, tour_bound(instance, horizon.value, back_ends[-1].name))

@@ -1,4 +1,7 @@
-"""The model of one period on what a reduction leaves, with the rhythm program's sets and links kept in it."""
+"""The model of one period, on only the edges and intervals that a `Reduction` has not ruled out.
+
+It keeps the rhythm program's sets and links.
+"""
 
 from __future__ import annotations
 
@@ -17,7 +20,10 @@ from rftt_exact.horizon.rhythms import Rhythms
 
 
 def _add_directions(model: Model, route: Route, distance: Array, day: int) -> Terms:
-    """Under one-way costs each edge is driven in one direction, and each stop is left once. Returns the cost."""
+    """Give each edge of the route a direction, as one-way costs need, and return the arcs' costs.
+
+    Each edge is driven in one direction, and each stop is left once.
+    """
     costs: Terms = {}
     leaving = [{on: -1} for on in route.nodes]
     for (i, j), edge in route.edges.items():
@@ -68,7 +74,11 @@ def _driving_days(model: Model, clients: list[list[int]], period: int) -> list[i
 
 
 def _add_crossings(model: Model, reduction: Reduction, rhythms: Rhythms) -> Terms:
-    """A day that enters a set crosses it twice. Returns what crossing it more often wastes, where that is counted."""
+    """Require that a day that enters a set crosses its border at least twice.
+
+    Returns the waste of any further crossings, for `Rhythms.limit_waste`. Only a model for propagation counts
+    it.
+    """
     waste = {}
     for row, entered in rhythms.entered.items():
         inside, weight = set(reduction.members(row)), int(reduction.duals.weights[row])
@@ -103,9 +113,8 @@ def _on_routes(reduction: Reduction, by_propagation: bool) -> Model:
     visits = [_driving_days(model, clients, period), *clients]
     for day in range(period):
         _add_route(model, reduction, [days[day] for days in visits], day)
-    if (
-        sites.instance.axis.plain
-    ):  # Where days differ, the cuts of each day do better, in a far smaller model.
+    # Where days differ, the cuts for each day do better than these rows, and the model is far smaller.
+    if sites.instance.axis.plain:
         _add_rhythms(model, reduction, visits)
 
     def decode(values: list[int]) -> Schedule:
@@ -120,7 +129,9 @@ def _on_routes(reduction: Reduction, by_propagation: bool) -> Model:
 
 
 def _on_cactus(reduction: Reduction, cactus: Cactus) -> Model:
-    """The edge model, in which a day that enters a set needs every vertex that the whole set lies behind."""
+    """The edge model, in which a day that enters a set must reach every vertex that the whole set lies
+    behind.
+    """
     sites, period = reduction.duals.sites, reduction.period
     model, needed = edge_model(sites.instance, cactus, period)
     clients = [needed[vertex] for vertex in sites.vertices[1:]]
@@ -141,6 +152,9 @@ def _on_cactus(reduction: Reduction, cactus: Cactus) -> Model:
 
 
 def reduced_model(reduction: Reduction, by_propagation: bool) -> Model:
-    """It holds a schedule as good as any that the reduction is for. Every client must be on the spot of a site."""
+    """A model that has a schedule as good as any that costs at most the reduction's `most`.
+
+    Every client must be a site of the rhythm program, or lie on the same spot as one.
+    """
     cactus = edges_suffice(reduction.duals.sites.instance)
     return _on_cactus(reduction, cactus) if cactus else _on_routes(reduction, by_propagation)

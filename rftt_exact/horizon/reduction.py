@@ -1,8 +1,9 @@
-"""What the rhythm program's duals leave possible for a schedule of one period that is to beat a cost.
+"""Reduced-cost fixing: rule out edges and intervals by the rhythm program's duals.
 
-A period's cost is the duals' bound, plus the reduced cost of each edge that is driven, plus what each
-set's intervals earn beyond their least, plus other terms that are never negative. All are exact integers.
-So an edge or an interval whose term alone exceeds the room under that cost is in no such schedule.
+The total cost of a schedule of one period is the duals' bound plus terms that are never negative. Among them
+are the reduced cost of each edge that is driven, and what each set's intervals earn beyond their least. All
+are exact integers. The *room* is the most that the schedule may cost, less the bound. An edge or an interval
+whose term alone exceeds the room is in no schedule that is cheap enough.
 """
 
 from __future__ import annotations
@@ -19,18 +20,18 @@ if TYPE_CHECKING:
 
 
 class Reduction:
-    """For schedules of the duals' period that cost at most `most` in all, in the instance's scaled unit."""
+    """What a schedule of the duals' period may use if its total is at most `most`, in the scaled unit."""
 
     def __init__(self, duals: Duals, most: int) -> None:
         assert duals.graphs.period is not None
         self.duals, self.period = duals, duals.graphs.period
         self.least_earned = duals.least_earned[0]
-        """For each set, in the whole period."""
+        """For each set, the least that its intervals earn in the whole period."""
         by_rules = duals.earned_by_rules * self.period
         self.room = math.floor(most * duals.per / duals.sites.unit - by_rules) - int(self.least_earned.sum())
         self.reduced_costs = duals.reduced_costs()
         self.edges = np.triu(np.asarray(self.reduced_costs <= self.room, bool), 1)
-        """For each pair of nodes, the lower first, whether it may be driven."""
+        """For each pair of nodes, with the lower first, whether the edge between them may be driven."""
         self.earnings, arcs = duals.earnings()[:, : self.period], duals.arcs[..., : self.period]
         lengths = np.arange(1, arcs.shape[2] + 1)
         ends = end_days(duals.graphs.axis.cycle, lengths)
@@ -40,7 +41,7 @@ class Reduction:
         """For each set, whether it may have an interval of 1, 2, ... days."""
 
     def narrow(self, other: Reduction) -> None:
-        """Rule out what other duals of the same program do."""
+        """Also rule out whatever `other` rules out. It comes from other duals of the same program."""
         self.edges &= other.edges
         _, rows, other_rows = np.intersect1d(self.duals.keys, other.duals.keys, return_indices=True)
         self.intervals[rows] &= other.intervals[other_rows]

@@ -1,4 +1,7 @@
-"""The rhythm program's binding sets and linking inequalities, day by day, in a model on the plain time axis."""
+"""Add the rhythm program's binding sets and links to an integer model, day by day.
+
+This is for the plain time axis, on which all days are alike.
+"""
 
 from __future__ import annotations
 
@@ -10,16 +13,24 @@ from rftt_exact.horizon.model import ONE, Model, Terms
 from rftt_exact.horizon.reduction import Reduction
 
 _MOST_LINKS = 150
-"""Those with the highest tolls. A vertex has fewer, and more would only slow the solver."""
+"""Only this many links are kept, namely those with the highest tolls. A vertex of the linear program has
+fewer, and more would only slow the solver.
+"""
 _ROOM_PARTS, _EARNED_PARTS = 2000, 1 << 14
-"""The room is counted in at most so many parts, and so is what any one set earns, to keep coefficients short."""
+"""To keep coefficients short, the room is divided into at most the first number of parts, and what any one
+set earns into at most the second.
+"""
 
 
 class Rhythms:
-    """For each set of use: a variable for each day that enters it, and for each interval that starts on a day."""
+    """The variables of each set that has a weight or a link.
+
+    A set has one for each day, which says whether the day enters it. A set with a link also has one for each
+    interval that can start on each day.
+    """
 
     def __init__(self, model: Model, reduction: Reduction, visits: list[list[int]]) -> None:
-        """`visits` has each node's variables, and for the depot those for driving at all."""
+        """`visits` has each node's variable for each day. The depot's say whether the day drives at all."""
         self._model, self._reduction, self._visits = model, reduction, visits
         duals = reduction.duals
         dearest = np.argsort(-duals.tolls * duals.prices.depth[duals.links["price"]])[:_MOST_LINKS]
@@ -30,7 +41,7 @@ class Rhythms:
             row: set(reduction.members(row)) for row in linked.union(np.flatnonzero(duals.weights).tolist())
         }
         self.entered: dict[int, list[int]] = {}
-        """Smaller sets first."""
+        """For each set and day, a variable that says whether the day enters it. Smaller sets come first."""
         for row in sorted(self._members, key=lambda row: (len(self._members[row]), row)):
             self.entered[row] = self._add_days(row)
         self._intervals = {row: self._add_intervals(row) for row in sorted(linked)}
@@ -59,7 +70,7 @@ class Rhythms:
         return days
 
     def _parts(self, members: set[int]) -> list[list[int]]:
-        """The variables of the greatest sets within the members, and of the members that those leave out."""
+        """The day variables of the greatest sets within `members`, and of each member in none of those sets."""
         greatest: list[int] = []
         for row in reversed(self.entered):
             subset = self._members[row]
@@ -69,7 +80,11 @@ class Rhythms:
         return [self.entered[row] for row in greatest] + [self._visits[node] for node in sorted(left_out)]
 
     def _add_intervals(self, row: int) -> dict[int, list[int]]:
-        """One interval starts and one ends on each day that enters the set, and together they go round once."""
+        """Add a variable for each length of interval and each day on which it can start.
+
+        One interval starts and one ends on each day that enters the set. Together they cover the period
+        exactly once.
+        """
         model, period, entered = self._model, self._reduction.period, self.entered[row]
         if entered[0] == ONE:
             return {1: entered}
@@ -94,7 +109,9 @@ class Rhythms:
         return {start: worth for start, worth in terms.items() if worth}
 
     def _link_terms(self) -> list[Terms]:
-        """For each link, what the inner set pays beyond what the outer collects."""
+        """For each link, what the inner set's intervals are worth at its price, less what the outer set's
+        are.
+        """
         rows = []
         for inner, outer, price in self._links[["inner", "outer", "price"]].tolist():
             by_length = self._reduction.duals.prices.whole[price].tolist()
@@ -104,9 +121,11 @@ class Rhythms:
         return rows
 
     def limit_waste(self, waste: Terms) -> None:
-        """Keep `waste`, and what the sets and links waste, within the room. Everything is rounded down.
+        """Add a row that keeps all the waste within the reduction's room.
 
-        The cap on the cost implies this row, but only a linear program sees that; here propagation does.
+        *Waste* is what a schedule costs beyond the duals' bound. The row adds the waste of the sets and links
+        to the terms in `waste`, all rounded down. The cap on the cost implies this row, but only a linear
+        program can see that. Stating the row lets propagation see it too.
         """
         model, reduction, waste = self._model, self._reduction, dict(waste)
         earned = {row: self._beyond_least_rate(row) for row in self.entered}
@@ -132,7 +151,10 @@ class Rhythms:
         )
 
     def _beyond_least_rate(self, row: int) -> tuple[list[int], int]:
-        """What each interval earns, and the least that a period's intervals do, less an equal amount for every day."""
+        """What each length of interval earns, and the least that the intervals of a whole period earn.
+
+        The same amount for every day is taken off both, which keeps the numbers small.
+        """
         reduction = self._reduction
         if row not in self._intervals:
             return [], 0
@@ -142,7 +164,10 @@ class Rhythms:
         return by_length, int(reduction.least_earned[row]) - rate * reduction.period
 
     def _add_spare_days(self, row: int, waste: Terms) -> None:
-        """A set that has no link at all wastes its weight on each day beyond the fewest."""
+        """Count the waste of a set that has no link at all.
+
+        Such a set wastes twice its weight on each day that enters it, beyond the fewest days that it needs.
+        """
         duals, period = self._reduction.duals, self._reduction.period
         if not any(
             row in ends for ends in (duals.links["inner"], duals.links["outer"], duals.ruled["inner"])

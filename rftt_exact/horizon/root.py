@@ -1,7 +1,8 @@
 """The linear relaxation of a period's model, with the cuts that join each day's stops to the depot.
 
-Where all days are alike it mixes the rotations of a schedule, and adds nothing to the rhythm program.
-Where they differ it is the first to see which clients share a day, and it often meets the optimum.
+Where all days are alike, the relaxation mixes the rotations of a schedule, and adds nothing to the rhythm
+program. Where days differ, it is the first bound to see which clients share a day, and it often meets the
+optimum.
 """
 
 from __future__ import annotations
@@ -36,7 +37,10 @@ def _add(program: Any, rows: list[Row]) -> None:
 
 
 def _starved_sets(traffic: Array, visited: Array, clock: Clock) -> Iterator[tuple[int, Array]]:
-    """Nodes that one day's traffic does not join to the depot as often as they are visited, each with its set."""
+    """The nodes that a day's traffic joins to the depot too weakly for how often they are visited.
+
+    Each comes with the set of nodes on its side of the cut.
+    """
     from scipy.sparse.csgraph import connected_components
 
     # Stops that always follow each other are cut off together or not at all, so one of each chain is enough.
@@ -49,7 +53,10 @@ def _starved_sets(traffic: Array, visited: Array, clock: Clock) -> Iterator[tupl
 
 
 def _bound_and_fix(model: Model, duals: Iterable[tuple[Row, int]], most: int) -> Fraction:
-    """What any duals prove. A variable is fixed at 0 if its reduced cost alone would lead above `most`."""
+    """The bound that these duals prove, whether or not they are optimal.
+
+    A variable is also fixed at 0 if its reduced cost alone would lift the bound above `most`.
+    """
     reduced = {variable: cost * _PER for variable, cost in model.period_cost().items()}
     bound = 0
     for (terms, low, high), dual in duals:
@@ -66,7 +73,10 @@ def _bound_and_fix(model: Model, duals: Iterable[tuple[Row, int]], most: int) ->
 
 
 def tighten(model: Model, most: int, entries: Entries | None, clock: Clock) -> Fraction:
-    """Add the cuts to the model, and rule out what no period of at most that cost uses. Returns a bound on its cost."""
+    """Add cuts to the model, and rule out the variables that no schedule with a total of at most `most` uses.
+
+    Returns a lower bound on the period's total cost.
+    """
     from scipy.sparse import csr_array
 
     costs, program, duals = model.period_cost(), new_program(), list[int]()

@@ -1,4 +1,4 @@
-"""The model of a fleet's period: a circuit for each day and vehicle, with what each leg and stop adds to its load."""
+"""The model of a fleet's period: a circuit for each day and vehicle, and the load that each carries."""
 
 from __future__ import annotations
 
@@ -17,16 +17,17 @@ def modelled_vehicles(instance: Instance) -> int:
 
 
 class ShiftModel:
-    """It adds to a model that has the clients' visits. Node k is the kth client, and each shift is a "day cost".
+    """Adds the shifts to a model that already has the clients' visits.
 
-    Where a load must be followed along a shift, amounts that are too fine for the back end are rounded down. The
-    model then allows more than the rules do, so its bounds hold, but its schedules may not.
+    Node k is the kth client, and each shift gets an entry in the model's `day_costs`. Where a load must be
+    followed along a shift, amounts that are too fine for the back end are rounded down. The model then allows
+    more than the rules do. So its bounds hold, but its schedules may overload a vehicle.
     """
 
     def __init__(
         self, model: Model, instance: Instance, period: int, back_end: BackEnd, ordered: bool
     ) -> None:
-        """The vehicles are alike, so each day's may be `ordered` by their first clients."""
+        """With `ordered`, each day's vehicles are sorted by their first clients, since they are all alike."""
         self._ordered = ordered
         self._model, self._instance, self._period, self._back_end = model, instance, period, back_end
         self._vertices, self._clients = [0, *instance.stops], range(1, len(instance.stops) + 1)
@@ -40,7 +41,7 @@ class ShiftModel:
             for own in (fleet.loads, fleet.uses)
         )
         self._followed = bool(fleet.capacity and (self._day.sites or any(self._uses) or model.moves))
-        """Whether loads must be followed along the shifts. Otherwise their sum will do."""
+        """Whether loads must be followed from stop to stop. Otherwise a limit on each sum will do."""
         self._shift = max(0, self._capacity.bit_length() - back_end.leading_bits)
         model.relaxed = self._followed and self._shift > 0
         for day in range(period):
@@ -65,7 +66,7 @@ class ShiftModel:
             self._follow_loads(day, shifts)
 
     def _add_shift(self, day: int, vehicle: int) -> tuple[Circuit, dict[tuple[int, int], int]]:
-        """Its circuit, and for each leg after a client the variable for reloading on the way."""
+        """Add one shift. Returns its circuit, and a variable for reloading on each leg that leaves a client."""
         model, vertices, work = self._model, self._vertices, self._day
         label = f"day{day + 1}_vehicle{vehicle + 1}"
         nodes = [
@@ -98,7 +99,10 @@ class ShiftModel:
         return circuit, reloads
 
     def _come_home_empty(self, circuit: Circuit, reloads: dict[tuple[int, int], int], label: str) -> None:
-        """A variable says that something is on board on leaving a node. For the depot it is never 1."""
+        """Make the vehicle come home empty.
+
+        Each node has a variable that says that something is on board on leaving it. The depot's is held at 0.
+        """
         model = self._model
         laden = [
             ONE
@@ -111,7 +115,10 @@ class ShiftModel:
                 model.require({circuit.arcs[i, j]: 1, laden[i]: 1, reload: -1, laden[j]: -1}, high=1)
 
     def _moved(self, node: int, day: int) -> int:
-        """A variable that is at least what the day's visit moves. There is a row for each interval that it may end."""
+        """A variable that is at least what the day's visit moves.
+
+        It gets a row for each length of interval that the visit may end.
+        """
         model, vertex = self._model, self._vertices[node]
         load, use = self._loads[node] >> self._shift, self._uses[node] >> self._shift
         moved = model.variable(f"moved_{model.label(vertex)}_day{day + 1}", self._capacity >> self._shift)
@@ -129,7 +136,7 @@ class ShiftModel:
         return moved
 
     def _follow_loads(self, day: int, shifts: list[tuple[Circuit, dict[tuple[int, int], int]]]) -> None:
-        """Each client has the load on board after it, as with Miller, Tucker and Zemlin."""
+        """Give each client a variable for the load on board after its stop, as Miller, Tucker and Zemlin do."""
         model, capacity = self._model, self._capacity >> self._shift
         moved = {node: self._moved(node, day) for node in self._clients}
         on_board = {
@@ -147,7 +154,7 @@ class ShiftModel:
         model.require(dict.fromkeys(moved.values(), 1) | dict.fromkeys(trips, -capacity), high=0)
 
     def _decode(self, values: list[int]) -> Schedule:
-        """The orders are the model's, and each gets its best reloads."""
+        """The schedule with the model's order of stops in each shift, and the best reloads for that order."""
         instance, vehicles = self._instance, modelled_vehicles(self._instance)
         orders = [
             [self._vertices[node] for node in circuit.order(values)] for circuit in self._model.circuits

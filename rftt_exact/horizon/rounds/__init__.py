@@ -1,6 +1,7 @@
-"""Prove the best period of a small fleet: tabulate the cost of every possible day, and branch on the clients' rounds.
+"""Prove the best schedule of one period for a small instance with a fleet.
 
-`table.py` makes the table, and `branching.py` searches it. Both load the compiler, so they are imported late.
+`table.py` tabulates the cost of every possible day, and `branching.py` branches on the clients' rounds. Both
+load the compiler, so they are imported only when they are needed.
 """
 
 from __future__ import annotations
@@ -24,19 +25,24 @@ if TYPE_CHECKING:
     from rftt_exact.horizon.rounds.table import DayTable
 
 _MOST_DAYS = 60
-"""A round is held as bits, and a period's total must stay under the cost of a barred day."""
+"""The longest period. A round is held as the bits of one integer, and a period's total must stay under the
+cost of a barred day.
+"""
 _SECONDS_A_PART = 2e-10
-"""The least that the table takes for each way to divide a subset, and each vehicle or reload site."""
+"""The least time that the table takes for each way to divide a subset, and each vehicle or reload site."""
 
 
 def _rounds_of(instance: Instance, client: int, period: int) -> Array:
-    """Those that hold no other, as a row of days for each."""
+    """The client's rounds that contain no other round. Each is a row with a flag for each day."""
     places = Places.of(instance.cadence(client).for_period(period))
     return np.array([[days >> day % places.every & 1 for day in range(period)] for days in places.rounds])
 
 
 def can_branch(instance: Instance, job: Job, period: int) -> bool:
-    """A day's cost must depend on its stops alone, and the table must fit the memory and the time."""
+    """Whether branching can solve this period.
+
+    A day's cost must depend on its stops alone, and the table must fit the memory and the time.
+    """
     fleet, clients = instance.fleet, len(instance.stops)
     if clients > limits.TABLE_STOPS or period > _MOST_DAYS or any(map(fleet.longest_wait, instance.stops)):
         return False
@@ -51,7 +57,11 @@ def can_branch(instance: Instance, job: Job, period: int) -> bool:
 
 
 def _branching_order(instance: Instance, period: int) -> list[int]:
-    """First those that have no choice, and then always the one that is farthest from the depot and all before it."""
+    """The order in which the clients are fixed.
+
+    Those with only one round come first. After them, the next is always the client that is farthest from the
+    depot and from all the clients before it.
+    """
     distances = instance.network.distances([0, *instance.stops])
     there_and_back, order = distances + distances.T, []
     forced = [
@@ -67,7 +77,7 @@ def _branching_order(instance: Instance, period: int) -> list[int]:
 
 
 class PeriodTable:
-    """One table serves all periods. Its order of the clients is that for the first."""
+    """The table of day costs, which serves all periods. Its clients are ordered for the period given here."""
 
     def __init__(self, instance: Instance, objective: str, period: int) -> None:
         from rftt_exact.horizon.rounds.table import DayTable
@@ -84,7 +94,10 @@ class PeriodTable:
         return Schedule.from_shifts(days)
 
     def search(self, period: int, job: Job) -> Generator[None, None, Fraction | None]:
-        """The job hears of better schedules. Returns a scaled bound that they meet, unless the time runs out."""
+        """Search the period, and report better schedules to the job.
+
+        Returns a scaled bound that the best schedule known meets, or None if the time runs out first.
+        """
         from rftt_exact.horizon.rounds.branching import Branching
 
         rounds = [_rounds_of(self._instance, client, period) for client in self._order]

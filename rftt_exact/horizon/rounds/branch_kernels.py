@@ -1,8 +1,10 @@
 """Branch and bound over the clients' rounds, compiled. All bounds are exact integers.
 
-The clients are fixed in order, and the first is the highest bit of a subset. So what a day can still become is one
-block of the table. A node's bound is Lagrangian: each free client's visit on each day has a price. Every day takes
-its cheapest subset less those prices, and every client its cheapest round at them.
+The clients are fixed in order, and the first is the highest bit of a subset. So the subsets that a day can
+still become form one contiguous *block* of the table.
+
+A node's bound is Lagrangian: each free client's visit on each day has a price. Every day takes its cheapest
+subset less those prices, and every client takes its cheapest round at those prices.
 """
 
 from __future__ import annotations
@@ -15,55 +17,60 @@ from rftt_core.base.numbers import Array
 from rftt_core.runtime.compiled import helper, lean_kernel
 
 DEAREST, BARRED = 1 << 22, 1 << 29
-"""In the table: the most that a day costs, and what one costs that is not allowed."""
+"""The most that an allowed day costs in the table, and the cost that marks a day as not allowed."""
 _HIGHEST_PRICE = 1 << 25
-"""With it, no sum in a day's block leaves 32 bits."""
+"""Prices are kept within this size, so that no sum in a day's block overflows 32 bits."""
 PAUSED, AT_A_LEAF, ENDED = range(3)
 DEPTH, WORK = range(2)
-"""Places in `Tree.counters`."""
+"""Indices into `Tree.counters`."""
 _ROOT_STEPS, _STEPS, _IDLE_STEPS = 300, 24, 3
-"""Of the subgradient method. After so many idle ones its stride is halved."""
+"""The most subgradient steps at the root, and at any other node. Below the root, the stride is halved after
+_IDLE_STEPS steps without a better bound.
+"""
 _STRIDE, _LEAST_STRIDE, _MOMENTUM = 1.5, 0.15, 0.5
 _WORK_A_STEP = 3000
-"""Besides the entries of the blocks."""
+"""The work that is counted for a step, besides one unit for each entry of its blocks."""
 U = np.uint64
 
 
 class Choices(NamedTuple):
     starts: Array
-    """For each client, where its rounds begin."""
+    """For each client, the index of its first round in `rounds`."""
     rounds: Array
-    """For each round and day, 1 if it visits."""
+    """For each round and day, 1 if the round has a visit on that day."""
     images: Array
     """For each symmetry of the days and each round, the round that it becomes."""
 
 
 class Tree(NamedTuple):
-    """The first six have a row for each depth."""
+    """The state of the search. The first five arrays have a row for each depth."""
 
     fixed: Array
     """For each day, the subset of the fixed clients that it visits."""
     prices: Array
-    """For each day and client."""
+    """The price of a visit, for each day and client."""
     waiting: Array
     """The rounds that are still to be tried, the most promising last, each with its bound."""
     left: Array
-    """How many those are. It is -1 until the node has been bounded."""
+    """How many rounds are waiting. It is -1 until the node has been bounded."""
     symmetries: Array
-    """Those that keep the fixed rounds. Entry 0 is their number."""
+    """The symmetries that leave the fixed rounds unchanged. Entry 0 is their number."""
     counters: Array
     folds: Array
     halves: Array
     """For each day, its least cost without and with the next client, apart from that client's price."""
     trial: Array
     direction: Array
-    """Scratch space for prices, and for where they are moving."""
+    """`trial` and `direction` are scratch space for the prices, and for the direction in which they move."""
 
 
 @helper
 def _fold(block: Array, prices: Array, folds: Array) -> int:
-    """The least entry less its bits' prices, of which the first is the highest bit's. The entries of `folds` from
-    2^k on are the least for each choice of the k lowest bits."""
+    """The least over the block of an entry less the prices of its bits.
+
+    The first price belongs to the highest bit. Afterwards the entries of `folds` from 2^k on hold the least
+    for each choice of the k lowest bits.
+    """
     half, source = len(block) >> 1, block
     for price in prices:
         lower, upper, target = source[:half], source[half:], folds[half : 2 * half]
@@ -86,7 +93,7 @@ def _trace(block: Array, prices: Array, folds: Array, direction: Array) -> None:
 
 @helper
 def _cheapest_round(choices: Choices, tree: Tree, client: int) -> int:
-    """Its price. The direction gets 1 more on its days."""
+    """The price of the client's cheapest round. The direction gets 1 more on each day of that round."""
     least, best = 1 << 62, 0
     for own in range(choices.starts[client], choices.starts[client + 1]):
         price = 0
@@ -101,7 +108,7 @@ def _cheapest_round(choices: Choices, tree: Tree, client: int) -> int:
 
 @helper
 def _bound(table: Array, choices: Choices, tree: Tree, depth: int) -> tuple[int, int]:
-    """At the trial prices: the bound, and what the clients after the next add to it."""
+    """The node's bound at the trial prices, and the part of it from the clients after the next one."""
     clients = len(choices.starts) - 1
     size, total, later = 1 << clients - depth - 1, 0, 0
     for day in range(len(tree.trial)):
@@ -144,7 +151,10 @@ def _list_children(choices: Choices, tree: Tree, depth: int, later: int, most: i
 
 @helper
 def _open_node(choices: Choices, tree: Tree, depth: int) -> None:
-    """Of the rounds that a symmetry turns into each other, only the first is tried."""
+    """List the node's rounds and copy its prices.
+
+    Of the rounds that a symmetry turns into each other, only the first is listed.
+    """
     count, symmetries = 0, tree.symmetries[depth]
     for own in range(choices.starts[depth], choices.starts[depth + 1]):
         first = own
@@ -160,7 +170,7 @@ def _open_node(choices: Choices, tree: Tree, depth: int) -> None:
 
 @helper
 def _improve_prices(table: Array, choices: Choices, tree: Tree, depth: int, most: int, aim: int) -> None:
-    """Polyak's steps toward the value `aim`, for as long as any round is waiting."""
+    """Take subgradient steps of Polyak's size toward the value `aim`, while any round is still waiting."""
     days, clients = tree.trial.shape
     best, stride, idle = -(1 << 62), _STRIDE, 0
     for _ in range(_STEPS if depth else _ROOT_STEPS):
@@ -200,7 +210,10 @@ def _descend(choices: Choices, tree: Tree, depth: int, own: int) -> None:
 
 @lean_kernel
 def search(table: Array, choices: Choices, tree: Tree, most: int, aim: int, work: int) -> int:
-    """Go on to the next leaf whose total is at most `most`, or for so much work. A leaf is the last row of `fixed`."""
+    """Search on until a leaf's total is at most `most`, or until `work` is used up.
+
+    The leaf's subsets are then in the last row of `tree.fixed`.
+    """
     clients, depth = len(choices.starts) - 1, tree.counters[DEPTH]
     tree.counters[WORK] = 0
     while depth >= 0 and tree.counters[WORK] < work:

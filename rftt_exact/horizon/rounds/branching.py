@@ -13,14 +13,21 @@ from rftt_exact.horizon.rounds import branch_kernels as kernels
 from rftt_exact.horizon.rounds.branch_kernels import BARRED, DEAREST, Choices, Tree
 
 _ANY_ORDER_DAYS = 6
-"""Up to here every order of the days is tried as a symmetry, and beyond it only turns and reflections."""
+"""With at most this many days, every permutation of them is tried as a symmetry. With more, only rotations
+and reflections are.
+"""
 _WORK_AT_ONCE, _SECONDS_A_WORK = 10**8, 1e-10
 _AIM_ABOVE = 1 / 200
-"""Prices aim at a bound that is higher by this share than would do, since they never quite get there."""
+"""The subgradient steps aim this share above the bound that would prune a node, because they never quite
+reach their aim.
+"""
 
 
 def _images(rounds: list[Array]) -> Array:
-    """For each order of the days that keeps every client's rounds, what each round becomes."""
+    """For each symmetry of the days, the round that each round becomes.
+
+    A symmetry is a permutation that maps every client's rounds onto that client's rounds.
+    """
     days = np.arange(rounds[0].shape[1])
     turned = [np.roll(order, turn) for order in (days, days[::-1]) for turn in days]
     orders = np.array([*permutations(days)] if len(days) <= _ANY_ORDER_DAYS else turned)
@@ -36,15 +43,19 @@ def _images(rounds: list[Array]) -> Array:
 
 
 class Branching:
-    """`rounds` has a matrix for each client, from that of the highest bit on, with a row of days for each round."""
+    """The search over a table of day costs.
+
+    `rounds` has a matrix for each client, starting with the client of the highest bit. Each row is a round,
+    with a flag for each day.
+    """
 
     def __init__(self, costs: Array, never: int, rounds: list[Array]) -> None:
         self._costs, self._never = costs, never
         self._choices = Choices(np.cumsum([0, *map(len, rounds)]), np.concatenate(rounds), _images(rounds))
         self.ended = False
-        """Whether nothing is left that is cheaper than `best`."""
+        """Whether the search has proved that nothing is cheaper than `best`."""
         self.best = 0
-        """The total, or the worst day, that is to be beaten. It may be lowered at any pause."""
+        """The total, or the worst day, that is to be beaten. The caller may lower it at any pause."""
 
     def _new_tree(self) -> Tree:
         (starts, rounds, images), clients = self._choices, len(self._choices.starts) - 1
@@ -71,7 +82,10 @@ class Branching:
         return tree.fixed[-1].copy() if state == kernels.AT_A_LEAF else None
 
     def least_total(self, clock: Clock) -> Iterator[Array | None]:
-        """At each pause, the subset of each day of a better period, or None. Bounds use costs that are rounded down."""
+        """Minimise the total. At each pause, yield each day's subset in a better schedule, or None.
+
+        The bounds use costs that are rounded down.
+        """
         allowed = self._costs < min(self._never, self.best)
         finer = DEAREST.bit_length() - 1 - int(self._costs[allowed].max(initial=0)).bit_length()
 
@@ -94,7 +108,10 @@ class Branching:
             yield days if better else None
 
     def least_worst(self, clock: Clock) -> Iterator[Array | None]:
-        """The same for the worst day. Each lower cap gets a search of its own, in which allowed days cost nothing."""
+        """Minimise the worst day, and yield as `least_total` does.
+
+        Each lower cap gets a search of its own, in which the days under the cap cost nothing.
+        """
         while not self.ended:
             cap, tree = self.best, self._new_tree()
             table = np.where(self._costs < min(self._never, cap), 0, BARRED).astype(np.int32)

@@ -13,16 +13,19 @@ from rftt_core.runtime.clock import Clock
 from rftt_exact.horizon.rounds import table_kernels as kernels
 
 _SUBSETS_AT_ONCE = 1 << 11
-"""Between two looks at the clock."""
+"""The number of subsets that are filled in between two looks at the clock."""
 _SECONDS_A_PATH, _SECONDS_A_PART = 1e-8, 1e-9
-"""For each subset and last stop, and for each way to divide a subset."""
+"""The time for each subset and last stop, and the time for each way to divide a subset."""
 
 
 class DayTable(SubsetSplits):
-    """Each stop has one amount, and costs fit the machine's integers. It can be used once `filling` has ended."""
+    """A compiled `SubsetSplits`, which can be used once `filling` has ended.
+
+    Each stop must move one fixed amount, and the costs must fit the machine's integers.
+    """
 
     def _solve(self) -> None:
-        """That is left to `filling`, which can pause."""
+        """Do nothing. The work is left to `filling`, which can pause."""
 
     def _in_ranges(self, work: Callable[[int, int], None], seconds: float, clock: Clock) -> Iterator[None]:
         subsets = 1 << self._size
@@ -53,7 +56,8 @@ class DayTable(SubsetSplits):
         yield from self._in_ranges(work, dividing * (len(day.hubs) - 1), clock)
         days[0] = np.minimum(days[0] + self._stopping, day.never)
         for more in range(1, len(days)):
-            if more > 1 and (days[more - 1] == days[more - 2]).all():  # No day has a use for another vehicle.
+            # If the last vehicle made no day cheaper, then further vehicles will not either.
+            if more > 1 and (days[more - 1] == days[more - 2]).all():
                 days[more:] = days[more - 1]
                 break
             work = partial(

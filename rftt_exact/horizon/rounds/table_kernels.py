@@ -1,4 +1,7 @@
-"""The three programs of `SubsetSplits`, compiled, where each stop has one amount. Each works on a range of subsets."""
+"""The three dynamic programs of `SubsetSplits`, compiled for stops that each move one fixed amount.
+
+Each call works on the subsets from `first` up to `end`.
+"""
 
 from __future__ import annotations
 
@@ -22,7 +25,10 @@ def fill_trips(
     first: int,
     end: int,
 ) -> None:
-    """For one hub to start from. `legs` has a row for each head, and `trips` one for each hub to end at."""
+    """Fill in each subset's cheapest trip from one hub.
+
+    `legs` has a row for each stop that a leg ends at, and `trips` has one for each hub that a trip ends at.
+    """
     stops = len(legs)
     for subset in range(max(1, first), end):
         if not fits[subset]:
@@ -52,7 +58,10 @@ def fill_shifts(
     first: int,
     end: int,
 ) -> None:
-    """`room` is the most that a subset's shift may drive. One that holds a subset without a shift has none itself."""
+    """Fill in the driving of each subset's cheapest shift, of which `room` is the most that is allowed.
+
+    If a subset cannot be one shift, then no set that contains it can be either.
+    """
     hubs = len(home)
     for whole in range(max(1, first), end):
         possible, others = room[whole] >= 0, whole
@@ -81,7 +90,11 @@ def fill_shifts(
 def add_shift(
     shifts: Array, fewer: Array, adding: bool, never: int, days: Array, first: int, end: int
 ) -> None:
-    """Lower `days` by each of these shifts, together with any day of `fewer` among the stops before its last."""
+    """Lower `days` to the costs that one more vehicle allows.
+
+    Each shift in the range is combined with every day in `fewer` whose stops all have lower bits than the
+    shift's highest.
+    """
     for shift in range(max(1, first), end):
         cost, earlier = shifts[shift], 0
         if cost >= never:
