@@ -1,4 +1,4 @@
-"""Between an instance and its state space: which clients get an axis, and what the answers mean."""
+"""Translate between an instance and its state space: which clients get an axis, and what results mean."""
 
 from __future__ import annotations
 
@@ -24,30 +24,42 @@ from rftt_exact.states.space import StateSpace
 from rftt_exact.states.timed import TimedSpace
 
 _BYTES_A_STATE = {"avg": 24, "max": 5}
-"""At the peak. Min-Avg holds values, a potential and scratch of 4 or 8 bytes each; Min-Max's ranks take 1."""
+"""The peak memory for each state. Min-Avg holds a value, a potential and scratch space of 4 or 8 bytes each.
+A rank for Min-Max takes 1 byte.
+"""
 _BYTES_A_LAYER = {"avg": 16, "max": 4}
-"""For each state and each day of the rules' cycle, if it has several."""
+"""The further memory for each state and each day of the rules' cycle, if that cycle has several days."""
 _BYTES_AN_AGE = 64
-"""For each age of the longest axis: an allowance for the index arrays, which count when one axis is all."""
+"""The memory for each age on the longest axis. It allows for the index arrays, which matter when one axis
+makes up the whole state space.
+"""
 _SOLVE_SECONDS = {"avg": 2.5e-7, "max": 5e-8}
-"""For each state and day of the rules' cycle, over all sweeps. Like the next two it is a rough figure."""
+"""The time of all sweeps together, for each state and each day of the rules' cycle. Like the next two, it is
+a rough figure.
+"""
 _CHECK_SECONDS = {"avg": 2e-8, "max": 1e-8}
-"""For each state, in the verifier."""
+"""The verifier's time for each state."""
 _TABLE_SECONDS = 1.5e-6
-"""For each set of clients whose route is costed."""
+"""The time to cost the route of one set of clients."""
 _STATES_A_MOVE = 0.4
-"""Where a sweep must try every combination of moves, each counts as so many states."""
+"""Where a sweep must try every combination of the clients' moves, each combination counts as this many
+states.
+"""
 _BYTES_A_CHOICE = 100
-"""Under a fleet, for the tables of the best shifts. Each day of the rules' cycle adds a layer's."""
+"""Under a fleet, the memory for each choice of a day's visits in the tables of the best shifts. Each day of
+the rules' cycle adds _BYTES_A_LAYER to it.
+"""
 
 
 def table_seconds(clients: int) -> float:
-    """Roughly what costing every set of so many clients takes."""
+    """Roughly the seconds that it takes to cost every set of this many clients."""
     return _TABLE_SECONDS * (1 << clients)
 
 
 class Axes:
-    """The chosen clients of an instance: daily ones are always visited, and each other has an axis."""
+    """The chosen clients of an instance. The `daily` ones are always visited, and each `free` one has an
+    axis.
+    """
 
     def __init__(self, instance: Instance, clients: Sequence[int], objective: str = "avg") -> None:
         """The objective says what a day of several shifts costs."""
@@ -77,7 +89,7 @@ class Axes:
 
     @property
     def _swept(self) -> float:
-        """The states, or what stands for them, in a sweep through the rules' cycle."""
+        """The work of a sweep through the rules' cycle, counted in states."""
         return self._days * (_STATES_A_MOVE * count_moves(self.places) if self._timed else self.states)
 
     @property
@@ -92,13 +104,13 @@ class Axes:
 
     @property
     def table_seconds(self) -> float:
-        """Roughly what costing every set takes. Off a cactus the daily clients enlarge the table too."""
+        """Roughly the seconds to cost every set. Off a cactus the daily clients enlarge the table too."""
         if not self.instance.fleet.one_route:
             return self._table.splitting_work / 1e6
         return table_seconds(len(self.free) + (0 if self.instance.network.cactus else len(self.daily)))
 
     def check_seconds(self, objective: str) -> float:
-        """Roughly what the verifier will need for a certificate over these axes."""
+        """Roughly the seconds that the verifier will need for a certificate over these axes."""
         return self._swept * _CHECK_SECONDS[objective] + self.table_seconds
 
     def solve_seconds(self, objective: str) -> float:
@@ -127,7 +139,7 @@ class Axes:
         return [vertex for bit, vertex in enumerate(self.free) if visited >> bit & 1] + self.daily
 
     def schedule(self, cycle: list[int]) -> Schedule:
-        """The schedule of all clients, if the chosen ones are the essential ones."""
+        """The schedule of all clients for a cycle of days. The chosen clients must be the essential ones."""
         instance = self.instance
         if not instance.fleet.one_route:
             return self._in_shifts(cycle)

@@ -1,4 +1,4 @@
-"""Min-Max on the state space: can days under a cap go on for ever?"""
+"""Min-Max on the state space: decide whether days under a cap can go on for ever, and find the least cap."""
 
 from __future__ import annotations
 
@@ -13,24 +13,28 @@ from rftt_core.runtime.clock import Clock
 from rftt_exact.states.space import PLAIN_STATES, WALK_SECONDS_A_DAY, StateSpace, Update
 
 _STATES_A_NOGOOD = 2000
-"""A search for a cycle may learn one nogood for so many states, so its effort grows with the sweeps it may save."""
+"""The depth-first search for a cycle may learn one nogood for every so many states. Its effort thus grows
+with the cost of the sweeps that it may save.
+"""
 _LARGE_STATES = 1_000_000
-"""Above this, sweeps are dear enough to put off until that search has done what it can."""
+"""With more states than this, sweeps are so slow that the depth-first search goes first."""
 _FIRST_WALK_SWEEPS = 16
-"""Sweeps before the first walk, and again at each doubling: a cycle may show before the ranks settle."""
+"""A walk looks for a cycle after this many sweeps, and again each time their number doubles. A cycle may show
+before the ranks settle.
+"""
 _EARLY_WALK_DAYS = 500
-"""The limit on such a walk, which may be among states that are yet to die."""
+"""The most days in such an early walk, which may be among states that later sweeps will find dead."""
 
 
 @dataclass
 class Bracket:
-    """What is known: the optimum is at least `low`, and `cycle` reaches `high`, unless it is empty."""
+    """The optimum is at least `low`. The worst day of `cycle` costs `high`, unless the cycle is empty."""
 
     low: int
     high: int
     cycle: list[int]
     ranks: Array | None = None
-    """The proof that days cheaper than `low` cannot go on, if this bracket raised it."""
+    """The proof that days cheaper than `low` cannot go on for ever, if `low` was raised in this bracket."""
 
     def take(self, cycle: list[int], costs: Array) -> None:
         self.cycle = cycle
@@ -38,9 +42,11 @@ class Bracket:
 
 
 def decide(space: StateSpace, allowed: list[Array], clock: Clock) -> list[int] | Array | None:
-    """A cycle of the sets that each day of the rules' cycle allows, or ranks that refute one. None if time ran out.
+    """Find a cycle of allowed sets, or ranks that prove that there is none. Returns None if time runs out.
 
-    A state has rank 0 while it may survive, and once dead a rank that is the lower the longer it lasts.
+    `allowed` marks the sets that each day of the rules' cycle may visit. A state is *dead* once it is known
+    that no run of allowed days from it lasts for ever. Until then its rank is 0. A dead state has a positive
+    rank, and the longer a run from it can last, the lower that rank is.
     """
     ranks: Array = np.zeros(space.size, np.uint8)
     sweeps = dead = 0
@@ -68,7 +74,7 @@ def _top_rank(ranks: Array) -> int:
 
 
 def _widened(ranks: Array) -> Array:
-    """The ranks in a wider type, with those of the dead moved up to leave room for more sweeps."""
+    """The ranks in a wider type, with those of dead states moved up to leave room for more sweeps."""
     wider: Array = ranks.astype(np.uint16 if ranks.dtype == np.uint8 else np.uint32)
     np.add(wider, _top_rank(wider) - _top_rank(ranks), out=wider, where=wider > 0)
     return wider
@@ -77,7 +83,10 @@ def _widened(ranks: Array) -> Array:
 def _walk_alive(
     space: StateSpace, layers: list[Array], allowed: list[Array], most_days: int, clock: Clock
 ) -> list[int] | None:
-    """Walk among living states, serving the most urgent, until the state is as good as after an earlier cycle."""
+    """Look for a cycle by walking among the states that are not dead, serving the most urgent clients.
+
+    The walk has found one when its state is at least as good as at the end of an earlier cycle of the rules.
+    """
     ages = space.places(space.best_start(layers[-1]))
     history = ages[None]
     path: list[int] = []
@@ -102,16 +111,16 @@ def _walk_alive(
 def narrow(space: StateSpace, costs: Array, allowed: list[Array], bracket: Bracket, clock: Clock) -> None:
     """Close the bracket, as far as time allows, by bisection over the costs that a day can have.
 
-    On a large state space the search's cycle may well be optimal, so every other cap is the one just below it.
+    On a large state space a depth-first search goes first. Its cycle may well be optimal, so every second cap
+    is the one just below the best cycle's cost.
     """
     levels = np.unique(costs).tolist()
     if bracket.low < levels[0]:  # The daily clients alone cost more, so no day at all is that cheap.
         bracket.low = levels[0]
         bracket.ranks = np.zeros(space.size, np.uint8)
     searched = space.size > _LARGE_STATES and len(allowed) == 1 and space.loose
-    if searched := searched and len(costs) == 1 << len(
-        space.shape
-    ):  # That search knows only sets of clients.
+    # The depth-first search knows only sets of clients, so each day's choice must be such a set.
+    if searched := searched and len(costs) == 1 << len(space.shape):
         _lower_by_search(space, costs, allowed[0], bracket, _open_caps(levels, bracket), clock)
     just_below = searched
     while bracket.low < bracket.high and (caps := _open_caps(levels, bracket)):
@@ -128,14 +137,18 @@ def narrow(space: StateSpace, costs: Array, allowed: list[Array], bracket: Brack
 
 
 def _open_caps(levels: list[int], bracket: Bracket) -> list[int]:
-    """Refuting the greatest cost that is at most `low` lifts it to the next one."""
+    """The caps that are still to be decided.
+
+    They start at the greatest cost that is at most `low`, because refuting that cap lifts `low` to the next
+    cost.
+    """
     return levels[bisect_right(levels, bracket.low) - 1 : bisect_left(levels, bracket.high)]
 
 
 def _lower_by_search(
     space: StateSpace, costs: Array, allowed: Array, bracket: Bracket, caps: list[int], clock: Clock
 ) -> None:
-    """Bisect over the caps with no sweep, which can only lower `high`."""
+    """Bisect over the caps by depth-first search instead of sweeps. This can only lower the bracket's `high`."""
     from rftt_exact.states.nogoods import find_cycle
 
     while caps:

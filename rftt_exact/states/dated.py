@@ -1,4 +1,7 @@
-"""The state space of a dated plan: the optimum if it is small, and else bounds from a few of its clients."""
+"""The state space of a dated plan.
+
+It gives the optimum of a small plan. For a larger one, it gives bounds from a few of the clients.
+"""
 
 from __future__ import annotations
 
@@ -17,16 +20,24 @@ from rftt_core.reductions.sweep import Sweep
 from rftt_core.runtime.job import Job
 
 _SECONDS_A_PASS, _SECONDS_A_DAY, _PYTHON_SLOWDOWN = 2.5e-9, 2e-4, 30
-"""For each landing, for each day and client besides, and the factor where costs are too long for the machine."""
+"""The time for each of `Sweep.landings` in one pass, the further time for each day and client, and the factor
+by which a pass slows down when costs need Python's integers.
+"""
 _BYTES_A_LANDING, _COPIES = 8, 4
 _TIMES_DONE = 2.2
-"""The checker sweeps again, and the estimate is rough."""
+"""A sweep needs this many times its estimate to be left on the clock, because the verifier sweeps again and
+the estimate is rough.
+"""
 _INSTANT_SECONDS = 0.1
 """A sweep this quick is made even when the time is up."""
 _QUICK_PLACES = 150_000
-"""For one client with so many places on all days together, a sweep takes about half a second."""
+"""A client with more places than this, on all days together, is left out of `one_client_bound`. At this size
+its sweep takes about half a second.
+"""
 _SUBSET_SECONDS = 0.5
-"""At most, for the sweep of some clients. Each further one takes several times as long, and adds little."""
+"""The longest that the sweep of a subset may take. Each further client makes it several times as long, and
+adds little to the bound.
+"""
 
 
 def _seconds(sweep: Sweep) -> float:
@@ -45,7 +56,7 @@ def _to_visit(instance: Instance) -> list[int]:
 
 
 def whole_sweep(instance: Instance, job: Job) -> Sweep:
-    """It declines what has no room. Nothing is worked out yet."""
+    """The sweep over all clients that need a visit, not yet run. Raises MethodError if it is too large."""
     if not all(graph.choices.complete for graph in instance.dated_graphs.values()):
         raise MethodError("a client has too many choices of days")
     try:
@@ -58,7 +69,7 @@ def whole_sweep(instance: Instance, job: Job) -> Sweep:
 
 
 def by_sweep(instance: Instance, job: Job) -> Found | Bound:
-    """The optimum or, if there is no plan, a bound that shows it."""
+    """The optimal plan or, if there is no plan, a bound that proves so."""
     sweep = whole_sweep(instance, job)
     if _seconds(sweep) > max(_INSTANT_SECONDS, job.clock.left / _TIMES_DONE):
         raise MethodError("it would take too long")
@@ -85,7 +96,7 @@ def _most_places(graph: DatedGraph) -> int:
 
 
 def one_client_bound(instance: Instance, objective: str) -> Bound:
-    """What the client costs alone that costs the most."""
+    """The bound from the one client that costs the most when it is served alone."""
     graphs, alone = instance.dated_graphs, instance.fleet.alone
     quick = [v for v in _to_visit(instance) if _most_places(graphs[v]) <= _QUICK_PLACES]
     costs = {v: alone(v) * (graphs[v].fewest_visits if objective == "avg" else 1) for v in quick}
@@ -94,7 +105,11 @@ def one_client_bound(instance: Instance, objective: str) -> Bound:
 
 
 def subset_sweeps(instance: Instance, job: Job) -> Iterator[Bound]:
-    """For Min-Max: ever more of the farthest clients, and of the farthest among those that are due first."""
+    """Yield Min-Max bounds from growing subsets of the clients.
+
+    One series takes the farthest clients first. The other takes those that are due first, and of those the
+    farthest.
+    """
     graphs, farthest = instance.dated_graphs, _farthest_first(instance)
     for order in (farthest, sorted(farthest, key=lambda client: graphs[client].in_time_until(0))):
         with suppress(LimitError):

@@ -1,10 +1,11 @@
 """One sweep of the state space, compiled. `StateSpace._plain_sweep` is its twin in NumPy.
 
-The states form a matrix whose rows fit in the cache. `within_rows` moves every entry to the state
-one day younger, so that age 0 comes last on each axis, and takes minima along the rows' axes.
-`across_rows` takes the minima along the other axes and updates the values in place.
-Row i of `due` says at which ages axis i allows a visit: the first, and the step from there.
-Indices are unsigned so that the loops carry no checks for negative ones.
+The states form a matrix whose rows fit in the cache. `within_rows` moves every entry to the state one day
+younger, so that age 0 comes last on each axis, and takes minima along the axes within a row. `across_rows`
+takes the minima along the other axes, and updates the values in place.
+
+Row i of `due` holds the first age at which axis i allows a visit, and the step to the next such age. Indices
+are unsigned so that the loops carry no checks for negative ones.
 """
 
 from __future__ import annotations
@@ -18,7 +19,7 @@ from rftt_core.runtime.compiled import kernel
 
 U = np.uint64
 _AVERAGE, _COUNT_DOWN, _REPLACE = 0, 2, 3
-"""As in `space.Update`."""
+"""These are the values of `space.Update`."""
 
 
 @kernel
@@ -37,9 +38,10 @@ def within_rows(
 ) -> None:
     """Fill `scratch` from the rows `first` up to `end` of `values`, with minima along the axes of `shape`.
 
-    `weights` has an entry for each visited set, which is added or else taken as a floor. A run is the
-    entries along the last axis, whose bit is `last_bit`. For each row, and each run in a row, the layouts
-    hold its set of age 0 and where it moves to.
+    `weights` has an entry for each visited set. With `adding` the weight is added to a value, and otherwise
+    the greater of the two is taken. A *run* is the entries along the last axis, whose bit is `last_bit`.
+    `row_layout` holds, for each row, the set of its axes at age 0 and the row that it moves to. `run_layout`
+    holds the same for each run in a row.
     """
     number = values.dtype.type
     width = U(values.shape[1])
@@ -129,7 +131,10 @@ def across_rows(
 
 @kernel
 def least_steps(first: Array, rest: Array, values: Array, weights: Array, adding: bool, best: Array) -> None:
-    """Lower `best` to what `moves.least_steps` returns. The weights are added, or else taken as a floor."""
+    """Lower `best` to what `moves.least_steps` returns.
+
+    With `adding` a weight is added to a value, and otherwise the greater of the two is taken.
+    """
     before, after, choice = rest[0], rest[1], rest[2]
     for move in range(first.shape[1]):
         row, arrivals, costs = best[first[0, move] :], values[first[1, move] :], weights[first[2, move] :]

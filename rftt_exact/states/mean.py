@@ -12,35 +12,48 @@ from rftt_core.runtime.clock import Clock
 from rftt_exact.states.space import WALK_SECONDS_A_DAY, StateSpace, Update
 
 WIDE_STATES = 1_000_000
-"""Up to here a potential may use Python's integers, where costs are too fine for 64 bits."""
+"""With at most this many states, a potential may use Python's integers if costs are too fine for 64 bits."""
 _DEAREST_WEIGHT = 1 << 27
-"""The dearest day in fixed point: as fine as can be, with room left in 32 bits for sums of a few."""
+"""The weight of the dearest day in fixed point. It is as large as it can be while sums of a few weights still
+fit in 32 bits.
+"""
 _SPAN_IN_32_BITS, _SPAN_IN_64_BITS = 1 << 25, 1 << 56
-"""The dearest day's exact weight must be below these, which leaves each type room for sums of many."""
+"""A type is used only if the dearest day's exact weight is below its limit here. That leaves room for sums of
+many weights.
+"""
 _CHUNK_STATES = 1 << 20
-"""Values are rescaled so many at a time, so that no copy of the whole state space is made in floats."""
+"""Values are rescaled this many at a time, so that the whole state space is never copied into floats."""
 ROUND_UP_BY = 0.47
-"""Added before flooring: nearly a half, but so that values that lie at about a half all go the same way."""
+"""This is added before flooring. It is a little under a half, so that values whose fraction is about a half
+are all rounded the same way.
+"""
 
 _FEWEST_SWEEPS, _SWEEPS_FOR_ONE_MORE = 6, 5
-"""Between walks come 6 sweeps or a fifth of those so far, so that walks grow rare as they grow long."""
+"""Two walks are 6 sweeps apart, or a fifth of the sweeps so far if that is more. So walks grow rarer as they
+grow longer.
+"""
 _WALK_DAYS, _WALK_DAYS_A_SWEEP = 2000, 20
 """A walk may take 2000 days and 20 more for each sweep, since values that settle slowly suggest a long cycle."""
 _UNTIMED_DAYS = 200
-"""A walk gets this far even when the time is up, so that the last sweeps can still yield a cycle."""
+"""A walk may take this many days even when the time is up, so that the last sweeps can yield a cycle."""
 
 _NEAR_SHARE = Fraction(1, 500)
 """Once the bound is within this share of the cycle's mean, a proof is worth trying."""
 _ROUNDING_GAP = 4
-"""In fixed point: a gap between the two that rounding alone may cause."""
+"""The gap between the bound and the cycle's mean that rounding alone may cause, in fixed point."""
 _RETRY_GROWTH = Fraction(3, 2)
-"""The factor by which sweeps must grow before another try, since a failed one costs as many again."""
+"""The number of sweeps must grow by this factor before a proof is tried again, because a failed try costs as
+many sweeps as the iteration has had.
+"""
 _OVERDUE_GROWTH, _OVERDUE_SWEEPS = 2, 80
 """After twice the sweeps of the last try and 80 more, a proof is tried even if the bound is not near."""
 
 
 class Potential(NamedTuple):
-    """Every step gains at least `gain` on floor(factor * cost) + values[after] - values[before]."""
+    """A proof of a lower bound on the mean cost of a step.
+
+    For every step, floor(factor * cost) + values[after] - values[before] is at least `gain`.
+    """
 
     factor: Fraction
     gain: int
@@ -52,11 +65,12 @@ class Potential(NamedTuple):
 
 
 def least_mean(space: StateSpace, costs: list[Array], clock: Clock) -> tuple[list[int], Potential]:
-    """The best cycle of visited sets and a potential, which meet unless the clock runs out.
+    """The best cycle of visited sets, and a potential that proves it optimal unless the clock runs out.
 
-    `costs` has those of all sets for each day of the rules' cycle. Damped value iteration in fixed point steers
-    a greedy walk into a cycle of mean p/q. Relaxing q * cost - p from there, as Bellman and Ford do, then
-    either settles, which proves the cycle optimal, or is given up for more iterations.
+    `costs` has the cost of every set, for each day of the rules' cycle. Damped value iteration in fixed point
+    steers a greedy walk into a cycle of mean p/q. Starting from those values, the weights q * cost - p are
+    relaxed as in Bellman-Ford. If the values settle, the cycle is optimal. Otherwise the value iteration goes
+    on.
     """
     iteration = ValueIteration(space, costs, clock)
     proof = iteration.run()
@@ -64,7 +78,7 @@ def least_mean(space: StateSpace, costs: list[Array], clock: Clock) -> tuple[lis
 
 
 class ValueIteration:
-    """A step is one whole cycle of the rules."""
+    """Damped value iteration, in which one step is a whole cycle of the rules."""
 
     def __init__(self, space: StateSpace, costs: list[Array], clock: Clock) -> None:
         self._space = space
@@ -78,7 +92,7 @@ class ValueIteration:
         self._gain = 0
         self._sweeps = 0
         self.cycle = [len(of_day) - 1 for of_day in costs] if space.loose else []
-        """The best so far; at first everyone on every day, if the visit rules allow that."""
+        """The best cycle so far. At first it visits everyone on every day, if the visit rules allow that."""
 
     def _weighted(self, factor: Fraction, dtype: np.dtype[np.generic]) -> list[Array]:
         return [
@@ -132,16 +146,16 @@ class ValueIteration:
         return overdue or (near and self._sweeps >= _RETRY_GROWTH * tried_at)
 
     def _prove(self) -> Potential | None:
-        """Try to prove the cycle optimal, and again whenever a failure turns up a cheaper one.
+        """Try to prove the cycle optimal. If a failed try turns up a cheaper cycle, try again with that one.
 
-        Where an exact proof is too large, the rough potential ends the search once it can get no closer.
+        Where an exact proof would be too large, the rough potential is returned once it can get no closer.
+        That ends the search.
         """
         while not self._clock.expired:
             target, days = self._mean(self.cycle), len(self._costs)
             factor = Fraction(target.denominator)
-            drift = (
-                1 if self._space.loose else self._sweeps
-            )  # States that never meet drift apart in every step.
+            # The values of states that cannot reach each other drift further apart with every sweep.
+            drift = 1 if self._space.loose else self._sweeps
             dtype = _exact_type(target.denominator * self._dearest * days * drift)
             if dtype.hasobject and self._space.size > WIDE_STATES:
                 closest = target * self._factor - self._gain <= _ROUNDING_GAP * days
@@ -153,11 +167,14 @@ class ValueIteration:
                 return Potential(factor, target.numerator, _narrowed(values))
             if not (self._walk(values, weights) or self._walk_where_values_fall(values, weights)):
                 break
-            del values  # Else two potentials would be in memory at once.
+            del values  # Otherwise two potentials would be in memory at once.
         return None
 
     def _walk_where_values_fall(self, values: Array, weights: list[Array]) -> bool:
-        """A slightly cheaper cycle lies there, and may be too dear to reach from the first state."""
+        """Walk from the state whose value falls most in a sweep.
+
+        A slightly cheaper cycle lies there, which may be too dear to reach from the first state.
+        """
         if self._space.size > WIDE_STATES:  # There is no memory to spare for another copy.
             return False
         after = values.copy()
@@ -165,7 +182,10 @@ class ValueIteration:
         return self._walk(values, weights, start=int((after - values).argmin()))
 
     def _settles(self, values: Array, weights: list[Array]) -> bool:
-        """Relax the values in place, for at most as many sweeps as the iteration has had."""
+        """Relax the values in place, and say whether they settle.
+
+        They get at most as many sweeps as the iteration has had.
+        """
         for _ in range(self._sweeps):
             if self._space.sweep_cycle(values, weights, Update.LOWER, self._clock) >= 0:
                 return True
@@ -181,7 +201,7 @@ def _exact_type(span: int) -> np.dtype[np.generic]:
 
 
 def _rescaled(rough: Array, ratio: Fraction, dtype: np.dtype[np.generic]) -> Array:
-    """The values less the first, times the ratio, as whole numbers."""
+    """Each value less the first one, multiplied by the ratio and rounded to a whole number."""
     values = np.empty(len(rough), dtype)
     for first in range(0, len(rough), _CHUNK_STATES):
         part = slice(first, first + _CHUNK_STATES)
@@ -194,7 +214,7 @@ def _rescaled(rough: Array, ratio: Fraction, dtype: np.dtype[np.generic]) -> Arr
 
 
 def _narrowed(values: Array) -> Array:
-    """In 16 bits if they fit, for a smaller certificate."""
+    """The values in 16 bits if they fit, which makes the certificate smaller."""
     largest = max(-values.min(), values.max())
     return values.astype(np.int16) if largest <= np.iinfo(np.int16).max else values
 
@@ -202,7 +222,7 @@ def _narrowed(values: Array) -> Array:
 def _greedy_cycle(
     space: StateSpace, values: Array, weights: list[Array], most_days: int, clock: Clock, start: int
 ) -> list[int] | None:
-    """From a state, take the best-valued day until a state comes again."""
+    """Walk from `start`, always by the day of least weight plus value, and return the cycle that closes."""
     layers = space.layers(values, weights, Update.REPLACE)
     places = space.places(start)
     path: list[int] = []

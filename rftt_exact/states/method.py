@@ -1,4 +1,4 @@
-"""`states`: reduce, then solve what is left on the state space."""
+"""The method `states`: reduce the instance, and solve what is left on the state space."""
 
 from __future__ import annotations
 
@@ -27,13 +27,19 @@ from rftt_exact.states.mean import least_mean
 from rftt_exact.states.space import StateSpace
 
 _SHARE_OF_A_PART = 0.5
-"""Of the time left, for each part but the last. The small go first, and what they leave passes to the large."""
+"""Each part but the last gets this share of the time left. Small parts go first, so the time that they leave
+unused passes to the large ones.
+"""
 _ESTIMATED_SHARE = 0.85
-"""A state space is tried if it should take at most this share of its time, as the estimate is rough."""
+"""A state space is tried only if it should take at most this share of the time left, because the estimate is
+rough.
+"""
 _INSTANT_SECONDS = 0.005
 """A state space this quick is solved even when the time is up."""
 _PENALTY_GROWTH = 10
-"""The penalty is so many times the dearest day allowed, and so many times more whenever that is not enough."""
+"""The penalty for a day that breaks a rule starts at this many times the dearest allowed day. It grows by the
+same factor whenever the best cycle still has such a day.
+"""
 
 
 def by_formula(instance: Instance, job: Job) -> Found | None:
@@ -54,7 +60,7 @@ def _axes_in_time(instance: Instance, job: Job) -> Axes:
 
 
 def _dated(instance: Instance, job: Job) -> Found:
-    """Some plan keeps the rules."""
+    """The optimum of a dated instance. The caller must know that some plan keeps the rules."""
     found = by_sweep(instance, job)
     assert isinstance(found, Found)
     return found
@@ -70,9 +76,10 @@ def if_it_fits(instance: Instance, job: Job) -> Found | None:
 
 
 def any_schedule(instance: Instance, job: Job) -> Schedule | Bound | None:
-    """Under a fleet: a schedule, or a Min-Max bound above the fleet's ceiling, which proves that there is none.
+    """Find any schedule under a fleet, or prove that there is none.
 
-    None if the state space would take too much memory or time.
+    The proof is a Min-Max bound above the fleet's ceiling. Returns None if the state space would take too
+    much memory or time.
     """
     try:
         if instance.dated:
@@ -89,9 +96,10 @@ def any_schedule(instance: Instance, job: Job) -> Schedule | Bound | None:
 
 
 def solve_state_space(axes: Axes, job: Job) -> Found:
-    """The optimum, or at the time limit the best schedule and bound so far. `axes` have the essential clients.
+    """The optimum or, if the time runs out, the best schedule and bound so far.
 
-    Some schedule keeps the rules. For Min-Max a fleet of one route has no limit.
+    `axes` must hold the essential clients, and some schedule must keep the rules. For Min-Max, a fleet of one
+    route must have no limit.
     """
     instance, objective = axes.instance, job.objective
     floor = quick_bound(instance, objective)
@@ -106,7 +114,7 @@ def solve_state_space(axes: Axes, job: Job) -> Found:
 
 
 def _least_mean(axes: Axes, space: StateSpace, floor: Bound, clock: Clock) -> tuple[list[int], Bound]:
-    """A day that breaks a rule costs a penalty. The bound holds whatever that is."""
+    """Solve Min-Avg with a penalty on each day that breaks a rule. The bound holds for any penalty."""
     costs, allowed = axes.costs, axes.allowed
     penalty = max(int(costs[sets].max()) for sets in allowed) + 1
     while not clock.expired or (axes.states == 1 and space.loose):
@@ -120,14 +128,19 @@ def _least_mean(axes: Axes, space: StateSpace, floor: Bound, clock: Clock) -> tu
 
 def _least_worst_day(axes: Axes, space: StateSpace, floor: Bound, clock: Clock) -> tuple[list[int], Bound]:
     bracket = Bracket(math.ceil(floor.value * axes.instance.scale), int(axes.costs.max()) + 1, [])
-    if space.loose and not axes.instance.fleet.restricts:  # Everyone, whenever they can be visited.
+    # The first cycle visits every client on every day on which it can be visited.
+    if space.loose and not axes.instance.fleet.restricts:
         bracket.take([int(np.flatnonzero(sets)[-1]) for sets in axes.allowed], axes.costs)
     narrow(space, axes.costs, axes.allowed, bracket, clock)
     return bracket.cycle, floor if bracket.ranks is None else axes.cap_bound(bracket.low, bracket.ranks)
 
 
 def solve_states(instance: Instance, job: Job) -> Found:
-    """Min-Avg adds up over independent parts, so each is solved alone. Min-Max and rules need one state space."""
+    """Solve the instance exactly.
+
+    Min-Avg adds up over independent parts, so each part is solved alone. Min-Max, and any instance with
+    rules, needs one state space for all clients.
+    """
     if instance.dated:
         return _dated(instance, job)
     if job.objective == "max" or not instance.plain:
@@ -150,7 +163,7 @@ def solve_states(instance: Instance, job: Job) -> Found:
 
 
 def require_room_for_states(instance: Instance, job: Job) -> None:
-    """Decline what `solve_states` would, without solving anything."""
+    """Raise the error with which `solve_states` would decline the instance, without solving anything."""
     if job.objective == "max" or not instance.plain:
         (whole_sweep if instance.dated else _essential_axes)(instance, job)
         return

@@ -1,7 +1,11 @@
-"""A depth-first walk through ages that learns, from each dead end, the youngest state that fails in the same way.
+"""A depth-first walk through the clients' ages, which learns from its dead ends.
 
-A *nogood* is a state from which no run of moves lasts, nor from any state that is at least as old. A move
-*escapes* a nogood if it visits a client whose age there is above 0. `Moves` and `Nogoods` say what each array holds.
+A *move* is the set of clients that a day visits. A *nogood* is a state from which no run of moves lasts for
+ever, and the same then holds for every state that is at least as old. From each dead end, the walk learns the
+youngest state that fails in the same way.
+
+A nogood's *aged* clients are those whose age in it is above 0. A move *escapes* a nogood if it visits one of
+them. `Moves` and `Nogoods` say what each array holds.
 """
 
 from __future__ import annotations
@@ -14,68 +18,77 @@ from rftt_core.base.numbers import Array
 from rftt_core.runtime.compiled import helper, lean_kernel
 
 PAUSED, REFUTED, CYCLE, ENDLESS, FULL = range(5)
-"""How `walk` ends: out of steps, with the youngest state a nogood, in a cycle, at its depth, or out of room."""
+"""The results of `walk`. In order: its steps are used up, the youngest state is a nogood, it has closed a
+cycle, it has reached its greatest depth, or it has no room for another nogood.
+"""
 LEARNT, SLOTS, FREE, DEPTH, CYCLE_START, LIVE = range(6)
-"""Places in `Nogoods.counters`."""
+"""Indices into `Nogoods.counters`."""
 _ONE = np.uint64(1)
 _DE_BRUIJN = np.uint64(0x03F79D71B4CB0A89)
 _BIT_AT = np.argsort((_DE_BRUIJN << np.arange(64, dtype=np.uint64)) >> np.uint64(58))
-"""The top 6 bits of that number tell by how much it has been shifted."""
+"""When _DE_BRUIJN is shifted left, its top 6 bits tell by how much. This table looks the shift up."""
 
 
 class Moves(NamedTuple):
-    """The maximal sets of clients that a day can visit. Sets of moves are bits, 64 to a word."""
+    """The maximal sets of clients that a day can visit. A set of moves is held as bits, 64 to a word."""
 
     turnover: Array
     clients: Array
-    """Of each move, as bits."""
+    """The clients that each move visits, as bits."""
     part_bits: int
-    """A set of clients is looked up in three parts of so many bits."""
+    """A set of clients is looked up in three parts, each of this many bits."""
     meeting: Array
     """For each part and set of its clients, the moves that visit one of them."""
     first_row: Array
-    """Each client's in `Nogoods.at_most`."""
+    """For each client, its first row in `Nogoods.at_most`."""
     everything: Array
-    """All the moves."""
+    """The set of all moves."""
     worth: Array
-    """How much the walk cares for each client."""
+    """How much each client counts when the walk chooses the most urgent move."""
     order: Array
-    """In which the clients of a dead end are made younger."""
+    """The order in which the clients of a dead end are made younger."""
 
 
 class Nogoods(NamedTuple):
-    """All that has been learnt, and scratch space. A nogood holds a slot until a younger one replaces it."""
+    """All that the walk has learnt, and its scratch space.
+
+    A nogood that is in use holds a *slot*, until a younger nogood replaces it.
+    """
 
     ages: Array
-    """A row for each nogood, which ends with the number of its aged clients."""
+    """A row of ages for each nogood. The last entry is the number of its aged clients."""
     aged: Array
     """For each nogood, the clients whose age is above 0, as bits."""
     reason_starts: Array
     reasons: Array
-    """For each nogood, earlier ones such that no move escapes them all."""
+    """For each nogood, its *reasons*: earlier nogoods such that no move escapes them all."""
     in_slot: Array
     taken: Array
     """The slots in use, as bits."""
     at_most: Array
-    """A row for each client and age: the slots whose nogood has at most that age."""
+    """A row for each client and age: the slots of the nogoods in which the client has at most that age."""
     free_slots: Array
     counters: Array
     path: Array
     """The ages on each day of the walk."""
     path_moves: Array
     slots: Array
-    """Scratch for a set of slots."""
+    """Scratch space for a set of slots."""
     looming: Array
     """The nogoods that the present state reaches tomorrow, unless it escapes them."""
     looming_aged: Array
-    """Their `aged`, side by side for speed."""
+    """The `aged` of each looming nogood, copied side by side for speed."""
     unsorted: Array
     tally: Array
     trap: Array
-    """A few looming nogoods such that no move escapes them all. Row 1 is for making another such list."""
+    """The *trap* is a few looming nogoods such that no move escapes them all. It is in row 0, and row 1 is
+    scratch space for building the next trap.
+    """
     left: Array
     left_words: Array
-    """The moves that have escaped so far: the words that are not 0, and which those are."""
+    """The set of the moves that have escaped so far. `left` has its words that are not 0, and `left_words`
+    has their indices.
+    """
     gains: Array
     """For each part and set of its clients, the urgency of visiting them."""
 
@@ -118,7 +131,7 @@ def _find_looming(moves: Moves, nogoods: Nogoods, ages: Array) -> int:
 
 @helper
 def _sort_by_size(nogoods: Nogoods, count: int) -> None:
-    """From `unsorted` into `looming`. Nogoods with few aged clients come first, since few moves escape them."""
+    """Sort `unsorted` into `looming`. Nogoods with few aged clients come first, since few moves escape them."""
     tally = nogoods.tally
     for size in range(len(tally)):
         tally[size] = 0
@@ -142,7 +155,7 @@ def _start_with(moves: Moves, nogoods: Nogoods) -> None:
 
 @helper
 def _keep_escaping(moves: Moves, nogoods: Nogoods, nogood: int) -> bool:
-    """Narrow `left` to the moves that escape the nogood. Returns whether any did not."""
+    """Narrow `left` to the moves that escape the nogood. Returns whether any move was dropped."""
     first, second, third = _parts(moves, nogoods.aged[nogood])
     low, middle, high = moves.meeting[0, first], moves.meeting[1, second], moves.meeting[2, third]
     live, lost = 0, False
@@ -158,7 +171,10 @@ def _keep_escaping(moves: Moves, nogoods: Nogoods, nogood: int) -> bool:
 
 @helper
 def _sift(moves: Moves, nogoods: Nogoods, listed: Array, count: int) -> int:
-    """Leave the moves that escape the listed nogoods. Those that stop some move go into the trap, in reverse."""
+    """Set `left` to the moves that escape all the listed nogoods.
+
+    The nogoods that stop some move go into the trap, in reverse order. Returns their number.
+    """
     _start_with(moves, nogoods)
     kept = 0
     for place in range(count):
@@ -174,7 +190,10 @@ def _sift(moves: Moves, nogoods: Nogoods, listed: Array, count: int) -> int:
 
 @helper
 def _youngest_stop(nogoods: Nogoods, looming: int, move: int, client: int, enough: int) -> int:
-    """Of the looming nogoods that the move does not escape, one with the client's age least, or at most `enough`."""
+    """Of the looming nogoods that the move does not escape, the one in which the client is youngest.
+
+    The search stops early at one in which the client's age is at most `enough`.
+    """
     best = -1
     for place in range(looming):
         if not nogoods.looming_aged[place] & move:
@@ -188,9 +207,9 @@ def _youngest_stop(nogoods: Nogoods, looming: int, move: int, client: int, enoug
 
 @helper
 def _rejuvenate(moves: Moves, nogoods: Nogoods, looming: int, size: int, client: int) -> tuple[int, int]:
-    """Rebuild the trap so that the client's greatest age in it is least. Returns that age and the trap's size.
+    """Rebuild the trap so that the client's greatest age in its nogoods is as low as possible.
 
-    An age of 1 tomorrow is 0 today, so no lower one is sought.
+    Returns that age and the trap's size. An age of 1 tomorrow is 0 today, so no lower age is sought.
     """
     trap, greatest = nogoods.trap, 1
     for place in range(size):
@@ -248,7 +267,7 @@ def _retire_older(moves: Moves, nogoods: Nogoods, nogood: int) -> None:
 
 @helper
 def _file(moves: Moves, nogoods: Nogoods) -> None:
-    """Take in the next row of `ages` as a nogood."""
+    """Register the next row of `ages` as a nogood, and retire the nogoods that are at least as old."""
     counters, nogood = nogoods.counters, nogoods.counters[LEARNT]
     counters[LEARNT] += 1
     _retire_older(moves, nogoods, nogood)
@@ -275,7 +294,11 @@ def _file(moves: Moves, nogoods: Nogoods) -> None:
 
 @helper
 def _learn(moves: Moves, nogoods: Nogoods, looming: int, size: int, ages: Array) -> int:
-    """From a state that no move saves, the nogood one day before a trap in which each client in turn is youngest."""
+    """Learn a nogood from a state in which no move escapes all the looming nogoods.
+
+    The trap is rebuilt to make each client in turn as young as possible. The new nogood is the state one day
+    before that trap.
+    """
     for client in moves.order:
         if ages[client]:
             age, size = _rejuvenate(moves, nogoods, looming, size, client)
@@ -295,7 +318,7 @@ def _learn(moves: Moves, nogoods: Nogoods, looming: int, size: int, ages: Array)
 
 @helper
 def _most_urgent(moves: Moves, nogoods: Nogoods, ages: Array) -> int:
-    """Of the moves that are left, the one that serves most of what is nearly due."""
+    """Of the moves that are left, the one that does most for the clients that are nearly due."""
     gains = nogoods.gains
     for client in range(len(ages)):
         part, bit = client // moves.part_bits, 1 << client % moves.part_bits
@@ -325,7 +348,7 @@ def _as_old(ages: Array, others: Array, clients: int) -> bool:
 
 @lean_kernel
 def start(moves: Moves, nogoods: Nogoods) -> None:
-    """The first nogoods: each client on the day after it was due."""
+    """Add the first nogoods. Each has one client on the day after it was due."""
     for client in range(len(moves.turnover)):
         nogoods.ages[client, client] = moves.turnover[client]
         _file(moves, nogoods)
@@ -333,7 +356,7 @@ def start(moves: Moves, nogoods: Nogoods) -> None:
 
 @lean_kernel
 def walk(moves: Moves, nogoods: Nogoods, steps: int) -> int:
-    """Go on from `counters[DEPTH]` for so many steps."""
+    """Walk on from the day `counters[DEPTH]` for at most `steps` steps, and return how the walk ended."""
     counters, path, clients = nogoods.counters, nogoods.path, len(moves.turnover)
     for _ in range(steps):
         depth = counters[DEPTH]

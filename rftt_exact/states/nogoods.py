@@ -1,4 +1,7 @@
-"""Can a cap be kept for ever? Walk through the ages and learn from dead ends, which needs no state space."""
+"""Decide whether a cap on each day's cost can be kept for ever, without storing the state space.
+
+The method walks through the clients' ages and learns from dead ends. `nogood_kernels` explains the terms.
+"""
 
 from __future__ import annotations
 
@@ -13,16 +16,20 @@ from rftt_core.runtime.job import finish
 from rftt_exact.states import nogood_kernels as kernels
 
 _REASONS_A_NOGOOD = 16
-"""Room for them, on average. Most have about ten."""
+"""The room for reasons, on average for each nogood. Most nogoods have about ten."""
 _LONGEST_WALK = 3000
-"""In days. Each is compared with all before it, and a walk that lasts so long is unlikely to end."""
+"""The most days in a walk. Each day is compared with all the days before it, and a walk that lasts this long
+is unlikely to end.
+"""
 _STEPS_AT_A_TIME = 100
-"""Between looks at the clock."""
+"""The number of steps between two looks at the clock."""
 _SECONDS_A_STEP, _STEP_SECONDS_A_SET, _STEP_SECONDS_A_NOGOOD = 5e-6, 1.5e-9, 2e-9
 _CHECK_SECONDS_A_NOGOOD = 6e-6
-"""What the verifier takes, at about ten reasons each."""
+"""The verifier's time for each nogood, if nogoods have about ten reasons each."""
 _PARTS = 3
-"""Tables in which the kernels look up a set of clients. They rely on this number."""
+"""The number of tables in which the kernels look up a set of clients. The kernels are written for exactly
+this number.
+"""
 
 
 def _as_words(flags: Array) -> Array:
@@ -70,7 +77,11 @@ def _blank(moves: kernels.Moves, room: int) -> kernels.Nogoods:
 
 
 class Walk:
-    """`sets` are the full days under the cap, and `worth` says roughly what each client costs to visit."""
+    """A depth-first walk under one cap.
+
+    `sets` are the full days, which are the maximal sets of clients that keep the cap. `worth` says roughly
+    what each client costs to visit.
+    """
 
     def __init__(
         self, turnovers: Sequence[int], sets: Array, worth: Sequence[float], most_nogoods: int
@@ -81,7 +92,7 @@ class Walk:
         self._outcome = kernels.PAUSED
 
     def steps(self, clock: Clock) -> Iterator[None]:
-        """Walk on, with pauses. It ends while there is still time to check a proof."""
+        """Walk on, and yield at each pause. The walk stops while there is still time to check a proof."""
         while self._outcome == kernels.PAUSED and clock.affords(self.learnt * _CHECK_SECONDS_A_NOGOOD):
             self._outcome = kernels.walk(self._moves, self._nogoods, _STEPS_AT_A_TIME)
             each = (
@@ -106,7 +117,10 @@ class Walk:
 
     @property
     def days(self) -> list[int]:
-        """The sets of a cycle if it has `closed`, or of a walk too long to follow. Else empty."""
+        """The set that each day visits, in the cycle if the walk has `closed` one.
+
+        A walk that grew too long to follow gives all its days. Any other walk gives an empty list.
+        """
         if self._outcome not in (kernels.CYCLE, kernels.ENDLESS):
             return []
         counters = self._nogoods.counters
@@ -115,7 +129,10 @@ class Walk:
         )
 
     def proof(self) -> tuple[Array, Array]:
-        """The certificate's steps, each a count of reasons and then those, and whether they need each client."""
+        """The certificate's steps, and for each client whether the proof needs it.
+
+        Each step is a count of reasons, followed by those reasons.
+        """
         nogoods, clients = self._nogoods, len(self._moves.turnover)
         needed = np.zeros(self.learnt, bool)
         kernels.mark_needed(nogoods, needed)
@@ -129,7 +146,7 @@ class Walk:
 
 
 def find_cycle(turnovers: Sequence[int], sets: Array, most_nogoods: int, clock: Clock) -> list[int] | None:
-    """A cycle of these full days that serves everyone, if a walk of that much effort finds one."""
+    """A cycle of these full days that serves everyone, if a walk finds one within `most_nogoods` nogoods."""
     intervals = [min(turnover, limits.PRICED_TURNOVER) for turnover in turnovers]
     walk = Walk(intervals, sets, [1] * len(intervals), most_nogoods)
     finish(walk.steps(clock))

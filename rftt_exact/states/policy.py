@@ -1,4 +1,4 @@
-"""The least mean cycle of a small state space whose states have costs that keep changing."""
+"""The least mean cycle of a small state space, found again each time the states' costs change."""
 
 from __future__ import annotations
 
@@ -15,21 +15,25 @@ from rftt_exact.states.mean import ROUND_UP_BY, Potential
 from rftt_exact.states.space import StateSpace
 
 _MOST_ITERATIONS = 40
-"""From the last policy it mostly takes under ten; rounding can make it circle for ever."""
+"""Starting from the last policy, a search mostly takes under ten iterations. The limit is needed because
+rounding errors can make it circle for ever.
+"""
 _SECONDS_A_SEARCH, _SECONDS_A_STATE = 3e-3, 3e-8
-"""The first includes what the caller does to cost the states. The second is for one iteration."""
+"""The time for a search, which includes the caller's work to cost the states, and the time for each state in
+one iteration.
+"""
 _MARGIN = 1e-10
-"""Of the dearest state: a smaller improvement is taken for rounding."""
+"""An improvement below this share of the dearest state's cost is taken for a rounding error."""
 
 
 class Policy:
-    """Each search starts from the policy that the last one ended with."""
+    """Howard's policy iteration. Each search starts from the policy that the last one ended with."""
 
     def __init__(self, shape: Sequence[int], clock: Clock) -> None:
         self._clock = clock
         self._space, self._shape = StateSpace(Places.of_ages(shape)), np.array(shape, np.int64)
         self.visited, self._younger = self._space.layout
-        """For each state, the set of axes at age 0."""
+        """For each state, `visited` has its axes at age 0, and `_younger` the state one day younger."""
         self._following = np.zeros(math.prod(shape), np.int32)
         self._gain, self._bias = np.zeros((2, len(self._following)))
 
@@ -53,7 +57,10 @@ class Policy:
         return np.array(cycle)
 
     def potential(self, costs: Array) -> Potential:
-        """An exact proof for whole costs. It meets the least mean unless floats were too rough to find it."""
+        """An exact proof of a lower bound on the mean, for costs that are whole numbers.
+
+        The bound equals the least mean, unless floats were too rough to find that.
+        """
         cycle = self.best_cycle(costs.astype(float))
         factor = Fraction(sum(costs[cycle].tolist()), len(cycle)).denominator
         biases = (self._bias - self._bias[0]) * factor

@@ -1,7 +1,7 @@
 """Howard's policy iteration on the state space, where every state has a cost of its own.
 
-A policy names each state's successor. It leads every state into a cycle, whose mean cost is the
-state's `gain`; `bias` is what the way there costs beyond that.
+A policy names each state's successor, and so leads every state into a cycle. The state's `gain` is that
+cycle's mean cost. Its `bias` is what the way to the cycle costs beyond that mean.
 """
 
 from __future__ import annotations
@@ -10,7 +10,7 @@ from rftt_core.base.numbers import Array
 from rftt_core.runtime.compiled import helper, lean_kernel
 
 _FAR_AHEAD = 1e4
-"""Days for which a gain counts when successors are compared, so that a lower gain beats any bias."""
+"""When successors are compared, a gain counts for this many days, so that a lower gain beats any bias."""
 
 
 @lean_kernel
@@ -43,7 +43,7 @@ def evaluate(costs: Array, policy: Array, gain: Array, bias: Array, walker: Arra
 
 @helper
 def _allow_visits(shape: Array, least: Array, choice: Array) -> None:
-    """Along each axis, the last entry stands for a visit, which any age may choose."""
+    """Let every age choose a visit if that is better. Along each axis, the last entry stands for a visit."""
     stride = 1
     for axis in range(len(shape) - 1, -1, -1):
         span = stride * shape[axis]

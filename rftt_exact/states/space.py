@@ -1,9 +1,14 @@
 """The state space and its sweep.
 
-A day's cost is charged to the state that it arrives in. Each age then goes to 0 or up by one,
-independently, so the minimum over all 2^n successors is n minima, one along each axis. On an axis of rounds
-nothing moves. Bit i of a set of clients stands for axis i. Where the rules have a cycle of several days, only
-the states at its end are kept.
+A state gives each client a *place* on its axis, which is usually its age. A sweep finds the best successor of
+every state.
+
+A day's cost is charged to the state that the day arrives in. Each age goes to 0 or up by one, independently
+of the others. So the minimum over all 2^n successors takes only n minima, one along each axis. A client whose
+visits must repeat has an axis of rounds instead, on which its place never changes.
+
+Bit i of a set of clients stands for axis i. Where the rules have a cycle of several days, only the states at
+the end of that cycle are kept.
 """
 
 from __future__ import annotations
@@ -25,36 +30,40 @@ from rftt_core.reductions.places import Places
 from rftt_core.runtime.clock import Clock
 
 PLAIN_STATES = 120_000
-"""Up to here NumPy finishes before the compiled kernels would have loaded."""
+"""With at most this many states, NumPy finishes before the compiled kernels would have loaded."""
 _PLAIN_STATES_ONCE_LOADED = 2_000
-"""The same once they have loaded, when only the cost of calling them is left."""
+"""This replaces PLAIN_STATES once the kernels have loaded, when only the cost of calling them is left."""
 _ROW = 1 << 14
-"""The most states in a row of the compiled sweep, so that it fits in the cache, unless one axis is longer."""
+"""The most states in a row of the compiled sweep, so that a row fits in the cache. A row is longer only if a
+single axis is.
+"""
 _TABULATED_AXES = 9
-"""Up to here a state's successors come from tables, which take 2 MB and are several times as quick."""
+"""With at most this many axes, a state's successors come from tables. Those take 2 MB, and are several times
+as quick.
+"""
 _THREADED_STATES = 3_000_000
-"""Below this, waking a second thread can take longer than the sweep."""
+"""With fewer states than this, waking a second thread can take longer than the sweep."""
 _KEPT_DAYS = 28
-"""Days of a cycle for which it is remembered whom each state has visited."""
+"""Layouts are cached for this many days of a cycle. A layout says whom the day visited in each state."""
 _SECONDS_A_SWEEP, _SECONDS_A_STATE = 5e-5, 2e-9
 WALK_SECONDS_A_DAY = 2e-5
 
 
 class Update(IntEnum):
-    """What a sweep does with `best`, the least of a state's successors."""
+    """How a sweep updates a state's value from `best`, the least value among the state's successors."""
 
     AVERAGE = 0
-    """best adds weights; value = (value + best) // 2."""
+    """The weights are added to the successors' values, and value = (value + best) // 2."""
     LOWER = 1
-    """best adds weights; value = min(value, best)."""
+    """The weights are added to the successors' values, and value = min(value, best)."""
     COUNT_DOWN = 2
-    """best takes the maximum with weights; value = max(best - 1, 0)."""
+    """Each successor counts as the greater of its value and its weight, and value = max(best - 1, 0)."""
     REPLACE = 3
-    """best adds weights; value = best."""
+    """The weights are added to the successors' values, and value = best."""
 
 
 def _layout(axes: Sequence[Places], day: int, first_bit: int = 0) -> Array:
-    """For each combination of places: the set that the day has visited, and the combination one day younger."""
+    """For each combination of places, the set that the day has visited and the combination one day younger."""
     visited, younger = np.zeros(1, np.int64), np.zeros(1, np.int64)
     for bit, axis in enumerate(axes, first_bit):
         places = np.arange(axis.size)
@@ -85,9 +94,9 @@ def _update(values: Array, best: Array, update: Update) -> tuple[int, int]:
 
 @cache
 def _choices(axes: int, due: int, barred: int) -> tuple[Array, Array]:
-    """The sets with all that is due and nothing barred, and for each a row of 1 on the axes that it skips.
+    """The sets that hold every axis in `due` and none in `barred`, and for each a row of 1 where it skips.
 
-    Do not alter them.
+    The arrays are cached, so do not alter them.
     """
     sets = np.arange(1 << axes)
     sets = sets[sets & (due | barred) == due]
@@ -96,27 +105,32 @@ def _choices(axes: int, due: int, barred: int) -> tuple[Array, Array]:
 
 @cache
 def _pool(workers: int, process: int) -> ThreadPoolExecutor:
-    """One for each process, since a forked child has none of its parent's threads."""
+    """The thread pool. Each process has its own, since a forked child has none of its parent's threads."""
     return ThreadPoolExecutor(workers, f"sweep-{process}")
 
 
 class StateSpace:
-    """The compiled sweep likes it best if the axes of rounds come first, and the others by rising size."""
+    """All combinations of the places on these axes.
+
+    The compiled sweep is fastest if the axes of rounds come first, and the others follow by rising size.
+    """
 
     def __init__(self, axes: Sequence[Places], workers: int = 1) -> None:
         self.axes = axes
         self.shape = shape = tuple(axis.size for axis in axes)
         self.loose = all(axis.loose for axis in axes)
-        """If so, the state in which every age is 0 is the best, and every state can reach it."""
+        """Whether every client may be visited at any age. If so, the state in which every age is 0 is the
+        best, and every state can reach it.
+        """
         self._ages = np.array([not axis.rounds for axis in axes], bool)
         """For each axis, whether its places are ages."""
         self._days_apart = math.lcm(*(axis.every for axis in axes))
-        """Days that are so far apart visit the same rounds."""
+        """Two days that are this far apart visit the same rounds."""
         self._layout = lru_cache(_KEPT_DAYS)(partial(_layout, axes))
         self._layouts = lru_cache(_KEPT_DAYS)(self._kernel_layouts)
         self.size = math.prod(shape)
         self.work = self.size
-        """What a sweep takes, in states."""
+        """The work of one sweep, counted in states."""
         self._radices = np.array([axis.radix for axis in axes], np.int64)
         self._digits = np.cumprod(self._radices) // self._radices
         self.strides = [math.prod(shape[axis + 1 :]) for axis in range(len(shape))]
@@ -124,15 +138,18 @@ class StateSpace:
         self.compiled = self.size > (_PLAIN_STATES_ONCE_LOADED if loaded else PLAIN_STATES)
         self._workers = workers if self.size > _THREADED_STATES else 1
         self._swept = list(axes) if self._ages[-1:].all() else [*axes, *Places.of_ages([1])]
-        """The axes for the compiled sweep, whose last must have ages."""
+        """The axes for the compiled sweep. The last must be an axis of ages, so one of size 1 is added if
+        needed.
+        """
         self._split = next((k for k in range(len(shape)) if math.prod(shape[k:]) <= _ROW), len(shape) - 1)
         """The first axis that lies within a row."""
         self._scratch: Array = np.empty(0)
 
     def sweep(self, values: Array, weights: Array, update: Update, day: int = 1) -> tuple[int, int]:
-        """Update the flat `values` in place, keeping the first near 0 unless counting down or replacing.
+        """Update the flat array `values` in place.
 
-        Returns the least and greatest of best - value or, when counting down, 0 and whether anything changed.
+        The first value is kept near 0, except by COUNT_DOWN and REPLACE. Returns the least and the greatest
+        of best - value. COUNT_DOWN instead returns 0 and whether anything changed.
         """
         day = (day - 1) % self._days_apart + 1
         if not self.compiled or values.dtype == object:
@@ -268,6 +285,8 @@ class StateSpace:
         return 0 if self.loose else int(values.argmin())
 
     def as_young(self, places: Array, earlier: Array) -> Array:
-        """For each row of `earlier` states, whether any days that can follow it can follow these places too."""
+        """For each row of `earlier`, whether every run of days that can follow that state can follow
+        `places`.
+        """
         loose = np.array([axis.loose for axis in self.axes], bool)
         return np.asarray(np.where(loose, places <= earlier, places == earlier).all(axis=1))

@@ -1,4 +1,4 @@
-"""The state space where a visit moves more the longer it has waited, so that a day's cost depends on the ages."""
+"""The state space where a visit moves more after a longer wait, so that a day's cost depends on the ages."""
 
 from __future__ import annotations
 
@@ -15,7 +15,10 @@ from rftt_exact.states.space import PLAIN_STATES, StateSpace
 
 
 class TimedSpace(StateSpace):
-    """A day's choice has a digit for each axis, in place of a bit. Younger ages are still never worse."""
+    """A state space in which a day's choice has a digit for each axis, in place of a bit.
+
+    The digit says which interval the visit ends, or is 0 for no visit. Younger ages are still never worse.
+    """
 
     def __init__(self, axes: Sequence[Places]) -> None:
         super().__init__(axes)
