@@ -19,10 +19,14 @@ from rftt_core.model.solution import Bound, Found
 from rftt_core.runtime.clock import Clock
 
 _SECONDS_A_LENGTH, _SECONDS_AN_OPTION = 4e-6, 1e-9
+"""The work that is counted for each entry of the table, and for each option that an entry compares."""
 
 
 def find_arms(instance: Instance) -> list[list[int]] | None:
-    """The paths from the depot out to its clients, or None if they branch or the shape has other cycles."""
+    """The *arms*, which are the paths from the depot out to the clients.
+
+    Returns None if they branch, or if the network is not a path, a cycle or a tree.
+    """
     instance.require_plain("a program for arms")
     cactus = instance.network.cactus
     if cactus is None or instance.shape not in ("path", "cycle", "tree"):
@@ -52,11 +56,11 @@ def require_short_arms(instance: Instance) -> list[list[int]]:
 
 
 class ArmTable:
-    """The table of thesis 5.3 for one arm, in time turnover^2 whatever the number of vertices.
+    """The table of thesis 5.3 for one arm, built in time turnover^2 whatever the number of vertices.
 
-    phi[l] is the least cost of l days whose last goes to the far end. Vertices of equal turnover
-    merge into one row. A row is subadditive, so it differs from the one before only by a constant
-    and by its new entries; one array therefore holds them all in turn.
+    phi[l] is the least cost of l days, of which the last goes to the far end. Vertices of equal turnover
+    merge into one row. A row is subadditive, so it differs from the row before only by a constant and by its
+    new entries. One array can therefore hold all the rows in turn.
     """
 
     def __init__(self, instance: Instance, arm: list[int], least: list[int], clock: Clock) -> None:
@@ -83,11 +87,15 @@ class ArmTable:
         self.mean = Fraction(cost, self.period)
 
     def extend(self, days: int) -> None:
-        """Continue the current row to `days`: a longer stretch needs a trip to its vertex on the way."""
+        """Continue the current row up to `days` days.
+
+        A stretch that is longer than the row's turnover must include an earlier trip to the row's vertex.
+        """
         if days >= len(self.phi):
             self.phi = np.resize(self.phi.astype(integer_type(self.round_trip * days)), days + 1)
         tau = self.turnover
-        if tau == 1 and (new := days + 1 - len(self._first_interval)) > 0:  # No choice: a trip every day.
+        # A turnover of 1 leaves no choice, because every day needs a trip.
+        if tau == 1 and (new := days + 1 - len(self._first_interval)) > 0:
             self.phi[: days + 1] = np.arange(days + 1) * self.phi[1:2]
             self._first_interval += [1] * new
             self._cut_by += [1] * new
@@ -120,9 +128,12 @@ class ArmTable:
 def solve_arms(instance: Instance, clock: Clock) -> Found:
     """Min-Avg on paths from the depot, or on a cycle.
 
-    On a cycle a lap refills everyone, so the optimum is the best (phi_a(L) + phi_b(L) - saving) / L.
-    That is at least rho_a + rho_b - saving / L, with equality at the lcm of the arms' own periods,
-    which bounds L and ends the scan early.
+    On a cycle a lap refills everyone. With a lap every L days, the mean is (phi_a(L) + phi_b(L) - saving) /
+    L, where `saving` is what the lap saves over driving out and back along both arms. The optimum is the
+    least of these means.
+
+    Let rho_a and rho_b be the arms' own least means. The mean for L is at least rho_a + rho_b - saving / L,
+    with equality at the lcm of the arms' own periods. That bounds L, and ends the scan early.
     """
     cactus, arms = instance.network.cactus, require_short_arms(instance)
     assert cactus is not None

@@ -1,7 +1,8 @@
-"""The best schedule in which each client is visited every p days from day h on, with p at most its turnover.
+"""The best schedule in which each client is visited every p days from day h on.
 
-A branch and bound gives the clients their h and p in turn. A node holds the set of clients on each day of the period so
-far. No day gets cheaper by a further stop, so a node's cost is a bound for all that lies below it.
+The interval p is the client's *gap*, and is at most its turnover. A branch and bound gives the clients their
+h and p in turn. A node holds the set of clients on each day of the period so far. No day gets cheaper by a
+further stop, so a node's cost is a lower bound for all the nodes below it.
 """
 
 from __future__ import annotations
@@ -21,24 +22,28 @@ from rftt_core.reductions.day_sets import DaySets
 from rftt_core.runtime.job import Job
 
 _MOST_CLIENTS = 18
-"""Their table has a cost for every set."""
+"""The most essential clients. The search needs a table with a cost for every set of them."""
 _LONGEST_PERIOD, _MOST_GAPS = 60_000, 200
-"""A branch with a longer period, or a client with more gaps to try, is left open. Its bound still counts."""
+"""A branch is left unexplored if its period is longer than the first, or if a client has more gaps to try
+than the second. The bound of such a branch still counts.
+"""
 _SECONDS_A_NODE, _SECONDS_A_CELL = 1.5e-4, 1e-8
-"""As counted work. A cell is one day of a node's period, for one client."""
+"""The work that a node counts for each waiting client and each cell. A cell is one day of the node's period,
+for one client.
+"""
 
 
 class _Option(NamedTuple):
     cost: Fraction
-    """Of the schedule so far with this client added."""
+    """The cost of the schedule so far, with this client added."""
     negative_gap: int
-    """So that of equal costs the longest gap comes first."""
+    """The gap is negated so that the longest gap sorts first among options of equal cost."""
     first: int
-    """The day of a visit, from 0."""
+    """The day of the first visit, counted from 0."""
 
 
 class EqualGaps:
-    """For a plain instance. Costs are scaled."""
+    """The branch and bound for a plain instance. All costs are in the instance's scaled unit."""
 
     def __init__(self, instance: Instance, job: Job) -> None:
         self._instance, self._job = instance, job
@@ -52,9 +57,10 @@ class EqualGaps:
         return len(self._clients) <= _MOST_CLIENTS and self._sets.affordable
 
     def bound(self, floor: Fraction, best: Fraction) -> Fraction:
-        """No schedule of the class costs less. Any that costs less than `best` is reported to the job.
+        """A lower bound on all schedules with equal gaps.
 
-        The search ends once it meets `floor`, which is a bound that is known already.
+        Each schedule that beats `best` is reported to the job. `floor` is a bound that is known already, and
+        the search ends once a schedule meets it.
         """
         costs = self._sets.costs
         self._costs = costs.astype(integer_type(int(costs.max()) * _LONGEST_PERIOD))
@@ -64,16 +70,17 @@ class EqualGaps:
         return max(floor, min(below, self._best))
 
     def _least_added_by(self, place: int) -> Fraction:
-        """To the mean day, whichever of the clients before it share its days."""
+        """The least that this client adds to the mean day, whichever earlier clients share its days."""
         bit = 1 << place
         added = (self._costs[bit : 2 * bit] - self._costs[:bit]).min()
         return Fraction(int(added), self._instance.taus[self._clients[place]])
 
     def _options(self, days: Array, cost: Fraction, place: int) -> list[_Option]:
-        """The cheapest first.
+        """The client's choices of gap and first day, the cheapest first.
 
-        A gap of up to half the turnover is beaten by its double. Turning the whole schedule by its period so far
-        moves h by any multiple of that, so h matters only modulo the greatest common divisor of that period and p.
+        A gap of up to half the turnover is beaten by its double. Rotating the whole schedule by its period so
+        far moves h by any multiple of that period. So h matters only modulo the greatest common divisor of
+        that period and p.
         """
         turnover, mean = self._instance.taus[self._clients[place]], self._job.objective == "avg"
         after = self._costs[days | 1 << place]
@@ -92,7 +99,7 @@ class EqualGaps:
         return (self._instance.taus[self._clients[place]] + 1) // 2 <= _MOST_GAPS
 
     def _later(self, place: int) -> Fraction:
-        """What the clients after this one add at least."""
+        """The least that the clients after this one add to the cost."""
         return sum(self._least_added[place + 1 :], Fraction()) if self._job.objective == "avg" else Fraction()
 
     def _explore(self, days: Array, cost: Fraction, waiting: list[int]) -> Fraction:
@@ -115,7 +122,7 @@ class EqualGaps:
         return max(floor, min(bounds)) if self._has_all_gaps(place) else floor
 
     def _hardest(self, options: dict[int, list[_Option]]) -> int:
-        """The client that has the fewest ways left to stay under the best."""
+        """The client with the fewest options that are cheaper than the best schedule."""
         return min(options, key=lambda place: sum(option.cost < self._best for option in options[place]))
 
     def _branches(

@@ -15,7 +15,10 @@ from rftt_core.reductions.parts import Parts
 
 
 def synchronised(instance: Instance) -> Found | None:
-    """On a cactus whose turnovers divide one another, visiting on their multiples meets the frequency bound."""
+    """The Min-Avg optimum on a cactus whose turnovers divide one another, and otherwise None.
+
+    Visits on the multiples of those turnovers meet the frequency bound, so they are optimal.
+    """
     cactus = instance.network.cactus
     if cactus is None:
         return None
@@ -34,7 +37,10 @@ def synchronised(instance: Instance) -> Found | None:
 
 
 class Split:
-    """Min-Avg falls into independent parts at the depot and at every cut vertex that is visited daily."""
+    """The independent parts of a Min-Avg instance.
+
+    The network splits at the depot, and at every cut vertex that is visited daily.
+    """
 
     def __init__(self, instance: Instance) -> None:
         self._whole, self._parts = instance, Parts(instance)
@@ -52,14 +58,16 @@ class Split:
         lone = {group[0] for group in groups if len(group) == 1 == len(blocks.members[group[0]])}
         others = sorted((group for group in groups if group[0] not in lone), key=len)
         self.groups = [sorted(lone), *others] if lone else others
-        """The blocks of each part, small parts first. Lone bridges are all solved alike, so they are one."""
+        """The blocks of each part, with small parts first. Parts that are a single bridge are all solved in
+        the same way, so they form one group.
+        """
 
     def part(self, group: list[int]) -> Instance:
-        """A group, or several joined, as an instance."""
+        """The instance made of these blocks, which are one group or several together."""
         return self._whole if len(group) == self._live else self._parts.instance(group)
 
     def join(self, results: Sequence[tuple[list[int], Found]]) -> Found:
-        """One schedule from one for each part, each with its own period; the bounds add up."""
+        """Combine the parts' results. Each part keeps its own period, and the bounds add up."""
         if len(results) == 1:
             return results[0][1]
         clients = self._whole.turnover

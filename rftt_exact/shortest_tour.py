@@ -1,4 +1,4 @@
-"""The released path of `prove_tour`."""
+"""Keeps `prove_tour` importable from the path that it had in earlier releases."""
 
 from rftt_exact.bounds.shortest_tour import prove_tour
 
