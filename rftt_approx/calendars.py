@@ -21,11 +21,11 @@ from rftt_core.runtime.job import Job
 
 _MOST_LISTED_DAYS = 50_000_000
 _BYTES_A_LISTED_DAY = 200
-"""As one of Python's integers, and in the sets and lists that a replay makes of it."""
+"""The memory for a listed day, as a Python integer and in the sets and lists that a replay builds from it."""
 _MOST_TABLE_ENTRIES, _LONGEST_TABLE_ROW = 30_000_000, 10**6
 _BYTES_AN_ENTRY, _SCRATCH_ROWS = 8, 4
 _INDEXED_TURNOVER, _KEPT_INDEXES = 256, 1024
-"""Up to this turnover it pays to list every interval's multiples once. So many such lists take about 12 MB."""
+"""`_multiples` pays off up to the first turnover. The second is the size of its cache, which takes about 12 MB."""
 
 
 def _best_alpha(added: dict[int, int]) -> Fraction:
@@ -75,14 +75,20 @@ def calendar(instance: Instance, job: Job | None = None) -> Schedule:
 
 @lru_cache(_KEPT_INDEXES)
 def _multiples(intervals: int, tau: int) -> tuple[Array, Array]:
-    """The multiples up to tau of 1 to `intervals`, each less one, end to end; and where each list of them begins."""
+    """The multiples up to tau of each interval from 1 to `intervals`, and where each interval's list begins.
+
+    The lists are joined into one array. Each multiple is lowered by 1, so that it can serve as an index.
+    """
     counts = tau // np.arange(1, intervals + 1)
     begins, interval = np.cumsum(counts) - counts, np.repeat(np.arange(1, intervals + 1), counts)
     return interval * (np.arange(len(interval)) - begins[interval - 1] + 1) - 1, begins
 
 
 def _least_over_multiples(mean: Array, intervals: int, clock: Clock) -> Array:
-    """For each interval from 1 to `intervals`, the least entry of `mean` at a multiple of it. Entry 0 is for 1."""
+    """For each interval from 1 to `intervals`, the least entry of `mean` at a multiple of that interval.
+
+    In both `mean` and the result, entry 0 stands for an interval of 1 day.
+    """
     if len(mean) <= _INDEXED_TURNOVER:
         options, begins = _multiples(intervals, len(mean))
         return np.minimum.reduceat(mean[options], begins)
@@ -98,7 +104,10 @@ def _least_over_multiples(mean: Array, intervals: int, clock: Clock) -> Array:
 
 
 def require_room_for_nested(instance: Instance, job: Job) -> None:
-    """Its table has a row for each vertex with a client behind it, as long as its normalised turnover."""
+    """Raise an error if the table of `nested` would be too large.
+
+    The table has a row for each vertex with a client behind it, as long as that vertex's normalised turnover.
+    """
     tree = require_shape(instance, "nested")
     least = tree.least_behind(instance.taus)
     inner = {parent for vertex, parent in tree.upward() if parent and least[vertex] < NEVER}

@@ -20,7 +20,7 @@ from rftt_core.model.schedule import Schedule, Visits
 
 _ROUTING_EFFORT = 300_000
 _EXACT_STOPS = 11
-"""Stops in a block up to which a tour is optimal. Each one more doubles the work."""
+"""A tour is routed optimally up to this many stops in a biconnected block. Each further stop doubles the work."""
 
 
 def class_count(instance: Instance) -> int:
@@ -29,7 +29,7 @@ def class_count(instance: Instance) -> int:
 
 
 def _around_spanning_tree(matrix: Array) -> list[int]:
-    """The rows in the order of a walk around Prim's tree: at most twice the shortest tour."""
+    """The rows in the order of a walk around Prim's spanning tree, which costs at most twice the shortest tour."""
     outside, nearest = np.arange(1, len(matrix)), np.zeros(len(matrix) - 1, np.int64)
     away = matrix[0, 1:]
     children: dict[int, list[int]] = defaultdict(list)
@@ -58,7 +58,11 @@ def _class_tours(instance: Instance) -> dict[int, list[int]]:
 
 
 def _with_tours(instance: Instance, visits: dict[int, Visits], days: list[list[int]]) -> Schedule:
-    """The promise is for class tours driven end to end, so no day's route may be longer than that."""
+    """The schedule of these visits, with a tour for each day if the network is no cactus.
+
+    The guarantee assumes that the classes' tours are driven one after another, which is the order in `days`.
+    A day is therefore given another route only if that route is shorter.
+    """
     network, names = instance.network, instance.names
     days = [] if network.cactus else [list(stops) for stops in dict.fromkeys(map(tuple, days)) if stops]
     router = Router(network, instance.stops, exact_stops=_EXACT_STOPS)

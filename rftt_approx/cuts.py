@@ -1,4 +1,4 @@
-"""The released path of the program that `prove_tour` takes."""
+"""Keeps the released import path of `CutProgram`, which is the program that `prove_tour` takes."""
 
 from rftt_approx.bounds.cuts import cut_bound
 from rftt_approx.bounds.rhythm.program import CutProgram

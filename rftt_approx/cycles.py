@@ -24,7 +24,7 @@ def _first_lap(cactus: Cactus, cycle: Cycle, turnover: list[int]) -> int:
 
 
 def cycle_avg(instance: Instance) -> Schedule:
-    """Algorithm 5: rounded turnovers, cut off at the first day worth a lap.
+    """Algorithm 5: round the turnovers, and cap them at the first interval for which a full lap is cheaper.
 
     Within 2 of Min-Avg on a cycle (the thesis proves 4). Time n log n.
     """

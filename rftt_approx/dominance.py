@@ -1,4 +1,4 @@
-"""Clients that need no thought, because they are passed on the way to others."""
+"""Find the clients that need no days of their own, because they are passed on the way to others."""
 
 from __future__ import annotations
 
@@ -7,14 +7,15 @@ from rftt_core.model.instance import Instance
 
 
 def leaders(instance: Instance) -> dict[int, int]:
-    """For each client, the client whose days it takes: itself, unless it is dominated.
+    """For each client, its *leader*: the client whose days it takes. An undominated client leads itself.
 
-    A client is dominated when some optimal route to another, of no greater turnover, always
-    passes it: as a cut vertex or, on a cactus, nearer the root on the same arm.
+    A client is dominated when some optimal route to another client, of no greater turnover, always passes it.
+    It is then a cut vertex or, on a cactus, lies nearer the root on the same arm.
     """
     network, taus = instance.network, instance.taus
     leader = list(range(len(taus)))
-    # Off a cactus the days with followers are routed anew, which may break a limit.
+    # On a network that is no cactus, a day is routed anew once its dominated clients are added, and the new
+    # route may break a limit.
     reducible = instance.plain or (network.cactus is not None and instance.passing_serves)
     for vertex, above in (network.cactus or network.blocks).upward() if reducible else ():
         if 0 < taus[leader[vertex]] <= (taus[leader[above]] or NEVER):

@@ -19,11 +19,13 @@ _MOST_DAYS = 10_000
 _MOST_CELLS = 20_000_000
 """The most days times clients that are written out, which limits the memory for the lists of stops."""
 _MOST_ROUTED_DAYS = 40
-"""A first schedule with more distinct days takes the order of each from one tour through all clients."""
+"""If a first schedule has more distinct days than this, each day copies its order from one tour of all clients."""
 _OWN_PERIODS = 12
-"""So many of the shortest periods that suit a client are compared, if it needs one of its own."""
+"""When a client needs a period of its own, this many of the shortest periods that suit it are compared."""
 _EXACT_STOPS = 11
-"""Stops in a block up to which a day is routed exactly. Each one more doubles the work, on every day."""
+"""A day is routed optimally up to this many stops in a biconnected block. Each further stop doubles the work,
+on every day.
+"""
 
 
 @dataclass(frozen=True)
@@ -31,7 +33,7 @@ class Rota:
     """One period of a schedule, written out day by day."""
 
     days: list[list[int]]
-    """Each day's stops; in driving order where the network is no cactus."""
+    """Each day's stops. They are in driving order unless the network is a cactus."""
     costs: list[int]
     """Each day's scaled cost, service included."""
 
@@ -73,11 +75,11 @@ class Rota:
         return cls.routed(instance, days)
 
     def value(self, objective: str) -> Fraction:
-        """The scaled cost."""
+        """The scaled cost of the mean day for Min-Avg, or of the worst day for Min-Max."""
         return Fraction(sum(self.costs), len(self.costs)) if objective == "avg" else Fraction(max(self.costs))
 
     def excess(self, instance: Instance) -> int:
-        """By how much the days are over the day limit, all told."""
+        """The total by which the days' costs exceed the day limit."""
         return sum(map(instance.fleet.excess, self.costs))
 
     def schedule(self, instance: Instance) -> Schedule:
@@ -89,7 +91,7 @@ class Rota:
 
 
 def first_rota(instance: Instance, period: int) -> Rota:
-    """A schedule for any period that every client fits. It may be over the fleet's limit."""
+    """A first schedule of this period, which must suit every client. It may break the fleet's day limit."""
     days: list[list[int]] = [[] for _ in range(period)]
     for cadence, clients in instance.kinds.items():
         on, every = _first_visits(instance, cadence, period)
@@ -103,14 +105,21 @@ def first_rota(instance: Instance, period: int) -> Rota:
 
 
 def _first_visits(instance: Instance, cadence: Cadence, period: int) -> Visits:
-    """The longest interval that divides the period if all days are alike, and else each as late as it can be."""
+    """The visits that a client of this cadence gets in a first schedule.
+
+    If any day will do, they come at the longest allowed interval that divides the period. Otherwise each
+    visit comes as late as it can.
+    """
     if cadence.loose and instance.cycle == 1:
         return Visits.hp(1, max(days for days in cadence.lengths[:period] if period % days == 0))
     return next(cadence.for_period(period).rounds())
 
 
 def all_together(instance: Instance, periods: Sequence[int] = ()) -> Schedule:
-    """The schedule that is always at hand: everyone on one day, as rarely as the rules and periods allow."""
+    """A fallback schedule that needs no search. It visits all clients together, as rarely as possible.
+
+    Where rules do not allow that, each client gets visits that keep its own rules.
+    """
     if instance.loose and instance.axis.plain:
         interval = min(instance.turnover.values(), default=1)
         if periods:
@@ -122,7 +131,10 @@ def all_together(instance: Instance, periods: Sequence[int] = ()) -> Schedule:
 
 
 def _each_with_its_own_period(instance: Instance) -> Schedule:
-    """Where no short period suits all. Each kind of client takes one that adds least to the common period."""
+    """A schedule for when no short period suits all clients.
+
+    Each kind of client takes the period of its own that lengthens the common period least.
+    """
     visits, common = dict[str, Visits](), 1
     for cadence in sorted(instance.kinds, key=lambda cadence: len(cadence.lengths)):
         step = math.lcm(cadence.days.every, cadence.every or 1)

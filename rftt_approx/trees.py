@@ -14,7 +14,7 @@ from rftt_core.model.schedule import Schedule
 
 
 def rounded_turnovers(instance: Instance) -> list[int]:
-    """Normalised, then rounded down to powers of two; NEVER where no client lies behind."""
+    """Each vertex's turnover, normalised and rounded down to a power of two. NEVER if no client is at or behind it."""
     return [power_below(tau) for tau in require_shape(instance, "this").least_behind(instance.taus)]
 
 
@@ -44,7 +44,10 @@ def cactus_max(instance: Instance) -> Schedule:
 def first_days(
     order: Sequence[int], parent: Sequence[int], cost: Sequence[int], turnover: Sequence[int]
 ) -> list[int]:
-    """Algorithm 2 on a bare tree: h for each vertex of `order`, whose turnovers are rounded already."""
+    """Algorithm 2 on a tree that is given as lists. Returns h, the first day, for each vertex of `order`.
+
+    The turnovers must be rounded to powers of two already.
+    """
     order = [vertex for vertex in order[1:] if turnover[vertex] < NEVER]
     size, entered, free = [1] * len(parent), [0] * len(parent), [1] * len(parent)
     for vertex in reversed(order):
@@ -65,19 +68,20 @@ def first_days(
 
 
 def max_tree_schedule(cost: Array, q: Array, place: Array, turnover: Array) -> Array:
-    """Algorithm 3, MaxTreeSchedule(W, 1, 0), with all calls of one depth k made together.
+    """Algorithm 3, MaxTreeSchedule(W, 1, 0), with all recursive calls of one depth k made together.
 
-    The walk W has edges with `cost` and `q`. A call holds the stretch of W from `start` to the next
-    call's, and its `day` is the thesis's t. A vertex that occurs several times keeps the last value
-    assigned, so only its last `place` matters. Both ends of the edge that a split drops stay in the halves.
+    The walk W has edges with `cost` and `q`. Each call works on the stretch of W from its `start` to the next
+    call's, and its `day` is the thesis's t. A vertex that occurs several times in W keeps the last day
+    assigned to it, so only its last `place` matters. When a split drops an edge, both ends of that edge stay
+    in the halves.
     """
     longest = int(q.max())
     weight = cost.astype(integer_type(2 * len(cost) * int(cost.max()) * longest)) * (longest // q)
     start, day, first = np.zeros(1, np.int64), np.ones(1, np.int64), np.zeros(len(place), np.int64)
     for k in range(longest.bit_length()):
-        due = turnover == 1 << k  # X
+        due = turnover == 1 << k  # This is the thesis's set X.
         first[due] = day[np.searchsorted(start, place[due], side="right") - 1]
-        weight[q == 1 << k] = 0  # Contract Y.
+        weight[q == 1 << k] = 0  # Contract the thesis's set Y.
         before, end = np.concatenate([[0], np.cumsum(weight)]), np.append(start[1:] - 1, len(cost))
         # A well-balanced split (Definition 5.2) drops the edge that holds the middle of the weight.
         after_middle = np.searchsorted(before, (before[start] + before[end]) // 2, side="right")

@@ -62,7 +62,7 @@ def gamma(instance: Instance) -> Fraction:
 
 
 def hp_schedule(instance: Instance, first: Sequence[int], every: Sequence[int]) -> Schedule:
-    """The schedule with the thesis's h and p, each given by vertex."""
+    """The schedule that first visits a vertex on day `first` (the thesis's h), and then every `every` days (p)."""
     shared: Callable[[int, int], Visits] = cache(Visits.hp)
     return Schedule(
         {instance.names[vertex]: shared(first[vertex], every[vertex]) for vertex in instance.stops}

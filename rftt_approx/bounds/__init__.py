@@ -1,1 +1,1 @@
-"""Lower bounds for schedules of every period. Each is checked by the file of its name in verify/proofs/."""
+"""Lower bounds on the cost of a schedule. The verifier checks their certificates in verify/proofs/."""

@@ -1,4 +1,4 @@
-"""One day must serve all daily clients, and some day one more."""
+"""The day bound: every day must serve all daily clients, and some day must serve one more client as well."""
 
 from __future__ import annotations
 
@@ -12,9 +12,12 @@ from rftt_core.model.solution import Bound
 from rftt_core.runtime.job import Job
 
 _REMOTE_TRIED = 3
-"""Clients tried as the one more where each takes a linear program; the most remote is usually the dearest."""
+"""How many clients are tried as the extra one when each try takes a linear program.
+
+A few are enough, because the most remote client is usually the dearest.
+"""
 _TOURED_SETS = 256
-"""Where each is routed exactly, as many are tried as keep the daily clients' subsets to this number."""
+"""When each try is routed exactly, this limits the tries times the number of subsets of the daily clients."""
 
 
 def day_bound(instance: Instance, objective: str) -> Bound | None:
@@ -33,7 +36,10 @@ def day_bound(instance: Instance, objective: str) -> Bound | None:
 
 
 def daily_instance(instance: Instance, days: int, extra: int = 0) -> Instance:
-    """The clients that any `days` consecutive days must visit, and one more, all with turnover 1."""
+    """An instance in which some clients are daily, and the rest need no visit.
+
+    The daily ones are the vertex `extra` and the clients that any `days` consecutive days must visit.
+    """
     return instance.with_taus(
         [int(0 < tau <= days or 0 < vertex == extra) for vertex, tau in enumerate(instance.taus)]
     )
@@ -70,7 +76,10 @@ def _dearest_addition(instance: Instance, daily: list[int]) -> int:
 
 
 def dear_day_bounds(instance: Instance, job: Job) -> Iterator[Bound]:
-    """Where the daily clients are too many to route exactly, bound their day with one remote client by cuts."""
+    """Day bounds for when the daily clients are too many to route exactly.
+
+    Each is the cut bound for one day that visits the daily clients and one remote client.
+    """
     if instance.taus.count(1) < limits.EXACT_STOPS:
         return
     for vertex in remote_clients(instance, _REMOTE_TRIED):

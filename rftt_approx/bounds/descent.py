@@ -1,6 +1,7 @@
-"""Linear programs by a first-order method, which is rough, but resumes from any point and scales linearly.
+"""Solve linear programs by a first-order method, which the other modules call *the descent*.
 
-On the rhythm program of 200 clients it gets further in a second than the simplex method does in ten.
+The method is imprecise, but it can resume from any point, and its work is linear in the program's size. On
+the rhythm program of 200 clients it gets further in a second than the simplex method does in ten.
 """
 
 from __future__ import annotations
@@ -20,11 +21,11 @@ class Program(NamedTuple):
 
     costs: Array
     matrix: Any
-    """Compressed by rows."""
+    """A sparse matrix in CSR form."""
     blocks: Array
-    """Block k is the columns from blocks[k] to before blocks[k + 1]. Those before the first are in none."""
+    """Block k is the columns from blocks[k] to before blocks[k + 1]. Columns before blocks[0] are in no block."""
     equations: int = 0
-    """So many of the first rows are 0 exactly. Only the first-order method takes any."""
+    """This many of the first rows must equal 0. Only the first-order method supports such rows."""
 
 
 class Point(NamedTuple):

@@ -1,6 +1,8 @@
-"""Primal-dual steps, reflected and pulled toward their start, as in Halpern's iteration.
+"""The compiled steps of the first-order method.
 
-A sparse matrix is its starts, indices and entries. Indices are unsigned so that loops carry no checks.
+Each primal-dual step is reflected and then pulled toward the starting point, as in Halpern's iteration. A
+sparse matrix is passed as its starts, indices and entries. The indices are unsigned, so that the compiled
+loops need no checks for negative ones.
 """
 
 from __future__ import annotations
@@ -28,9 +30,10 @@ def _subtract_product(total: Array, factors: Array, matrix: Sparse) -> None:
 
 @helper
 def _project(wanted: Array, steps: Array, values: Array, first: int, end: int) -> None:
-    """Lower the wanted values by a multiple of their steps, until what is above 0 sums to 1.
+    """Project one block of `wanted` onto values that are non-negative and sum to 1, and store it in `values`.
 
-    Newton's method finds that multiple, starting from the values that were above 0 before.
+    Each wanted value is lowered by a common multiple of its step, and clipped at 0. Newton's method finds
+    that multiple, starting from the columns whose values were above 0 before.
     """
     for _ in range(first, end):
         total = slope = reached = 0.0
@@ -64,7 +67,11 @@ def take_steps(
     equations: int,
     count: int,
 ) -> None:
-    """Move the point in place. It is always feasible for the blocks and signs; `values` and `duals` are not."""
+    """Take `count` steps, and update `point` in place.
+
+    `point` always keeps the blocks' sums and the limits on signs. The local `values` and `duals` are
+    reflected iterates, which need not keep them.
+    """
     value_steps, dual_steps = steps
     next_values, next_duals = point
     values, first_values, work = next_values.copy(), next_values.copy(), next_values.copy()

@@ -1,4 +1,4 @@
-"""On a cactus, each client pays what it adds to the route, once a turnover."""
+"""The frequency bound for a cactus: once in each turnover, a client costs what it adds to the route."""
 
 from __future__ import annotations
 
@@ -12,7 +12,10 @@ from rftt_core.model.solution import Bound
 
 
 def arm_shares(instance: Instance) -> dict[int, int]:
-    """Share each lap's cost out among its cycle's edges: twice its own to each, most frequent first, while it lasts."""
+    """Share out the cost of each lap among the edges of its cycle. An edge is named by its outer vertex.
+
+    The edges that are needed most often come first. Each gets twice its own cost, until the lap is used up.
+    """
     cactus = require_shape(instance, "the frequency bound")
     least, shares = cactus.least_behind(instance.taus) if cactus.cycles else [], {}
     for cycle in cactus.cycles:

@@ -1,4 +1,7 @@
-"""Bounds for given periods alone: the rhythm program, with each set's intervals made to fill the period."""
+"""Bounds that hold only for given periods.
+
+They come from the rhythm program, with the added rule that each set's intervals fill the period exactly.
+"""
 
 from __future__ import annotations
 
@@ -16,11 +19,11 @@ if TYPE_CHECKING:
     from rftt_approx.bounds.rhythm.program import RhythmProgram
 
 LONGEST_PERIOD = 1000
-"""Filling a longer one takes longer than it is worth: it gains next to nothing on the bound for all periods."""
+"""A longer period is not worth the time, since its bound is hardly better than the one for all periods."""
 
 
 class PeriodPrograms:
-    """A program for each period. Each starts from the sets and links of the one that was last worked on."""
+    """A rhythm program for each period. A new one starts from the sets and links of the one last worked on."""
 
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
@@ -38,7 +41,10 @@ class PeriodPrograms:
         return self.instance.attainable(bound, objective, period)
 
     def rounds(self, period: int, job: Job) -> Iterator[object]:
-        """Work on the period, with a pause after each round. It must be whole cycles of the time axis."""
+        """Improve the bound for this period, and yield after each round.
+
+        Nothing is done unless the period is a multiple of the time axis's cycle.
+        """
         if period > LONGEST_PERIOD or period % self.instance.axis.cycle or job.clock.expired:
             return
         if period not in self.of:

@@ -1,9 +1,9 @@
-"""The interval bound: a lower bound on cacti that sees turnovers failing to nest.
+"""The interval bound: a lower bound on cacti that counts the cost of turnovers that do not nest.
 
-A vertex's intervals between visits are made of whole intervals of its parent. Each vertex asks a price for
-each length of its parent's intervals, such that what it collects during one of its own intervals never
-exceeds its edge's cost plus what it pays its children for that interval. The depot's interval is one day, so
-what the depot pays a day is a lower bound. A linear program finds the best prices.
+A vertex's intervals between visits are made of whole intervals of its parent. Each vertex charges its parent
+a price for each length of the parent's intervals. What a vertex collects during one of its own intervals may
+never exceed its edge's cost plus what it pays its children for that interval. The depot's interval is one
+day, so what the depot pays a day is a lower bound. A linear program finds the best prices.
 """
 
 from __future__ import annotations
@@ -27,11 +27,14 @@ from rftt_core.runtime.clock import Clock
 from rftt_core.runtime.job import Job
 
 _PER = 720_720 * 16
-"""Prices are multiples of 1 / _PER, which holds the small fractions that duals tend to be."""
+"""Prices are multiples of 1 / _PER. Duals tend to have small denominators, and those divide _PER."""
 _FIRST_SIZE = 12_000
-"""Columns of the first program, which HiGHS solves in a fraction of a second."""
+"""The number of columns in the first program, which HiGHS solves in a fraction of a second."""
 _GROWTH = 4
-"""Each program is solved afresh, so it must grow fast for the earlier ones to cost little."""
+"""The factor by which each program outgrows the last.
+
+Each is solved from scratch, so they must grow fast for the earlier ones to cost little.
+"""
 
 
 @dataclass(eq=False)
@@ -43,7 +46,7 @@ class _Chain:
     turnover: int
     cost: int = 0
     worth: float = 0.0
-    """The mean cost, by frequency, of it and all behind it."""
+    """What the frequency bound charges a day for this chain and all chains behind it."""
     children: list[_Chain] = field(default_factory=list)
 
     @property
@@ -52,12 +55,12 @@ class _Chain:
 
     @property
     def size(self) -> int:
-        """Its columns: one for each interval length, and one for each way to split one."""
+        """The chain's columns in the program: one for each interval length, and one for each way to split one."""
         return self.turnover * (1 + min(self.parent_turnover, self.turnover // 4))
 
 
 def _chains(instance: Instance, shares: dict[int, int]) -> list[_Chain]:
-    """Parents come first."""
+    """The cactus's needed vertices, grouped into chains. A chain comes after its parent."""
     cactus = require_shape(instance, "the interval bound")
     least = cactus.least_behind(instance.taus)
     live = [vertex for vertex in cactus.order[1:] if least[vertex] < NEVER]
@@ -79,7 +82,10 @@ def _chains(instance: Instance, shares: dict[int, int]) -> list[_Chain]:
 
 
 def _best_prices(chains: list[_Chain], clock: Clock) -> dict[_Chain, Array] | None:
-    """Column first[c] + l - 1 is the most that chain c collects during l days; superadditive in l."""
+    """Each chain's best prices in floating point, or None if the program was not solved in time.
+
+    Variable first[c] + l - 1 is the most that chain c collects during l days. It is superadditive in l.
+    """
     from scipy.sparse import coo_array
 
     first = dict(zip(chains, np.cumsum([0, *(chain.turnover for chain in chains)]).tolist(), strict=False))
@@ -115,7 +121,10 @@ def _best_prices(chains: list[_Chain], clock: Clock) -> dict[_Chain, Array] | No
 def _exact(
     instance: Instance, chains: list[_Chain], rough: dict[_Chain, Array], shares: dict[int, int]
 ) -> Bound:
-    """Round the prices, and from the leaves up lower any that collect too much."""
+    """Turn rough prices into an exact bound.
+
+    The prices are rounded. Then, from the leaves up, those of a chain that collects too much are lowered.
+    """
     prices: dict[_Chain, list[int]] = {}
     by_frequency: dict[int, int] = defaultdict(int)
     for chain in reversed(chains):
@@ -141,7 +150,7 @@ def _exact(
 
 
 def interval_bounds(instance: Instance, job: Job) -> Iterator[Bound]:
-    """Bounds from ever more of the costliest chains, until all are in or time runs out."""
+    """Yield bounds that price more and more of the chains, the costliest first, until all are in or time is up."""
     shares = arm_shares(instance)
     chains = _chains(instance, shares)
     priced = [chain for chain in chains if chain.turnover <= limits.PRICED_TURNOVER]

@@ -1,4 +1,4 @@
-"""What the linear programs share: the little of HiGHS that they need, and minimum cuts."""
+"""What the linear programs share: a thin wrapper around HiGHS, and minimum cuts."""
 
 from __future__ import annotations
 
@@ -13,12 +13,14 @@ from rftt_core.base.numbers import Array
 from rftt_core.runtime.clock import Clock
 
 _UNWATCHED_SECONDS = 0.3
-"""The simplex method is paused about this often, for a look at the clock."""
+"""The simplex method is paused about this often, so that the clock can be checked."""
 _SECONDS_A_RUN, _SECONDS_A_PIVOT, _PIVOT_SECONDS_AN_ENTRY = 1e-3, 1e-5, 4e-9
 _WHOLE, _SECONDS_A_FLOW = 1 << 24, 5e-4
-"""Traffic of 1 as a capacity, since maximum flows are found in 32-bit integers; and the work of finding one."""
+"""The capacity that stands for a traffic of 1, since maximum flows are found in 32-bit integers, and the
+estimated time to find one flow.
+"""
 _DEVEX = 1
-"""Unlike steepest edge, this pricing rule costs nothing to set up each time that a program is resumed."""
+"""HiGHS's code for Devex pricing. Unlike steepest edge, it costs nothing to set up when a program is resumed."""
 
 
 def new_program() -> Any:
@@ -26,19 +28,22 @@ def new_program() -> Any:
 
     program = highspy.Highs()
     program.setOptionValue("output_flag", False)
-    program.setOptionValue("presolve", "off")  # A resumed program would start afresh.
+    program.setOptionValue("presolve", "off")  # With presolve, a resumed program would start afresh.
     program.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
     return program
 
 
 def add_columns(program: Any, costs: Array, columns: Any, upper: Array | float = np.inf) -> None:
-    """Variables from 0 up. `columns` is a compressed sparse matrix with one slice for each."""
+    """Add variables that range from 0 to `upper`. `columns` is a compressed sparse matrix with a slice for each."""
     count, entries = len(costs), (columns.nnz, columns.indptr[:-1], columns.indices, columns.data)
     program.addCols(count, costs, np.zeros(count), np.full(count, upper), *entries)
 
 
 def solved(program: Any, clock: Clock) -> Any:
-    """The optimal solution of a linear program, or None if the clock ran out first. It can be resumed."""
+    """The optimal solution of a HiGHS program, or None if it has none or the clock ran out first.
+
+    Another call resumes the work where this one stopped.
+    """
     pivot_seconds = _SECONDS_A_PIVOT + _PIVOT_SECONDS_AN_ENTRY * program.getNumNz()
     while not clock.expired:
         pivots = math.ceil(min(clock.left, _UNWATCHED_SECONDS) / pivot_seconds)
@@ -52,7 +57,7 @@ def solved(program: Any, clock: Clock) -> Any:
 
 
 def add_rows(program: Any, rows: Any, lower: Array | float, upper: Array | float) -> None:
-    """`rows` is a compressed sparse matrix with one slice for each."""
+    """Add constraints between `lower` and `upper`. `rows` is a compressed sparse matrix with a slice for each."""
     count, entries = rows.shape[0], (rows.nnz, rows.indptr[:-1], rows.indices, rows.data)
     program.addRows(count, np.full(count, lower), np.full(count, upper), *entries)
 
@@ -80,7 +85,11 @@ def solve_at_a_vertex(program: Program, clock: Clock) -> Point | None:
 
 
 def cut_off(traffic: Any, needs: Array, clock: Clock) -> Iterator[tuple[int, Array]]:
-    """Nodes that have less traffic to node 0 than they need, the neediest first, each with its side of the cut."""
+    """Yield the nodes whose minimum cut to node 0 carries less traffic than they need, the greatest need
+    first.
+
+    Each node comes with its side of that cut. A node on a side that was already yielded is skipped.
+    """
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 

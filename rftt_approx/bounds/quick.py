@@ -13,7 +13,7 @@ from rftt_core.model.instance import Instance
 from rftt_core.model.solution import Bound
 
 _QUICKLY_TABULATED = 300
-"""Clients up to which a relaxation's table of distances takes no time worth saving."""
+"""Up to this many clients, a relaxation's table of distances is quick enough to build for a quick bound."""
 
 
 def strongest(instance: Instance, objective: str, bounds: Iterable[Bound | None]) -> Bound:

@@ -1,4 +1,4 @@
-"""A route is at least twice as long as the way to its farthest stop."""
+"""The reach bound: a route is at least twice as long as the way to its farthest stop."""
 
 from __future__ import annotations
 
@@ -11,7 +11,10 @@ from rftt_core.model.solution import Bound
 
 
 def ring_costs(instance: Instance) -> dict[int, int]:
-    """Twice the width of the rings around the depot, by the least turnover beyond each."""
+    """The cost of crossing the rings around the depot out and back, by the least turnover beyond each ring.
+
+    A *ring* is the band between one client's distance from the depot and that of the next nearer client.
+    """
     distance = instance.network.from_depot
     outward = sorted(instance.stops, key=distance.__getitem__)
     rings: dict[int, int] = defaultdict(int)
@@ -23,7 +26,7 @@ def ring_costs(instance: Instance) -> dict[int, int]:
 
 
 def reach_bound(instance: Instance, objective: str) -> Bound:
-    """Each ring is crossed twice, as often as a client beyond it needs; on some day all of them are."""
+    """Each ring is crossed twice, as often as a client beyond it needs a visit. Some day crosses all rings."""
     rings = ring_costs(instance)
     return Bound(
         instance.value(sum_of_ratios(rings) if objective == "avg" else sum(rings.values())), {"kind": "reach"}

@@ -1,4 +1,4 @@
-"""Plain bounds for an instance with rules: choose a relaxation, and carry its bounds over."""
+"""Use the plain problem's bounds for an instance with rules, by bounding a relaxation of that instance."""
 
 from __future__ import annotations
 
@@ -14,13 +14,19 @@ from rftt_core.reductions.relaxation import Relaxation
 from rftt_core.runtime.job import Job
 
 TABULATED_CLIENTS = 1000
-"""Up to here a relaxation may tabulate all distances. Closing them under paths then takes about a second."""
+"""The most clients for which a relaxation tabulates all distances.
+
+At this size it takes about a second to close the table under shortest paths.
+"""
 
 
 def relax(
     instance: Instance, objective: str, days: str | None = None, most_tabulated: int = TABULATED_CLIENTS
 ) -> Relaxation:
-    """The relaxation that promises most for bounds of this objective. `days` is chosen unless it is given."""
+    """The relaxation that should give the best bounds for this objective.
+
+    `days` says how closed days are treated (see docs/certificates.md#relaxed). By default it is chosen here.
+    """
     tabulable = len(instance.stops) <= most_tabulated
     potentials = None
     if instance.network.one_way and tabulable:
@@ -32,7 +38,11 @@ def relax(
 
 
 def _best_days(instance: Instance, objective: str) -> str:
-    """Counting open days only never lengthens a turnover, but for Min-Avg it thins the bound by their share."""
+    """Choose whether the relaxation counts all calendar days or only the open ones.
+
+    Counting only open days never lengthens a turnover. For Min-Avg, however, the bound must then be
+    multiplied by the share of days that are open.
+    """
     if instance.axis.always:
         return "calendar"
     if objective == "max":
@@ -46,9 +56,10 @@ def _best_days(instance: Instance, objective: str) -> str:
 
 
 def under_the_limit(instance: Instance, bound: Bound, objective: str) -> Bound:
-    """A bound for the instance without its day limit, with a proof that is accepted under it.
+    """Wrap a bound that was proved without the day limit, so that the verifier accepts it under the limit.
 
-    If no other rule remains, the proof may be of a kind that knows no limit. Dropping it is a relaxation.
+    If the limit is the only rule, the proof may be of a kind that is not accepted under a limit. The wrapper
+    then states that the limit was dropped, which is a relaxation.
     """
     if not instance.without_limit().plain:
         return bound
@@ -56,7 +67,7 @@ def under_the_limit(instance: Instance, bound: Bound, objective: str) -> Bound:
 
 
 def lifted(relaxation: Relaxation, bound: Bound, objective: str) -> Bound:
-    """What a bound on the relaxed instance proves for this objective under the rules."""
+    """Turn a bound on the relaxed instance into one for this objective on the instance with its rules."""
     certificate = {"kind": "relaxed", "objective": relaxation.objective, "days": relaxation.days}
     extras: dict[str, object] = {"pendant": True} if relaxation.pendant else {}
     if relaxation.potentials is not None:
@@ -66,7 +77,7 @@ def lifted(relaxation: Relaxation, bound: Bound, objective: str) -> Bound:
 
 
 def quick_rate_bound(instance: Instance, objective: str, most_tabulated: int) -> Bound:
-    """A formula, on how often closed days make each client's visits come."""
+    """The frequency or reach bound on the clients' *rates*: the fewest visits a day that closed days allow."""
     relaxation = relax(instance, "avg", "rates", most_tabulated)
     plain = relaxation.instance
     inner = frequency_bound(plain) if plain.network.cactus else reach_bound(plain, "avg")
@@ -74,6 +85,6 @@ def quick_rate_bound(instance: Instance, objective: str, most_tabulated: int) ->
 
 
 def rate_bounds(instance: Instance, job: Job) -> Iterator[Bound]:
-    """The cut bound on the same rates, for a time axis that is too long for the rhythm program."""
+    """The cut bound on the clients' rates, for a time axis that is too long for the rhythm program."""
     relaxation = relax(instance, "avg", "rates")
     yield lifted(relaxation, cut_bound(relaxation.instance, job.clock), job.objective)

@@ -1,4 +1,7 @@
-"""Any run of as many days as the longest turnover visits everyone, so it costs at least the shortest tour."""
+"""The tour bound: a stretch of days as long as the longest turnover visits every client.
+
+Those days together therefore cost at least as much as the shortest tour of all clients.
+"""
 
 from __future__ import annotations
 
