@@ -1,6 +1,6 @@
-"""Ruin-and-recreate search over cyclic periods. It promises nothing, and is usually the best.
+"""Ruin-and-recreate search over cyclic periods. It has no guarantee, but usually finds the best schedules.
 
-`race` runs the rounds, `entrants` picks the periods for each, and `annealing` is one run at one period.
+`race` runs the rounds, `entrants` picks the periods for each round, and `annealing` is one run at one period.
 `layout` holds the arrays for `kernels` and `tour_kernels`.
 """
 
@@ -16,18 +16,18 @@ from rftt_core.runtime.job import Job, finish
 from rftt_core.runtime.meter import Meter
 
 ITERATIONS_A_SECOND = 80_000
-"""A rough speed of one worker, by which a time limit and a number of iterations are turned into each other."""
+"""The rough speed of one worker, which converts between a time limit and a number of iterations."""
 
 
 def search_rounds(instance: Instance, job: Job) -> Iterator[None]:
-    """Search, with a pause after each round. The job hears of every better schedule that keeps the limit."""
+    """Search, and yield after each round. Every better schedule that keeps the day limit is reported to the job."""
     from rftt_approx.search.race import Race
 
     yield from Race(instance, job).rounds()
 
 
 def search(instance: Instance, job: Job) -> Rota:
-    """The best schedule found. It keeps the visit graphs, but may be over the fleet's limit."""
+    """The best schedule found. It keeps every client's rules, but may break the day limit."""
     from rftt_approx.search.race import Race
 
     race = Race(instance, job)
@@ -37,7 +37,9 @@ def search(instance: Instance, job: Job) -> Rota:
 
 
 def search_near(instance: Instance, job: Job) -> None:
-    """Give all the time to cool runs from the best schedule known, at its own period."""
+    """Spend all the time on runs at a low temperature, which start from the best known schedule and keep its
+    period.
+    """
     from rftt_approx.search.race import Race
 
     Race(instance, job).refine()

@@ -17,61 +17,69 @@ from rftt_core.runtime.job import Job
 
 
 class _Climate(NamedTuple):
-    """How a run from scratch begins, after which temperature and softness fall geometrically, and how it ends."""
+    """The annealing settings of a run from scratch. Temperature and softness fall geometrically from these values."""
 
     temperature: float
-    """In mean costs of a visit: a change that adds this much to the period is taken with chance 1/e."""
+    """The first temperature, as a multiple of a visit's mean cost.
+
+    A change that adds this much to the period's cost is accepted with chance 1/e.
+    """
     softness: float
-    """In mean costs of a day: for Min-Max, how far under the worst day another still counts."""
+    """For Min-Max, how far under the worst day another day still counts, as a multiple of a day's mean cost."""
     pressing: float
-    """The share of a Min-Max run, at its end, that aims at a cap with a weight for each day."""
+    """The last share of a Min-Max run, which is spent in `kernels.press`: it aims at a cap, with a weight for
+    each day.
+    """
     pressed: tuple[float, float]
-    """The first and the last temperature meanwhile."""
+    """The first and the last temperature of that phase."""
 
 
 _ON_TREES = _Climate(temperature=1.0, softness=0.24, pressing=0.7, pressed=(0.5, 0.15))
 _ON_TOURS = _Climate(temperature=4.0, softness=0.12, pressing=0.6, pressed=(0.7, 0.15))
 _LAST_TEMPERATURE = 0.05
-"""In mean costs of a visit: low, so that a run ends by taking little but improvements."""
+"""As a multiple of a visit's mean cost. It is low, so that at its end a run accepts little but improvements."""
 _LEAST_COOLING = 8
 """The factor by which the temperature falls at least, so that a run that starts cool also settles."""
 _LAST_SOFTNESS = 0.01
-"""In mean costs of a day: low, so that a run ends by lowering nearly the true maximum."""
+"""As a multiple of a day's mean cost. It is low, so that at its end a run lowers nearly the true maximum."""
 _LEAST_SOFTNESS = 1e-9
 """Added so that days that cost nothing do not give a softness of 0, which means Min-Avg to the kernels."""
 _FIRST_FILL_SOFTNESS = 0.5
-"""In mean costs of a day: soft, since the days are still far from their final costs."""
+"""The softness for building a first schedule, as a multiple of a day's mean cost.
+
+It is high, since the days are still far from their final costs.
+"""
 _LEAST_LUCK = 0.7
-"""The first fill scales each client's distance by a random factor from this to 1, so that runs differ."""
+"""A first schedule takes far clients first. Each distance is scaled at random from this to 1, so that runs differ."""
 
 _FIRST_PENALTY, _LEAST_PENALTY, _MOST_PENALTY = 1.0, 0.02, 1000.0
-"""The price of each unit that a day is over the limit, in units of cost."""
+"""The penalty for each unit by which a day is over the limit, in units of cost: its first value and its range."""
 _PENALTY_STEP = 1.2
-"""The factor by which it moves after each step of the run: enough to cross that range within one run."""
+"""The factor by which the penalty moves after each step. It is enough to cross the range within one run."""
 _WITHIN_LIMIT_SHARE = 0.3
-"""It steers for this share of iterations within the limit, since good schedules lie right at it."""
+"""The penalty is steered so that this share of iterations keep the limit, since good schedules lie right at it."""
 
 _LONG_TOUR = 25
-"""Stops above which a day's order is also polished by `tour_kernels`, as a ruin takes only a part of it."""
+"""A day with more stops is also polished by `tour_kernels`, because a ruin changes only a part of its tour."""
 _POLISHED_STAGES = 3
 """Long tours are polished this often in a run, so that visits are priced against good tours."""
 _POLISH_SHARE_OF_ONE_DAY = 0.95
-"""Of a run with period 1, where there are no days to choose and only the order matters."""
+"""The share of a run that goes to polishing if the period is 1, where there are no days to choose."""
 _MOST_POLISH_SHARE = 0.15
-"""Of a run with a longer period, which leaves most of it for choosing the days."""
+"""The most that polishing gets of a run with a longer period. That leaves most of the run for choosing the days."""
 _STOPS_FOR_WHOLE_SHARE = 1500
-"""Below that limit, polishing gets the mean stops of a day over this: longer tours need more kicks."""
+"""Up to that limit, polishing's share is a day's mean stops divided by this, since longer tours need more kicks."""
 
 _SECONDS_A_PRICE, _SECONDS_A_KICK = 3e-7, 2e-4
-"""The work of pricing one visit on one day, with its share of all else; and of one kick to a long tour."""
+"""Estimated times: to price one visit on one day, with its share of the other work, and to kick a long tour once."""
 
 
 class Result(NamedTuple):
     value: Fraction
-    """In the layout's own, possibly coarsened, unit."""
+    """The cost in the layout's own unit, which may be coarser than the instance's."""
     tours: list[Array]
     excess: int = 0
-    """By how much its days are over the limit, in the same unit."""
+    """The total by which its days are over the limit, in the same unit."""
 
     @property
     def rank(self) -> tuple[int, Fraction]:
@@ -121,7 +129,7 @@ class Run:
         return Result(value, self._tours(days.best), int(days.counters[kernels.BEST_EXCESS]))
 
     def _spend(self, iterations: int, seconds: float = 0) -> None:
-        """Count a step, with the visits that have been priced since the last."""
+        """Charge the clock for one step, including the visits that have been priced since the last step."""
         counters = self._days.counters
         seconds += int(counters[kernels.PRICED]) * _SECONDS_A_PRICE + iterations * _SECONDS_A_PRICE
         counters[kernels.PRICED] = 0
@@ -138,7 +146,7 @@ class Run:
         self._penalty = min(max(self._penalty * step, _LEAST_PENALTY), _MOST_PENALTY)
 
     def _fill(self, start: list[Array]) -> None:
-        """Load the start and add the visits that it lacks: the frequent clients first, of those the far."""
+        """Load the start and add the visits that it lacks. Frequent clients go first, and among those the far ones."""
         ground, days = self._ground, self._days
         if start:
             self._load([start[day % len(start)] for day in range(self._period)])
@@ -167,7 +175,7 @@ class Run:
 
     def _polish_share(self) -> float:
         stops = self._days.stops
-        reversible = not self._layout.instance.network.one_way  # The polishing turns stretches round.
+        reversible = not self._layout.instance.network.one_way  # Polishing reverses stretches of a tour.
         if self._layout.on_tree or not reversible or stops.max() <= _LONG_TOUR:
             return 0
         if self._period == 1:

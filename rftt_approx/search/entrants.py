@@ -1,6 +1,8 @@
-"""Which periods run in each round of the race, and what they start from.
+"""Choose the periods that run in each round of the race, and what each run starts from.
 
-Effort is the search's whole budget, in iterations for each client.
+The *effort* is the search's whole budget, in iterations for each client. A period's *waste* is the factor by
+which it forces more visits than the long run needs. Periods are ranked by a *handicap*, and the lowest is
+best.
 """
 
 from __future__ import annotations
@@ -27,7 +29,7 @@ class Task(NamedTuple):
 
 class Round(NamedTuple):
     share: float
-    """Of a heat's budget."""
+    """The round's share of a heat's budget."""
     kept: int = 0
     """How many of the best periods so far run again."""
     grown: int = 0
@@ -51,53 +53,59 @@ _WIDE_EFFORT = 400
 """Up to this effort a heat is narrow, so that each of its runs is still long enough to settle."""
 
 _KEPT_WARMTH = 0.6
-"""For a period that runs again: warm enough to leave the optimum that it has settled in."""
+"""The warmth for a period that runs again. It is warm enough to leave the local optimum that the last run
+settled in.
+"""
 _GENTLE_WARMTH = 0.15
-"""For a run that should keep the shape of its start, such as a multiple of a good period."""
+"""The warmth for a run that should keep the shape of its start, such as one at a multiple of a good period."""
 
 _MOST_CELLS = 3_000_000
-"""Days times clients, which limits the memory for a run's arrays."""
+"""The most days times clients, which limits the memory for a run's arrays."""
 _MOST_DAYS = 1000
 """The longest period that is tried unasked, whatever the effort."""
 _MOST_LAPS = 12
-"""Nor is one tried above this many times the longest turnover less 1: rounding up visits wastes little there."""
+"""No period is tried unasked above this many times (longest turnover - 1), where rounding up visits wastes little."""
 _DAYS_AT_NO_EFFORT, _DAYS_FOR_EFFORT, _EFFORT_POWER = 6, 12, 0.4
-"""Nor one above 6 + 12 * effort ** 0.4 days, since a longer period takes more iterations to settle."""
+"""No period is tried unasked above 6 + 12 * effort ** 0.4 days, since longer ones take more iterations to settle."""
 
 _SHORT_PERIODS = range(1, 25)
-"""Cheap to run, so all of them are candidates."""
+"""These periods are cheap to run, so all of them are candidates."""
 _SMOOTH_PERIODS = sorted(a * b * c for a in (1, 2, 4, 8, 16) for b in (1, 3, 9) for c in (1, 5, 7, 35))
 """Longer candidates, which many turnovers divide."""
 _COMMON_TURNOVERS = 4
-"""So many of the commonest turnovers, and their doubles, are candidates: they waste nothing on those clients."""
+"""This many of the commonest turnovers, and their doubles, are candidates. They waste no visits on those clients."""
 _GIVEN_PERIODS = 12
-"""So many of the job's longest periods are candidates, in case none of the others is allowed."""
+"""This many of the job's longest periods are candidates, in case none of the others is allowed."""
 
 _LENGTH_HANDICAP = {"avg": 0.03, "max": 0.07}
-"""The waste that counts as much as a period e times as long, which is slower to search."""
+"""The handicap that a period gains by being e times as long, since longer periods are slower to search."""
 _HURRIED_EFFORT = 300
 """Below about this effort, length counts for much more, as there is no time to search a long period."""
 _LUCK_RATE = 8
-"""Later heats add a random handicap, of 1 over this on average, so that they try other periods."""
+"""Later heats add a random handicap with a mean of 1 / _LUCK_RATE, so that they try other periods."""
 _MOST_PAIRS = 6
-"""Pairs of runs in a first round. Runs come in pairs to keep two workers busy."""
+"""The most pairs of runs in a first round. Runs come in pairs to keep two workers busy."""
 _EFFORT_FOR_A_PAIR = 40
 """A first round gains a pair of runs with each doubling of the effort, counted in this unit."""
 _SHORTLIST = 4
-"""Candidates for each place in a first round, among which periods of unlike lengths are sought."""
+"""This many candidates are shortlisted for each run of a first round, to find periods of different lengths."""
 
 _PARENTS = 2
-"""So many of the best periods offer their multiples."""
+"""The multiples of this many of the best periods are candidates for a later round."""
 _MULTIPLES = (2, 3, 5)
-"""Primes only, since a later round can multiply again."""
+"""The factors for those multiples. Primes are enough, since a later round can multiply again."""
 _MULTIPLE_HANDICAP = 0.01
 """As `_LENGTH_HANDICAP`, but lower, since a multiple starts from a good schedule."""
 _WEEKS = (*range(1, 13), 15, 16, 18, 20, 24, 30, 36, 48, 60)
-"""Where the rules have a cycle, the candidates are so many of those: short runs, then smooth ones."""
+"""If the rules have a cycle, such as a week, the candidates are these multiples of it: small ones, then
+smooth ones.
+"""
 
 
 def shortest_period(instance: Instance, job: Job) -> int:
-    """The shortest of the job's periods that is sure to have a schedule, or 0 if that is too long to search."""
+    """The shortest period that the job allows and that is sure to have a schedule, or 0 if it is too long to
+    search.
+    """
     if not job.periods:
         return instance.least_period
     longest = job.periods[-1]
@@ -122,13 +130,13 @@ class Entrants:
         affordable = _DAYS_AT_NO_EFFORT + int(_DAYS_FOR_EFFORT * effort**_EFFORT_POWER)
         useful = _MOST_LAPS * (max(max(graph.longest) for graph in kinds) - 1)
         if not instance.loose and all(cadence.every for cadence in instance.kinds):
-            useful = self._cycle  # Every schedule repeats after it.
+            useful = self._cycle  # Every schedule repeats after one cycle.
         self._longest = max(1, min(self._longest_held, affordable, useful, _MOST_DAYS))
         self._servable = cache(lambda days: not instance.unservable(days))
         self.rounds = _WIDE_HEAT if effort > _WIDE_EFFORT else _NARROW_HEAT
 
     def admit(self, period: int) -> bool:
-        """Allow the period of a good schedule from elsewhere, if that can be done."""
+        """Ask for this period, because a good schedule from elsewhere has it. Returns whether it is now allowed."""
         self._asked_for.add(period)
         return self.allowed(period)
 
@@ -141,7 +149,10 @@ class Entrants:
         return short_enough and self._servable(period)
 
     def first_round(self, rng: random.Random, vary: bool) -> list[Task]:
-        """Periods that waste little for their length: half the very best, then the best of each octave."""
+        """Runs from scratch, at periods that waste little for their length.
+
+        Half are the very best periods. Then comes the best between each two powers of two, for variety.
+        """
         ranked = self._ranked_candidates(rng, vary)
         pairs = max(1, min(_MOST_PAIRS, int(math.log2(1 + self._effort / _EFFORT_FOR_A_PAIR))))
         places = 2 * pairs
@@ -192,7 +203,9 @@ class Entrants:
         return waste + _MULTIPLE_HANDICAP * math.log(task.period)
 
     def _waste(self, period: int) -> float:
-        """Visits needed in this period, over those needed in the long run; far more for frequent clients."""
+        """The visits needed with this period, divided by those needed in the long run. Frequent clients count
+        far more.
+        """
         needed = least = 0.0
         for graph, count in self._kinds.items():
             weight = count / max(graph.longest)

@@ -1,12 +1,14 @@
-"""Ruin and recreate, compiled: take out nearby visits, put each client back on its cheapest days.
+"""Ruin and recreate, compiled: take out nearby visits, and put each client back on its cheapest days.
 
 `softness` is 0 for Min-Avg. For Min-Max the search lowers a soft maximum of the days' costs,
-softness * log(mean(exp(cost / softness))), so that days just under the worst count too.
-That, or for Min-Avg the mean, is the `level`. `Ground` and `Days` say what each array holds.
+`softness * log(mean(exp(cost / softness)))`, so that days just under the worst count too. The `level` is that
+soft maximum, or for Min-Avg the mean. `Ground` and `Days` say what each array holds.
 
-A closed day has an infinite price. A day may break the limit, at `penalty` for each unit that it is over.
+A visit on a closed day has an infinite price. A day may break the limit, at `penalty` for each unit that it
+is over.
 
-The kernels and their tuning values share one file because Numba's cache sees changes to no other.
+The kernels and their tuning values share one file, because Numba's cache does not notice changes to other
+files.
 """
 
 from __future__ import annotations
@@ -33,60 +35,70 @@ from rftt_core.runtime.compiled import inlined, kernel, lean_kernel
 RANDOM, LOGGED, BEST, BEST_EXCESS, CAP, PRICED = range(6)
 """Places in `Days.counters`."""
 _INSERTED = -1
-"""In the log, where a removal has its previous stop."""
+"""Marks an insertion in the log. It stands in the column where a removal has its previous stop."""
 
 _SHORT_TOUR = 14
-"""Up to this many stops, every place in a tour is priced: that is little more than the nearby ones."""
+"""Up to this many stops, every place in a tour is priced, which is little more work than the nearby places alone."""
 _NEARBY_STOPS = 5
-"""In a longer tour only the places beside so many stops are: the depot and those nearest the client."""
+"""In a longer tour, only the places beside this many stops are priced: the depot and those nearest the client."""
 _FEWEST_NEARBY_STOPS = 3
-"""With fewer than this on the day, the tour passes far from the client, and all of it is priced."""
+"""If the day has fewer nearby stops than this, its tour passes far from the client, and every place is priced."""
 _VISIT_TOLL = 1e-4
-"""In units of cost. Once to twice this is added to each price, to break ties and to shun needless free visits."""
+"""Between once and twice this cost is added to each price, to break ties and to avoid needless visits that
+are free.
+"""
 _STEEPEST = 12
-"""In softnesses above the level: from here a day's weight grows as a line, so that it cannot overflow."""
+"""Once a day is this many softnesses above the level, its weight grows only linearly, so that it cannot overflow."""
 _STEEPEST_SLOPE = 162754.79
 """exp(_STEEPEST)."""
 _FEWEST_FIRST_DAYS, _FIRST_DAY_WORK = 2, 4000
 """A client with no visits tries 2 + 4000 / period first days, since each takes a pass over the period."""
 
 _WINDOW_CHANCE = 0.6
-"""That a ruin takes visits from a few days only, and so keeps the rest of each client's pattern."""
+"""The chance that a ruin takes visits from a few days only, and so keeps the rest of each client's pattern."""
 _WIDEST_WINDOW = 12
-"""In days. Narrow windows are the likelier."""
+"""The most days in such a window. Narrow windows are more likely than wide ones."""
 _TWO_PLACES_CHANCE = 0.3
-"""That a ruin for Min-Max or under a limit strikes in two places, so that distant clients can trade days."""
+"""The chance that a ruin for Min-Max or under a limit strikes in two places, so that distant clients trade days."""
 _USUALLY_REMOVED = 14
 """The most clients in an ordinary ruin: small ruins are quick, and more often accepted."""
 _LARGE_RUIN_CHANCE = 0.1
-"""That it may take up to `MOST_REMOVED` instead, to move a whole cluster."""
+"""The chance that a ruin may take up to `MOST_REMOVED` clients instead, to move a whole cluster."""
 _SMALL_BRANCH_CHANCE = 0.2
-"""That a ruin on a tree stops at a node on its way up, though the branch has fewer clients than it wants."""
+"""The chance that a ruin on a tree stops climbing at a node, though the branch has fewer clients than it wants."""
 _ACROSS_BRANCHES_CHANCE = 0.3
-"""That it takes clients in depth-first order instead, which can span parts of several branches."""
+"""The chance that a ruin on a tree takes clients in depth-first order instead, which can span several branches."""
 _STRING_CHANCE = 0.5
-"""That a ruin of few days takes strings of consecutive stops, which frees whole stretches of a tour."""
+"""The chance that a ruin of few days takes strings of consecutive stops, which frees whole stretches of a tour."""
 _WIDEST_STRING_WINDOW = 2
-"""In days. Strings follow the first day's tour, which says little of later days."""
+"""The most days in a ruin by strings. The strings follow the first day's tour, which says little about later days."""
 _LONGEST_STRING = 10
-"""In stops: fewer than a ruin may want, so that it can take several strings."""
+"""The most stops in a string. It is fewer than a ruin may remove, so that a ruin can take several strings."""
 
 _MOST_NOISE = 0.3
 """The share by which prices may be raised at random, so that the same ruin can be mended in other ways."""
 _FREQUENT_FIRST, _ANY_FIRST, _FREQUENT_AND_FAR_FIRST = 0.4, 0.6, 0.9
-"""Cumulative chances of each order of putting back; the rest is far first. The frequent have least choice."""
+"""The cumulative chances of the orders in which clients are put back. Otherwise the far ones go first.
+
+Frequent clients usually go first because they have the least choice of days.
+"""
 _LEAST_FAR = 0.01
 """Added to `Ground.far` before dividing by it, as a client may lie at the depot."""
 _EARLY_CLIENTS, _EARLY_CHANCE = 2, 0.15
-"""The first two clients put back may be served as if due a day sooner, which may suit those to come."""
+"""The first two clients that are put back may be served as if due a day sooner, which may suit the later ones."""
 
 _WEIGHT_GROWTH, _WEIGHT_DECAY = 1.003, 0.9997
 """Each iteration's factor on the weight of a day that is over the cap, and of one that is not."""
 _LEAST_WEIGHT, _MOST_WEIGHT = 2.0, 100.0
-"""Below the first, days stay over the cap to save driving. At the second, nothing else counts."""
+"""The range of a day's weight. Lower, days would stay over the cap to save driving. At the top, nothing else
+counts.
+"""
 
 _CELLS_COPIED_AN_ITERATION = 4000
-"""On average, at most. Copying a large state at every record would cost more than the iterations."""
+"""The most array entries that are copied for each iteration, on average.
+
+Copying a large state at every new best would cost more than the iterations themselves.
+"""
 _LEAST_DRAW = 1e-300
 """Keeps a random number's logarithm finite."""
 
@@ -101,16 +113,16 @@ class _Pricing(NamedTuple):
 
 
 class _Spacing(NamedTuple):
-    """How the visits of the client in hand may follow each other."""
+    """How the visits of the client that is being put back may follow each other."""
 
     shortest: int
     longest: int
     step: int
-    """Every interval is a multiple of it."""
+    """Every interval is a multiple of this."""
     span: int
-    """The days after which its visits repeat: the period, or a divisor of it."""
+    """The days after which the client's visits repeat: the period, or a divisor of it."""
     visits: int
-    """How many they are in that time, or 0 for any number."""
+    """The number of visits in one span, or 0 if any number will do."""
 
 
 @inlined
@@ -133,7 +145,7 @@ def _detour(ground: Ground, client: int, tail: int, head: int) -> int:
 
 @inlined
 def _add(ground: Ground, days: Days, client: int, day: int, previous: int) -> None:
-    """Visit the client after `previous`, or on a tree open the way to it, and update the day's cost."""
+    """Visit the client after `previous`, or on a tree add the edges that lead to it, and update the day's cost."""
     days.stops[day] += 1
     days.cost[day] += ground.service[client]
     if len(ground.parent):
@@ -220,10 +232,11 @@ def _cheapest_place(ground: Ground, days: Days, client: int, day: int) -> int:
 
 @inlined
 def _bridge(days: Days, start: int, length: int, spacing: _Spacing) -> float:
-    """The cheapest visits strictly between `start` and `start + length`; `links` leads back through them.
+    """The price of the cheapest visits strictly between `start` and `start + length`.
 
-    Counted visits fill a row of `table` for each interval, and others row 0 alone. `queue[head:tail]` holds
-    the days that could have the visit before, and that no later one undercuts, so the first is cheapest.
+    `days.links` leads back through those visits. If the number of visits is fixed, `table` has a row for each
+    interval, and otherwise only row 0 is used. `queue[head:tail]` holds the days on which the previous visit
+    could be. A day leaves the queue once a later one is as cheap, so the first is always the cheapest.
     """
     table, queue = days.table, days.queue
     shortest, longest, step, _, visits = spacing
@@ -277,7 +290,7 @@ def _grow(excess: float) -> float:
 
 @inlined
 def _visit(ground: Ground, days: Days, client: int, day: int, span: int) -> None:
-    """Add and log a visit on that day, and on all that are whole spans from it."""
+    """Add and log a visit on this day, and on every day that is a multiple of `span` away from it."""
     for each in range(day % span, len(days.cost), span):
         _add(ground, days, client, each, days.place[each])
         _note(days, client, each, _INSERTED)
@@ -297,7 +310,7 @@ def _take_bridge(ground: Ground, days: Days, client: int, start: int, length: in
 
 @inlined
 def _cheapest_first_day(days: Days, spacing: _Spacing) -> int:
-    """For a client with no visits and every day priced: a day of the cheapest round that is tried."""
+    """A day of the cheapest round among those tried. The client must have no visits, and every day must be priced."""
     span = spacing.span
     one_visit = spacing.longest >= span and spacing.visits <= 1
     work = span * max(spacing.visits, 1)
@@ -331,7 +344,10 @@ def _take_cheapest_choice(ground: Ground, days: Days, client: int, span: int) ->
 
 @inlined
 def _serve_anew(ground: Ground, days: Days, client: int, spacing: _Spacing, pricing: _Pricing) -> None:
-    """Give a client with no visits its cheapest round. A day of it has the price of all on which it repeats."""
+    """Give a client with no visits its cheapest round.
+
+    If the round repeats within the period, a day's price is the sum over all days on which it recurs.
+    """
     period, span = len(days.cost), spacing.span
     _price(ground, days, client, 0, period, pricing)
     if span < period:
@@ -362,7 +378,8 @@ def _spacing(days: Days, client: int, longest: int) -> _Spacing:
 def _serve(ground: Ground, days: Days, client: int, turnover: int, pricing: _Pricing) -> None:
     """Add the cheapest visits that split every interval longer than the turnover.
 
-    The visits that the client has are what a ruin has left of an allowed round, so there always are such.
+    Such visits always exist, because the client's present visits are what a ruin has left of an allowed
+    round.
     """
     period, spacing = len(days.cost), _spacing(days, client, turnover)
     first = 0
@@ -393,10 +410,10 @@ def _drop_within(ground: Ground, days: Days, client: int, first: int, width: int
 
 @inlined
 def _take_out(ground: Ground, days: Days, client: int, window: tuple[int, int], count: int) -> int:
-    """Remove the client's visits in a window: a first day and a width. If there were any, it joins the chosen.
+    """Remove the client's visits in a window, which is a first day and a width.
 
-    Visits that must repeat go all together. Like every part of a ruin, it takes the count of the chosen and
-    returns the new one.
+    If there were any, the client joins `days.chosen`. A client whose visits must repeat loses all of them.
+    Like every part of a ruin, this takes the number of chosen clients and returns the new number.
     """
     logged = days.counters[LOGGED]
     _drop_within(ground, days, client, window[0], window[1])
@@ -476,7 +493,7 @@ def _ruin(ground: Ground, days: Days, spread: bool) -> int:
 
 @inlined
 def _sort_chosen(ground: Ground, days: Days, count: int, style: float) -> None:
-    """Sort the chosen by insertion, into the order that the random number `style` picks."""
+    """Sort `days.chosen` by insertion sort, into the order that the random number `style` picks."""
     chosen, keys = days.chosen, days.order_key
     for place in range(count):
         client = chosen[place]
@@ -497,7 +514,7 @@ def _sort_chosen(ground: Ground, days: Days, count: int, style: float) -> None:
 
 @inlined
 def _can_keep(days: Days, client: int, turnover: int) -> bool:
-    """Whether the client is sure to have visits of that shorter turnover, whichever it has already."""
+    """Whether the client can surely be served at this shorter turnover, whatever visits it has already."""
     if len(days.cadence) and (days.cadence[client, EVERY] or days.cadence[client, SHORTEST] > 1):
         return False
     if not len(days.closed):
@@ -559,7 +576,7 @@ def _level(costs: Array, softness: float) -> float:
 
 @inlined
 def _excess(costs: Array, limit: int) -> int:
-    """By how much the days are over the limit, all told."""
+    """The total by which the days are over the limit."""
     excess = 0
     if limit < NO_LIMIT:
         for cost in costs:
@@ -569,7 +586,9 @@ def _excess(costs: Array, limit: int) -> int:
 
 @lean_kernel
 def remember(ground: Ground, days: Days, worst_day: bool) -> bool:
-    """Copy the tours to `days.best` if they are less over the limit, or else cheaper. Say whether they were."""
+    """Copy the tours to `days.best` if they are less over the limit, or equally so and cheaper. Returns
+    whether it did.
+    """
     excess, value = _excess(days.cost, ground.limit), _value(days.cost, worst_day)
     if (excess, value) >= (days.counters[BEST_EXCESS], days.counters[BEST]):
         return False
@@ -584,9 +603,10 @@ def remember(ground: Ground, days: Days, worst_day: bool) -> bool:
 def anneal(
     ground: Ground, days: Days, iterations: int, temperature: float, softness: float, penalty: float
 ) -> int:
-    """Ruin and recreate so many times, keeping a change for the worse with chance exp(-rise / temperature).
+    """Ruin and recreate `iterations` times. A change for the worse is kept with chance exp(-rise /
+    temperature).
 
-    Returns after how many of the iterations every day kept the limit.
+    Returns the number of iterations after which every day kept the limit.
     """
     worst_day = softness > 0
     level = _level(days.cost, softness)
@@ -614,7 +634,7 @@ def anneal(
 
 @inlined
 def _weighed_total(days: Days) -> float:
-    """The days' costs, and by each one's weight what it is over the cap."""
+    """The sum of the days' costs, plus each day's weight times the amount by which it is over the cap."""
     total = 0.0
     for day in range(len(days.cost)):
         total += days.cost[day] + days.weight[day] * max(0, days.cost[day] - days.counters[CAP])
@@ -623,7 +643,10 @@ def _weighed_total(days: Days) -> float:
 
 @lean_kernel
 def press(ground: Ground, days: Days, iterations: int, temperature: float) -> None:
-    """For Min-Max: ruin and recreate under a cap just below the best, where a day over it weighs ever more."""
+    """For Min-Max: ruin and recreate under a cap just below the best cost so far.
+
+    The longer a day stays over the cap, the more its excess weighs.
+    """
     counters = days.counters
     for _ in range(iterations):
         counters[CAP] = counters[BEST] - ground.grain

@@ -1,4 +1,4 @@
-"""The arrays that the search kernels work on, and the way between them and schedules.
+"""The arrays that the search kernels work on, and the conversion between those arrays and schedules.
 
 Clients are numbered from 1, with the depot at 0.
 """
@@ -16,24 +16,29 @@ from rftt_core.graphs.cactus import Cactus, splice
 from rftt_core.model.instance import Instance
 
 _NEIGHBOURS = 96
-"""Nearest clients listed for each: more than a ruin removes, since on a given day many are not visited."""
+"""How many nearest clients are listed for each. It is more than a ruin removes, as many have no visit on a
+given day.
+"""
 _MATRIX_CLIENTS = 400
-"""Above this a cactus is searched on its shortest-path tree, which ignores cycles but needs no matrix."""
+"""With more clients, a cactus is searched on its shortest-path tree, which ignores cycles but needs no matrix."""
 _MATRIX_CLIENTS_UNDER_A_LIMIT = 5000
-"""The same under a day limit, which a route that ignores cycles may well break."""
+"""The same threshold under a day limit. It is higher because a route that ignores cycles may well break the limit."""
 _LONGEST_DISTANCE = 1 << 29
 """Distances in the matrix are coarsened to below this, so that a sum of four fits in 32 bits."""
 _DEEPEST_TREE = 1 << 32
 """Depths in the tree are coarsened to below this, so that the sum over all days fits in 64 bits."""
 MOST_REMOVED = 40
-"""Clients that one ruin may remove, which sizes the scratch arrays."""
+"""The most clients that one ruin may remove, which sets the size of the scratch arrays."""
 NO_LIMIT = 1 << 62
 SHORTEST, STEP, EVERY, COUNT, CHOICES = range(5)
-"""Columns of `Days.cadence`. The last has the client's first choice, and one more column the one after its last."""
+"""The columns of `Days.cadence`.
+
+CHOICES holds the number of the client's first listed round, and the next column the number after its last.
+"""
 
 
 class Ground(NamedTuple):
-    """What never changes. Either `distance` and `near` are filled in, or the tree's arrays are."""
+    """The data that no run changes. Either `distance` and `near` are filled in, or the tree's arrays are."""
 
     turnover: Array
     far: Array
@@ -44,11 +49,11 @@ class Ground(NamedTuple):
     near: Array
     """For each client, itself and then its nearest others."""
     parent: Array
-    """Nodes 1 to n of the tree are the clients, in depth-first order; forks follow."""
+    """Each node's parent in the tree. Nodes 1 to n are the clients, in depth-first order, and the forks follow."""
     both_ways: Array
     """Twice the cost from each node to its parent."""
     behind: Array
-    """For each node, the first client behind it and the one after the last."""
+    """For each node, the range of the clients at or behind it: the first, and the one after the last."""
     service: Array
     """What a stop at each client costs."""
     limit: int
@@ -58,7 +63,7 @@ class Ground(NamedTuple):
 
 
 class Days(NamedTuple):
-    """One run's state and scratch space. The first three are indexed by client or node, then day."""
+    """One run's state and scratch space. The first three arrays are indexed by client or node, and then by day."""
 
     after: Array
     """The next stop on that day's tour, or -1 if not visited. On a tree a visit is just 0."""
@@ -69,16 +74,16 @@ class Days(NamedTuple):
     closed: Array
     """For each client and day, whether no stop is allowed. Without closed days it has no rows."""
     cadence: Array
-    """For each client, what its visit rules ask in this period. Without any it has no rows."""
+    """For each client, what its visit rules ask in this period. It has no rows if no client has such rules."""
     choice_starts: Array
     choice_days: Array
-    """The days of one listed round after another, counted from 0; the array before says where each starts."""
+    """The days of all listed rounds in a row, counted from 0. `choice_starts` says where each round starts."""
     cost: Array
-    """Of each day."""
+    """Each day's cost."""
     weight: Array
-    """Of each day, the factor on the penalty for being over the cap."""
+    """For each day, the factor on its penalty for being over the cap."""
     stops: Array
-    """How many each day has."""
+    """Each day's number of stops."""
     best: Array
     """`after` as it was at the best value so far."""
     counters: Array
@@ -92,21 +97,24 @@ class Days(NamedTuple):
     chosen: Array
     """The clients that the ruin removed."""
     order_key: Array
-    """What the chosen are sorted by before they are put back."""
+    """The keys by which the chosen clients are sorted before they are put back."""
     price: Array
-    """Of a visit to the client in hand on each day, written out twice so that an interval can wrap round."""
+    """For each day, the price of a visit to the client that is being put back.
+
+    The period is written out twice, so that an interval can wrap round its end.
+    """
     place: Array
     """For each day, the stop after which that visit would go."""
     table: Array
     """For each number of visits and day of an interval, the least price of visits that end with one on that day."""
     links: Array
-    """The visit before each of those."""
+    """For each entry of `table`, the day of the previous visit."""
     queue: Array
-    """The days that could have it."""
+    """Scratch space for the days on which that previous visit could be."""
 
 
 def _blank_tree(nodes: int) -> tuple[Array, Array, Array]:
-    """`parent`, `both_ways` and `behind`."""
+    """Arrays of zeros for `parent`, `both_ways` and `behind`."""
     return np.zeros(nodes, np.int32), np.zeros(nodes, np.int64), np.zeros((nodes, 2), np.int32)
 
 
@@ -116,7 +124,11 @@ def _in_driving_order(cactus: Cactus, stops: list[int]) -> list[int]:
 
 
 class Layout:
-    """Numbers the clients that need a search. On a cactus the others go whenever their leader does."""
+    """Numbers the clients that the search must place, and builds its arrays.
+
+    On a cactus, a dominated client is left out, and is visited whenever its leader is (see
+    `dominance.leaders`).
+    """
 
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
@@ -150,7 +162,9 @@ class Layout:
         self._unit = max([longest, *self._fleet.stop_costs.values()]) // allowed + 1
 
     def _coarse(self, cost: Any) -> Any:
-        """Under a day limit costs are rounded up, so that a day which keeps it here truly does."""
+        """The cost in the arrays' unit. Under a day limit it is rounded up, so that a day within the limit
+        truly is.
+        """
         return cost // self._unit if self._fleet.limit is None else -(-cost // self._unit)
 
     def _matrices(self) -> tuple[Array, Array]:
@@ -230,7 +244,7 @@ class Layout:
         )
 
     def _cadences(self, period: int) -> tuple[Array, list[list[int]]]:
-        """`Days.cadence`, and the days of each choice that it refers to."""
+        """`Days.cadence`, and the days of each listed round that it refers to."""
         table = np.zeros((0 if self.instance.loose else len(self.vertices), CHOICES + 2), np.int64)
         choices: list[list[int]] = []
         for cadence, clients in self.instance.kinds.items() if len(table) else ():

@@ -1,6 +1,7 @@
-"""The search as a whole: periods race, and the winners and their multiples get more time.
+"""The search as a whole: periods compete, and the winners and their multiples get more time.
 
-A race is one or more heats. A heat starts from scratch and has a few rounds, each of a few runs.
+A *race* is one or more heats. A *heat* starts from scratch and has a few *rounds*. Each round is a few
+*runs*, and a run anneals one period.
 """
 
 from __future__ import annotations
@@ -29,17 +30,20 @@ _MOST_PLANNED_SECONDS = 1e4
 _HEAT_EFFORT, _HEAT_EFFORT_A_CLIENT = 10_000, 200
 """A heat is taken to settle in 10,000 + 200 * clients iterations for each client."""
 _SOONER_STUCK = 6
-"""Min-Max on tours is stuck in its districts so many times sooner, and gains more from starting afresh."""
+"""Min-Max on tours gets stuck with its division into districts this many times sooner, so its heats are shorter."""
 _HEATS_TO_A_FINAL = 4
-"""Once in so many heats, the last round goes to the best result of all heats."""
+"""In one of every this many heats, the last round continues from the best results of all heats."""
 _PATIENT_HEATS = 50
-"""The race has converged after so many heats without a gain, if they are also most of its heats."""
+"""The race has converged after this many heats without a gain, if those are also most of its heats."""
 _START_WARMTH = 0.3
-"""For a schedule to start from: cooler than a run from scratch, so as to keep what is good in it."""
+"""The warmth of a run from a given schedule. It is cooler than from scratch, to keep what is good in the schedule."""
 _REFINING_WARMTHS = (0.02, 0.15)
-"""The first only sheds what is needless. The second may rearrange days, if there is time to settle again."""
+"""The warmths of the runs in `refine`.
+
+The first only sheds what is needless. The second may rearrange days, if there is time to settle again.
+"""
 _UNVALUED = 1 << 70
-"""Above every value that the kernels can return, so that any run's result replaces it."""
+"""The value of an adopted schedule. It is above any that the kernels return, so that any run's result replaces it."""
 
 
 def _keep_better(results: dict[int, Result], result: Result) -> None:
@@ -56,19 +60,22 @@ class Race:
         self._clients = len(self._layout.vertices) - 1
         seconds = min(job.clock.left, _MOST_PLANNED_SECONDS)
         self._effort = max(1.0, seconds * job.workers * ITERATIONS_A_SECOND / self._clients)
-        """Iterations for each client, roughly."""
+        """The search's whole budget, roughly, in iterations for each client."""
         # A limit makes long periods as slow to settle as Min-Max does.
         paced = job if instance.fleet.limit is None else replace(job, objective="max")
         kinds = Counter(map(instance.visit_graph, self._layout.vertices[1:]))
         self._entrants = Entrants(instance, kinds, paced, self._effort)
         self._all_results: dict[int, Result] = {}
-        """The best at each period, over all heats."""
+        """The best result at each period, over all heats."""
         self._record: tuple[tuple[int, Fraction], int] | None = None
         """The least rank of any result, and the shortest period that has it."""
         self.best: Rota | None = None
 
     def rounds(self) -> Iterator[None]:
-        """Small instances settle long before the time is up, so they get several heats from scratch."""
+        """Run the race, and yield after each round.
+
+        Small instances settle long before the time is up, so they get several heats from scratch.
+        """
         heat_effort = _HEAT_EFFORT + _HEAT_EFFORT_A_CLIENT * self._clients
         if self._job.objective == "max" and self._instance.network.cactus is None:
             heat_effort //= _SOONER_STUCK
@@ -89,11 +96,13 @@ class Race:
 
     @property
     def _over(self) -> bool:
-        """Without a schedule to return, the race goes on even after its time."""
+        """Whether the race should stop. It goes on after its time is up if it has no schedule to return yet."""
         return self._job.clock.expired and self.best is not None
 
     def _adopt_better(self, results: dict[int, Result]) -> int | None:
-        """Take up a schedule that the user or another engine has, if it beats the race's own. Returns its period."""
+        """Adopt the schedule of the user or of another engine, if it beats the race's own. Returns its period
+        if so.
+        """
         schedule, cost, _ = self._job.known()
         if schedule is None or cost is None or not self._entrants.admit(schedule.period):
             return None
@@ -143,7 +152,10 @@ class Race:
                 self._take(result)
 
     def _take(self, result: Result) -> None:
-        """The layout's costs may be coarsened, so a record is costed again before it is reported."""
+        """Keep a run's result, and report it if it is the best so far.
+
+        The layout's costs may be coarsened, so a new best is costed exactly first.
+        """
         _keep_better(self._all_results, result)
         period = len(result.tours)
         if self._record is not None and (result.rank, period) >= self._record:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from rftt_core.runtime.clock import Clock
 
 _FEWEST_STEPS, _LONGEST_STEP_SECONDS = 40, 0.02
-"""The temperature only changes between steps, so a run needs many. A kernel cannot be interrupted within one."""
+"""The temperature changes only between steps, so a run needs many. Steps are short, as they cannot be interrupted."""
 _FIRST_STEP_ITERATIONS, _MOST_GROWTH = 10, 4
 """Steps start small and grow by at most this factor, so that one lucky timing cannot cause a long one."""
 _CLOCK_TICK_SECONDS = 1e-6
@@ -15,7 +15,7 @@ _CLOCK_TICK_SECONDS = 1e-6
 
 
 def steps(clock: Clock) -> Iterator[tuple[int, float]]:
-    """The iterations in each step, and how far through the clock's time it starts."""
+    """Yield each step's number of iterations, and the share of the clock's time that has passed when it starts."""
     began, total = clock.elapsed, clock.left
     step_seconds = min(_LONGEST_STEP_SECONDS, total / _FEWEST_STEPS)
     size = _FIRST_STEP_ITERATIONS

@@ -12,19 +12,23 @@ from rftt_core.base.numbers import Array
 from rftt_core.runtime.compiled import helper, kernel
 
 _CANDIDATES = 9
-"""Stops to which a chain may join each stop. Good tours use few other edges."""
+"""The number of stops to which a chain may join each stop. Good tours use few other edges."""
 _NEAREST = 5
-"""So many of them are simply the nearest. The rest lie in other directions, so that clusters are joined."""
+"""This many candidates are simply the nearest stops. The rest lie in other directions, so that clusters are joined."""
 _SHADOW_DIVISOR = 4
-"""A candidate hides the stops that it is nearer to by more than its own distance over this."""
+"""Sets which directions count as covered by a candidate.
+
+A candidate hides another stop if it is nearer to that stop than the present stop is, by more than its own
+distance from the present stop divided by this.
+"""
 _DEPTH = 12
-"""Reversals in a chain, which limits the work spent on one that gains nothing."""
+"""The most reversals in a chain, which limits the work spent on a chain that gains nothing."""
 _JOURNAL = 20_000
-"""Reversals that can be undone. A kick's repair ends early once they are used up."""
+"""The most reversals that can be undone. A kick's repair ends early once they are used up."""
 _SHORT_STRETCH = 30
-"""The most stops in each stretch that a kick moves: few, so that it is quickly repaired."""
+"""The most stops in each stretch that a kick moves. It is small, so that the kick is quickly repaired."""
 _LONG_STRETCH, _KICKS_TO_A_LONG_ONE = 300, 8
-"""One kick in eight may move this many, to change the tour's larger shape."""
+"""One kick in eight may move stretches of up to _LONG_STRETCH stops, to change the tour's larger shape."""
 
 
 @kernel
