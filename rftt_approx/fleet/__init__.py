@@ -1,7 +1,8 @@
-"""The search for a fleet: several shifts a day, with loads and reloads. It promises nothing.
+"""The search for a fleet: several shifts a day, with loads and reloads. It has no guarantee.
 
-`population` picks the runs, `runs` is one of them, and `crossing` makes a start of two plans. `sizing` looks for a
-plan within the limits, and for the fewest vehicles. `layout` holds the arrays for `kernels`.
+`population` picks the runs, `runs` carries out one of them, and `crossing` combines two plans into the start
+of a run. `sizing` looks for a plan within the limits, and for the fewest vehicles. `layout` holds the arrays
+for `kernels`.
 """
 
 from __future__ import annotations
@@ -16,11 +17,17 @@ from rftt_core.model.instance import Instance
 from rftt_core.runtime.job import Job, finish
 
 _SPARE_FACTOR, _SPARE_VEHICLES = 1.3, 2
-"""Min-Avg has no use for many more vehicles than a first plan takes, and each idle one slows the search."""
+"""For Min-Avg the search gets at most this factor times the vehicles of a first plan, plus this many.
+
+It has no use for many more, and each idle vehicle slows it.
+"""
 
 
 def fleet_rounds(instance: Instance, job: Job, workers: int = 2) -> Iterator[None]:
-    """The part of one of so many workers, with a pause after each run. The job hears of every better schedule."""
+    """One worker's part of a search that `workers` workers share. It yields after each run.
+
+    Every better schedule is reported to the job.
+    """
     from rftt_approx.fleet.population import Population
 
     with job.clock.turn():

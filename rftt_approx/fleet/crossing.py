@@ -1,4 +1,8 @@
-"""Make one plan of two: a district keeps the days and the shifts of the second, and the rest those of the first."""
+"""Combine two plans: a district takes its days and shifts from the second, and the rest keep those of the
+first.
+
+A *district* is a random client and those nearest to it. Its *seam* is the next nearest clients around it.
+"""
 
 from __future__ import annotations
 
@@ -11,13 +15,16 @@ from rftt_approx.fleet.layout import END_CHOICE, EVERY, FIRST_CHOICE, Layout, Sh
 from rftt_core.base.numbers import Array
 
 _DISTRICT_SHARES = (0.05, 0.3)
-"""Of the clients. A small district is soon annealed away, and beyond a half the parents only change places."""
+"""The range of a district's size, as a share of all clients.
+
+Annealing soon undoes a smaller district, and beyond a half the two parents only swap roles.
+"""
 _SEAM_FACTOR = 1.5
-"""The district and its seam have so many times the district's clients."""
+"""The district and its seam together have this many times as many clients as the district."""
 
 
 def allowed_turns(week: Week) -> list[int]:
-    """The numbers of days by which any plan may be put off, and still keep every client's rules."""
+    """The numbers of days by which any plan can be rotated and still keep every client's rules."""
     if len(week.tracks):
         return [0]
     period = week.closed.shape[1]
@@ -41,7 +48,11 @@ def allowed_turns(week: Week) -> list[int]:
 def crossed(
     layout: Layout, first: Shifts, second: Shifts, turns: list[int], rng: np.random.Generator
 ) -> tuple[Shifts, Array, Array]:
-    """Shifts that may lack some visits, the days that each client is to have, and the clients near the district."""
+    """Cross two plans in a random district.
+
+    Returns shifts that may lack some visits, the days that each client is to have, and the clients of the
+    district and its seam.
+    """
     clients = layout.clients
     wanted, others = days_of(first, clients), days_of(second, clients)
     nearest_first = 1 + np.argsort(

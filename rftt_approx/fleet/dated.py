@@ -13,9 +13,12 @@ from rftt_core.model.schedule import Schedule
 from rftt_core.runtime.job import Job
 
 _GRACE = 60
-"""Days by which a visit may be late. A fleet that needs more is simply too small."""
+"""The most days by which a visit may be late. A fleet that needs more is simply too small."""
 _LATE_SHIFTS = 5
-"""A day that a client is short costs as much as so many shifts to the farthest, so that driving counts for little."""
+"""Each day that a client is short costs as much as this many shifts to the farthest client.
+
+Driving then counts for little beside lateness.
+"""
 
 
 def _population(layout: Layout, job: Job) -> Population:
@@ -31,9 +34,11 @@ def _best(population: Population, layout: Layout, job: Job) -> Schedule:
 def least_late(
     instance: Instance, job: Job, nearest: Schedule | None, tolls: Tolls = MappingProxyType({})
 ) -> Schedule:
-    """A plan within the fleet's limits, if one is found, whose clients are short on few days that are not excused.
+    """A plan that keeps the fleet's limits, if one is found, with few unexcused days on which a client is
+    short.
 
-    `nearest` has nobody short, and is over the limits. One run starts from it, and one puts off whatever does not fit.
+    `nearest` is a plan that leaves no client short, but breaks the limits. One run starts from that plan.
+    Another starts from scratch, and postpones the visits that do not fit.
     """
     graphs = {client: replace(graph, grace=_GRACE) for client, graph in instance.dated_graphs.items()}
     farthest = max(instance.fleet.alone(client) for client, graph in graphs.items() if graph.open)
@@ -45,9 +50,10 @@ def least_late(
 
 
 def near_the_wishes(instance: Instance, job: Job, tolls: Tolls, start: Schedule, warmth: float) -> Schedule:
-    """The search lowers cost plus tolls. A toll is on a client's visit on one day, and is negative if that is wished.
+    """Search from `start` for the plan with the least cost plus tolls.
 
-    The plan is over a limit only if none was found that is not.
+    A toll is a price on visiting one client on one day, and is negative if that visit is wished for. The plan
+    breaks a limit only if none was found that keeps them all.
     """
     layout = Layout(instance, Aims(instance.dated_graphs, tolls))
     population = _population(layout, job)

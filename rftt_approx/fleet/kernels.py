@@ -1,11 +1,12 @@
-"""Ruin and recreate for a fleet, compiled: cut strings of stops out of nearby shifts, and put each back.
+"""Ruin and recreate for a fleet, compiled: cut strings of stops out of nearby shifts, and put each stop back.
 
-The ruin is that of Christiaens and Vanden Berghe (Transportation Science 54, 2020). A visit goes back on its own
-day, or its client chooses new days. A shift may be over a limit, at a price for each unit that follows how
-often the limit has lately been kept. For Min-Max the limit on a shift's cost is a *cap* just under the best so far.
+The ruin is that of Christiaens and Vanden Berghe (Transportation Science 54, 2020). A visit goes back on its
+own day, or its client chooses new days. A shift may break a limit, at a price for each unit of excess. That
+price depends on how often the limit has lately been kept. For Min-Max, the limit on a shift's cost is a *cap*
+just under the best cost so far.
 
-`Ground`, `Week` and `Plan` say what each array holds. The kernels and their scale values share one file because
-Numba's cache sees changes to no other.
+`Ground`, `Week` and `Plan` say what each array holds. The kernels and their tuning values share one file,
+because Numba's cache does not notice changes to other files.
 """
 
 from __future__ import annotations
@@ -44,66 +45,90 @@ from rftt_core.base.numbers import Array
 from rftt_core.runtime.compiled import inlined, lean_kernel
 
 RANDOM, TOUCHED, PENDING, STAMP, SCANNED, CAP, BEST, TOTAL = range(8)
-"""Places in `Plan.counters`: the random state, the lengths of two lists, the latest stamp, the legs that have been
-priced, the cap, the best value and the present cost. Then comes by how much each of the three limits is exceeded."""
+"""Places in `Plan.counters`.
+
+They hold the random state, the lengths of `Plan.touched` and `Plan.pending`, the latest stamp, the number of
+legs priced, the cap, the best value and the present cost. The three places from EXCESS on hold the amount by
+which each limit is exceeded.
+"""
 EXCESS = 8
 _KEPT, _ITERATIONS = EXCESS + 3, EXCESS + 6
-"""Then after how many of the latest iterations each limit was kept, and the iterations so far."""
+"""The three places from _KEPT on count the recent iterations that kept each limit. _ITERATIONS counts all so far."""
 _FINED, _FINE_RISE = EXCESS + 7, EXCESS + 8
-"""Last come the length of `Plan.fined`, and by how much this iteration has raised the fines."""
+"""The places of the length of `Plan.fined`, and of the amount by which this iteration has raised the fines."""
 BY_LOAD, BY_COST, BY_STOPS, BEST_EXCESS, _RISE = range(5)
-"""Places in `Plan.prices`. The first three also count on from EXCESS. The last is by how much this iteration
-has raised the priced cost so far, counting the service that the removed stops are sure to need again."""
+"""Places in `Plan.prices`. The first three are also offsets from EXCESS in `Plan.counters`.
+
+_RISE holds how much this iteration has raised the priced cost so far. It includes the service that the
+removed stops are sure to need again.
+"""
 _TOUCHED, _CHANGED, _SEEN, _VERSION = range(4)
 """Columns of `Plan.marks`."""
 _CLIENT, _DAY, _LENGTH, _AMOUNT = range(4)
-"""Columns of `Plan.pending`. With the length 0 a visit goes back on its day. Otherwise the client gets the visits
-of so many days after that day, of which the last is one; or with the day _ANEW all its visits.
+"""The columns of `Plan.pending`, whose entries have three forms.
 
-In a dated plan that day is the graph's, which counts from 1, and the last may be the end instead of a visit."""
+If the length is 0, one visit goes back on its day. With a greater length, the client gets new visits for that
+many days after the day, and the last of those days has a visit. If the day is _ANEW, the client gets all its
+visits anew.
+
+In a dated plan, the day of an entry with a length counts from 1, as in the client's graph. Its last day may
+be the end of the plan instead of a visit.
+"""
 _ANEW, _DONE = -1, -2
 _NO_RELOAD, _RELOAD_AFTER, _RELOAD_BEFORE, _KINDS = range(4)
-"""A slot is (route * width + leg) * _KINDS + one of the others."""
+"""A *slot* says where a stop is inserted, as (route * width + leg) * _KINDS + kind.
+
+The kind is one of the first three, and says whether a new reload comes with the stop.
+"""
 
 _LEGS = 1 << 20
-"""More than any route has, so that a cost and a leg can be compared as one number."""
+"""More legs than any route has, so that a cost and a leg can be packed into one number and compared."""
 _U = np.uint64
 
 _MEAN_REMOVED, _LONGEST_STRING = 11.0, 20.0
-"""In stops, for a ruin that keeps the days. Small ruins are more often accepted, and a few long strings can
-empty a whole shift."""
+"""The mean number of stops that a ruin removes if it keeps the days, and the most in one string.
+
+Small ruins are accepted more often, and a few long strings can empty a whole shift.
+"""
 _SPLIT_STRING_CHANCE = 0.5
-"""That some stops in the middle of a string are spared."""
+"""The chance that some stops in the middle of a string are spared."""
 _STRINGS_IN_A_LONG_SHIFT = 3
-"""A shift with more stops than so many strings passes the same place twice, and may lose several."""
+"""A shift with more stops than this many strings passes the same place twice, and so may lose several strings."""
 _NEW_DAYS_CHANCE = 0.6
-"""That the clients of a ruin choose their days anew. The days are harder to get right than the routes."""
+"""The chance that a ruin's clients choose their days anew. The days are harder to get right than the routes."""
 _ANOTHER_DAY_CHANCE, _SHARE_OF_A_DAY = 0.1, 0.35
-"""Such a ruin strikes on two days, so that they can trade stops, and with the first chance on each further day.
-On each it cuts out this share of the usual stops."""
+"""A ruin that frees the days strikes on two days, so that they can trade stops.
+
+It adds each further day with _ANOTHER_DAY_CHANCE. On each day it removes _SHARE_OF_A_DAY of the usual stops.
+"""
 _BIAS_CHANCE, _MOST_BIAS = 0.3, 1.5
-"""That it makes a stop dearer on some days, by up to so many mean legs, so that its clients move together."""
+"""The chance that a ruin which frees the days puts a random surcharge on each day, so that its clients move
+together; and the highest surcharge, as a multiple of the mean leg.
+"""
 _NEARBY_DAYS = 4
-"""In a dated plan, each further day of a ruin is within so many of the one before. Far days have nothing to trade."""
+"""In a dated plan, each further day of a ruin is within this many of the last. Distant days have nothing to trade."""
 _BLINK = 0.01
 """The chance of overlooking a place or a round, so that the same ruin can be mended in other ways."""
 _ANY_FIRST, _HEAVY_FIRST, _FAR_FIRST = 0.36, 0.72, 0.9
-"""Cumulative chances of each order of putting back; the rest is near first."""
+"""The cumulative chances of the orders in which stops are put back. Otherwise those near the depot go first."""
 _FEWEST_FIRST_DAYS, _FIRST_DAY_WORK = 2, 3000
 """A client with no visits tries 2 first days, and as many more as take 3000 steps of the dynamic program."""
 _VISITS_TO_KEEP_SOME = 5
-"""A client with at least so many visits, which need not repeat, loses only a few of them to a ruin."""
+"""A client with at least this many visits loses only a few of them to a ruin, unless its visits must repeat."""
 _NEAR_ROUTES = 3
-"""On a large day a stop is priced in so many shifts that pass near it, and elsewhere only if those are full."""
+"""On a large day, a stop is priced in this many shifts that pass near it, and in the others only if those are full."""
 _STEERING_ITERATIONS, _PRICE_STEP, _KEPT_SHARE = 100, 1.2, 0.05
-"""After so many iterations each price moves by this factor, toward keeping its limit after this share of them.
-Prices that are low and swing widely let stops pass through shifts that are full."""
+"""Every _STEERING_ITERATIONS, each limit's price moves by the factor _PRICE_STEP.
+
+It is steered so that _KEPT_SHARE of the iterations keep the limit. Prices that are low and swing widely let
+stops pass through shifts that are full.
+"""
 _LEAST_DRAW = 1e-300
 """Keeps a random number's logarithm finite."""
 
 
 class Scale(NamedTuple):
-    """What a run has found of its instance."""
+    """The measurements and settings that a run derives from its instance and its first plan."""
 
     leg: float
     """The mean cost of driving from one stop to the next."""
@@ -140,7 +165,7 @@ def _copy_route(plan: Plan, source: int, target: int) -> None:
 
 @inlined
 def _touch(plan: Plan, route: int) -> None:
-    """Before its first change in an iteration, a route is copied."""
+    """Save a copy of the route before its first change in an iteration, so that the changes can be undone."""
     if not plan.marks[route, _TOUCHED]:
         plan.marks[route, _TOUCHED] = plan.marks[route, _CHANGED] = 1
         plan.touched[plan.counters[TOUCHED]] = route
@@ -150,7 +175,7 @@ def _touch(plan: Plan, route: int) -> None:
 
 @inlined
 def _weigh(ground: Ground, plan: Plan, route: int) -> None:
-    """Work out by how much the route's trips are too heavy, and where there are reloads what each carries."""
+    """Work out the route's overload and, if there are reload sites, what each of its trips carries."""
     if not len(plan.trip):
         plan.tally[route, OVERLOAD] = max(0, plan.tally[route, LOAD] - ground.capacity)
         return
@@ -178,7 +203,7 @@ def _priced(ground: Ground, plan: Plan, route: int) -> float:
 
 @inlined
 def _cut(ground: Ground, plan: Plan, route: int, first: int, count: int, pend: bool) -> None:
-    """Take so many stops out of a route, from the place `first` on. With `pend` they are listed to be put back."""
+    """Take `count` stops out of a route, from the place `first` on. With `pend` they are listed to be put back."""
     _touch(plan, route)
     stops, legs, amounts, tally = plan.stops[route], plan.legs[route], plan.amounts[route], plan.tally[route]
     day, rise = route // plan.vehicles, -_priced(ground, plan, route)
@@ -218,7 +243,7 @@ def _place_of(plan: Plan, route: int, client: int) -> int:
 
 @inlined
 def _put(ground: Ground, plan: Plan, route: int, leg: int, stop: int, amount: int) -> None:
-    """Make a stop on that leg of a route that has been touched."""
+    """Insert a stop on this leg of the route. `_touch` must have been called for the route."""
     stops, legs, amounts, tally = plan.stops[route], plan.legs[route], plan.amounts[route], plan.tally[route]
     for place in range(tally[SIZE] + 1, leg, -1):
         stops[place + 1], legs[place + 1], amounts[place + 1] = stops[place], legs[place], amounts[place]
@@ -267,7 +292,8 @@ def _place_reloads(ground: Ground, plan: Plan, route: int) -> None:
         if stops[place] < ground.first_reload:
             count += 1
             stops[count], moved[count] = stops[place], moved[count - 1] + amounts[place]
-    # least[k] is what reloads add, if the latest comes after k clients. The queue holds the k that can be that.
+    # least[k] is the least that reloads add to the cost, if the latest comes after k clients. The queue holds
+    # the values of k that can still be the latest.
     least[0], queue[0], head, tail = 0.0, 0, 0, 1
     for place in range(1, count + 1):
         straight_home = ground.must_empty and place == count and moved[place] == moved[place - 1]
@@ -323,13 +349,13 @@ class _Offer(NamedTuple):
 
 @inlined
 def _rise(amount: int, more: int, limit: int) -> int:
-    """By how much more the amount is over the limit, once it has grown."""
+    """How much the excess over `limit` grows when `more` is added to `amount`."""
     return max(0, amount + more - limit) - max(0, amount - limit)
 
 
 @inlined
 def _least_detour(ground: Ground, plan: Plan, client: int, route: int, overlooked: int) -> int:
-    """The least that the way by a client adds to a leg of the route, times _LEGS, plus that leg.
+    """The cheapest detour to the client on any leg but `overlooked`, packed as cost * _LEGS + leg.
 
     The loop has no branch and its indices are unsigned, since this is where the search spends its time.
     """
@@ -344,7 +370,7 @@ def _least_detour(ground: Ground, plan: Plan, client: int, route: int, overlooke
 
 @inlined
 def _known_detour(ground: Ground, plan: Plan, client: int, route: int) -> int:
-    """The same, from memory if the route has not changed since. Most iterations are undone, so most have not."""
+    """As `_least_detour`, but cached until the route changes. Most iterations are undone, so the cache mostly hits."""
     if plan.marks[_U(route), _TOUCHED] or not len(plan.detours):
         return _least_detour(ground, plan, client, route, -1)
     known, version = plan.detours[_U(client), _U(route)], plan.marks[_U(route), _VERSION]
@@ -355,7 +381,7 @@ def _known_detour(ground: Ground, plan: Plan, client: int, route: int) -> int:
 
 @inlined
 def _in_one_trip(ground: Ground, plan: Plan, client: int, route: int, amount: int, rival: _Offer) -> _Offer:
-    """The better of the rival and the cheapest stop in a route, where there are no reload sites."""
+    """The better of `rival` and the cheapest stop in this route, for an instance without reload sites."""
     tally, prices, cap = plan.tally[_U(route)], plan.prices, plan.counters[CAP]
     service = ground.service[_U(client)]
     penalty = prices[BY_LOAD] * _rise(tally[LOAD], amount, ground.capacity)
@@ -375,7 +401,10 @@ def _in_one_trip(ground: Ground, plan: Plan, client: int, route: int, amount: in
 
 @inlined
 def _among_trips(ground: Ground, plan: Plan, client: int, route: int, amount: int, best: _Offer) -> _Offer:
-    """The same where there are. A stop that overloads its trip is also priced with a new reload on either side."""
+    """As `_in_one_trip`, for an instance with reload sites.
+
+    A stop that overloads its trip is also priced with a new reload on either side of it.
+    """
     tally, prices, cap, capacity = plan.tally[route], plan.prices, plan.counters[CAP], ground.capacity
     inward, outward, stops, legs = (
         ground.inward[client],
@@ -453,14 +482,21 @@ def _cheapest(ground: Ground, plan: Plan, scale: Scale, client: int, day: int, a
 
 @inlined
 def _moved(ground: Ground, client: int, day: int, interval: int) -> int:
-    """No store is above the capacity. Since no interval is allowed that overfills a vehicle, only rounding could."""
+    """The amount that a visit on this day moves, after this interval.
+
+    It is capped at the client's store, which is never above the vehicle's capacity. No allowed interval
+    overfills a vehicle, so only rounding could take the amount over the capacity.
+    """
     before = ground.used_before[client] if interval > day else 0
     return int(min(ground.load[client] + ground.use[client] * interval + before, ground.store[client]))
 
 
 @inlined
 def _price_day(ground: Ground, week: Week, plan: Plan, scale: Scale, client: int, day: int) -> None:
-    """Fill in the day's row of `price` and `slot`: for each interval if it changes the amount, or else in column 0."""
+    """Fill in the day's row of `plan.price` and `plan.slot` for this client.
+
+    If the amount depends on the interval, each interval has its own column. Otherwise only column 0 is used.
+    """
     cadence, offer = week.cadence[client], _Offer(math.inf, -1, -1, True)
     first, last = (cadence[SHORTEST], cadence[LONGEST]) if ground.use[client] else (0, 0)
     surcharge = plan.bias[day] + (week.tolls[client, day] if len(week.tolls) else 0)
@@ -473,7 +509,7 @@ def _price_day(ground: Ground, week: Week, plan: Plan, scale: Scale, client: int
 
 @inlined
 def _visit(ground: Ground, plan: Plan, client: int, day: int, interval: int, span: int) -> None:
-    """Make the priced stop on that day, and on all that are whole spans from it."""
+    """Insert the stop that was priced for this day, and for every day that is a multiple of `span` away from it."""
     column = interval if ground.use[client] else 0
     for each in range(day % span, len(plan.price), span):
         _insert(ground, plan, client, plan.slot[each, column], _moved(ground, client, each, interval))
@@ -481,9 +517,10 @@ def _visit(ground: Ground, plan: Plan, client: int, day: int, interval: int, spa
 
 @inlined
 def _bridge(plan: Plan, cadence: Array, by_interval: bool, start: int, length: int, span: int) -> float:
-    """The cheapest visits after the day `start`, of which the last is `length` days later.
+    """The price of the cheapest visits after the day `start`, of which the last is `length` days later.
 
-    Counted visits fill a row of `table` each, and others row 0 alone. `links` has the interval before each.
+    If the number of visits is fixed, `table` has a row for each visit, and otherwise only row 0 is used.
+    `links` gets the interval before each visit.
     """
     table, visits, step = plan.table, cadence[COUNT], cadence[STEP]
     for row in range(min(visits, 1), visits + 1):
@@ -549,16 +586,20 @@ def _take_cheapest_choice(ground: Ground, week: Week, plan: Plan, client: int, s
 
 @inlined
 def _lateness(week: Week, track: int, last: int, day: int) -> int:
-    """Each further day that a client is short costs more than the one before, so that nobody is left for long."""
+    """The price of the days that a client is short between visits on the days `last` and `day`.
+
+    Each further day costs more than the one before, so that no client is left short for long.
+    """
     short = max(0, day - week.tracks[track, last, DEADLINE])
     return int(week.late_price * short * (short + 3) // 4)
 
 
 @inlined
 def _path(week: Week, plan: Plan, track: int, by_interval: bool, start: int, end: int) -> float:
-    """In a dated plan, the cheapest visits after the day `start`, up to one on the day `end` or to the plan's end.
+    """In a dated plan, the price of the cheapest visits after the day `start`.
 
-    `links` has the day before each.
+    They lead up to a visit on the day `end`, or to the end of the plan. `links` gets the day before each
+    visit.
     """
     least, before, rows = plan.table[0], plan.links[0], week.tracks[track]
     for day in range(start, end + 1):
@@ -586,7 +627,10 @@ def _path(week: Week, plan: Plan, track: int, by_interval: bool, start: int, end
 
 @inlined
 def _fine(week: Week, plan: Plan, client: int) -> int:
-    """A wished visit that is not made is fined, so that no fine is negative."""
+    """What the client pays in tolls and for lateness.
+
+    A negative toll is charged as a fine when its visit is not made, so that no fine is negative.
+    """
     track, days = week.cadence[client, FIRST_CHOICE], len(plan.price)
     fine = last = 0
     for day in range(days):
@@ -627,7 +671,10 @@ def _take_path(
 
 @inlined
 def _serve_anew(ground: Ground, week: Week, plan: Plan, scale: Scale, client: int) -> None:
-    """Give a client with no visits its cheapest round. A day of it has the price of all on which it repeats."""
+    """Give a client with no visits its cheapest round.
+
+    If the round repeats within the period, a day's price is the sum over all days on which it recurs.
+    """
     period, cadence = len(plan.price), week.cadence[client]
     span = cadence[EVERY] or period
     for day in range(period):
@@ -669,7 +716,7 @@ def _ruin(ground: Ground, week: Week, plan: Plan, scale: Scale, new_days: bool) 
         day, tried = (day + 1) % period, tried + 1
     if (
         tried == period and new_days and len(week.tolls)
-    ):  # A dated plan may have no visit, and yet wish for one.
+    ):  # A client of a dated plan may have no visit, though one is wished for.
         plan.pending[0, _CLIENT], plan.pending[0, _DAY], counters[PENDING] = centre, _ANEW, 1
     days = min(2, period) if new_days else 1
     while new_days and days < period and _uniform(counters) < _ANOTHER_DAY_CHANCE:
@@ -703,7 +750,7 @@ def _drop_visit(ground: Ground, plan: Plan, client: int, day: int) -> None:
 
 @inlined
 def _free_a_stretch(ground: Ground, plan: Plan, entry: Array) -> None:
-    """In a dated plan, drop a few visits after the one that was cut, or as many as there are."""
+    """In a dated plan, drop a few more of the client's visits after the one that was cut, as far as it has any."""
     client, days = entry[_CLIENT], len(plan.price)
     start = end = entry[_DAY]
     while start and plan.route_of[client, start - 1] < 0:
@@ -718,7 +765,9 @@ def _free_a_stretch(ground: Ground, plan: Plan, entry: Array) -> None:
 
 @inlined
 def _free_the_days(ground: Ground, week: Week, plan: Plan) -> None:
-    """Let the pending clients choose other days: a few visits about the one that was cut, or else all."""
+    """Let the pending clients choose other days, by dropping a few visits near the one that was cut, or all
+    of them.
+    """
     pending, count, period = plan.pending, plan.counters[PENDING], len(plan.price)
     for entry in range(count):
         client, day = pending[entry, _CLIENT], pending[entry, _DAY]
@@ -757,7 +806,7 @@ def _entry(pending: Array, entry: int) -> tuple[int, int, int, int]:
 
 @inlined
 def _sort_pending(ground: Ground, plan: Plan) -> None:
-    """By insertion: at random, the heavy first, the far first or the near first."""
+    """Sort the pending stops by insertion sort: at random, or with the heavy, the far or the near ones first."""
     pending, keys, order = plan.pending, plan.keys, _uniform(plan.counters)
     for entry in range(plan.counters[PENDING]):
         client, day, length, amount = _entry(pending, entry)
@@ -781,7 +830,7 @@ def _sort_pending(ground: Ground, plan: Plan) -> None:
 
 @inlined
 def _recreate(ground: Ground, week: Week, plan: Plan, scale: Scale, allowed_rise: float) -> bool:
-    """Put back what is pending. It gives up, and returns False, once it is all but sure to cost too much."""
+    """Put back what is pending. Gives up and returns False once the result is all but sure to cost too much."""
     period, count = len(plan.price), plan.counters[PENDING]
     _sort_pending(ground, plan)
     plan.counters[PENDING] = 0
@@ -809,7 +858,7 @@ def _recreate(ground: Ground, week: Week, plan: Plan, scale: Scale, allowed_rise
 
 @inlined
 def _count_route(ground: Ground, plan: Plan, route: int, sign: int) -> float:
-    """Add a route to the totals, or take it off. Returns by how much that changes their price."""
+    """Add a route to the totals, or with `sign` -1 take it off. Returns the change in the priced cost."""
     tally, counters = plan.tally[route], plan.counters
     counters[TOTAL] += sign * tally[COST]
     counters[EXCESS + BY_LOAD] += sign * tally[OVERLOAD]
@@ -820,7 +869,7 @@ def _count_route(ground: Ground, plan: Plan, route: int, sign: int) -> float:
 
 @inlined
 def _count_touched(ground: Ground, plan: Plan, sign: int) -> float:
-    """Put the touched routes into the totals in place of their copies, or the other way round."""
+    """Count the touched routes in the totals in place of their saved copies, or with `sign` -1 the reverse."""
     rise = float(sign * plan.counters[_FINE_RISE])
     plan.counters[TOTAL] += sign * plan.counters[_FINE_RISE]
     for place in range(plan.counters[TOUCHED]):
@@ -879,7 +928,10 @@ def _end_iteration(ground: Ground, plan: Plan, undo: bool) -> None:
 
 @inlined
 def _remember(ground: Ground, plan: Plan, worst_shift: bool) -> bool:
-    """Keep the plan as `best` if it is less over the limits, or else cheaper. Say whether the cap is to be lowered."""
+    """Keep the plan as `best` if it is less over the limits, or keeps them and is cheaper.
+
+    Returns whether the cap should now be lowered.
+    """
     counters = plan.counters
     excess = counters[EXCESS + BY_LOAD] / ground.capacity + counters[EXCESS + BY_STOPS] / ground.most_stops
     excess += counters[EXCESS + BY_COST] / max(1, counters[CAP])
@@ -913,9 +965,10 @@ def _steer(plan: Plan, limit: int, kept: int, ranges: Array) -> None:
 def anneal(
     ground: Ground, week: Week, plan: Plan, scale: Scale, ranges: Array, iterations: int, temperature: float
 ) -> None:
-    """Ruin and recreate so many times, keeping a change for the worse with chance exp(-rise / temperature).
+    """Ruin and recreate `iterations` times. A change for the worse is kept with chance exp(-rise /
+    temperature).
 
-    `ranges` has the least and the greatest of each price.
+    `ranges` has the least and the greatest price for each limit.
     """
     counters = plan.counters
     for _ in range(iterations):
@@ -927,7 +980,8 @@ def anneal(
             for day in range(len(plan.bias)):
                 plan.bias[day] = bias * _uniform(counters) if bias else 0.0
             _free_the_days(ground, week, plan)
-        # New reloads may yet lower the cost, and a first plan within the limits is welcome at any.
+        # Never give up early if new reloads may yet lower the cost, or while no plan has kept the limits,
+        # since the first that does is welcome at any cost.
         patient = len(plan.trip) or plan.prices[BEST_EXCESS] > 0
         record, undo = False, True
         if _recreate(ground, week, plan, scale, math.inf if patient else allowed_rise):
@@ -957,9 +1011,11 @@ def _moved_as_wanted(ground: Ground, week: Week, wanted: Array, client: int, day
 
 @lean_kernel
 def begin(ground: Ground, week: Week, plan: Plan, scale: Scale, wanted: Array, order: Array) -> None:
-    """Take up the clients that have been written into `stops`, and add the visits that they lack, in this order.
+    """Set up the routes that have been written into `plan.stops`, and add the missing visits, client by
+    client.
 
-    `wanted` has a row of days for each client. It is a round of its own that holds the written visits, or else empty.
+    The clients are taken in this `order`. `wanted` has a row of days for each. A row is either an allowed
+    round that includes the client's written visits, or empty, in which case the client chooses its own days.
     """
     for route in range(len(plan.marks)):
         size = plan.tally[route, SIZE]

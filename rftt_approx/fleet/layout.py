@@ -1,7 +1,8 @@
-"""The arrays that the fleet's search works on, and the way between them and schedules.
+"""The arrays that the fleet's search works on, and the conversion between those arrays and schedules.
 
-Node 0 is the depot, and the clients follow. Then come the reload sites, and last the depot again, as the end of
-every shift. A *route* is the place of one shift: day * vehicles + vehicle.
+Node 0 is the depot, and the clients follow. Then come the reload sites, and last the depot again, as the end
+of every shift. A *route* is the row of the arrays that holds one shift. Its number is day * vehicles +
+vehicle.
 """
 
 from __future__ import annotations
@@ -29,47 +30,57 @@ Tolls: TypeAlias = Mapping[int, Mapping[int, int]]
 
 NO_LIMIT = 1 << 60
 MOST_PENDING = 160
-"""Visits that one ruin may cut out."""
+"""The most visits that one ruin may cut out."""
 SHORTEST, LONGEST, STEP, EVERY, COUNT, FIRST_CHOICE, END_CHOICE, MOVABLE = range(8)
 """Columns of `Week.cadence`. The last says whether the client has more than one round."""
 SIZE, CLIENTS, COST, LOAD, OVERLOAD = range(5)
 """Columns of `Plan.tally`. SIZE counts reloads too, and OVERLOAD is summed over the trips between them."""
 ON_TRACK, EARLIEST, LATEST, MAY_END, DEADLINE = range(5)
-"""Columns of `Week.tracks`: whether a path has a visit on the day, the first and last day for the next, whether the
-plan may end without one, and the last day on which that is not late."""
+"""The columns of `Week.tracks`, for one day of a track.
+
+They say whether the track can have a visit on that day, the first and the last day for the next visit,
+whether the plan may end without another, and the last day on which the next visit is not late.
+"""
 
 _TRACKS_TRIED, _TRACK_DAYS = 64, 4_000_000
-"""A client has at most so many of its tracks tried, and all clients at most so many days of tracks."""
+"""The most tracks that are tried for one client, and the most days of tracks for all clients together."""
 _NEIGHBOURS = 128
-"""Nearest clients listed for each: enough to meet several shifts of a day on which few of them are visited."""
+"""How many nearest clients are listed for each. It is enough to meet several shifts on a day that visits few
+of them.
+"""
 _LONGEST_DISTANCE = 1 << 27
 """Costs are coarsened to below this, so that a way by a reload site fits in 32 bits."""
 _FINEST_CAPACITY = 1 << 36
 """Amounts are coarsened until the capacity is below this, so that those of a whole period fit in 64 bits."""
 _LISTED_ROUNDS = 64
-"""A client with at most so many rounds has them tried one by one, which is quicker than a dynamic program."""
+"""A client with at most this many rounds has them tried one by one, which is quicker than a dynamic program."""
 _ROOM_FACTOR, _ROOM_IN_ALL = 4, 300_000
-"""A shift has room for so many times its even share of all clients, and at least for its share of so many stops."""
+"""A route's arrays hold _ROOM_FACTOR times its even share of the clients, or its share of _ROOM_IN_ALL if more."""
 _REMEMBERED_DETOURS = 200_000
-"""More would not stay in the processor's cache, and looking one up would take as long as working it out."""
+"""The most entries in `Plan.detours`.
+
+More would not stay in the processor's cache, and looking one up would take as long as working it out.
+"""
 _ROWS_AT_A_TIME = 256
-"""Of the matrix, to keep temporary arrays small."""
+"""How many rows of the distance matrix are converted at a time, which keeps temporary arrays small."""
 
 
 class Aims(NamedTuple):
-    """What a dated plan may do, and what it pays besides its cost. Prices are scaled costs."""
+    """The visits that a dated plan may make, and what it pays besides its cost. Prices are scaled costs."""
 
     graphs: Mapping[int, DatedGraph]
     tolls: Tolls = MappingProxyType({})
     late_price: int = 0
-    """For a day on which a client is short."""
+    """The price of a day on which a client is short."""
 
 
 class Ground(NamedTuple):
-    """What never changes. Costs and amounts are rounded up, so that what keeps a limit here truly does."""
+    """The data that no run changes. Costs and amounts are rounded up, so that a shift within a limit here truly is."""
 
     distance: Array
-    """Where vehicles must return empty, the way to the end from a client with a load leads by a reload site."""
+    """The distances between nodes. If vehicles must return empty, a loaded client's way to the end passes a
+    reload site.
+    """
     inward: Array
     """The transpose of `distance`, and the same array unless costs are one-way."""
     near: Array
@@ -82,7 +93,9 @@ class Ground(NamedTuple):
     use: Array
     used_before: Array
     store: Array
-    """For a dated plan: what the first visit moves besides, and the most that any does."""
+    """For a dated plan: `used_before` is the extra amount that a first visit moves, and `store` the most that
+    any moves.
+    """
     first_reload: int
     """The first node that is no client."""
     end: int
@@ -100,60 +113,72 @@ class Week(NamedTuple):
     closed: Array
     """For each client and day, whether no stop is allowed."""
     cadence: Array
-    """For each client. EVERY is 0 unless its visits must repeat, and COUNT is 0 unless they are counted."""
+    """A row for each client. EVERY is 0 unless its visits must repeat, and COUNT is 0 unless their number is fixed."""
     choice_starts: Array
     choice_visits: Array
-    """The visits of one listed round after another: the day, from 0, and the interval that ends on it."""
+    """The visits of all listed rounds in a row. Each is a day, counted from 0, and the interval that ends on
+    that day.
+    """
     tracks: Array = np.zeros((0, 1, DEADLINE + 1), np.int32)
-    """A dated plan has these in place of rounds, with a row for each day as its graphs number them."""
+    """A dated plan has these in place of rounds. A track has a row for each day, numbered as in the clients'
+    graphs.
+    """
     tolls: Array = np.zeros((0, 1), np.int64)
     late_price: int = 0
-    """As in `Aims`. What a client pays for these two is its *fine*."""
+    """`tolls` and `late_price` are as in `Aims`. What a client pays for the two together is its *fine*."""
 
 
 class Plan(NamedTuple):
-    """One run's state and scratch space. The first four have a second copy of each route, to undo a change."""
+    """One run's state and scratch space. The first four arrays have a second copy of each route, to undo changes."""
 
     stops: Array
-    """Of each route: the depot, its stops in order, and the end."""
+    """For each route: the depot, its stops in order, and the end."""
     legs: Array
-    """The cost of driving on from each of those."""
+    """The cost of driving from each entry of `stops` to the next."""
     amounts: Array
-    """What is moved at each."""
+    """The amount that is moved at each entry of `stops`."""
     tally: Array
     carried: Array
     trip: Array
-    """Where there are reload sites: for each leg, what its trip has moved so far, and what it moves in all."""
+    """For each leg, what its trip has moved so far, and what it moves in all. Both are empty without reload sites."""
     route_of: Array
     """For each client and day, its route or -1."""
     best: Array
     """`stops` as they were at the best value so far."""
     marks: Array
-    """For each route: whether this iteration has touched it, whether it differs from `best`, a stamp, and
-    a version that counts its changes."""
+    """Four marks for each route.
+
+    They are whether this iteration has touched it, whether it differs from `best`, the stamp of the last look
+    for a cheapest stop that tried it, and a version that counts its changes.
+    """
     detours: Array
-    """For each client and route, if they are few: a version of the route, and the client's best place in that."""
+    """A cache for each client and route: a version of the route, and the client's best place in that version.
+
+    It is empty if it would be too large, or if there are reload sites.
+    """
     centres: Array
     """The clients around which a ruin may strike."""
     touched: Array
-    """The routes of this iteration."""
+    """The routes that this iteration has changed."""
     counters: Array
-    """The kernels name its entries."""
+    """Whole-number state, whose places are named in `kernels`."""
     prices: Array
-    """For each unit of load, of cost and of stops by which a shift is over its limit. The kernels name the rest."""
+    """The price of each unit of load, cost and stops by which a shift is over its limit. `kernels` names the rest."""
     pending: Array
-    """What is to be put back: a client, a day, a length and an amount. The kernels say what they mean."""
+    """What is to be put back: a client, a day, a length and an amount. `kernels` explains these columns."""
     keys: Array
-    """What that is sorted by."""
+    """The keys by which `pending` is sorted."""
     fines: Array
-    """For each client, where there are any."""
+    """Each client's fine. The array is empty if the plan has neither tolls nor a price on lateness."""
     fined: Array
-    """The clients whose fines this iteration has changed, with those that they had."""
+    """The clients whose fines this iteration has changed, each with its previous fine."""
     bias: Array
     """This iteration's surcharge on each day, for clients that choose their days anew."""
     price: Array
     slot: Array
-    """For the client in hand, by day and interval: the price of its cheapest stop, and where that is."""
+    """For the client that is being put back, by day and interval: the price of its cheapest stop, and that
+    stop's slot.
+    """
     table: Array
     links: Array
     """For the dynamic programs: least prices, and the step before each."""
@@ -183,7 +208,7 @@ class Layout:
         self._loaded = np.array([*map(fleet.moves_anything, instance.stops)])
         may_reload = fleet.capacity or (fleet.must_empty and not self._loaded.all())
         self.vertices = [0, *instance.stops, *(fleet.reloads if may_reload else ())]
-        """Of each node but the end."""
+        """The vertex of each node, except the end node."""
         stop_costs = [fleet.stop_costs.get(vertex, 0) for vertex in self.vertices[: self.clients + 1]]
         stop_costs += [fleet.reloads[site] for site in self.vertices[self.clients + 1 :]]
         distance = self._distances([*stop_costs, *fleet.reloads.values()])
@@ -329,7 +354,7 @@ class Layout:
         )
         width = 2 + room * (
             3 if reloading else 1
-        )  # Reloads: one a client from before a ruin, and one from after.
+        )  # Leave room for two reloads a client: one from before a ruin, and one that is added after it.
         intervals = 1 + int(week.cadence[ground.use[: self.clients + 1] > 0, LONGEST].max(initial=0))
         remembering = not reloading and self.clients * routes <= _REMEMBERED_DETOURS
         steps = (1 + int(week.cadence[:, COUNT].max()), max(period + 1, width) + 1)
@@ -362,7 +387,9 @@ class Layout:
         )
 
     def shifts_of(self, schedule: Schedule) -> Shifts:
-        """Of a schedule that is given as shifts. Its reloads are left out, as the search places them itself."""
+        """The nodes of a schedule that is given as shifts. Its reloads are left out, as the search places
+        them itself.
+        """
         names = self.instance.names
         node_of = {
             names[vertex]: node for node, vertex in enumerate(self.vertices[: self.clients + 1]) if node
@@ -373,7 +400,7 @@ class Layout:
         return [[stops for stops in day if stops] for day in days]
 
     def allowed_days(self, shifts: Shifts) -> Array:
-        """As `days_of`, but with none for a client whose days break its rules."""
+        """As `days_of`, but a client whose days break its rules gets no days."""
         days = days_of(shifts, self.clients)
         for node, vertex in enumerate(self.vertices[1 : self.clients + 1], 1):
             days[node] &= self._allows(
@@ -395,14 +422,14 @@ class Layout:
         )
 
     def _driven(self, nodes: Sequence[int]) -> list[int]:
-        """The vertices, with the reload that the way to the end stands for."""
+        """The shift's vertices, including the final reload that its way to the end node may stand for."""
         fleet, vertices = self.instance.fleet, [self.vertices[node] for node in nodes]
         loaded = fleet.must_empty and fleet.moves_anything(vertices[-1])
         return [*vertices, self._last_site[nodes[-1]]] if loaded else vertices
 
 
 def _track_rows(graph: DatedGraph, most: int) -> Array:
-    """Of at most so many of its tracks, evenly taken from all."""
+    """The rows of `Week.tracks` for up to `most` of the graph's tracks, which are sampled evenly."""
     tracks = graph.tracks[:: -(-len(graph.tracks) // most)]
     rows = np.zeros((len(tracks), graph.end, DEADLINE + 1), np.int32)
     for own, track in zip(rows, tracks, strict=True):

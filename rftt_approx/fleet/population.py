@@ -21,29 +21,42 @@ from rftt_core.runtime.clock import Clock
 from rftt_core.runtime.job import Job
 
 _SECONDS_A_VISIT, _FEWEST_VISITS, _USUAL_VISITS = 4e-4, 30, 300
-"""What a run from two parents takes for each visit of a period. Beyond the usual visits, each takes longer still."""
+"""The time that a run from two parents gets for each visit in a period, counting at least _FEWEST_VISITS.
+
+Beyond _USUAL_VISITS, the time for each visit grows in proportion to their number.
+"""
 _DATED_SLOWDOWN = 4
-"""The factor on that in a dated plan, where a client that chooses its days prices many more."""
+"""Runs on a dated plan take this many times as long, because a client that chooses its days prices many more days."""
 _FOUNDER_RUNS = 2
-"""A run from scratch takes so many times as long."""
+"""A run from scratch, called a *founder*, gets this many times as long as a run from two parents."""
 _RUNS_A_MEMBER, _MOST_MEMBERS = 14, 16
-"""A plan is kept for every so many runs that there is time for. With more, they would not have time to mix."""
+"""The population keeps one plan for every _RUNS_A_MEMBER runs that there is time for, up to _MOST_MEMBERS.
+
+More plans would not have time to mix.
+"""
 _FRESH_START_CHANCE = 0.15
-"""That a later run starts from scratch, where there is time to spare: a small instance soon has only like plans."""
+"""The chance that a later run starts from scratch, if there is time to spare.
+
+Otherwise a small instance soon has only similar plans.
+"""
 _FEWEST_RUNS = 4
 """With time for fewer runs than this, a worker does better to make a single one."""
 _CHILD_WARMTH = 0.05
-"""For a run from two parents or from a given plan: enough to mend the seams, and to keep the districts."""
+"""The warmth of a run from two parents or from a given plan. It mends the seams, but keeps the districts."""
 _ONLY_RUN_WARMTH = 0.35
-"""For a given plan, if no run from scratch will follow. It may be the first that was found, and poor."""
+"""The warmth for a given plan if no run from scratch will follow. It is higher, as the plan may be a poor
+first one.
+"""
 _LEAST_DIFFERENCE = 0.2
-"""The share of their legs in which two plans must differ for both to be kept. It falls to 0 with the time."""
+"""The share of their legs in which two plans must differ for both to be kept. It falls to 0 as the time runs out."""
 _LAST_RUN_STRETCH = 1.5
-"""A run takes all the time left, if that is at most so many times its own."""
+"""A run takes all the time left, if that is at most this many times its planned time."""
 _PERIOD_EFFORT_A_SECOND = 10_000
-"""The iterations that the choice of periods counts on. They are understated, as a long period settles slowly here."""
+"""The iterations a second that the choice of periods assumes. It is understated, as long periods settle
+slowly here.
+"""
 _ENDLESS_SECONDS = 1e4
-"""Time beyond this makes the runs more numerous, and no longer."""
+"""Time beyond this makes the runs more numerous, but not longer."""
 
 
 class _Member(NamedTuple):
@@ -60,13 +73,15 @@ class _Task(NamedTuple):
     seconds: float
     prices: tuple[float, ...] = ()
     focus: Array | None = None
-    """The clients around which it ruins, if not all."""
+    """The clients around which the run's ruins may strike, or None for all clients."""
 
 
 def _periods(
     instance: Instance, job: Job, seconds: float
 ) -> tuple[list[int], float, Callable[[int], object]]:
-    """Those to try, the visits in the first, and a test of whether a start may have some other."""
+    """The periods to try, the number of visits in the first, and a test of whether a start's own period may
+    be used.
+    """
     if instance.dated:
         days = instance.dated_axis.days
         return [days], sum(graph.fewest_visits for graph in instance.dated_graphs.values()), days.__eq__
@@ -80,7 +95,10 @@ def _periods(
 
 
 class Population:
-    """Several workers may share it. With `until_kept` it only looks for a plan that keeps the limits."""
+    """The plans that the search keeps and crosses. Several workers may share one population.
+
+    With `until_kept`, the search only looks for a plan that keeps the limits.
+    """
 
     def __init__(
         self, layout: Layout, job: Job, vehicles: int, workers: int, until_kept: bool = False
@@ -109,7 +127,7 @@ class Population:
         self.best: Result | None = None
 
     def start_from(self, shifts: Shifts, warmth: float | None = None) -> None:
-        """A client whose days there break its rules chooses others."""
+        """Queue a run that starts from these shifts. A client whose days there break its rules chooses other days."""
         if self._admits(len(shifts)):
             warmth = warmth or self._start_warmth
             self._starts.append(
@@ -137,7 +155,11 @@ class Population:
         return run.result()
 
     def _spread(self, period: int, rng: np.random.Generator) -> _Task:
-        """A start for Min-Max that uses the idle vehicles. A run lowers its cap in steps too small to pay for one."""
+        """A start for Min-Max that spreads the stops over the idle vehicles too.
+
+        A run would not do that by itself, because it lowers its cap in steps too small to pay for another
+        vehicle.
+        """
         run = Run(self._layout, self._week(period), self._vehicles, False, rng)
         run.aim_at_the_farthest()
         run.begin([], self._no_days(period), strict=True)
@@ -145,7 +167,9 @@ class Population:
         return _Task(shifts, days_of(shifts, self._layout.clients), 1.0, self._founder_seconds)
 
     def rounds(self, job: Job) -> Iterator[Schedule | None]:
-        """One worker's runs. After each it yields the new best schedule, if that keeps the limits."""
+        """Do one worker's runs. After each, yield its schedule if that is a new best within the limits, or
+        else None.
+        """
         rng, clock = np.random.default_rng(job.seed), job.clock
         while not (self.best and (clock.expired or (self._until_kept and self.kept))):
             with clock.turn():
@@ -196,7 +220,11 @@ class Population:
         )
 
     def _take(self, result: Result, progress: float) -> bool:
-        """Returns whether it is the best so far. Of two plans that are too alike the worse goes, and else the worst."""
+        """Offer a result to the population, and return whether it is the best so far.
+
+        Of two plans that are too alike, the worse is dropped. If the population is still too large, its worst
+        plan is.
+        """
         new = _Member(result, legs_of(result.shifts))
         alike = [
             m for m in self._members if difference(m.legs, new.legs) <= _LEAST_DIFFERENCE * (1 - progress)

@@ -17,34 +17,45 @@ from rftt_core.base.numbers import Array
 from rftt_core.runtime.clock import Clock
 
 _FIRST_TEMPERATURE, _LAST_TEMPERATURE = 2.5, 0.02
-"""In mean legs. A cooler start leaves the districts on the days that they happened to get first."""
+"""As multiples of the mean leg. A cooler start leaves the districts on the days that they happened to get first."""
 _LAST_DATED_TEMPERATURE = 0.1
-"""A dated plan gets far fewer iterations for each visit, and colder ones would be wasted."""
+"""A dated plan ends warmer. It gets far fewer iterations for each visit, and colder iterations would be wasted."""
 _PRICE_RANGE = (1e-3, 1e3)
-"""As multiples of the usual prices, at which a visit too many costs about one way from the depot."""
+"""The range of each limit's price, as multiples of its usual price.
+
+At the usual prices, one visit too many costs about as much as the way from the depot to a client.
+"""
 _EARLY_PRICE, _PATIENCE = 2.5, 16
-"""Until a plan keeps the limits, the price of a long shift stays under a ceiling that rises from the first figure,
-with this power of the run's progress. Driving less is what makes room, and at a high price the search ignores it."""
+"""Until a plan keeps the limits, the price of an overlong shift stays under a ceiling.
+
+The ceiling starts at _EARLY_PRICE, and rises with the run's progress to the power _PATIENCE. Less driving is
+what makes room in the shifts, and at a high price the search would ignore the driving.
+"""
 _MOST_PRICE_OVER_THE_CAP = 10.0
-"""For Min-Max some shift is always over the cap. At a higher price the search would no longer move."""
+"""The highest price on cost over the cap, for Min-Max.
+
+Some shift is always over the cap, so at a higher price the search would no longer move.
+"""
 _FINED_PRICE = 3
-"""Where there are fines, a shift that is over a limit by one way from the depot costs at first so many of them."""
+"""If there are fines, a shift that is over a limit by one way from the depot at first costs this many typical
+fines.
+"""
 _LARGE_DAY = 200
-"""Stops on a day from which it pays to look at the nearest shifts first."""
+"""With more stops than this on a day, it pays to look at the nearest shifts first."""
 _LEAST_LUCK = 0.5
 """A first plan takes the far clients first, with each distance scaled by a random factor from this to 1."""
 _SECONDS_A_RUN, _SECONDS_AN_ITERATION, _SECONDS_A_LEG = 3e-3, 5e-6, 5e-9
-"""The work of setting up a run, of a ruin with its bookkeeping, and of pricing a stop on one leg."""
+"""Estimated times: to set up a run, to do one ruin with its bookkeeping, and to price a stop on one leg."""
 
 
 class Result(NamedTuple):
     excess: float
-    """By how much its shifts are over the limits, each as a share of that limit, all told."""
+    """The total by which its shifts are over the limits, with each excess taken as a share of its limit."""
     value: Fraction
-    """In the layout's own unit."""
+    """The plan's cost, in the layout's own unit."""
     shifts: Shifts
     prices: tuple[float, ...]
-    """Those at the end of its run."""
+    """The limits' prices at the end of the run."""
 
     @property
     def rank(self) -> tuple[float, Fraction, int]:
@@ -128,9 +139,9 @@ class Run:
         )
 
     def anneal(self, warmth: float, clock: Clock, enough: Callable[[float], bool]) -> Result:
-        """`warmth` is the first temperature, as a share of that for a run from scratch.
+        """Anneal the plan. `warmth` is the first temperature, as a share of that for a run from scratch.
 
-        `enough` hears of the best excess so far, and may end the run.
+        `enough` is called before each step with the best excess so far, and ends the run by returning True.
         """
         plan, scale = self._plan, self._scale()
         hot = warmth * _FIRST_TEMPERATURE
@@ -155,7 +166,7 @@ class Run:
         return ranges
 
     def _work(self, iterations: int) -> float:
-        """Of so many iterations, with the legs that have been priced since the last call."""
+        """The estimated seconds for these iterations, and for the legs that have been priced since the last call."""
         legs, self._plan.counters[kernels.SCANNED] = int(self._plan.counters[kernels.SCANNED]), 0
         return iterations * _SECONDS_AN_ITERATION + legs * _SECONDS_A_LEG
 

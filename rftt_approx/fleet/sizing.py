@@ -18,13 +18,16 @@ from rftt_core.runtime.clock import Clock
 from rftt_core.runtime.job import Job
 
 _FIRST_VEHICLES = 4
-"""The first plan is tried with so many, and then with twice as many until it keeps the limits."""
+"""The first plan is tried with this many vehicles. Their number is doubled until the plan keeps the limits."""
 _SHARE_OF_A_TRY = 0.6
-"""Of the time left, for a number of vehicles that skips some. A try with one vehicle less may take all."""
+"""The share of the time left that goes to a try with several vehicles fewer. A try with one fewer may take it all."""
 _SHORT_SECONDS, _EXTRA_SECONDS = 2, 0.5
-"""A time limit under the first may go on loading the kernels. A plan is then worth overrunning it by the second."""
+"""A time limit under _SHORT_SECONDS may be used up by loading the kernels.
+
+It is then worth overrunning the limit by _EXTRA_SECONDS to find a plan.
+"""
 _START_WARMTH = 0.2
-"""For a plan that has lost a shift on its full days: warm enough for the rest to make room."""
+"""The warmth for a plan that has lost a shift on its full days. It is enough for the other shifts to make room."""
 
 
 def _within_limits(layout: Layout, job: Job, vehicles: int, start: Shifts | None) -> Result:
@@ -48,7 +51,11 @@ def nearest_plan(instance: Instance, job: Job, start: Schedule | None) -> Schedu
 
 
 def with_fewest_vehicles(instance: Instance, job: Job, start: Schedule | None, needed: int = 1) -> Schedule:
-    """It keeps the limits, unless even the most vehicles that are allowed do not. Fewer than `needed` are not tried."""
+    """The plan with the fewest vehicles that the search finds. Fewer than `needed` are not tried.
+
+    The plan keeps the limits, unless the search fails to keep them even with the most vehicles that are
+    allowed.
+    """
     layout, most = Layout(instance), min(limits.VEHICLES, len(instance.stops))
     vehicles, rng = min(_FIRST_VEHICLES, most), np.random.default_rng(job.seed)
     while (best := Population(layout, job, vehicles, job.workers).greedy(rng)).excess and vehicles < most:
@@ -74,7 +81,9 @@ def with_fewest_vehicles(instance: Instance, job: Job, start: Schedule | None, n
 
 
 def _vehicles_for_the_loads(layout: Layout) -> int:
-    """No fewer can make the least visits, or without reloads carry what those move."""
+    """A lower bound on the vehicles, from the visits that are needed and, without reloads, the loads that
+    they move.
+    """
     instance, ground = layout.instance, layout.ground
     if instance.dated:
         return 1
@@ -86,6 +95,6 @@ def _vehicles_for_the_loads(layout: Layout) -> int:
 
 
 def _vehicles_for_the_costs(layout: Layout, plan: Result) -> int:
-    """So many could drive as much as the plan does, if every shift were full. It is only a guess at the fewest."""
+    """A guess at the fewest vehicles: how many could drive as much as the plan does, if every shift were full."""
     limit = layout.ground.limit
     return 1 if limit in (0, NO_LIMIT) else math.ceil(plan.value / layout.instance.axis.share / limit)
