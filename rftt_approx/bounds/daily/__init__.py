@@ -1,7 +1,8 @@
 """The linear bound on a dated plan: a copy of the legs for each day, joined by the clients' paths.
 
-docs/certificates.md#daily has the proof. `cells` says who can be visited when, `program` is the linear program, and
-`prices` turns its duals into a certificate. They load SciPy and the compiler, so they are imported late.
+docs/certificates.md#daily has the proof. `cells` says who can be visited when, `program` is the linear
+program, and `prices` turns its duals into a certificate. These modules load SciPy and the compiler, so they
+are imported only when they are needed.
 """
 
 from __future__ import annotations
@@ -16,9 +17,11 @@ from rftt_core.model.solution import Bound
 from rftt_core.runtime.job import Job
 
 _SECONDS_A_PAIR, _MOST_PAIRS = 4e-8, 2e8
-"""For each pair of clients on each day: a round of pricing and the check. More pairs would not fit the memory."""
+"""The estimated time of one round of pricing and of the check, for each pair of clients on each day; and the
+most such pairs that fit in memory.
+"""
 _STALL_ROUNDS, _STALL_GAIN = 12, 3e-4
-"""It ends when so many rounds have gained less than this share."""
+"""The work ends when this many rounds have raised the bound by less than this share."""
 
 
 def daily_fits(instance: Instance, job: Job) -> bool:
@@ -31,14 +34,14 @@ def daily_fits(instance: Instance, job: Job) -> bool:
 
 
 def daily_refutation(instance: Instance, job: Job) -> Bound | None:
-    """A bound on the longest shift that no shift can keep, which proves that there is no plan."""
+    """Try to prove that there is no plan, by a bound on the longest shift that is more than any shift can cost."""
     ceiling = instance.value(instance.fleet.ceiling(instance.stops))
     bounds = daily_bounds(instance, replace(job, objective="max")) if daily_fits(instance, job) else ()
     return next((bound for bound in bounds if bound and bound.value > ceiling), None)
 
 
 def daily_bounds(instance: Instance, job: Job) -> Iterator[Bound | None]:
-    """Ever better bounds. None is only a pause."""
+    """Yield ever better bounds. A None only hands control back to the caller."""
     from rftt_approx.bounds.daily.cells import Cells
     from rftt_approx.bounds.daily.prices import Prices
     from rftt_approx.bounds.daily.program import DailyProgram

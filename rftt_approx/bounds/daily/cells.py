@@ -9,11 +9,15 @@ from rftt_core.model.instance import Instance
 from rftt_core.reductions.day_legs import PARTS, DayLegs, shares_of_a_vehicle
 
 TAIL, HEAD, CELL, SHARE = range(4)
-"""Columns of `Cells.arcs`: two nodes, the visit's cell or -1 for the end, and the parts of a vehicle that it fills."""
+"""The columns of `Cells.arcs`. An arc leads from one visit to a client to the next.
+
+TAIL and HEAD are its nodes. CELL is the cell of the later visit, or -1 for the end of the plan. SHARE is how
+many PARTS of a vehicle that visit fills.
+"""
 
 
 class Cells:
-    """They are in the order of their days. Only the clients that need a visit are kept, and costs are floats."""
+    """The cells, in the order of their days. Only the clients that need a visit are kept, and costs are floats."""
 
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
@@ -23,7 +27,7 @@ class Cells:
         for place, graph in enumerate(graphs.values()):
             present[[day for track in graph.outer_tracks for day in track if day], place] = True
         self.day, self.client = np.nonzero(present[1:])
-        """For each cell: its day from 0, and its client's place."""
+        """For each cell: its day, counted from 0, and its client's place in `clients`."""
         self.count = len(self.day)
         self.starts = np.searchsorted(self.day, np.arange(self.days + 1))
         """Each day's first cell."""
@@ -37,7 +41,11 @@ class Cells:
         )
 
     def _list_arcs(self, cell_of: Array) -> None:
-        """A client's first and last node stand for day 0 and for the end, and the rest for the days of its tracks."""
+        """Build each client's graph of visits.
+
+        A client's first two nodes stand for day 0 and for the end of the plan, and the rest for the days of
+        its tracks.
+        """
         arcs, sources, nodes = [], [], 0
         for place, client in enumerate(self.clients):
             graph, cells = self.instance.dated_graphs[client], cell_of[:, place].tolist()

@@ -1,4 +1,4 @@
-"""The loops of the linear bound on a dated plan. Each works on the cells of one day, but the last."""
+"""Compiled loops for the linear bound on a dated plan. All but `least_earnings` work on one day's cells."""
 
 from __future__ import annotations
 
@@ -12,7 +12,10 @@ from rftt_core.runtime.compiled import kernel
 
 @kernel
 def fit_prices(room: Array, most: Array, prices: Array) -> None:
-    """Make each price as high as it can be, if two may add up to their `room`, and each may be `most`."""
+    """Make the prices as high as they can be, in place.
+
+    Any two prices may add up to at most their entry of `room`, and each may be at most its entry of `most`.
+    """
     size = len(prices)
     over = np.zeros(size)
     for cell in range(size):
@@ -34,10 +37,12 @@ def fit_prices(room: Array, most: Array, prices: Array) -> None:
 def grow_sets(
     traffic: Array, visits: Array, seeds: Array, lengths: Array, orders: Array, lacks: Array
 ) -> None:
-    """From each seed, take in the cells that add the least entering traffic, for at most its length.
+    """Grow a set from each seed, up to its entry of `lengths`, by the cells that add the least entering
+    traffic.
 
-    Its row of `orders` gets them in turn. Its length is cut to where the entering traffic lacks the most of the visits
-    to the seed, and `lacks` gets how much that is.
+    The seed's row of `orders` gets the cells in the order in which they were added. Its entry of `lengths` is
+    cut to the prefix whose entering traffic falls furthest short of the seed's visits, and `lacks` gets that
+    shortfall.
     """
     size = len(visits)
     for trial in range(len(seeds)):
@@ -60,6 +65,9 @@ def grow_sets(
 
 @kernel
 def least_earnings(tails: Array, heads: Array, earned: Array, least: Array) -> None:
-    """`least` starts at 0 for the first nodes and as infinite elsewhere, and ends as the least on a way to each."""
+    """Fill in `least` with the least that any path to each node earns.
+
+    On entry it must be 0 for each client's first node, and infinite for all others.
+    """
     for arc in range(len(tails)):
         least[heads[arc]] = min(least[heads[arc]], least[tails[arc]] + earned[arc])

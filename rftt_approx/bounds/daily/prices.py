@@ -1,6 +1,6 @@
 """Turn any duals of the program into whole prices that overpay no leg, and work out what they prove.
 
-The sums are made in floating point, and then lowered by far more than those can be wrong.
+The sums are made in floating point, and then lowered by far more than their rounding error.
 """
 
 from __future__ import annotations
@@ -19,25 +19,28 @@ from rftt_core.reductions.day_legs import PARTS
 from rftt_core.runtime.clock import Clock
 
 _MARGIN = 1e-11
-"""Of the largest number in a sum. A double's own error is some ten thousand times less."""
+"""The safety margin, as a share of the largest number in a sum. A double's error is some ten thousand times less."""
 _NEW_LEGS = 2
-"""The most legs at each cell that are named as overpaid."""
+"""The most legs at each cell that are reported as overpaid."""
 _SECONDS_A_DAY, _SECONDS_A_PAIR = 6e-4, 2e-8
 
 
 class Duals(NamedTuple):
-    """In scaled costs. They are named as in the certificate."""
+    """The duals, in scaled costs. They are named as in the certificate."""
 
     weights: Array
     stop: Array
     depot: Array
-    """For each day. The last has two rows: what a leg from the depot is to pay besides, and one to it."""
+    """These three have an entry for each day.
+
+    `depot` has two rows: the extra price that a leg from the depot pays, and the one that a leg to it pays.
+    """
     visits: Array
     loads: Array
     driven: Array
-    """For each cell."""
+    """These three have an entry for each cell."""
     sets: list[tuple[float, Array]]
-    """Each with its cells, which are of one day."""
+    """The price and the cells of each set. All cells of a set are on the same day."""
 
 
 class Prices:
@@ -54,12 +57,15 @@ class Prices:
         self._earned, self._a_shift, self._doubt = np.zeros(cells.count + 1), np.zeros(cells.days), 0.0
         overpaid = [self._settle(day) for day in np.unique(cells.day).tolist()]
         self.overpaid = np.concatenate(overpaid)
-        """Pairs of cells whose leg the duals themselves pay too much for."""
+        """Pairs of cells whose leg the duals overpaid, before they were repaired."""
         clock.spend(_SECONDS_A_DAY * cells.days + _SECONDS_A_PAIR * int((np.diff(cells.starts) ** 2).sum()))
         self.bound = self._proved(objective)
 
     def _within_sets(self, day: int) -> tuple[Array, Array]:
-        """For each pair of the day's cells, the prices of the sets that hold both; and what each pays for its sets."""
+        """For each pair of the day's cells, the total price of the sets that hold both.
+
+        Also returns what each cell pays, which is the price of the sets in which it is not the first member.
+        """
         sets, own = self._sets[day], self._cells.of_day(day)
         size, prices = own.stop - own.start, np.array([price for price, _ in sets])
         members = np.concatenate([np.zeros(0, np.int64), *(members for _, members in sets)]) - own.start

@@ -1,8 +1,10 @@
-"""The linear program of a dated plan, solved by the first-order method while legs and sets come and go.
+"""The linear program of a dated plan, solved by the first-order method while legs and sets are added and
+dropped.
 
-Each client sends one unit along its arcs. A cell's visits have two ends of legs each. Loads flow to the cells from
-the depot and the reloads, and a leg carries half a vehicle. The legs within a set of cells are at most its visits,
-less those of its first cell, so that the set is joined to the rest.
+Each client sends one unit of flow along its arcs. Each visit to a cell takes two ends of legs. Loads flow to
+the cells from the depot and the reload sites, and a leg carries at most half a vehicle's load. The traffic on
+the legs within a set of cells is at most the visits to all its cells but the first, which keeps the set
+joined to the rest.
 """
 
 from __future__ import annotations
@@ -21,18 +23,25 @@ from rftt_core.reductions.day_legs import PARTS
 from rftt_core.runtime.clock import Clock
 
 _FIRST_LEGS = 3
-"""At each cell, to its nearest."""
+"""The program starts with this many legs at each cell, to its nearest neighbours."""
 _STEPS = 150
-"""In a round, which then takes a few times as long as building and pricing it."""
+"""The first-order steps in a round. The round then takes a few times as long as building and pricing the program."""
 _LEAST_MOVE, _DUAL_MOVE, _LEAST_DUAL_MOVE = 0.015, 0.3, 0.7
-"""How far a value is likely to move besides its own size, and a dual: by a share of itself, and of a usual leg."""
+"""Expected moves, which set the step lengths of the descent.
+
+A value moves by _LEAST_MOVE in addition to its own size. A dual moves by the share _DUAL_MOVE of its own
+size, plus the share _LEAST_DUAL_MOVE of a typical leg's cost.
+"""
 _WEIGHT_MOVE, _DRIVEN_MOVE, _FIXED_MOVE = 0.01, 0.05, 1e-6
-"""The same for a day's weight, for the price of driving at all, and for the last column, which is always 1."""
+"""The least moves of a day's weight, of the price on driving at all, and of the last column, which is fixed at 1."""
 _NO_TRAFFIC, _LEAST_LACK = 1e-3, 0.02
 _IDLE_ROUNDS = 3
-"""After so many without traffic or a price, a leg or a set is dropped."""
+"""A leg or a set is dropped after this many rounds without traffic or without a price."""
 _SETS_A_CELL, _SHORT_GROWTH = 0.35, 10
-"""The most new sets in a round. Half of them are grown to at most twice the second number of cells."""
+"""A round adds about _SETS_A_CELL sets for each cell at most.
+
+Half of the trials grow their set to at most twice _SHORT_GROWTH cells.
+"""
 _SECONDS_A_ROUND, _SECONDS_AN_ENTRY, _SECONDS_A_STEP = 0.01, 3e-7, 2e-9
 _EQUATIONS = ("ends of", "visits of", "paths", "leaving", "returning")
 """The groups of rows that hold with equality. They come first."""
@@ -52,7 +61,7 @@ class _Builder:
         self._shape, self._entries = (sum(rows.values()), sum(columns.values())), list[Any]()
 
     def add(self, rows: str, row: Any, columns: str, column: Any, entries: Any = 1.0) -> None:
-        """Nothing is added to a group that is empty."""
+        """Add entries at these places within the named groups. Nothing is added if either group is empty."""
         of_rows, of_columns = self.rows[rows], self.columns[columns]
         if of_rows.stop > of_rows.start and of_columns.stop > of_columns.start:
             self._entries.append(np.broadcast_arrays(entries, of_rows.start + row, of_columns.start + column))
@@ -65,12 +74,16 @@ class _Builder:
 
 
 class DailyProgram:
-    """Costs count in usual legs. A column or row keeps its value and its dual, by the name of its group."""
+    """The program and its latest solution. Costs are counted in units of a typical leg.
+
+    Values and duals are stored by the name of their group, so that they carry over when the matrix is
+    rebuilt.
+    """
 
     def __init__(self, cells: Cells, objective: str) -> None:
         self._cells, self._objective, self._rng = cells, objective, np.random.default_rng(0)
         self._legs = self._first_legs()
-        """Pairs of cells, the lower first."""
+        """The legs in the program, as pairs of cells with the lower number first."""
         lengths = self._lengths()
         self._unit = (
             float(np.mean(lengths) if lengths.any() else cells.ends.mean())
@@ -79,7 +92,7 @@ class DailyProgram:
         )
         first = np.isin(cells.arcs[:, TAIL], cells.sources)
         self._arcs = cells.arcs[np.argsort(np.where(first, cells.arcs[:, TAIL], -1), kind="stable")]
-        """Each client's first arcs come last, as a block."""
+        """The arcs that leave a client's first node come last. Each client's form a block, whose values sum to 1."""
         self._blocks = np.append(
             np.searchsorted(self._arcs[-first.sum() :, TAIL], cells.sources) + (~first).sum(), len(first)
         )
@@ -172,7 +185,9 @@ class DailyProgram:
         )
 
     def _add_shifts(self, built: _Builder, costs: dict[str, tuple[Array, Array]]) -> None:
-        """`costs` has the day and the cost of each column of some groups."""
+        """Add the rows that limit each day's shifts. `costs` has the day and the cost of each column in some
+        groups.
+        """
         cells, fleet = self._cells, self._cells.instance.fleet
         day, cell = np.arange(cells.days), np.arange(cells.count)
         built.add("driven", cell, "shifts", cells.day)
@@ -266,7 +281,7 @@ class DailyProgram:
         return [np.append(cells[0], np.sort(cells[1:])) for cells in grown]
 
     def extend(self, overpaid: Array, clock: Clock) -> None:
-        """Drop what has long been idle, and add these legs and the sets that lack traffic."""
+        """Drop the legs and sets that have long been idle. Add the `overpaid` legs, and the sets that lack traffic."""
         cells, traffic = self._cells, self._values["legs"]
         driven = np.flatnonzero(traffic > _NO_TRAFFIC)
         days = cells.day[self._legs[driven, 0]]

@@ -1,7 +1,8 @@
 """Bounds that price a fleet's limits: one linear program over legs or routes, with rows for loads and shifts.
 
-docs/certificates.md#shifts has the proof. `program.py` is the place to start reading. The other modules load
-SciPy and the compiler, so they are imported late.
+docs/certificates.md#shifts has the proof, and defines *entries*, *trips*, *spans* and *windows*. A leg's
+*traffic* is how often it is driven on a mean day. Start reading at `program.py`. The other modules load SciPy
+and the compiler, so they are imported only when they are needed.
 """
 
 from __future__ import annotations
@@ -26,11 +27,11 @@ if TYPE_CHECKING:
     from rftt_approx.bounds.shifts.rows import Row
 
 _SECONDS_A_PAIR = 1e-6
-"""For the first few rounds, without which the program is of no use."""
+"""The estimated time for each pair of clients in the first few rounds, without which the program is of no use."""
 _SURE = 1 + Fraction(1, 10**6)
-"""Shifts count as too many only beyond this factor, which keeps the certificate's numbers short."""
+"""The shifts needed must exceed those available by this factor, which keeps the certificate's numbers short."""
 _FIRST_ROUTE_ROUNDS, _RHYTHM_ROUNDS = 5, 10
-"""What each of the two programs gets before they are joined: enough for a start."""
+"""The rounds that the route program and the rhythm program get before they are joined, enough for a start."""
 _MORE_TO_COME = 1.02
 """The factor by which new rows may yet raise the joined program's value."""
 _NEAR_CAPS = Fraction(1, 200)
@@ -53,7 +54,7 @@ def _program(instance: Instance, limit: int | None, period: int | None, counting
 
 
 def _known_shifts(instance: Instance, job: Job, limit: int | None) -> list[tuple[int, ...]]:
-    """Those of the best schedule that keep the limit."""
+    """The shifts of the best known schedule that keep the limit."""
     schedule = job.known().schedule
     named = chain.from_iterable(schedule.shifts) if schedule else ()
     shifts = dict.fromkeys(tuple(instance.index[name] for name in stops) for stops in named if stops)
@@ -63,7 +64,10 @@ def _known_shifts(instance: Instance, job: Job, limit: int | None) -> list[tuple
 def _with_rhythm(
     program: ShiftProgram, instance: Instance, period: int | None, clock: Clock
 ) -> Iterator[float]:
-    """After each round, roughly the most that more rounds could prove."""
+    """Join the rhythm program to the route program, and work on the two together.
+
+    After each round it yields an estimate of the most that further rounds could prove.
+    """
     from rftt_approx.bounds.shifts.with_rhythm import RoutedRhythm
 
     if program.pricing.routes is None or program.pricing.tick > 1 or not sees_the_axis(instance):
@@ -80,7 +84,10 @@ def _with_rhythm(
 
 
 def _rounds(program: ShiftProgram, instance: Instance, job: Job, period: int | None) -> Iterator[float]:
-    """With routes, after those with legs. Where all visits repeat, the intervals have little to add."""
+    """The rounds that follow `by_legs`: with routes, and then with routes and intervals together.
+
+    Where all visits must repeat, the intervals have little to add, so the routes are finished first.
+    """
     routes = (math.inf for _ in program.by_routes(job.clock, _known_shifts(instance, job, program.limit)))
     yield from routes if instance.repeats else islice(routes, _FIRST_ROUTE_ROUNDS)
     yield from _with_rhythm(program, instance, period, job.clock)
@@ -95,7 +102,7 @@ def _mean_bounds(instance: Instance, job: Job, period: int | None) -> Iterator[B
 
 
 def _until_above(program: ShiftProgram, shifts: Fraction, rounds: Iterable[float | None]) -> Iterator[None]:
-    """Work until more than so many shifts a day are proved to be needed, or that is out of reach."""
+    """Run the rounds until more than `shifts` shifts a day are proved to be needed, or that is out of reach."""
     for most in rounds:
         if program.bound > shifts * _SURE or (most is not None and most < shifts):
             return
@@ -103,7 +110,10 @@ def _until_above(program: ShiftProgram, shifts: Fraction, rounds: Iterable[float
 
 
 def _cap_bounds(instance: Instance, job: Job, period: int | None) -> Iterator[Bound | None]:
-    """A cap is refuted if more shifts under it are needed than the vehicles can drive."""
+    """Min-Max bounds, by bisecting a cap on the cost of a shift.
+
+    A cap is refuted if keeping it takes more shifts than the vehicles can drive.
+    """
     vehicles, step = instance.fleet.vehicles or 1, max(1, instance.grain)
     shifts, sets = min(vehicles, len(instance.stops)) * instance.axis.share, list["Row"]()
     low = max(map(instance.fleet.alone, instance.stops))
@@ -129,12 +139,15 @@ def _cap_bounds(instance: Instance, job: Job, period: int | None) -> Iterator[Bo
 
 
 def shift_bounds(instance: Instance, job: Job, period: int | None = None) -> Iterator[Bound | None]:
-    """Ever better bounds for all periods, or proofs for a horizon's certificate. None is only a pause."""
+    """Yield ever better bounds for all periods or, with `period`, proofs for a horizon's certificate.
+
+    A None only hands control back to the caller.
+    """
     return (_mean_bounds if job.objective == "avg" else _cap_bounds)(instance, job, period)
 
 
 def vehicles_needed(instance: Instance, job: Job, more_than: int | None = None) -> LeastVehicles:
-    """As many as can be proved in the time. It ends early once they are `more_than` so many."""
+    """The most vehicles that can be proved necessary in the time. It stops once that is over `more_than`."""
     if not shifts_fit(instance, job.clock):
         return LeastVehicles(1, {})
     program, share = _program(instance, instance.fleet.limit, None, counting=True), instance.axis.share

@@ -16,7 +16,7 @@ LOAD, STOPS, SERVICE = range(3)
 """What a row of `Traffic.demands` adds up."""
 UNREACHED = 1 << 61
 STATE, COST, PARENT, WAY, _NEXT = range(5)
-"""Columns of a label, which is a walk from the depot."""
+"""The columns of a *label*, which stands for a walk from the depot."""
 _ROUNDING = 1e-6
 
 
@@ -24,18 +24,22 @@ class Traffic(NamedTuple):
     """A solution of the linear program, and what is needed to tell which sets it enters too rarely."""
 
     entering: Array
-    """For each node."""
+    """For each node, the traffic that enters it."""
     between: Array
-    """For each two nodes, both ways added: all traffic, that by a reload site, and all traffic times its length."""
+    """Three matrices over pairs of nodes, with both directions added together: all traffic, the traffic that
+    passes a reload site, and all traffic times its length.
+    """
     rates: Array
-    """The least visits a day."""
+    """For each node, the fewest visits a day that it needs."""
     demands: Array
-    """For each node, its amounts in each window."""
+    """For each node, its load, visits or service in each window."""
     measures: Array
     days: Array
-    """For each of those: what it adds up, and the days in its window, or minus those of the long run."""
+    """For each column of `demands`: what it adds up, and the days in its window, which are negated for the
+    long run.
+    """
     rooms: Array
-    """The most load, stops and length."""
+    """The most load, stops and length that a shift may have."""
     approach: Array
     """For each node: its length from the depot, its length home, and its service."""
     with_depot: Array
@@ -57,10 +61,11 @@ def _need(traffic: Traffic, sums: Array, room: float, with_loads: bool) -> float
 def grow(
     traffic: Traffic, order: Array, start: int, bonus: Array, reloading: bool, lacks: Array, sizes: Array
 ) -> None:
-    """Take in the first `start` nodes of `order`, and fill the rest with those that add the least entering traffic.
+    """Grow a set from the first `start` nodes of `order`, and write the nodes that are added into the rest.
 
-    A node's `bonus` is taken off that. For each kind of row, `sizes` gets the length of the prefix that lacks the
-    most traffic, and `lacks` how much. For a span that is only an estimate.
+    The next node is the one that adds the least entering traffic, less its `bonus`. For each kind of row,
+    `sizes` gets the length of the prefix that lacks the most traffic, and `lacks` gets how much it lacks. For
+    a span that is only an estimate.
     """
     nodes = len(traffic.entering)
     inside, links, sums = np.zeros(nodes, np.bool_), np.zeros((3, nodes)), np.zeros(len(traffic.days))
@@ -110,15 +115,15 @@ def cheapest_routes(
     after_far: Array,
     labels: Array,
 ) -> tuple[Array, Array, int]:
-    """For each last client, the least cost of an ng-route and its last label. Then the labels used.
+    """For each last client, the least cost of an ng-route and its last label; and the number of labels used.
 
-    That is -1 if `labels` is too short. A label is dropped if one at its node with no more steps, and a memory
-    within its own, costs no more.
+    That number is -1 if `labels` is too short. A label is dropped if another at the same node has taken no
+    more steps, remembers only a subset of the same clients, and costs no more.
     """
     nodes, bits = neighbours.shape
     full = (1 << bits) - 1
     settled = np.full(nodes << bits, UNREACHED, np.int64)
-    """For each state, the least cost of a label so far whose memory is within that state's."""
+    """For each state, the least cost so far of a label at its node whose memory is a subset of the state's."""
     queues = np.full(budget + 1, -1, np.int64)
     forgetful = np.full((budget + 1, nodes), UNREACHED, np.int64)
     """For each number of steps and each node, the least cost of a waiting label that remembers nothing."""

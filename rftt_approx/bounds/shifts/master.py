@@ -1,7 +1,8 @@
-"""The linear program in HiGHS. A column is a leg or a whole route, and its value is how often a day that is driven.
+"""The linear program in HiGHS. A column is a leg or a whole route, and its value is how often it is driven a
+day.
 
-The first rows balance each node's traffic, the next count each node's visits, and the rest belong to sets. The
-depot's visits are the shifts, and column 0 buys more of them than there are vehicles.
+The first rows balance each node's traffic, the next count each node's visits, and the rest belong to sets.
+The depot's visits are the shifts. Column 0 hires extra shifts, beyond those that the vehicles can drive.
 """
 
 from __future__ import annotations
@@ -18,13 +19,16 @@ from rftt_core.base.numbers import Array
 from rftt_core.runtime.clock import Clock
 
 _HIRING_COST = 100.0
-"""In dearest legs. Where a vehicle too few makes plans dearer than that, the bound is merely weaker."""
+"""The cost of an extra shift, as a multiple of the dearest leg.
+
+If the lack of a vehicle makes plans dearer than that, the bound is weaker but still valid.
+"""
 _IDLE_ROUNDS = 8
-"""After so many without a price, a row is dropped."""
+"""A row is dropped after this many rounds without a price."""
 _COLUMNS_A_ROW = 3
-"""With twice as many, the dearest are dropped until so many are left."""
+"""When there are twice this many columns for each row, the dearest are dropped until this many are left."""
 _PRIMAL, _DUAL = 4, 1
-"""HiGHS's simplex strategies: for new columns, and for new rows."""
+"""HiGHS's codes for the primal simplex method, used after new columns, and the dual one, used after new rows."""
 _NO_TRAFFIC = 1e-7
 _SECONDS_A_CHANGE, _SECONDS_AN_ENTRY = 1e-3, 1e-8
 
@@ -34,11 +38,11 @@ class Point(NamedTuple):
     duals: Duals
     places: Array
     amounts: Array
-    """The traffic, on the legs that have any."""
+    """The legs that have traffic, as flat indices into the array of costs, and the traffic on each."""
 
 
 def usage_of(columns: list[Array]) -> tuple[Array, csr_array]:
-    """The legs that these columns use, and how often each column does each."""
+    """The legs that these columns use, and a matrix of how often each column uses each of them."""
     places, which = np.unique(np.concatenate(columns), return_inverse=True)
     owners = np.repeat(np.arange(len(columns)), [*map(len, columns)])
     return places, csr_array((np.ones(len(which)), (owners, which)), shape=(len(columns), len(places)))
@@ -53,7 +57,7 @@ class Master:
         self.columns: list[Array] = [np.zeros(0, np.int64)]
         self._reduced_costs = np.zeros(1)
         self.driven: dict[bytes, float] = {}
-        """The latest solution, by the bytes of its columns."""
+        """The latest solution: how often each column is driven, keyed by the column's bytes."""
         least, most = (np.array(rates, float) for rates in (pricing.least_visits, pricing.most_visits))
         most[0] = most_shifts
         add_rows(self._highs, csr_array((self._nodes, 0)), 0, 0)
@@ -63,7 +67,10 @@ class Master:
     def add_columns(
         self, columns: list[Array], clock: Clock, duals: Duals | None = None, most: int | None = None
     ) -> int:
-        """With `duals`, only the most that those call for. Returns how many are added."""
+        """Add the columns, and return how many were added.
+
+        With `duals`, only columns of negative reduced cost are added, and no more than `most` of those.
+        """
         if not columns:
             return 0
         places, usage = usage_of(columns)
@@ -99,7 +106,7 @@ class Master:
         return len(rows)
 
     def solve(self, clock: Clock) -> Point | None:
-        """None if the time is up, or if there is no solution."""
+        """The optimal solution, or None if the time is up or there is no solution."""
         if (solution := solved(self._highs, clock)) is None:
             return None
         duals = Duals(*np.split(np.array(solution.row_dual), [self._nodes, 2 * self._nodes]))
@@ -111,7 +118,10 @@ class Master:
         return Point(self._highs.getObjectiveValue(), duals, places, values[used] @ usage)
 
     def drop_idle_rows(self, spared: Array) -> Array:
-        """Right after `solve`. Returns a flag for each row that was there: whether it stays."""
+        """Drop the rows that have long had no price, unless they are `spared`. Call this right after `solve`.
+
+        Returns a flag for each row that was there, which says whether the row stays.
+        """
         basic = [status.name == "kBasic" for status in self._highs.getBasis().row_status[2 * self._nodes :]]
         kept = (self._idle < _IDLE_ROUNDS) | spared | ~np.array(basic, bool)
         gone = 2 * self._nodes + np.flatnonzero(~kept)
@@ -123,7 +133,10 @@ class Master:
         return np.asarray(kept)
 
     def drop_dear_columns(self, spared: int) -> None:
-        """The first `spared` stay. They serve each client alone, so that there is always a solution."""
+        """Drop the columns with the highest reduced costs, if there are too many.
+
+        The first `spared` columns stay. They serve each client alone, so that there is always a solution.
+        """
         most = spared + _COLUMNS_A_ROW * (self._nodes + len(self.rows))
         if len(self.columns) > 2 * most - spared:
             dear = self._reduced_costs > max(_NO_TRAFFIC, np.partition(self._reduced_costs, most)[most])

@@ -1,4 +1,4 @@
-"""Turn any duals of the program into whole prices, the bound that they prove, and the columns that they call for."""
+"""Turn any duals of the program into whole prices, the bound that they prove, and the columns to add."""
 
 from __future__ import annotations
 
@@ -20,12 +20,15 @@ from rftt_core.runtime.clock import Clock
 
 _TICK_BITS = 36
 ONE = 1 << _TICK_BITS
-"""Prices are whole *ticks*, and the dearest leg costs about so many. In the program it costs about 1."""
+"""Prices are counted in whole *ticks*. The dearest leg costs about ONE ticks, which is 1 in the linear program."""
 _DEAREST_PRICES = 1 << 12
-"""In the program's unit and all told. Beyond that, the sums along a route might not fit 64 bits."""
+"""The most that the prices may add up to, in the program's unit. Beyond it, a route's sum might overflow 64 bits."""
 _KEYS = ("entries", "trips", "spans")
 _NEIGHBOURS, _STEPS = 8, 400
-"""More of either makes the routes more like true shifts, and their check dearer."""
+"""The neighbours of a client and the steps of a limit, for the ng-routes.
+
+More of either makes the routes more like true shifts, but slower to check.
+"""
 _LEGS_A_CLIENT = 2
 """The most new legs into each client in a round."""
 _FIRST_LABELS, _MOST_LABELS = 1 << 14, 1 << 23
@@ -33,32 +36,32 @@ _SECONDS_A_CALL, _SECONDS_A_LEG, _SECONDS_A_LABEL = 1e-3, 1e-8, 1.5e-7
 
 
 class Duals(NamedTuple):
-    """In the program's unit. The first two have an entry for each node."""
+    """The duals, in the program's unit. `heights` and `visits` have an entry for each node."""
 
     heights: Array
     visits: Array
-    """The depot's is the price of a shift."""
+    """The depot's entry is the price of a shift."""
     of_sets: Array
 
 
 class Prices(NamedTuple):
-    """In ticks."""
+    """The duals as whole prices, in ticks."""
 
     heights: Array
     visits: Array
     of_sets: list[tuple[int, Row]]
     earned: Fraction
-    """On a mean day."""
+    """What the prices earn on a mean day."""
     least_shift: int
-    """At most what is left of any shift's cost, and not above 0."""
+    """A lower bound on any shift's cost less the prices that it pays. It is never above 0."""
     routes: Certificate
-    """The routes on which that rests. If this is empty, no leg to a client costs less than nothing."""
+    """The ng-routes over which `least_shift` was found. If this is empty, no leg to a client is left below 0."""
     rhythm: Callable[[int], Certificate] = lambda _: {}
-    """Any keys of a rhythm certificate that go with these prices, with its weights so many times as high."""
+    """Returns the keys of any rhythm certificate that goes with these prices, with its weights times the argument."""
 
 
 class Pricing:
-    """If it is `counting`, legs cost nothing and a shift costs 1."""
+    """Prices legs and routes. With `counting`, legs cost nothing and a shift costs 1, so the program counts shifts."""
 
     def __init__(self, legs: ShiftLegs, needs: Needs, counting: bool) -> None:
         self.legs, self._windows, nodes = legs, needs.days[1:].tolist(), range(1, len(legs.vertices))
@@ -82,7 +85,10 @@ class Pricing:
         self._named: Certificate = {}
 
     def limit_routes(self, resource: str) -> None:
-        """Before `by_routes`. A client's neighbours are the nearest, there and back."""
+        """Set up ng-routes that keep the limit on this resource. Call this before `by_routes`.
+
+        A client's neighbours are the clients nearest to it, by the distance there and back.
+        """
         distances = self.legs.distances
         order = 1 + np.argsort(distances[1:, 1:] + distances[1:, 1:].T, axis=1, kind="stable")
         others = order[order != np.arange(1, len(distances))[:, None]].reshape(len(order), -1)[
@@ -112,7 +118,11 @@ class Pricing:
         return sum_of_fractions([*by_visits, *(price * row.need for price, row in prices.of_sets)])
 
     def by_legs(self, duals: Duals, rows: list[Row], clock: Clock) -> tuple[Prices, list[Array]]:
-        """Each visit's price is the most that its cheapest leg allows. A column is a list of the legs' flat places."""
+        """The prices that these duals give when the columns are legs, and the legs to add as columns.
+
+        Each visit's price is set to the most that the cheapest leg into it allows. A column is an array of
+        legs, each given by its *flat place*, which is its index in the flattened array of costs.
+        """
         prices, left = self._whole(duals, rows, clock)
         nodes = np.arange(left.shape[1])
         left[:, nodes, nodes] = left[1:, 0] = left[1:, :, 0] = kernels.UNREACHED
@@ -131,9 +141,10 @@ class Pricing:
     def by_routes(
         self, duals: Duals, rows: list[Row], clock: Clock, paid: Array | int = 0
     ) -> tuple[Prices, list[Array]] | None:
-        """The cheapest route to each last client is a column, the best first. None if the labels are too many.
+        """The prices that these duals give when the columns are routes, and the routes to add as columns.
 
-        `paid` is what each leg pays besides.
+        The candidates are the cheapest route to each last client, the best first. `paid` is what each leg
+        pays in addition to these prices. Returns None if the search for routes needs too many labels.
         """
         prices, left = self._whole(duals._replace(heights=0 * duals.heights), rows, clock)
         left -= paid
@@ -161,7 +172,7 @@ class Pricing:
         return np.array(places)
 
     def certificate(self, prices: Prices, times: int = 1) -> Certificate:
-        """With every price so many times as high."""
+        """The certificate of these prices, each multiplied by `times`."""
         instance, unit = self.legs.instance, self.tick * times
         shifts = {"windows": self._windows, "visits": [price * unit for price in prices.visits[1:].tolist()]}
         for price, row in prices.of_sets:

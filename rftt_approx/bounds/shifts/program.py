@@ -23,19 +23,22 @@ from rftt_core.reductions.shifts.routes import resources, usage
 from rftt_core.runtime.clock import Clock
 
 _LONGEST_WINDOW = 30
-"""Over more days, rounding up to whole shifts gains little on the long run."""
+"""The longest window, in days. In longer ones, rounding up to whole shifts gains little over the long-run rate."""
 _FIRST_LEGS = 4
-"""Into each client, from its nearest."""
+"""The program starts with this many legs into each client, from its nearest neighbours."""
 _ROUTED_CLIENTS = 250
-"""Among more, routes would not gain on the legs within minutes."""
+"""The most clients for which routes are used. With more, routes would not beat the legs' bound within minutes."""
 _ROUTES_A_ROUND = 40
 _CENTRE_WEIGHT, _CENTRE_STEP = 0.85, 0.15
-"""Routes are priced between the best duals so far and the latest, which swing widely (Wentges). If that finds
-no column, the weight of the best falls by a step."""
+"""The latest duals swing widely, so routes are priced at a mix of them and the best so far (Wentges
+smoothing).
+
+The best duals, called the *centre*, start with the first weight. It falls by a step while no column is found.
+"""
 _NEAR_ENOUGH = 2e-3
 """Once the bound is within this share of the program's value, rows are looked for again."""
 _STALL_ROUNDS, _STALL_GAIN = 10, 3e-4
-"""It has stalled when so many rounds of new rows have raised its value by less than this share."""
+"""The program has stalled when this many rounds of new rows have raised its value by less than this share."""
 _SECONDS_A_PAIR = 5e-8
 
 
@@ -46,7 +49,10 @@ def _windows(instance: Instance, period: int | None) -> list[int]:
 
 
 class ShiftProgram:
-    """It bounds the mean day's cost or, if it is `counting`, the mean day's shifts. `limit` is a scaled cost."""
+    """Bounds the cost of the mean day or, with `counting`, its number of shifts.
+
+    `limit` is the most that a shift may cost, as a scaled cost.
+    """
 
     def __init__(self, instance: Instance, limit: int | None, period: int | None, counting: bool) -> None:
         self.limit, self._period, self.counting = limit, period, counting
@@ -61,13 +67,17 @@ class ShiftProgram:
         self.best = Prices(np.zeros(nodes, np.int64), np.zeros(nodes, np.int64), [], Fraction(), 0, {})
         self.priced_rows: list[Row] = []
         self.unit = 1.0 if counting else ONE * self.pricing.tick / self.pricing.per
-        """The program's, in that of `bound`."""
+        """What a cost of 1 in the linear program comes to in the unit of `bound`."""
         self.value = math.inf
-        """Of the program as it stands, in the unit of `bound`. Only new rows can raise the bound above that."""
+        """The value of the program as it stands, in the unit of `bound`. Only new rows can raise the bound
+        above it.
+        """
         self._point: Point | None = None
         self._centre = Duals(np.zeros(nodes), np.zeros(nodes), np.zeros(0))
         self._at_centre = Fraction()
-        """The best of the simplex method's duals, and their bound."""
+        """`_centre` is the best of the simplex method's duals so far, and `_at_centre` is the bound that they
+        prove.
+        """
         self._master = Master(self.pricing, math.inf)
 
     def _shifts_for(self, vehicles: int) -> Fraction:
@@ -87,12 +97,16 @@ class ShiftProgram:
         return self.pricing.certificate(self.best, times) | ({"period": self._period} if self._period else {})
 
     def refutation(self, vehicles: int, above: int) -> Certificate:
-        """For counting: prices so high that, with too few vehicles, the longest shift is above this scaled cost."""
+        """The certificate of a `counting` program that has shown this many vehicles to be too few.
+
+        Its prices are scaled up until they prove that the longest shift would cost more than `above`, a
+        scaled cost.
+        """
         surplus = self.best.earned - self._shifts_for(vehicles) * (ONE - self.best.least_shift)
         return self.certificate(1 + 2 * (above + 1) * vehicles * self.pricing.per // surplus)
 
     def _start(self, columns: list[Array], rows: Sequence[Row], clock: Clock) -> None:
-        """A new program, whose first columns serve each client alone."""
+        """Start a new linear program. The first of the `columns` must serve each client alone."""
         self._master = Master(self.pricing, math.inf if self.counting else float(self.most_shifts))
         self._master.add_columns(columns, clock)
         self._master.add_rows(list(rows), clock)
@@ -105,7 +119,7 @@ class ShiftProgram:
         return point
 
     def offer(self, prices: Prices) -> Fraction:
-        """Keep them if they are the best. Returns their bound."""
+        """Keep these prices if they are the best so far. Returns the bound that they prove."""
         if (bound := self._bound_of(prices)) > self.bound:
             self.best = prices
         return bound
@@ -115,7 +129,7 @@ class ShiftProgram:
             self._at_centre, self._centre = bound, duals
 
     def _renew_rows(self, point: Point, clock: Clock) -> int:
-        """The centre keeps an entry for each row."""
+        """Replace idle rows by broken ones, and return how many are new. The centre's duals are kept in step."""
         kept = self._master.drop_idle_rows(self._centre.of_sets > 0)
         broken = self.separation.broken(point.places, point.amounts, self.priced_rows, clock)
         added = self._master.add_rows(broken, clock)
@@ -123,7 +137,10 @@ class ShiftProgram:
         return added
 
     def by_legs(self, clock: Clock, sets: Sequence[Row] = ()) -> Iterator[None]:
-        """It pauses after each round. `sets` are those of a program for another limit or period."""
+        """Solve the program with legs as its columns, and yield after each round.
+
+        `sets` are rows to start with, which come from a program for another limit or period.
+        """
         nodes, clients = self._nodes, np.arange(1, self._nodes)
         clock.spend(_SECONDS_A_PAIR * nodes * nodes)
         count = min(_FIRST_LEGS + 1, nodes - 1)
@@ -153,7 +170,7 @@ class ShiftProgram:
         )
 
     def _fullest_resource(self, point: Point) -> str | None:
-        """The limit of which the legs' shifts use the greatest share."""
+        """The limit of which the solution over legs uses the greatest share."""
 
         def used(resource: str) -> float:
             taken, most = usage(self._legs, resource)
@@ -162,7 +179,10 @@ class ShiftProgram:
         return max(resources(self._legs), key=used, default=None)
 
     def by_routes(self, clock: Clock, shifts: Sequence[Sequence[int]] = ()) -> Iterator[None]:
-        """Go on from `by_legs`. `shifts` are the vertices of some that keep the limit, as first columns."""
+        """Continue from `by_legs` with routes as the columns, and yield after each round.
+
+        `shifts` are known shifts that keep the limit, each as its vertices. They become starting columns.
+        """
         resource = self._point and self._fullest_resource(self._point)
         if not resource or not 2 < self._nodes <= _ROUTED_CLIENTS:
             return

@@ -19,7 +19,7 @@ class Row(NamedTuple):
     kind: int
     members: Array
     need: Fraction
-    """The least traffic into the set. A span has none."""
+    """The least traffic that must enter the set. It is 0 for a span."""
 
     @staticmethod
     def of(kind: int, members: Array, needs: Needs) -> Row:
@@ -43,7 +43,7 @@ def _inside(rows: Iterable[Row], count: int, nodes: int) -> Array:
 
 
 def coefficients(legs: ShiftLegs, rows: list[Row], places: Array) -> Array:
-    """Of each row on each of some legs, which are given by their flat places."""
+    """The coefficient of each row on each of these legs, which are indices into the flattened array of costs."""
     ways, tails, heads = np.unravel_index(places, legs.costs.shape)
     inside = _inside(rows, len(rows), len(legs.vertices))
     by_trips = np.array([row.kind == TRIPS for row in rows], bool)[:, None] & (ways > 0)

@@ -16,19 +16,22 @@ from rftt_core.reductions.shifts.needs import Needs
 from rftt_core.runtime.clock import Clock
 
 _LEAST_LACK = 2e-3
-"""Of the rarest client's visits a day. A row that lacks less is not worth its place."""
+"""A row is worth adding only if it lacks this share of the least frequent client's visits a day."""
 _SPAN_DOUBT = 0.1
-"""A span is tried even if its estimate has so much traffic to spare, since that leaves out the legs in and out."""
+"""A span is tested even if its estimate has this much traffic to spare, as that omits the legs in and out."""
 _TRIALS, _PAIRS_A_ROUND = 300, 3e7
-"""Sets that are grown in a round, at most, and how many nodes they may look at in all."""
+"""The most sets that are grown in a round, and the most nodes that they may look at together."""
 _LUCK, _NEARNESS = 0.15, 1e-3
-"""Of a client's visits a day: the most by which chance, and being near the first node, make it welcome."""
+"""The most that chance, and nearness to the set's first node, change a node's bonus for joining a set.
+
+Both are shares of the node's visits a day.
+"""
 _ROWS_A_ROUND, _ROWS_A_CLIENT = 40, 0.3
 _SPAN_LEGS_A_ROUND = 1e7
-"""Each span is priced on every leg, so a large instance gets few."""
+"""Limits the new spans in a round times the number of legs, since each span is priced on every leg."""
 _SECONDS_A_TRIAL, _SECONDS_A_PAIR = 1.5e-4, 3e-9
 _FLOW_CLIENTS = 200
-"""Up to here, minimum cuts are tried when growing finds nothing."""
+"""Up to this many clients, minimum cuts are tried when growing sets finds nothing."""
 
 
 class Separation:
@@ -68,7 +71,7 @@ class Separation:
         return Traffic(entering, between, self._rates, *demands, self._approach, np.array(with_depot))
 
     def _grown(self, traffic: Traffic, priced: list[Row], clock: Clock) -> list[tuple[float, int, Array]]:
-        """Half of the trials start from a client, and half from a set that has a price. Sizes vary widely."""
+        """Grow sets of widely varying sizes. Half start from a client, and half from a set that has a price."""
         rng, nodes, found, work = self._rng, len(self._rates), [], 0
         least = _LEAST_LACK * self._rates[1:].min()
         for trial in range(min(_TRIALS, 2 * nodes)):
@@ -91,7 +94,10 @@ class Separation:
         return found
 
     def _lacking(self, found: list[tuple[float, int, Array]], places: Array, amounts: Array) -> list[Row]:
-        """The rows that truly lack traffic, the most for their size first."""
+        """The rows among those found that do lack traffic when checked in full.
+
+        Those that lack the most come first, except that spans come last.
+        """
         most, spans = (
             int(_ROWS_A_ROUND + _ROWS_A_CLIENT * len(self._rates)),
             _SPAN_LEGS_A_ROUND // self._legs.costs.size,
@@ -109,7 +115,7 @@ class Separation:
         return [row for row in lacking if row.kind != SPANS][:most] + of_spans
 
     def broken(self, places: Array, amounts: Array, priced: list[Row], clock: Clock) -> list[Row]:
-        """The solution has these amounts of traffic on the legs with these flat places."""
+        """Rows that the solution breaks. It has the traffic `amounts` on the legs with the flat indices `places`."""
         traffic = self._traffic(places, amounts)
         everyone = np.arange(1, len(self._rates))
         kinds = [ENTRIES] + [TRIPS] * self._legs.reloading + [SPANS] * (self._legs.limit is not None)

@@ -1,7 +1,8 @@
 """The rhythm program with whole routes as its columns, which prices both the intervals and a fleet's limits.
 
-It goes on from a rhythm program and a shift program, by the first-order method. After the rhythm program's rows come
-the shift program's, and one that counts the vehicles. A last column, which is always 1, holds what those rows need.
+It continues from a rhythm program and a shift program, by the first-order method. The rhythm program's rows
+come first, then the shift program's, and then one that counts the vehicles. The last column is fixed at 1,
+and holds the constant terms of the rows that have any.
 """
 
 from __future__ import annotations
@@ -27,25 +28,31 @@ from rftt_core.model.solution import Certificate
 from rftt_core.runtime.clock import Clock
 
 _STEPS = 200
-"""In a round, which then takes about as long as finding its routes."""
+"""The first-order steps in a round. This many take about as long as finding the round's routes."""
 _ROUTE_MOVE, _DUAL_MOVE, _LEAST_DUAL_MOVE = 0.01, 0.5, 0.025
-"""How far a route's value is likely to move besides its own size, and the same as in the tableau for a dual."""
+"""Expected moves, which set the step lengths of the descent.
+
+A route's value moves by the first in addition to its own size. The two for duals are as in
+`rhythm/tableau.py`.
+"""
 _FIXED_MOVE = 1e-6
-"""For the last column, which cannot move."""
+"""The expected move of the last column, which is tiny because that column is fixed."""
 _FINEST_WEIGHT = 1 << 20
-"""The parts into which a weight divides the sites' unit of distance."""
+"""The most parts into which the sites' unit of distance is divided, to make the weights whole numbers."""
 _TOLERANCE, _LAG_TO_EXTEND = 0.005, 0.02
-"""Rows that lack this share of their traffic are added, while the bound is within that share of the point's cost."""
+"""Rows that lack the share _TOLERANCE of their traffic are added, but only while the bound is within the
+share _LAG_TO_EXTEND of the present solution's cost.
+"""
 _ROUTES_A_NODE = 6
-"""So many are kept, besides a round's new ones."""
+"""This many routes are kept for each node, in addition to a round's new ones."""
 _NO_TRAFFIC = 1e-4
 _STALL_ROUNDS, _STALL_GAIN = 20, 2e-4
-"""It ends when so many rounds have gained less than this share."""
+"""The work ends when this many rounds have raised the bound by less than this share."""
 _SECONDS_A_ROUND, _SECONDS_AN_ENTRY = 0.03, 4e-9
 
 
 class RoutedRhythm:
-    """Whatever it proves goes to the shift program, as better prices."""
+    """The joined program. It hands what it proves to the shift program, as better prices."""
 
     def __init__(self, rhythm: RhythmProgram, shifts: ShiftProgram) -> None:
         self._rhythm, self._shifts, self._pricing = rhythm, shifts, shifts.pricing
@@ -58,14 +65,14 @@ class RoutedRhythm:
         ticks = ONE >> (4 * sites.longest).bit_length() if shifts.counting else int(sites.unit * pricing.per)
         self._per = math.gcd(_FINEST_WEIGHT, ticks)
         self._ticks = ticks // self._per
-        """In one part of a weight."""
+        """The ticks in one whole unit of a rhythm weight, which is 1 / `_per` of the sites' unit of distance."""
         self._unit = self._per * self._ticks / ONE
-        """The sites' unit of distance, in the shift program's."""
+        """The sites' unit of distance, measured in the unit of the shift program."""
         self.value = math.inf
-        """Of the latest point, roughly, in the unit of the shift program's bound."""
+        """The rough cost of the latest solution, in the unit of the shift program's bound."""
 
     def _program(self) -> tuple[Tableau, Program, Any]:
-        """Also returns how often each route uses each of the pool's edges."""
+        """The rhythm program's tableau, the joined program, and how often each route uses each of the pool's edges."""
         pool, pricing, routes = self._pool, self._pricing, len(self._columns)
         places, usage = usage_of(self._columns)
         _, tails, heads = np.unravel_index(places, pricing.costs.shape)
@@ -89,7 +96,7 @@ class RoutedRhythm:
         return tableau, Program(costs, whole, np.append(blocks, blocks[-1] + 1)), on_edges
 
     def _descend(self, clock: Clock) -> Array:
-        """Returns the routes' reduced costs."""
+        """Take one round's steps of the first-order method, and return the routes' reduced costs."""
         tableau, program, on_edges = self._program()
         edges, routes, spacing = len(self._pool.edges), len(self._columns), self._rhythm.spacing
         before, moves = tableau.point(), tableau.likely_moves(spacing)
@@ -110,7 +117,7 @@ class RoutedRhythm:
         return np.asarray(program.costs - point.duals @ program.matrix)[:routes]
 
     def _certificate(self, duals: RhythmDuals, times: int) -> Certificate:
-        """The rhythm program's part, with the shift program's clients."""
+        """The rhythm program's part of the certificate, with its sets renumbered to the shift program's clients."""
         certificate = duals.certificate(self._ticks * times)
         of_clients = self._site_of[1:] - 1
         cuts = [
@@ -142,7 +149,7 @@ class RoutedRhythm:
         self._values = np.pad(self._values[kept], (0, len(self._columns) - len(kept)))
 
     def _renew_rows(self, clock: Clock) -> int:
-        """Returns how many are new."""
+        """Drop the shift program's rows that have no price, add broken rows, and return how many are new."""
         added = self._rhythm.extend(_TOLERANCE)
         priced = np.flatnonzero(self._duals[:-1] > 0)
         rows: list[Row] = [self._rows[place] for place in priced.tolist()]
