@@ -92,8 +92,10 @@ def _plain_programs(instance: Instance, job: Job) -> Steps:
         yield from interval_bounds(instance, job)
     elif one_tour(instance, job.objective):
         yield from shortest_tour(instance, job)
-    elif job.objective == "max" and rhythm_fits(instance, job.clock):
-        yield from dear_day_bounds(instance, job)
+        return
+    if job.objective == "max" and rhythm_fits(instance, job.clock):
+        if not instance.network.cactus:
+            yield from dear_day_bounds(instance, job)
         yield from radial_bounds(instance, job)
 
 
@@ -108,7 +110,7 @@ def _linear_programs(instance: Instance, job: Job) -> Steps:
         return
     if not sees_the_axis(instance):
         yield from rate_bounds(instance, for_all_periods)
-    left_to_radial = instance.plain and job.objective == "max" and not instance.network.cactus
+    left_to_radial = instance.plain and job.objective == "max"
     if not left_to_radial:
         yield from rhythm_bounds(instance, for_all_periods)
     if job.periods:

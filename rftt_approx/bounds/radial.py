@@ -23,15 +23,18 @@ if TYPE_CHECKING:
     from rftt_approx.bounds.rhythm.program import RhythmProgram
 
 _SCOUTING_ROUNDS, _SCOUTING_SHARE = 15, 0.3
-"""The plain program first has so many rounds, to show where the traffic lies, or this share of the time."""
+"""The rhythm program first runs for so many rounds, or this share of the time, to show where traffic lies."""
 _RADII = 40
-"""Tried in even steps out to the farthest client."""
+"""So many radii are tried in even steps out to the farthest client, and about as many at clients' distances.
+
+The best radius is often exactly a client's distance, such as the end of a long road that all must take.
+"""
 _LEAST_GAIN = 1.005
-"""A radius must promise this factor, as the program starts afresh for it."""
+"""A radius must promise to raise the bound by this factor, because the program starts afresh for it."""
 _MOST_TO_COME = 1.15
 """The factor by which later rounds may raise what the early ones promise."""
 _MOST_CLIENTS = 2000
-"""Beyond this the way out is a small part of a day, and not worth a second table of distances."""
+"""With more clients, the way out is a small part of a day and not worth a second table of distances."""
 
 
 def _best_radius(program: RhythmProgram) -> tuple[int, Fraction]:
@@ -39,7 +42,9 @@ def _best_radius(program: RhythmProgram) -> tuple[int, Fraction]:
     sites, edges = program.sites, program.pool.edges
     tails, heads = edges["ends"].T
     far = sites.distance[0].astype(np.int64)
-    radii = np.arange(_RADII) * far.max() // _RADII
+    inner = np.unique(far)[:-1]
+    at_clients = inner[:: max(1, len(inner) // _RADII)]
+    radii = np.union1d(np.arange(_RADII) * far.max() // _RADII, at_clients)
     outside = (far - radii[:, None]).clip(0)
     lengths = np.minimum(sites.distance[tails, heads], outside[:, tails] + outside[:, heads])
     costs = lengths @ edges["traffic"] + 2 * radii
@@ -48,7 +53,10 @@ def _best_radius(program: RhythmProgram) -> tuple[int, Fraction]:
 
 
 def radial_bounds(instance: Instance, job: Job) -> Iterator[Bound]:
-    """Go on with the plain program where no radius pays, and stop where neither can reach the best bound."""
+    """Yield rising bounds: on the clients beyond the best radius, or on all clients if no radius pays.
+
+    It stops early if neither is likely to reach the best bound that is known.
+    """
     program = job.once(new_rhythm_program, instance)
     for duals in program.solve(job.clock.share(_SCOUTING_SHARE)):
         yield duals.bound()

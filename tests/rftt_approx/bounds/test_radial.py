@@ -56,3 +56,14 @@ def test_long_distances_are_not_searched_for_again(monkeypatch):
     )
     monkeypatch.delattr(type(outer.network), "_all_pairs")
     assert outer.network.distances([0, 1, 2]).tolist()[1] == [10**30 - 4, 0, 3]
+
+
+def test_the_handle_of_a_broom_is_paid_in_full():
+    """Eight leaves are due every fourth day, so some day goes down the handle to two of them at least."""
+    edges = [["0", "hub", 101], *(["hub", str(leaf), 1] for leaf in range(1, 9))]
+    instance = Instance.from_dict(
+        {"depot": "0", "edges": edges, "turnover": dict.fromkeys("12345678", 4) | {"hub": 9}}
+    )
+    best = max(radial_bounds(instance, Job("max")), key=lambda bound: bound.value)
+    assert best.certificate["radius"] == "101"
+    assert 205 < best.value <= Checker(None).derive(instance, "max", best.certificate) <= 206
