@@ -50,7 +50,7 @@ def require_short_arms(instance: Instance) -> list[list[int]]:
         raise MethodError("the ways to the clients must branch at the depot only")
     if (longest := max((instance.taus[arm[-1]] for arm in arms), default=0)) > limits.ARM_TURNOVER:
         raise MethodError(
-            f"a turnover of {longest:,} is above the program's limit of {limits.ARM_TURNOVER:,}"
+            f"a turnover of {longest:,} is above the dynamic program's limit of {limits.ARM_TURNOVER:,}"
         )
     return arms
 
@@ -157,7 +157,9 @@ def _best_lap_day(tables: list[ArmTable], apart: Fraction, saving: int) -> tuple
     while scanned < (hopeless := saving / (apart - Fraction(total, lap_day))) - 1:
         end = min(math.ceil(hopeless), 2 * scanned + 64)
         if end > limits.LAP_DAY:
-            raise MethodError(f"the best lap may come after day {limits.LAP_DAY:,}, the program's limit")
+            raise MethodError(
+                f"the best lap may come after day {limits.LAP_DAY:,}, the dynamic program's limit"
+            )
         for table in tables:
             table.extend(end)
         totals = sum(table.phi[scanned + 1 : end + 1].astype(object) for table in tables) - saving

@@ -38,7 +38,7 @@ def _compare(
     **settings: Any,
 ) -> int:
     if unfit := [key for key in ("schedule", "factor", "strict") if settings[key]]:
-        raise rftt.InputError(f"the {unfit[0]} option is for one instance and one method. Leave it out.")
+        raise rftt.InputError(f"--{unfit[0]} is for one instance and one method. Leave it out.")
     objective, own = objective or "avg", ("output", "scheduler", "workers", "time_limit", "seed", "memory")
     promising = [
         name for name, method in METHODS.items() if method.promise and objective in method.objectives

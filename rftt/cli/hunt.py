@@ -51,6 +51,8 @@ def hunt(
     """Search small instances for an algorithm's largest ratio to the optimum, or for a score of your own."""
     if (method is None) == (settings["score"] is None):
         raise rftt.InputError("a hunt needs something to look for. Give either --method or --score.")
+    if shrink and not start:
+        raise rftt.InputError("--shrink needs an instance to shrink. Give it with --start INSTANCE.")
     for key in ("score", "accept"):
         settings[key] = settings[key] and load_function(settings[key], f"--{key}")
     algorithm = None if method is None else load_algorithm(method)

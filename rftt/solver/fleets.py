@@ -160,7 +160,7 @@ def _what_would_do(nearest: verify.Replay, more: Schedule | None, needed: int) -
         needs[broken.rule] = max(needs.get(broken.rule, 0), broken.amount or 0)
     enough = [words.format(show_plainly(needs[rule])) for rule, words in _WOULD_NEED.items() if rule in needs]
     listed = " and ".join(filter(None, [", ".join(enough[:-1]), *enough[-1:]]))
-    advice = f"The nearest plan needs {listed}."
+    advice = f"The nearest plan needs {listed}." if listed else "The nearest plan still breaks a rule."
     if more is None:
         return advice
     found = f"With the limits as they are, {more.most_shifts} vehicles are enough"

@@ -216,6 +216,12 @@ class Instance(Tabular):
         graphs = (self._dated_graph(client, client not in too_far) for client in self.stops)
         return {client: shared.setdefault(own, own) for client, own in zip(self.stops, graphs, strict=True)}
 
+    def require_listed_choices(self) -> None:
+        """Raise MethodError if a client's rules allow more choices of days than can be listed."""
+        for client, graph in self.dated_graphs.items():
+            if not graph.choices.complete:
+                raise MethodError(f"the rules of {quote(self.names[client])} allow too many choices of days")
+
     def unavoidable_lapses(self, client: int) -> list[int] | None:
         """The fewest days on which the client is short, whatever the fleet. None if lapses do not help it."""
         in_reach, grace = client not in self.too_far, 1

@@ -46,8 +46,7 @@ def _add_flow(model: Model, client: int, graph: DatedGraph) -> None:
 
 def require_a_model(instance: Instance) -> None:
     check_size(instance, instance.dated_axis.days)
-    if not all(graph.choices.complete for graph in instance.dated_graphs.values()):
-        raise MethodError("a client has too many choices of days")
+    instance.require_listed_choices()
 
 
 def dated_model(instance: Instance, back_end: BackEnd, for_users: bool = False) -> Model:

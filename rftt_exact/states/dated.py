@@ -57,8 +57,7 @@ def _to_visit(instance: Instance) -> list[int]:
 
 def whole_sweep(instance: Instance, job: Job) -> Sweep:
     """The sweep over all clients that need a visit, not yet run. Raises MethodError if it is too large."""
-    if not all(graph.choices.complete for graph in instance.dated_graphs.values()):
-        raise MethodError("a client has too many choices of days")
+    instance.require_listed_choices()
     try:
         sweep = Sweep(instance, _to_visit(instance), job.objective)
     except LimitError as error:

@@ -115,7 +115,7 @@ class Cuts:
         if not row_of.keys() >= set(clients):
             raise InputError('its "rest" has a client that it does not list itself')
         if len(row_of) > limits.RESIDUAL_STOPS:
-            raise LimitError(f'a "rest" is limited to certificates of {limits.RESIDUAL_STOPS} clients')
+            raise LimitError(f'a "rest" is limited to {limits.RESIDUAL_STOPS} stops, with the depot')
         left = self.left_of_the_legs()
         for row, costs in enumerate(left):
             self._require_paid(row, costs)

@@ -120,8 +120,11 @@ class _Reader:
             self._by_client(entry, "loads", day),
         )
         driven, sets = self._by_client(entry, "driven", day), self._sets(entry, day)
-        if min(weight, a_stop) < 0 or (a_stop and not fleet.most_stops):
-            raise InputError(f"day {day} has a negative weight, or prices a limit on stops that it may not")
+        for key, price in (("weight", weight), ("stop", a_stop)):
+            if price < 0:
+                raise InputError(f'day {day} has a "{key}" of {price}, which is negative')
+        if a_stop and not fleet.most_stops:
+            raise InputError(f'day {day} has a "stop" price, but the instance has no limit on stops')
         dearest = int(max(legs.between.max(), legs.ends.max())) + 1
         largest = 4 * (
             (weight + 1) * dearest + max(map(abs, prices)) + max(loads) + sum(price for price, _ in sets)

@@ -13,6 +13,7 @@ from rftt.files.options import ReadOptions
 from rftt.files.tables.units import Pace
 from rftt_core import InputError
 from rftt_core.base import limits
+from rftt_core.base.errors import quote
 from rftt_core.model.cadence import Cadence
 from rftt_core.model.opening import WEEK, OpenDays
 from rftt_core.model.rules import Rules
@@ -85,7 +86,11 @@ def exact_counts(paces: Mapping[str, Pace], rules: Rules, options: ReadOptions) 
         if own.every <= limits.PATTERN_DAYS and not cycle % own.every
     }
     if len(kept) < len(counts) and options.offer.taken and WEEK % rules.cycle:
-        raise InputError("the solution's rules leave no room for the file's counts of visits.")
+        left_out = next(name for name in counts if name not in kept)
+        raise InputError(
+            f"the visits of {quote(left_out)} are counted over {counts[left_out].every} days, which does not fit "
+            f"the {rules.cycle}-day cycle of the solution's rules. Solve this file afresh."
+        )
     return kept
 
 

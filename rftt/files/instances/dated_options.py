@@ -25,6 +25,8 @@ from rftt_core.model.visit_rules import listed_clients
 
 DEFAULT_DAYS = 28
 _IN_CYCLES = ("same_weekday", "visit_count", "patterns")
+_LATEST_TRIAL_VISIT = 7
+"""Within a week every client has an open day, so a load that fits a vehicle until then can be delivered."""
 _LEAST_LOOK_AHEAD, _MOST_LOOK_AHEAD = 7, 14
 """The bounds on the default look-ahead, which is the median turnover.
 
@@ -168,7 +170,7 @@ class _Stock:
         """Treat the store as smaller if one vehicle could not fill it, since a visit always fills the store.
 
         The test is for a visit on the client's first deadline, but no earlier than day 1 and no later than
-        day 7.
+        _LATEST_TRIAL_VISIT.
         """
         fleet, age = self._rules.fleet, self.age.get(name, 0)
         capacity, use = fleet.vehicle_capacity, fleet.use.get(name, 0)
@@ -176,7 +178,7 @@ class _Stock:
             return
         deadline = self.due.get(name, math.floor(self.turnover[name] - age))
         fitting = Fraction(capacity - fleet.moved(name, 0), use)
-        if (over := age + min(max(1, deadline), _LEAST_LOOK_AHEAD) - fitting) > 0 and age:
+        if (over := age + min(max(1, deadline), _LATEST_TRIAL_VISIT) - fitting) > 0 and age:
             unused = min(over, age, lasts - 1)
             self.partly_filled.append(name)
             self.age[name], self.due[name] = age - unused, deadline

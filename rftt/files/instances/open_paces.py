@@ -116,7 +116,7 @@ def _check_months(worded: Collection[Turnover], exact: bool, options: ReadOption
 def _explain_cells(worded: Collection[Turnover], rules: Rules, exact: bool, options: ReadOptions) -> None:
     _check_months(worded, exact, options)
     if tau := next((tau for tau in worded if tau.pace.counted and tau.pace.visits > tau.pace.days), None):
-        warn(f"{tau.title} asks for more than one visit a day, but a day has one route: {tau.cell} is daily.")
+        warn(f"{tau.title} asks for more than one visit a day, which is not supported: {tau.cell} is daily.")
     if rules.working_days and any(tau.pace.by_calendar for tau in worded):
         account().remark(f"a week counts as {show_plainly(WEEK * rules.open.share)} working days")
 

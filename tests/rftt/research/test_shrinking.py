@@ -63,6 +63,11 @@ def test_a_hunt_from_a_start_ends_no_lower():
     assert rftt.hunt("nested", start=start, iterations=20).ratio >= Fraction(11, 8)
 
 
+def test_shrinking_needs_a_start(run):
+    refused = run("hunt", "--method", "tree-avg", "--shrink")
+    assert (refused.code, "--start" in refused.err) == (2, True)
+
+
 def test_the_command_shrinks_a_start_and_takes_functions(run, save, tmp_path):
     start, own = save("s.json", star([15, 15, 15], cost=8).to_dict()), save("own.py", OWN)
     shrunk = run("hunt", "--method", "tree-avg", "--start", start, "--shrink", "--json").json()
