@@ -145,7 +145,7 @@ def test_print_numbers_every_stop_and_keeps_the_calendar_legible(show, large):
 def test_a_plan_of_the_trade_off_is_opened(show, tmp_path):
     edges = [["0", "a", 4], ["a", "b", 1], ["a", "c", 1]]
     instance = rftt.Instance.from_dict({"depot": "0", "turnover": {"b": 2, "c": 2}, "edges": edges})
-    rftt.report(instance, rftt.trade_off(instance, time_limit=2), tmp_path / "p.html")
+    rftt.report(instance, rftt.trade_off(instance, effort=1), tmp_path / "p.html")
     page, seen = show(tmp_path / "p.html"), []
     for button in page.locator("[data-plan]").all():
         button.click()

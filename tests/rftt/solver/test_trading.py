@@ -54,7 +54,7 @@ def test_a_short_list_keeps_both_ends():
 
 def test_a_large_instance_gets_plans_of_its_period():
     instance = rftt.generate("plane", 40)
-    plans = rftt.trade_off(instance, period=6, time_limit=3).trade_off
+    plans = rftt.trade_off(instance, period=6, effort=1).trade_off
     assert len(plans) > 1
     assert all(6 % plan.schedule.period == 0 and 0 < plan.lower_bound <= plan.mean for plan in plans)
     assert [plan.mean for plan in plans] == sorted({plan.mean for plan in plans}, reverse=True)
