@@ -191,7 +191,7 @@ def _costs(axes: Any, view: View) -> None:
         middles = [k + each * (place - (len(runs) - 1) / 2) for place in range(len(runs))]
         strength = 1 if k == view.chosen else _FADED
         colours = [RED if run.broken else (run.colour, strength) for run in runs]
-        axes.bar(middles, [float(run.cost) for run in runs], each, color=colours or None)
+        axes.bar(middles, [view.shown(run.cost) for run in runs], each, color=colours or None)
     shaded = [
         axes.axvspan(k - 0.5, k + 0.5, color=SAND, lw=0, zorder=0, label="closed")
         for k in places
@@ -206,7 +206,8 @@ def _costs(axes: Any, view: View) -> None:
     for kind, value in view.lines():
         name, colour, style = styles[kind]
         label = f"{name} {view.amount(value)}"
-        handles.append(axes.axhline(float(value), color=colour, linestyle=style, linewidth=1.2, label=label))
+        level = view.shown(value)
+        handles.append(axes.axhline(level, color=colour, linestyle=style, linewidth=1.2, label=label))
     axes.set(xlim=(-0.6, len(view.days) - 0.4), axisbelow=True)
     axes.grid(axis="y", color="#d5dbe2")
     axes.spines[:].set_visible(False)
@@ -221,13 +222,14 @@ def _trade_off(axes: Any, view: View) -> None:
         raise InputError(
             "there is no trade-off that the verifier accepts. Save one with solve --trade-off -o."
         )
-    worst_days = [float(plan.worst_day) for plan in plans]
-    means, bounds = [float(plan.mean) for plan in plans], [float(plan.lower_bound) for plan in plans]
+    worst_days = [view.shown(plan.worst_day) for plan in plans]
+    means = [view.shown(plan.mean) for plan in plans]
+    bounds = [view.shown(plan.lower_bound) for plan in plans]
     handles = axes.step(worst_days, means, "o-", where="post", color=BLUE, markersize=5, label="plan")
     style = {"color": RED, "linewidth": 1.2, "linestyle": "--", "label": "lower bound"}
     handles += axes.step(worst_days, bounds, where="pre", marker="_", **style)
-    axes.set_xlabel(f"worst day{view.unit and ' in'}{view.unit}", size=8, color=SOFT)
-    axes.set_ylabel("mean day", size=8, color=SOFT)
+    axes.set_xlabel(view.with_unit("worst day"), size=8, color=SOFT)
+    axes.set_ylabel(view.with_unit("mean day"), size=8, color=SOFT)
     axes.set_axisbelow(True)
     axes.grid(color="#d5dbe2")
     axes.spines[:].set_visible(False)

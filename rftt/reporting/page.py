@@ -69,7 +69,7 @@ def render_page(view: View) -> str:
         "trade_off": trade_off_section(view),
         "notices": escape(" ".join(view.notices())),
         "scale": "" if view.placement.to_scale else "Schematic layout.",
-        "cost_title": view.cost_title + f" ({view.shown_unit.symbol})" * bool(view.shown_unit.size),
+        "cost_title": view.cost_title,
         "style": _asset("page.css"),
         "script": script,
         "script_hash": base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),

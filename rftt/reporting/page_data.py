@@ -37,12 +37,10 @@ class _Plan:
 
     def __init__(self, view: View, placement: Placement) -> None:
         self._view, self._instance, self._placement = view, view.instance, placement
-        unit = view.instance.rules.cost_unit
-        self._a_cost = float(unit.convert(1, view.shown_unit)) if unit.size else 1.0
         self._routes: dict[tuple[str, ...], int] = {}
 
-    def _shown(self, cost: Exact) -> float:
-        return _short(float(cost) * self._a_cost)
+    def _shown(self, cost: Exact | float) -> float:
+        return _short(self._view.shown(cost))
 
     def _in_words(self, cost: Exact) -> str:
         return "cost " * (not self._view.unit) + self._view.amount(cost)
@@ -69,7 +67,7 @@ class _Plan:
                 [
                     self._instance.index[call.name],
                     _KINDS.index(call.kind),
-                    _short(passed * self._a_cost),
+                    self._shown(passed),
                     *map(float, loads),
                 ]
             )

@@ -173,7 +173,7 @@ class View:
 
     @property
     def cost_title(self) -> str:
-        return "Cost of each shift" if self.by_shift else "Daily cost"
+        return self.with_unit("Cost of each shift" if self.by_shift else "Daily cost")
 
     def lines(self) -> list[tuple[str, Exact]]:
         """The horizontal lines across the costs. A whole day's figures are not drawn beside shifts."""
@@ -206,10 +206,23 @@ class View:
 
     @property
     def shown_unit(self) -> Unit:
-        """The unit in which the page's axes and lists show costs."""
+        """The unit in which axes and lists show costs."""
         unit = self.instance.rules.cost_unit
         of_length = MILE if unit in (FOOT, YARD, MILE) else KILOMETRE
         return {TIME: MINUTE, LENGTH: of_length}.get(unit.measure, unit) if unit.size else unit
+
+    @cached_property
+    def _shown_per_cost(self) -> float:
+        unit = self.instance.rules.cost_unit
+        return float(unit.convert(1, self.shown_unit)) if unit.size else 1.0
+
+    def shown(self, cost: Exact | float) -> float:
+        """The cost as a number of `shown_unit`."""
+        return float(cost) * self._shown_per_cost
+
+    def with_unit(self, title: str) -> str:
+        """The title of an axis whose numbers come from `shown`."""
+        return f"{title} ({self.shown_unit.symbol})" if self.shown_unit.size else title
 
     @property
     def quality(self) -> str:

@@ -70,6 +70,15 @@ def test_under_a_fleet_each_shift_has_its_route_and_its_bar(show, tmp_path):
     assert [bar.get_height() for bar in axes.patches] == [2, 2, 7]
 
 
+def test_a_figure_has_its_costs_in_the_unit_that_it_names():
+    data = {"depot": "Yard", "turnover": {"Mill": 2}, "edges": [["Yard", "Mill", 1500]], "unit": "m"}
+    schedule = rftt.Schedule.from_days([["Mill"], []])
+    (axes,) = rftt.figure(rftt.Instance.from_dict(data), schedule, panel="costs").axes
+    assert axes.get_title(loc="left") == "Daily cost (km)"
+    assert max(bar.get_height() for bar in axes.patches) == 3
+    assert list(axes.lines[0].get_ydata()) == [1.5, 1.5]
+
+
 def test_names_stay_text_on_the_page(show, tmp_path):
     instance = hostile(HOSTILE)
     rftt.report(instance, rftt.Schedule.from_days([HOSTILE[1:]]), tmp_path / "p.html")
