@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -140,6 +141,20 @@ def _refuse_twice(day: list[Entry], instance: Instance) -> None:
             row_of[stop] = entry.row
 
 
+def _warn_of_lookalikes(vehicles: Iterable[Entry]) -> None:
+    """Warn if two vehicles have the same words and numbers in their names, as "Van 1" and "Van-1." do."""
+    seen: dict[tuple[str, ...], Entry] = {}
+    for entry in vehicles:
+        words = re.findall(r"\d+|[^\W\d_]+", fold(unicodedata.normalize("NFKC", entry.vehicle)))
+        other = seen.setdefault(tuple(words), entry)
+        if words and other is not entry:
+            warn(
+                f"{quote(other.vehicle)} in row {other.row} and {quote(entry.vehicle)} in row {entry.row} are "
+                "taken for two vehicles. If they are one, spell them alike."
+            )
+            return
+
+
 def _as_shifts(days: list[list[Entry]], instance: Instance, numbers: Numbers, listed: bool) -> Schedule:
     """A fleet's schedule, in which a vehicle returns to the depot between its trips.
 
@@ -148,8 +163,9 @@ def _as_shifts(days: list[list[Entry]], instance: Instance, numbers: Numbers, li
     entries, depot = [entry for day in days for entry in day], instance.depot
     if blank := next((entry for entry in entries if not entry.vehicle), None):
         raise InputError(f"row {blank.row} has no vehicle, as other rows have. Fill it in.")
-    spellings = {fold(entry.vehicle): entry.vehicle for entry in reversed(entries)}
-    places = {key: place for place, key in enumerate(sorted(spellings, key=vehicle_order))}
+    firsts = {fold(entry.vehicle): entry for entry in reversed(entries)}
+    places = {key: place for place, key in enumerate(sorted(firsts, key=vehicle_order))}
+    _warn_of_lookalikes(firsts[key] for key in places)
     if len(places) * len(days) > limits.TABLE_CELLS:
         raise InputError(
             f"{len(places):,} vehicles on {len(days):,} days are above the limit of {limits.TABLE_CELLS:,} "
@@ -167,7 +183,7 @@ def _as_shifts(days: list[list[Entry]], instance: Instance, numbers: Numbers, li
     if not ordered and listed and any(reloads & stops for own in shifts for stops in own):
         account().remark("each vehicle's stops are driven in the order listed, as reloads stand among them")
         ordered = True
-    names = [spellings[key] for key in places]
+    names = [firsts[key].vehicle for key in places]
     return replace(Schedule.from_shifts(shifts), vehicles=names, unordered=not ordered)
 
 

@@ -134,6 +134,16 @@ def test_bad_shifts_in_a_file_are_refused_with_their_place(save, name, text, wor
         rftt.read_schedule(save(name, text), instance)
 
 
+@pytest.mark.parametrize(
+    ("other", "alike"), [("Van 11.", True), ("van-11", True), ("Ｖａｎ 11", True), ("Van 1.1", False)]
+)
+def test_vehicles_whose_names_look_alike_get_a_warning(save, recwarn, other, alike):
+    instance = Instance.from_dict(NUMBERED | {"depot": 0, "turnover": {2: 3, 3: 3}})
+    schedule = rftt.read_schedule(save("a.csv", f"day,van,client\n1,Van 11,2\n1,{other},3"), instance)
+    assert set(schedule.vehicles) == {"Van 11", other}
+    assert any(f"{other!r} in row 3" in str(warning.message) for warning in recwarn) == alike
+
+
 def test_a_plan_has_each_shift_with_its_reloads_and_loads(run, save, tmp_path):
     files = save("town.json", TOWN | {"day_limit": 12}), save("good.json", GOOD), "--start", "2027-01-04"
     rows = list(csv.DictReader(io.StringIO(run("plan", *files, "--goods", "collected").out)))
