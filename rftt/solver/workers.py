@@ -22,6 +22,8 @@ from rftt_core.runtime.job import Job
 _USUAL_SECONDS = 10
 """Slices and grace are shares of the *outlook*, which is the time so far plus at most this many seconds of
 the time left. They therefore start small even under a long time limit."""
+_LEAST_OUTLOOK = 1e-9
+"""Staleness is divided by the grace, which must stay positive if the clock stops before any work is counted."""
 _SLICE_SHARE = 0.02
 """The length of a slice, as a share of the outlook. The engine then runs on until it next yields."""
 _GRACE_SHARE = 0.06
@@ -40,7 +42,7 @@ up. Its staleness is then multiplied by `_BEHIND_STALENESS`."""
 
 
 def _outlook(clock: Clock) -> float:
-    return clock.elapsed + min(clock.left, _USUAL_SECONDS)
+    return max(_LEAST_OUTLOOK, clock.elapsed + min(clock.left, _USUAL_SECONDS))
 
 
 class _Progress:

@@ -53,6 +53,16 @@ def work_of(*rows):
     return work
 
 
+def test_a_clock_may_run_out_just_before_the_first_engine_is_chosen():
+    instance, job = rftt.generate("plane", 5), make_job(effort=10)
+    state = Incumbent(instance, job)
+    state.offer(Found(all_together(instance)), "divisors")
+    clock, turn = state.job.clock, state.job.clock.turn
+    clock.turn = lambda: clock.stop() or turn()
+    narrow(state, state.job, [Engine("idle", lambda *_: True, lambda *_: itertools.repeat(None, 3))])
+    assert clock.expired and not state.converged
+
+
 def test_the_engine_that_gains_gets_the_work():
     work = work_of(("idle", 0, {}), ("gaining", Fraction(1, 2000), {}), ("search", 0, {"for_bounds": False}))
     assert work["gaining"] > 1.5 * work["idle"] > 0
