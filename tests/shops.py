@@ -26,3 +26,9 @@ def drawn_sites(page, look=""):
     """Where the report's map draws each site, in pixels."""
     shapes = "".join(path.get_attribute("d") for path in page.locator(".site" + look).all())
     return [(float(x), float(y)) for x, y in re.findall(r"M([\d.]+),([\d.]+)", shapes)]
+
+
+def as_on_a_phone(page):
+    """Narrow the window, and wait until the page has redrawn itself to fit."""
+    page.set_viewport_size({"width": 360, "height": 700})
+    page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")

@@ -1,6 +1,6 @@
 import pytest
 from oracles import HOSTILE, ROOT, hostile, named, star
-from shops import drawn_sites
+from shops import as_on_a_phone, drawn_sites
 
 import rftt
 from rftt.planner.judging import Judgement
@@ -38,7 +38,7 @@ def test_the_page_links_its_three_views(run, show, tmp_path):
     assert page.inner_text("#client").startswith("Inn lasts 4 days")
     page.click("#play")
     page.locator("thead .today", has_text="Tue").wait_for()
-    page.set_viewport_size({"width": 360, "height": 700})
+    as_on_a_phone(page)
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
 
 

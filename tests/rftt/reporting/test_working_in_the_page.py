@@ -1,7 +1,7 @@
 """The page as a planner uses it, in a real browser."""
 
 import pytest
-from shops import drawn_sites, shops
+from shops import as_on_a_phone, drawn_sites, shops
 
 import rftt
 
@@ -123,10 +123,11 @@ def test_everything_is_chosen_by_keyboard(show, large):
 
 def test_a_phone_shows_the_turnover_and_numbered_days(show, large):
     page = show(large[0])
-    page.set_viewport_size({"width": 360, "height": 700})
+    as_on_a_phone(page)
     page.evaluate("document.querySelector('.scroller').scrollLeft = 1e4")
-    box = page.locator("#calendar td.turnover").first.bounding_box()
-    assert 0 < box["x"] < box["x"] + box["width"] < 360
+    # Scrolling may replace the rows, so the cell is found and measured in one step.
+    box = page.evaluate("document.querySelector('#calendar td.turnover').getBoundingClientRect().toJSON()")
+    assert 0 < box["left"] < box["right"] < 360
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
     assert page.inner_text("#calendar .weeks").split()[:2] == ["Week", "1"]
 
