@@ -29,3 +29,11 @@ def save(tmp_path):
         return tmp_path / name
 
     return write
+
+
+@pytest.fixture
+def distributed():
+    """Dask without its profiler, whose sampling of threads can deadlock Python 3.11."""
+    module = pytest.importorskip("distributed")
+    with pytest.importorskip("dask").config.set({"distributed.worker.profile.enabled": False}):
+        yield module

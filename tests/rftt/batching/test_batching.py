@@ -97,8 +97,7 @@ def test_an_instance_that_keeps_killing_its_local_worker_becomes_an_error_row():
     assert_only_the_killer_failed(run_locally(*deadly(), workers=2))
 
 
-def test_a_dask_cluster_that_loses_a_worker_gives_the_local_results(folder, tmp_path):
-    distributed = pytest.importorskip("distributed")
+def test_a_dask_cluster_that_loses_a_worker_gives_the_local_results(folder, tmp_path, distributed):
     settings = {
         "host": "127.0.0.1",
         "dashboard_address": "127.0.0.1:0",
@@ -126,8 +125,7 @@ def test_a_dask_cluster_that_loses_a_worker_gives_the_local_results(folder, tmp_
     )
 
 
-def test_a_cluster_without_workers_says_so_and_keeps_each_warning_on_its_row(save, tmp_path):
-    distributed = pytest.importorskip("distributed")
+def test_a_cluster_without_workers_says_so_and_keeps_each_warning_on_its_row(save, tmp_path, distributed):
     (tmp_path / "some").mkdir()
     for number in range(12):
         data = rftt.generate("plane", 5, number).to_dict()

@@ -1,7 +1,6 @@
 from fractions import Fraction
 from functools import partial
 
-import pytest
 from oracles import star
 
 import rftt
@@ -68,8 +67,7 @@ def test_a_fingerprint_follows_code_and_settings():
     assert fingerprint(partial(every, 2)) != fingerprint(partial(every, 3))
 
 
-def test_a_function_of_ones_own_runs_on_a_cluster():
-    distributed = pytest.importorskip("distributed")
+def test_a_function_of_ones_own_runs_on_a_cluster(distributed):
     settings = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
     with distributed.LocalCluster(n_workers=1, threads_per_worker=1, **settings) as cluster:
         table = rftt.compare({"mine": every(3)}, STARS, scheduler=cluster.scheduler_address)
