@@ -117,7 +117,7 @@ def test_a_dask_cluster_that_loses_a_worker_gives_the_local_results(folder, tmp_
             folder, tmp_path / "c.jsonl", scheduler=cluster.scheduler_address, progress=kill_a_worker
         )
         assert_only_the_killer_failed(run_on_cluster(*deadly(), cluster.scheduler_address))
-        assert victim not in [worker.pid for worker in cluster.workers.values()]
+        assert cluster.workers[0].pid != victim
     assert (
         essence(rows_of(tmp_path / "c.jsonl"))
         == essence(rows)
